@@ -1,0 +1,35 @@
+package matfile
+
+import (
+	"fmt"
+	"math"
+	"math/bits"
+)
+
+// DefaultLimit is the most bytes that a file, its gzip expansion or its matrix may take: 2 GiB,
+// or 512 MiB where an address has 32 bits.
+const DefaultLimit int64 = 1 << (27 + bits.UintSize/16)
+
+// checkSize refuses a declared shape that is empty or too large, before anything is allocated.
+func (s *source) checkSize(rows, cols int64) error {
+	if rows <= 0 || cols <= 0 {
+		return fmt.Errorf("a %d×%d matrix has no entries", rows, cols)
+	}
+	if rows > min(s.limit, math.MaxInt)/8/cols {
+		need := 8 * float64(rows) * float64(cols)
+		return s.tooLarge(fmt.Sprintf("a %d×%d matrix needs %s,", rows, cols, byteSize(need)))
+	}
+	return nil
+}
+
+func (s *source) tooLarge(what string) error {
+	return fmt.Errorf("%s more than the limit of %s (see --max-mib)", what, byteSize(float64(s.limit)))
+}
+
+func byteSize(n float64) string {
+	units := []string{"bytes", "KiB", "MiB", "GiB", "TiB"}
+	for n >= 1024 && len(units) > 1 {
+		n, units = n/1024, units[1:]
+	}
+	return fmt.Sprintf("%.4g %s", n, units[0])
+}
