@@ -1,0 +1,13 @@
+// Package trs solves the trust-region subproblem
+//
+//	minimise gᵀs + sᵀHs/2 subject to ‖s‖ ≤ radius
+//
+// for a dense symmetric H, which may be singular or indefinite. The norm is Euclidean, or √(sᵀMs) for a
+// positive definite metric M.
+//
+// A step s is a global minimiser exactly when some λ ≥ 0 has (H + λM)s = −g, H + λM positive
+// semidefinite, and λ = 0 or ‖s‖ = radius. The Exact method checks each of these before it returns, and
+// returns an error if it cannot.
+//
+// Solve answers one problem. A Solver answers a sequence, and reuses its factor and its memory.
+package trs

@@ -1,0 +1,52 @@
+package trs
+
+import "math"
+
+// epsilon is the gap between 1 and the next float64.
+const epsilon float64 = 0x1p-52
+
+func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
+
+// resize returns a slice of length n and unspecified contents, in x's storage if that is large enough.
+func resize(x []float64, n int) []float64 {
+	if cap(x) < n {
+		return make([]float64, n)
+	}
+	return x[:n]
+}
+
+// exponent returns the e with 2^(e−1) ≤ |v| < 2^e, or 0 for 0.
+func exponent(v float64) int {
+	_, e := math.Frexp(v)
+	return e
+}
+
+// scaleByPowerOfTwo multiplies x by 2^exp, which need not be a float64 itself.
+func scaleByPowerOfTwo(x []float64, exp int) {
+	if exp < -1022 || exp > 1023 {
+		for i, v := range x {
+			x[i] = math.Ldexp(v, exp)
+		}
+		return
+	}
+	factor := math.Ldexp(1, exp)
+	for i := range x {
+		x[i] *= factor
+	}
+}
+
+// normalizeExponent divides x by the 2^exp that brings its largest entry into [1/2, 1).
+func normalizeExponent(x []float64) (exp int) {
+	exp = exponent(maxAbs(x))
+	scaleByPowerOfTwo(x, -exp)
+	return exp
+}
+
+// maxAbs is NaN if an entry is.
+func maxAbs(x []float64) float64 {
+	largest := 0.0
+	for _, v := range x {
+		largest = max(largest, math.Abs(v))
+	}
+	return largest
+}

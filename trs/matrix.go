@@ -1,0 +1,227 @@
+package trs
+
+import (
+	"fmt"
+	"math"
+	"reflect"
+
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/mat"
+)
+
+// matrix is the A of the standard form, with room for a Cholesky factor.
+//
+// As a rule A is a multiple of the caller's H, read in place. Where it has to be formed, it goes in the
+// half of the factor's storage that the factor leaves free: that has n+1 rows, the factor is the upper
+// triangle of the first n, and A the lower triangle of the last n.
+type matrix struct {
+	blas   blas.Float64
+	source blas64.Symmetric
+	weight float64 // A = weight·source
+	exp    int     // see problem
+
+	diagonal   []float64
+	isDiagonal bool
+	normBelow  float64 // at most ‖A‖₂
+	normAbove  float64 // at least ‖A‖₂
+
+	storage []float64
+	stride  int
+}
+
+// zeroMatrixExp is the exponent given to H = 0: below that of ‖g‖/radius for all float64 data.
+const zeroMatrixExp = -1 << 14
+
+// set makes A from a finite h. size is the zero value unless h can be read in place.
+func (a *matrix) set(impl blas.Float64, h mat.Symmetric, size magnitude, m *metric) error {
+	a.blas = impl
+	if size.moderate() && m.kind == ball {
+		a.source, _ = upperTriangle(h)
+		a.exp = 0
+	} else {
+		if err := a.form(h, m); err != nil {
+			return err
+		}
+		size = measure(impl, a.source)
+	}
+	n := a.source.N
+	frobenius := math.Sqrt(size.squares)
+	exp := exponent(frobenius)
+	a.weight = math.Ldexp(1, -exp)
+	a.exp += exp
+	if frobenius == 0 {
+		a.exp = zeroMatrixExp
+	}
+	a.diagonal = resize(a.diagonal, n)
+	for i := range n {
+		a.diagonal[i] = a.weight * a.source.Data[i*a.source.Stride+i]
+	}
+	a.isDiagonal = size.offDiagonal == 0 && onlyDiagonal(a.source)
+	a.normBelow = a.weight * math.Sqrt(max(size.longestRow, size.squares/float64(n)))
+	a.normAbove = a.weight * frobenius * (1 + float64(4*n)*epsilon)
+	return nil
+}
+
+// form writes R⁻ᵀHR⁻¹, scaled to have entries of at most 1, to the storage.
+func (a *matrix) form(h mat.Symmetric, m *metric) error {
+	largest, err := largestEntry("H", h)
+	if err != nil {
+		return err
+	}
+	n := h.SymmetricDim()
+	a.reserve(n)
+	a.source = blas64.Symmetric{N: n, Stride: a.stride, Data: a.storage[a.stride:], Uplo: blas.Lower}
+	a.exp = exponent(largest)
+	for i := range n {
+		row := a.source.Data[i*a.stride:][:i+1]
+		for j := range row {
+			row[j] = h.At(j, i)
+		}
+		scaleByPowerOfTwo(row, -a.exp)
+	}
+	if m.kind == ball {
+		return nil
+	}
+	m.reduce(a.blas, a.source)
+	largest = 0
+	for i := range n {
+		largest = max(largest, maxAbs(a.source.Data[i*a.stride:][:i+1]))
+	}
+	if !finite(largest) {
+		return errMetricRange
+	}
+	for i := range n {
+		scaleByPowerOfTwo(a.source.Data[i*a.stride:][:i+1], -exponent(largest))
+	}
+	a.exp += exponent(largest)
+	return nil
+}
+
+// reserve sizes the storage. Rows are whole cache lines, and an odd number of them, so that a column
+// does not fall in one cache set.
+func (a *matrix) reserve(n int) {
+	a.stride = n
+	if n >= 256 {
+		a.stride = ((n+7)/8 | 1) * 8
+	}
+	a.storage = resize(a.storage, (n+1)*a.stride)
+}
+
+// apply sets dst = Ax.
+func (a *matrix) apply(dst, x []float64) {
+	s := &a.source
+	a.blas.Dsymv(s.Uplo, s.N, a.weight, s.Data, s.Stride, x, 1, 0, dst, 1)
+}
+
+// at returns A[i,j] for i ≤ j.
+func (a *matrix) at(i, j int) float64 {
+	if a.source.Uplo == blas.Lower {
+		i, j = j, i
+	}
+	return a.weight * a.source.Data[i*a.source.Stride+j]
+}
+
+// loadShifted writes A + shift·I where the factor goes.
+func (a *matrix) loadShifted(shift float64) {
+	s, n := &a.source, a.source.N
+	a.reserve(n)
+	if s.Uplo == blas.Lower {
+		transposeLower(a.storage, s.Data, n, a.stride)
+	}
+	for i := range n {
+		row := a.storage[i*a.stride+i : i*a.stride+n]
+		if s.Uplo == blas.Upper {
+			copy(row, s.Data[i*s.Stride+i:])
+		}
+		a.blas.Dscal(len(row), a.weight, row, 1)
+		row[0] += shift
+	}
+}
+
+// transposeLower copies the lower triangle of src to the upper triangle of dst.
+func transposeLower(dst, src []float64, n, stride int) {
+	const band = 16 // rows of dst written together, so that each line of src is read once
+	for first := 0; first < n; first += band {
+		for j := first; j < n; j++ {
+			for i, v := range src[j*stride+first : j*stride+min(first+band, j+1)] {
+				dst[(first+i)*stride+j] = v
+			}
+		}
+	}
+}
+
+// magnitude holds sums of the squared entries of a symmetric matrix.
+type magnitude struct {
+	squares     float64 // of all entries
+	offDiagonal float64 // of those off the diagonal
+	longestRow  float64 // the largest over the rows of the stored triangle
+}
+
+// moderate reports whether every entry is finite and the matrix is far from overflow and underflow.
+func (m magnitude) moderate() bool { return m.squares > 0x1p-600 && m.squares < 0x1p600 }
+
+// measure makes one vectorised pass over s.
+func measure(impl blas.Float64, s blas64.Symmetric) magnitude {
+	var m magnitude
+	for i := range s.N {
+		row, d := offDiagonal(s, i), s.Data[i*s.Stride+i]
+		sum := impl.Ddot(len(row), row, 1, row, 1)
+		m.offDiagonal += 2 * sum
+		m.squares += 2*sum + d*d
+		m.longestRow = max(m.longestRow, sum+d*d)
+	}
+	return m
+}
+
+// offDiagonal returns the stored part of row i without its diagonal entry.
+func offDiagonal(s blas64.Symmetric, i int) []float64 {
+	row := s.Data[i*s.Stride:]
+	if s.Uplo == blas.Lower {
+		return row[:i]
+	}
+	return row[i+1 : s.N]
+}
+
+// onlyDiagonal looks at the entries themselves, since their squares may underflow.
+func onlyDiagonal(s blas64.Symmetric) bool {
+	for i := range s.N {
+		for _, v := range offDiagonal(s, i) {
+			if v != 0 {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// upperTriangle returns h's own storage, if it is a dense upper triangle.
+func upperTriangle(h mat.Symmetric) (blas64.Symmetric, bool) {
+	r, ok := h.(mat.RawSymmetricer)
+	if !ok {
+		return blas64.Symmetric{}, false
+	}
+	raw := r.RawSymmetric()
+	return raw, raw.Uplo == blas.Upper
+}
+
+// largestEntry returns the largest magnitude in s, or an error that names an entry that is not finite.
+func largestEntry(name string, s mat.Symmetric) (float64, error) {
+	largest, n := 0.0, s.SymmetricDim()
+	for i := range n {
+		for j := i; j < n; j++ {
+			v := s.At(i, j)
+			if !finite(v) {
+				return 0, fmt.Errorf("trs: %s[%d,%d] is %v", name, i, j, v)
+			}
+			largest = max(largest, math.Abs(v))
+		}
+	}
+	return largest, nil
+}
+
+// isNil also sees a nil pointer inside the interface.
+func isNil(s mat.Symmetric) bool {
+	v := reflect.ValueOf(s)
+	return !v.IsValid() || v.Kind() == reflect.Pointer && v.IsNil()
+}

@@ -1,0 +1,57 @@
+package trs
+
+import (
+	"errors"
+	"fmt"
+)
+
+// ErrNotConverged is wrapped by the error of a solve that had valid input but found no answer it could
+// vouch for. The Result then holds a zero step and the count of factorisations.
+var ErrNotConverged = errors.New("trs: not converged")
+
+// Result is a step and the evidence for it.
+type Result struct {
+	// Step is the minimiser s.
+	Step []float64
+	// Lambda is the multiplier λ ≥ 0 with (H + λM)s = −g.
+	Lambda float64
+	// Value is the model's value gᵀs + sᵀHs/2, which is never positive.
+	Value float64
+	// Norm is the length of the step as the region measures it, √(sᵀMs).
+	Norm float64
+	// Case says where the step lies.
+	Case Case
+	// Residual is the relative KKT residual ‖(H+λI)s + g‖ / ((‖H‖+λ)‖s‖ + ‖g‖). A lower bound stands
+	// in for ‖H‖₂, so the figure errs on the high side. With a metric, it is taken in the variables
+	// that make the region a ball.
+	Residual float64
+	// Factorizations counts the Cholesky factorisations of H + σM that this solve began, failed ones
+	// included.
+	Factorizations int
+}
+
+// Case says where a step lies in the region.
+type Case int
+
+const (
+	// Interior means that the region does not constrain the step: λ = 0.
+	Interior Case = iota
+	// Boundary means that the step's norm is the radius.
+	Boundary
+	// HardCase means that the step's norm is the radius and H + λM is singular to working precision.
+	// Other steps may then have the same value.
+	HardCase
+)
+
+// String returns "interior", "boundary" or "hard-case".
+func (c Case) String() string {
+	switch c {
+	case Interior:
+		return "interior"
+	case Boundary:
+		return "boundary"
+	case HardCase:
+		return "hard-case"
+	}
+	return fmt.Sprintf("Case(%d)", int(c))
+}

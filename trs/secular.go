@@ -1,0 +1,66 @@
+package trs
+
+import (
+	"math"
+	"slices"
+)
+
+// secularRoot describes the solution of a diagonal subproblem.
+type secularRoot struct {
+	kind   Case
+	lambda float64
+	gap    float64 // min(d) + lambda, free of cancellation
+}
+
+// secularIterations bounds Newton's method. Next to a pole with a tiny weight it gains only a constant
+// factor a step, but that weight is lost to rounding within about 50 of them.
+const secularIterations = 200
+
+// solveSecular solves the subproblem for H = diag(d): it finds the least λ ≥ floor with d + λ ≥ 0 for
+// which y = −g/(d + λ) has ‖y‖ ≤ radius. In the hard case it fills y up to the radius along the least d.
+// The floor is 0 unless d is already shifted. It reports false if the iteration does not converge.
+//
+// The unknown is the gap t = min(d) + λ, which keeps its relative accuracy however near the pole is.
+func solveSecular(y, d, g []float64, radius, floor float64) (secularRoot, bool) {
+	least := slices.Min(d)
+	start := max(0, least+floor)
+	t := start
+	for i, di := range d { // no single component may exceed the radius
+		t = max(t, math.Abs(g[i])/radius-(di-least))
+	}
+	for range secularIterations {
+		norm, newton := secularStep(y, d, g, least, t, radius)
+		if t == start && norm <= 1 {
+			if least+floor >= 0 {
+				return secularRoot{Interior, floor, t}, true
+			}
+			y[slices.Index(d, least)] = radius * math.Sqrt((1-norm)*(1+norm))
+			return secularRoot{HardCase, -least, 0}, true
+		}
+		// 1/‖y‖ is concave in t, so Newton's iterates rise to the root and never pass it.
+		if norm <= 1+2*epsilon || t+newton == t {
+			return secularRoot{Boundary, max(floor, t-least), t}, true
+		}
+		t += newton
+	}
+	return secularRoot{}, false
+}
+
+// secularStep sets y for the gap t. It returns ‖y‖/radius, and Newton's step for 1/‖y‖ = 1/radius.
+func secularStep(y, d, g []float64, least, t, radius float64) (norm, newton float64) {
+	var squares, slope float64
+	perRadius := 1 / radius
+	for i, di := range d {
+		shifted := di - least + t
+		if shifted < 0x1p-1000 { // g[i] is zero or negligible, by the choice of t
+			y[i] = 0
+			continue
+		}
+		y[i] = -g[i] / shifted
+		w := y[i] * perRadius
+		squares += w * w
+		slope += w * w / shifted
+	}
+	norm = math.Sqrt(squares)
+	return norm, (norm - 1) * squares / slope
+}
