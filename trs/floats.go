@@ -50,3 +50,14 @@ func maxAbs(x []float64) float64 {
 	}
 	return largest
 }
+
+// leastIndex returns the index of the first least entry.
+func leastIndex(x []float64) int {
+	best := 0
+	for i, v := range x {
+		if v < x[best] {
+			best = i
+		}
+	}
+	return best
+}

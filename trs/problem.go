@@ -128,12 +128,12 @@ func (p *problem) checkSizes() error {
 	return nil
 }
 
-// The standard radius is held between these powers of two, so that its square stays in range. Below the
+// The standard radius is held between these powers of two, so that steps stay in range. Below the
 // first, A is lost to rounding beside λ; above the second, g is lost beside a boundary step. Either way
 // the step for the true radius is a multiple of the step for the limit.
 const (
 	minRadiusExp = -100
-	maxRadiusExp = 400
+	maxRadiusExp = 900
 )
 
 // units relates one solve in standard form to the caller's.
@@ -167,7 +167,8 @@ func (p *problem) restore(out outcome, u units) (Result, error) {
 	norm := p.confine(u.radius)
 	// At a stationary point the value is (gᵀs − λ‖s‖²)/2, whose two terms cannot cancel.
 	slope := min(0, p.dot(p.g, p.step))
-	value := math.Ldexp(slope, p.gExp+stepExp-1) - math.Ldexp(out.lambda*norm*norm, lambdaExp+2*stepExp-1)
+	frac, exp := math.Frexp(norm)
+	value := math.Ldexp(slope, p.gExp+stepExp-1) - math.Ldexp(out.lambda*frac*frac, lambdaExp+2*(stepExp+exp)-1)
 
 	p.metric.solve(p.blas, blas.NoTrans, p.step)
 	scaleByPowerOfTwo(p.step, stepExp)
@@ -221,3 +222,12 @@ func (p *problem) norm(x []float64) float64       { return p.blas.Dnrm2(len(x), 
 func (p *problem) dot(x, y []float64) float64     { return p.blas.Ddot(len(x), x, 1, y, 1) }
 func (p *problem) scale(a float64, x []float64)   { p.blas.Dscal(len(x), a, x, 1) }
 func (p *problem) axpy(a float64, x, y []float64) { p.blas.Daxpy(len(x), a, x, 1, y, 1) }
+
+// normalize scales x to unit length, unless it is zero or not finite, and returns the length it had.
+func (p *problem) normalize(x []float64) float64 {
+	norm := p.norm(x)
+	if norm > 0x1p-1000 && finite(norm) {
+		p.scale(1/norm, x)
+	}
+	return norm
+}

@@ -1,9 +1,6 @@
 package trs
 
-import (
-	"math"
-	"slices"
-)
+import "math"
 
 // secularRoot describes the solution of a diagonal subproblem.
 type secularRoot struct {
@@ -22,7 +19,8 @@ const secularIterations = 200
 //
 // The unknown is the gap t = min(d) + λ, which keeps its relative accuracy however near the pole is.
 func solveSecular(y, d, g []float64, radius, floor float64) (secularRoot, bool) {
-	least := slices.Min(d)
+	lowest := leastIndex(d)
+	least := d[lowest]
 	start := max(0, least+floor)
 	t := start
 	for i, di := range d { // no single component may exceed the radius
@@ -34,7 +32,7 @@ func solveSecular(y, d, g []float64, radius, floor float64) (secularRoot, bool) 
 			if least+floor >= 0 {
 				return secularRoot{Interior, floor, t}, true
 			}
-			y[slices.Index(d, least)] = radius * math.Sqrt((1-norm)*(1+norm))
+			y[lowest] = radius * math.Sqrt((1-norm)*(1+norm))
 			return secularRoot{HardCase, -least, 0}, true
 		}
 		// 1/‖y‖ is concave in t, so Newton's iterates rise to the root and never pass it.
