@@ -33,7 +33,7 @@ func (l *lines) content() (string, bool) {
 		if !ok {
 			return "", false
 		}
-		if line = strings.TrimSpace(line); line != "" && line[0] != '%' && line[0] != '#' {
+		if line = strings.TrimSpace(line); line != "" && !isComment(line) {
 			return line, true
 		}
 	}

@@ -64,6 +64,19 @@ func isBanner(line string) bool {
 	return strings.HasPrefix(line, "%") && len(rest) >= len(name) && strings.EqualFold(rest[:len(name)], name)
 }
 
+// hasBanner reports whether a banner comes before anything but comments.
+func hasBanner(text string) bool {
+	for line := range strings.Lines(text) {
+		if isBanner(line) {
+			return true
+		}
+		if strings.TrimSpace(line) != "" && !isComment(line) {
+			break
+		}
+	}
+	return false
+}
+
 func (m *market) readBanner() error {
 	line, ok := m.next()
 	for ok && !isBanner(line) {
@@ -207,7 +220,7 @@ func (m *market) readCoordinates(s *source) error {
 			}
 			if !noted {
 				noted = true
-				s.notes = append(s.notes, fmt.Sprintf("line %d: entry (%d,%d) is repeated; repeats are summed", m.number, i+1, j+1))
+				s.notef("line %d: entry (%d,%d) is repeated; repeats are summed", m.number, i+1, j+1)
 			}
 		}
 		seen[k/8] |= 1 << (k % 8)

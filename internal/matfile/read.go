@@ -1,22 +1,134 @@
 package matfile
 
 import (
+	"errors"
 	"fmt"
-	"os"
+	"io"
+	"math"
+	"strconv"
+	"strings"
+	"unicode"
 
 	"gonum.org/v1/gonum/mat"
 )
 
+// Reader reads the inputs of one command. Its zero value is ready to use.
+type Reader struct {
+	Stdin   io.Reader // what the path "-" reads, once
+	Limit   int64     // in bytes; 0 means DefaultLimit
+	Decimal Decimal
+
+	// Notes gathers a line for each thing that was assumed or left out. Show them to the user.
+	Notes []string
+
+	stdinUsed bool
+}
+
 // Read returns the finite real matrix in a file.
-func Read(path string) (*mat.Dense, error) {
-	data, err := os.ReadFile(path)
-	if err != nil {
-		return nil, err
+func Read(path string) (*mat.Dense, error) { return new(Reader).Matrix(path) }
+
+// Name is how a message calls the input at path.
+func Name(path string) string {
+	switch {
+	case path == "-":
+		return "standard input"
+	case path == "" || strings.ContainsFunc(path, unicode.IsControl):
+		return strconv.Quote(path)
 	}
-	s := &source{name: path, limit: DefaultLimit, text: string(data)}
-	m, err := s.market()
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
+	return path
+}
+
+// Matrix reads a matrix of any shape.
+func (r *Reader) Matrix(path string) (m *mat.Dense, err error) {
+	err = r.read(path, func(s *source) error {
+		m, err = s.matrix(anyShape)
+		return err
+	})
+	return m, err
+}
+
+// Symmetric reads a symmetric matrix. Asymmetry at the level of rounding is averaged away, with a
+// note; more is an error.
+func (r *Reader) Symmetric(path string) (sym *mat.SymDense, err error) {
+	err = r.read(path, func(s *source) error {
+		m, err := s.matrix(square)
+		if err == nil {
+			sym, err = s.symmetrize(m)
+		}
+		return err
+	})
+	return sym, err
+}
+
+// Vector reads a row or a column.
+func (r *Reader) Vector(path string) (v []float64, err error) {
+	err = r.read(path, func(s *source) error {
+		m, err := s.matrix(vector)
+		if err != nil {
+			return err
+		}
+		if rows, cols := m.Dims(); rows != 1 && cols != 1 {
+			return fmt.Errorf("a vector must be one row or one column, but this is %d×%d", rows, cols)
+		}
+		v = m.RawMatrix().Data
+		return nil
+	})
+	return v, err
+}
+
+// read loads an input for use, and puts its name to the errors and notes.
+func (r *Reader) read(path string, use func(*source) error) error {
+	s := &source{limit: min(r.Limit, math.MaxInt-1), decimal: r.Decimal}
+	s.declaredMarket = Extension(path) == ".mtx"
+	if s.limit <= 0 {
+		s.limit = DefaultLimit
 	}
-	return m, nil
+	var err error
+	switch {
+	case path != "-":
+		err = s.loadFile(path)
+	case r.stdinUsed || r.Stdin == nil:
+		err = errors.New("it can supply only one input")
+	default:
+		r.stdinUsed = true
+		err = s.load(r.Stdin, 0)
+	}
+	if err == nil {
+		err = use(s)
+	}
+	if err != nil {
+		return fmt.Errorf("%s: %w", Name(path), err)
+	}
+	for _, note := range s.notes {
+		r.Notes = append(r.Notes, Name(path)+": "+note)
+	}
+	return nil
+}
+
+// parse returns either the matrix of a format that declares its shape, or delimited text.
+func (s *source) parse() (m *mat.Dense, g *grid, err error) {
+	if strings.HasPrefix(s.text, npyMagic) {
+		m, err = s.npy()
+		return m, nil, err
+	}
+	if err := s.decode(); err != nil {
+		return nil, nil, err
+	}
+	if hasBanner(s.text) {
+		m, err = s.market()
+		return m, nil, err
+	}
+	if s.declaredMarket {
+		return nil, nil, errors.New(`line 1: the banner is missing, such as "%%MatrixMarket matrix coordinate real general"`)
+	}
+	g, err = s.grid()
+	return nil, g, err
+}
+
+func (s *source) matrix(want shape) (*mat.Dense, error) {
+	m, g, err := s.parse()
+	if g != nil {
+		return g.matrix(want)
+	}
+	return m, err
 }

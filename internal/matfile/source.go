@@ -1,9 +1,125 @@
 package matfile
 
-// source is one input, held whole.
+import (
+	"compress/gzip"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"strings"
+)
+
+// source is one input, held whole and expanded.
 type source struct {
-	name  string
-	text  string
-	limit int64
-	notes []string // what was assumed or left out, for the user to see
+	text    string
+	limit   int64
+	decimal Decimal
+
+	// declaredMarket is set by the name .mtx. Without its banner, such a file would pass for a table.
+	declaredMarket bool
+
+	single bool     // the values were stored as float32
+	notes  []string // what was assumed or left out, for the user to see
+}
+
+func (s *source) notef(format string, args ...any) {
+	s.notes = append(s.notes, fmt.Sprintf(format, args...))
+}
+
+func (s *source) loadFile(path string) error {
+	f, err := os.Open(path)
+	if err != nil {
+		return cause(err)
+	}
+	defer func() { _ = f.Close() }()
+	info, err := f.Stat()
+	switch {
+	case err != nil:
+		return cause(err)
+	case info.IsDir():
+		return errors.New("is a directory")
+	case info.Size() > s.limit:
+		return s.tooLarge("the file has " + byteSize(float64(info.Size())) + ",")
+	}
+	return s.load(f, info.Size())
+}
+
+// load reads r, which is expected to hold size bytes, and expands it if it is gzip.
+func (s *source) load(r io.Reader, size int64) error {
+	var text strings.Builder
+	text.Grow(int(size))
+	n, err := io.Copy(&text, io.LimitReader(r, s.limit+1))
+	if err != nil {
+		return cause(err)
+	}
+	if n > s.limit {
+		return s.tooLarge("the input has")
+	}
+	s.text = text.String()
+	if strings.HasPrefix(s.text, "\x1f\x8b") {
+		return s.expand()
+	}
+	return nil
+}
+
+// expand replaces gzip data by its content. The trailer states the size, but only of the last
+// member and modulo 4 GiB, and in a truncated file it is noise. So where it proves wrong the
+// content is first measured, and not kept.
+func (s *source) expand() error {
+	const bestRatio = 1032 // of deflate
+	packed := s.text
+	var size int64
+	if len(packed) >= 4 {
+		size = int64(binary.LittleEndian.Uint32([]byte(packed[len(packed)-4:])))
+	}
+	if size > bestRatio*int64(len(packed)) {
+		size = 0
+	}
+	if size > s.limit {
+		return s.tooLarge("the gzip data is damaged, or expands to " + byteSize(float64(size)) + ",")
+	}
+	for {
+		var text strings.Builder
+		text.Grow(int(size))
+		found, err := gunzip(&text, packed, size, s.limit)
+		switch {
+		case errors.Is(err, io.ErrUnexpectedEOF):
+			return fmt.Errorf("truncated: the gzip data ends early, at byte %d", len(packed))
+		case err != nil:
+			return fmt.Errorf("damaged gzip data: %w", err)
+		case found > s.limit:
+			return s.tooLarge("the gzip data expands to")
+		case found <= size:
+			s.text = text.String()
+			return nil
+		}
+		size = found
+	}
+}
+
+// gunzip writes the first keep bytes of the content to w, and counts on to just past limit.
+func gunzip(w io.Writer, packed string, keep, limit int64) (int64, error) {
+	z, err := gzip.NewReader(strings.NewReader(packed))
+	if err != nil {
+		return 0, err
+	}
+	kept, err := io.Copy(w, io.LimitReader(z, keep))
+	if err != nil {
+		return 0, err
+	}
+	more, err := io.Copy(io.Discard, io.LimitReader(z, limit+1-kept))
+	return kept + more, err
+}
+
+// cause strips the operation and path from a file system error: messages name the file once.
+func cause(err error) error {
+	if path, ok := errors.AsType[*fs.PathError](err); ok {
+		return path.Err
+	}
+	if link, ok := errors.AsType[*os.LinkError](err); ok {
+		return link.Err
+	}
+	return err
 }
