@@ -68,7 +68,7 @@ func (r *Reader) Vector(path string) (v []float64, err error) {
 			return err
 		}
 		if rows, cols := m.Dims(); rows != 1 && cols != 1 {
-			return fmt.Errorf("a vector must be one row or one column, but this is %d×%d", rows, cols)
+			return s.wrongShape("the vector must be one row or one column", rows, cols)
 		}
 		v = m.RawMatrix().Data
 		return nil

@@ -28,6 +28,12 @@ func (s *source) notef(format string, args ...any) {
 	s.notes = append(s.notes, fmt.Sprintf(format, args...))
 }
 
+// wrongShape is an error with the notes so far, since what was left out may be the cause.
+func (s *source) wrongShape(need string, rows, cols int) error {
+	message := fmt.Sprintf("%s, but it is %d×%d", need, rows, cols)
+	return errors.New(strings.Join(append([]string{message}, s.notes...), "; "))
+}
+
 func (s *source) loadFile(path string) error {
 	f, err := os.Open(path)
 	if err != nil {

@@ -20,7 +20,7 @@ const (
 func (s *source) symmetrize(m *mat.Dense) (*mat.SymDense, error) {
 	n, cols := m.Dims()
 	if n != cols {
-		return nil, fmt.Errorf("the matrix must be square, but it is %d×%d", n, cols)
+		return nil, s.wrongShape("the matrix must be square", n, cols)
 	}
 	tolerance := roundingDouble
 	if s.single {

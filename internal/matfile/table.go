@@ -114,6 +114,9 @@ func (g *grid) columnNames(wanted []string) ([]string, error) {
 	if err != nil {
 		return nil, err
 	}
+	if header.cells != nil {
+		g.reclaimRows(header)
+	}
 	g.noteTitles(header.line)
 	if header.cells == nil {
 		header = record{cells: make([]string, g.width), line: g.rows[0].line}
@@ -128,6 +131,39 @@ func (g *grid) columnNames(wanted []string) ([]string, error) {
 		}
 	}
 	return header.cells, nil
+}
+
+// reclaimRows returns to the data the lines below the header that are not units or a rule. They
+// have no numbers, but they are observations whose values are missing.
+func (g *grid) reclaimRows(header record) {
+	first := slices.IndexFunc(g.above, func(r record) bool { return r.line > header.line && !r.comment && !g.isUnits(r) })
+	if first >= 0 {
+		g.setRows(slices.Concat(g.above[first:], g.rows))
+		g.above = g.above[:first]
+	}
+}
+
+var (
+	rule        = regexp.MustCompile(`^[-=+|:]{3,}$`)
+	placeholder = regexp.MustCompile(`^(?i:[-?.*–—]*|none|missing|error|n\.?[ad]\.?|.*\s[-\d.,]+)$`)
+)
+
+// isUnits reports whether a line is a rule, or has words above numbers and none above labels.
+func (g *grid) isUnits(r record) bool {
+	if rule.MatchString(strings.Join(r.cells, "")) && len(r.cells[0]) > 1 {
+		return true
+	}
+	units := false
+	for j, cell := range r.cells {
+		switch {
+		case placeholder.MatchString(cell):
+		case g.hasNumbers(j):
+			units = true
+		case !trailingUnit.MatchString(cell):
+			return false
+		}
+	}
+	return units
 }
 
 func (g *grid) misaligned(r, header record) error {

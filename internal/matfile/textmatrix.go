@@ -39,6 +39,15 @@ func (g *grid) matrix(want shape) (*mat.Dense, error) {
 	if err := g.checkRows(to); err != nil {
 		return nil, err
 	}
+	if want == square {
+		if err := g.checkLabelOrder(from, to); err != nil {
+			return nil, err
+		}
+	}
+	return g.parseColumns(from, to)
+}
+
+func (g *grid) parseColumns(from, to int) (*mat.Dense, error) {
 	m := mat.NewDense(len(g.rows), to-from, nil)
 	for i, r := range g.rows {
 		row := m.RawRowView(i)
@@ -59,17 +68,36 @@ func (g *grid) promoteFirstRow() {
 // takeNumberedHeader moves a first row such as ",0,1,2" above the data: a corner that is no
 // number, then numbers that count up or repeat the first column.
 func (g *grid) takeNumberedHeader() bool {
-	first, index := g.rows[0], g.column(0)[1:]
-	if len(index) == 0 || meantAsNumber(first.cells[0]) || !meantAsNumber(index[0]) {
+	index := g.column(0)[1:]
+	if len(index) == 0 || !meantAsNumber(index[0]) {
 		return false
 	}
-	labels := first.cells[1:]
-	counted := countsUp(labels) && countsUp(index) && (labels[0] == "0" || len(labels) > 1)
-	if !counted && (len(labels) < 2 || !slices.Equal(labels, index)) {
+	corner, labels := g.rows[0].cells[0], g.rows[0].cells[1:]
+	if g.separator == ' ' && len(labels) == g.width-2 && corner == "0" && index[0] == "0" && countsUp(index) {
+		corner, labels = "", g.rows[0].cells // spaces cannot show an empty corner
+	}
+	numbered := countsUp(labels) && countsUp(index) && labels[0] == "0"
+	if len(labels) > 1 {
+		numbered = slices.Equal(labels, index) || countsUp(labels) && (corner == "" || countsUp(index))
+	}
+	if !numbered || meantAsNumber(corner) {
 		return false
 	}
 	g.promoteFirstRow()
 	return true
+}
+
+// checkLabelOrder refuses a matrix whose rows and columns have the same labels in different orders.
+func (g *grid) checkLabelOrder(from, to int) error {
+	header := g.header()
+	if from == 0 || len(header) < to {
+		return nil
+	}
+	across, down := header[from:to], g.column(from-1)
+	if slices.Equal(across, down) || !slices.Equal(slices.Sorted(slices.Values(across)), slices.Sorted(slices.Values(down))) {
+		return nil
+	}
+	return fmt.Errorf("line %d: the columns have the labels of the rows, but in another order", g.above[len(g.above)-1].line)
 }
 
 // header returns the line just above the data, unless it is a comment.
