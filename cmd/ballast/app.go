@@ -1,0 +1,95 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"time"
+
+	"github.com/spf13/cobra"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/ballast/ballast/backend"
+	"github.com/ballast/ballast/internal/matfile"
+)
+
+// app is the state of one run of the program.
+type app struct {
+	stdout, stderr io.Writer
+	flags          commonFlags
+	files          matfile.Reader  // its notes are shown with the result
+	backend        backend.Backend // as --backend and --threads ask; open once a job starts
+}
+
+// job is the work of one command. An error means bad input, and nothing else is printed.
+type job func(args []string) (outcome, error)
+
+// outcome is what a job found.
+type outcome struct {
+	report   report
+	solution mat.Matrix // for --out; nil if there is none
+	columns  []string   // the names of the solution's columns, if it has any
+	failure  error      // why the problem has no solution: exit status 1
+}
+
+// product says what a command can give to --out.
+type product int
+
+const (
+	reportOnly   product = iota // .json, or .txt for the text
+	withSolution                // .json, or the solution in a matrix format
+)
+
+// runE wraps a job in what the common flags ask for: the backend, profiles and output.
+func (a *app) runE(makes product, do job) func(*cobra.Command, []string) error {
+	return func(_ *cobra.Command, args []string) error {
+		if err := a.checkOutputs(makes, args); err != nil {
+			return err
+		}
+		if err := a.openBackend(); err != nil {
+			return err
+		}
+		profile, err := a.startProfiles()
+		if err != nil {
+			return err
+		}
+		result, err := do(args)
+		profile.stop()
+		if err != nil {
+			return err
+		}
+		for _, note := range a.files.Notes {
+			a.say("note: " + note)
+		}
+		// Each output is tried whatever became of the others, so that one failure loses no result.
+		if err := errors.Join(a.save(makes, result), profile.save(), a.print(result.report)); err != nil {
+			return err
+		}
+		if result.failure != nil {
+			return noSolutionError{result.failure}
+		}
+		return nil
+	}
+}
+
+func (a *app) openBackend() (err error) {
+	if a.flags.threads < 0 {
+		return fmt.Errorf("--threads must not be negative, but it is %d", a.flags.threads)
+	}
+	threads := backend.WithThreads(a.flags.threads)
+	if a.flags.backend == "" {
+		a.backend, err = backend.OpenDefault(threads)
+	} else {
+		a.backend, err = backend.Open(a.flags.backend, threads)
+	}
+	return err
+}
+
+// timed runs a solve, shows on a terminal that it is running, and starts its report. The solve
+// returns the report's status.
+func (a *app) timed(solve func() (status string)) summary {
+	defer a.showProgress("solving")()
+	start := time.Now()
+	status := solve()
+	return summary{Status: status, Backend: a.backend.Name(), Seconds: time.Since(start).Seconds(), description: a.backend.Description()}
+}

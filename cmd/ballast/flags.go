@@ -1,0 +1,72 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/ballast/ballast/backend"
+	"github.com/ballast/ballast/internal/matfile"
+)
+
+// commonFlags are the flags of every command.
+type commonFlags struct {
+	backend    string // "" unless given
+	threads    int    // 0 unless given
+	json       bool
+	out        string
+	cpuProfile string
+	memProfile string
+}
+
+func (a *app) addCommonFlags(root *cobra.Command) {
+	f := root.PersistentFlags()
+	f.StringVar(&a.flags.backend, "backend", "", "`NAME` of the backend: "+strings.Join(backend.Names(), ", ")+" (default $BALLAST_BACKEND, else auto)")
+	f.IntVar(&a.flags.threads, "threads", 0, "use at most `N` threads (default GOMAXPROCS)")
+	f.BoolVar(&a.flags.json, "json", false, "print one JSON object")
+	f.StringVar(&a.flags.out, "out", "", "also write to `FILE`: the solution as "+matfile.Extensions+", or the whole result as .json")
+	f.StringVar(&a.flags.cpuProfile, "cpuprofile", "", "write a CPU profile to `FILE`")
+	f.StringVar(&a.flags.memProfile, "memprofile", "", "write an allocation profile to `FILE`")
+	completeWith(root, "backend", backend.Names()...)
+}
+
+// addFileFlags gives a command that reads files the flags that adjust a.files.
+func (a *app) addFileFlags(cmd *cobra.Command) {
+	decimal := cmd.Flags().String("decimal", "", "the decimal `MARK` of ambiguous numbers such as 1,234: point or comma")
+	mib := cmd.Flags().Int64("max-mib", matfile.DefaultLimit>>20, "refuse a file or matrix of more than `N` MiB")
+	completeWith(cmd, "decimal", string(matfile.Point), string(matfile.Comma))
+	cmd.PreRunE = func(*cobra.Command, []string) error {
+		switch a.files.Decimal = matfile.Decimal(*decimal); a.files.Decimal {
+		case "", matfile.Point, matfile.Comma:
+		default:
+			return fmt.Errorf("--decimal must be point or comma, not %q", *decimal)
+		}
+		if *mib < 1 {
+			return fmt.Errorf("--max-mib must be at least 1, not %d", *mib)
+		}
+		a.files.Limit = min(*mib, math.MaxInt64>>20) << 20
+		return nil
+	}
+}
+
+// completeWith offers the values of a flag to shell completion.
+func completeWith(cmd *cobra.Command, flag string, values ...string) {
+	if err := cmd.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(values, cobra.ShellCompDirectiveNoFileComp)); err != nil {
+		panic(err) // only a misspelt flag name can cause it
+	}
+}
+
+// arguments requires one argument for each name.
+func arguments(names ...string) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		switch n := len(names); {
+		case len(args) < n:
+			return usageError(cmd, fmt.Errorf("missing argument: %s", strings.Join(names[len(args):], " and ")))
+		case len(args) > n:
+			return usageError(cmd, fmt.Errorf("unexpected argument %q", args[n]))
+		}
+		return nil
+	}
+}

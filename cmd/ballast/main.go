@@ -1,0 +1,98 @@
+// Ballast solves dense second-order optimisation problems that are stored in files.
+//
+// Usage:
+//
+//	ballast trs H g --radius R
+//	ballast info
+//
+// "ballast help" lists every command, and docs/command.md describes the flags, the file formats
+// and the exit statuses.
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"runtime/debug"
+	"strings"
+
+	"github.com/spf13/cobra"
+)
+
+// commands makes the subcommands. Each lives in its own file, and gets its RunE from app.runE.
+func (a *app) commands() []*cobra.Command {
+	return []*cobra.Command{
+		a.trsCommand(),
+		a.infoCommand(),
+	}
+}
+
+const (
+	exitSolved     = 0
+	exitNoSolution = 1
+	exitBadInput   = 2
+)
+
+// noSolutionError marks a run whose input was good, and whose result has been printed.
+type noSolutionError struct{ error }
+
+func main() {
+	os.Exit(run(os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
+}
+
+// run is the whole program, and returns its exit status.
+func run(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	a := &app{stdout: stdout, stderr: stderr}
+	a.files.Stdin = stdin
+	root := a.rootCommand()
+	root.SetArgs(append([]string{}, args...)) // cobra takes nil to mean os.Args
+	err := root.Execute()
+	if err == nil {
+		return exitSolved
+	}
+	a.say(err.Error())
+	if errors.As(err, new(noSolutionError)) {
+		return exitNoSolution
+	}
+	return exitBadInput
+}
+
+// say writes one line to standard error, where a failure to write has nowhere to be reported.
+func (a *app) say(message string) {
+	oneLine := strings.NewReplacer("\n\n", ". ", "\n\t", " ", "\n", " ")
+	_, _ = fmt.Fprintln(a.stderr, "ballast:", oneLine.Replace(strings.TrimSpace(message)))
+}
+
+func (a *app) rootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "ballast",
+		Short: "Dense second-order optimisation",
+		Long: `Ballast solves dense second-order optimisation problems.
+
+Exit status: 0 solved; 1 no solution, with the result still printed; 2 bad input or usage.`,
+		Example: `  ballast trs examples/H.mtx examples/g.mtx --radius 1
+  ballast help trs`,
+		Version:       version(),
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	root.SetOut(a.stdout)
+	root.SetErr(a.stderr)
+	root.SetFlagErrorFunc(usageError)
+	a.addCommonFlags(root)
+	root.AddCommand(a.commands()...)
+	return root
+}
+
+func usageError(cmd *cobra.Command, err error) error {
+	return fmt.Errorf("%w (see %s --help)", err, cmd.CommandPath())
+}
+
+// version is the module version that the Go toolchain stamped on the binary.
+func version() string {
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
+		return info.Main.Version
+	}
+	return "(devel)"
+}

@@ -1,0 +1,127 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/ballast/ballast/internal/matfile"
+	"github.com/ballast/ballast/trs"
+)
+
+func (a *app) trsCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "trs H g --radius R",
+		Short: "Solve a trust-region subproblem",
+		Long: `Minimise g's + s'Hs/2 subject to |s| <= R. H is symmetric, and may be singular or indefinite.
+
+H and g are files in Matrix Market, NumPy .npy, CSV, TSV or space-separated form, gzipped or not;
+- reads standard input. g may be a row or a column.`,
+		Example: `  ballast trs examples/H.mtx examples/g.mtx --radius 1
+  ballast trs H.npy g.csv --radius 0.5 --out step.npy
+  echo 1 0 -1 2 | ballast trs examples/H.mtx - --radius 2 --json`,
+		Args: arguments("H", "g"),
+	}
+	var methods []string
+	for _, m := range trs.Methods() {
+		methods = append(methods, m.String())
+	}
+	radius := cmd.Flags().Float64("radius", 0, "the radius `R` of the region (required)")
+	method := cmd.Flags().String("method", trs.Exact.String(), "`NAME` of the method: "+strings.Join(methods, ", "))
+	completeWith(cmd, "method", methods...)
+	a.addFileFlags(cmd)
+	cmd.RunE = a.runE(withSolution, func(args []string) (outcome, error) {
+		if !cmd.Flags().Changed("radius") {
+			return outcome{}, usageError(cmd, errors.New("--radius is required"))
+		}
+		return a.solveTRS(args[0], args[1], *radius, *method)
+	})
+	return cmd
+}
+
+func (a *app) solveTRS(hPath, gPath string, radius float64, methodName string) (outcome, error) {
+	if !(radius > 0) || math.IsInf(radius, 1) {
+		return outcome{}, fmt.Errorf("--radius must be positive and finite, not %v", radius)
+	}
+	method, err := trs.ParseMethod(methodName)
+	if err != nil {
+		return outcome{}, err
+	}
+	h, g, err := a.readQuadratic(hPath, gPath)
+	if err != nil {
+		return outcome{}, err
+	}
+	var result trs.Result
+	head := a.timed(func() string {
+		if result, err = trs.Solve(h, g, radius, trs.Options{Backend: a.backend, Method: method}); err != nil {
+			return "not-converged"
+		}
+		return result.Case.String()
+	})
+	return trsOutcome(head, result, err)
+}
+
+// readQuadratic reads a symmetric matrix and a vector of the same order.
+func (a *app) readQuadratic(matrixPath, vectorPath string) (*mat.SymDense, []float64, error) {
+	defer a.showProgress("reading")()
+	m, err := a.files.Symmetric(matrixPath)
+	if err != nil {
+		return nil, nil, err
+	}
+	earlier := len(a.files.Notes)
+	v, err := a.files.Vector(vectorPath)
+	if err != nil {
+		return nil, nil, err
+	}
+	if n := m.SymmetricDim(); len(v) != n {
+		// What was left out of the vector's file may be the cause.
+		message := fmt.Sprintf("%s: the vector has %d entries, but the matrix in %s is %d×%d",
+			matfile.Name(vectorPath), len(v), matfile.Name(matrixPath), n, n)
+		return nil, nil, errors.New(strings.Join(append([]string{message}, a.files.Notes[earlier:]...), "; "))
+	}
+	return m, v, nil
+}
+
+func trsOutcome(head summary, r trs.Result, err error) (outcome, error) {
+	o := outcome{failure: err, report: trsReport{
+		summary:        head,
+		Lambda:         number(r.Lambda),
+		Value:          number(r.Value),
+		Norm:           number(r.Norm),
+		Residual:       number(r.Residual),
+		Factorizations: r.Factorizations,
+		Step:           numbers(r.Step),
+	}}
+	switch {
+	case err == nil:
+		o.solution = mat.NewVecDense(len(r.Step), r.Step)
+	case !errors.Is(err, trs.ErrNotConverged):
+		return outcome{}, err
+	}
+	return o, nil
+}
+
+type trsReport struct {
+	summary
+	Lambda         number   `json:"lambda"`
+	Value          number   `json:"value"`
+	Norm           number   `json:"norm"`
+	Residual       number   `json:"residual"`
+	Factorizations int      `json:"factorizations"`
+	Step           []number `json:"step"`
+}
+
+func (r trsReport) text(p *page) {
+	r.summary.text(p)
+	p.row("lambda", r.Lambda.String())
+	p.row("value", r.Value.String())
+	p.row("norm", r.Norm.String())
+	p.row("residual", fmt.Sprintf("%.2g", float64(r.Residual)))
+	p.row("factorizations", strconv.Itoa(r.Factorizations))
+	p.vector("step", r.Step)
+}
