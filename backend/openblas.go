@@ -1,0 +1,44 @@
+//go:build openblas && cgo
+
+package backend
+
+import (
+	"sync"
+
+	"gonum.org/v1/netlib/blas/netlib"
+
+	"github.com/ballast/ballast/kernels"
+)
+
+// openblasVerdict is the result of checking the library, once.
+var openblasVerdict = sync.OnceValue(func() error {
+	return crossCheck(openblasName(), netlib.Implementation{}, openblasLAPACK{})
+})
+
+func openOpenBLAS(threads int) (*instance, error) {
+	if err := openblasVerdict(); err != nil {
+		return nil, err
+	}
+	b := &instance{name: "openblas", description: openblasName(), limit: threads}
+	r := &router{limit: threads, blas: netlib.Implementation{}, lapack: openblasLAPACK{}}
+	b.blas, b.lapack = routedBLAS{r.blas, r}, routedLAPACK{r.lapack, r, columnMajor{}}
+	return b, nil
+}
+
+// mixWithOpenBLAS sends to OpenBLAS what it does faster than the given set, if
+// it passes its check.
+func mixWithOpenBLAS(b *instance, set *kernels.Set) *instance {
+	if err := openblasVerdict(); err != nil {
+		b.description += "; without OpenBLAS: " + err.Error()
+		return b
+	}
+	r := &router{limit: b.limit, blas: b.blas, lapack: b.lapack}
+	for i, row := range crossover {
+		if r.from[i] = row.simd; set.Name() == "go" {
+			r.from[i] = row.portable
+		}
+	}
+	b.description += ", and " + openblasName() + " where it is faster"
+	b.blas, b.lapack = routedBLAS{r.blas, r}, routedLAPACK{r.lapack, r, columnMajor{}}
+	return b
+}

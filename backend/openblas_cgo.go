@@ -1,0 +1,99 @@
+//go:build openblas && cgo
+
+package backend
+
+/*
+#cgo pkg-config: openblas lapacke
+#include <lapacke.h>
+
+char *openblas_get_config(void);
+char *openblas_get_corename(void);
+int openblas_get_num_threads(void);
+void openblas_set_num_threads(int);
+*/
+import "C"
+
+import (
+	"math"
+	"strings"
+	"unsafe"
+
+	"github.com/ballast/ballast/internal/dense"
+)
+
+// openblasName returns the library's version and the core whose kernels it runs.
+func openblasName() string {
+	config := strings.Fields(C.GoString(C.openblas_get_config()))
+	return strings.Join(config[:min(2, len(config))], " ") + ", core " + C.GoString(C.openblas_get_corename())
+}
+
+func openblasThreads() int     { return int(C.openblas_get_num_threads()) }
+func setOpenBLASThreads(n int) { C.openblas_set_num_threads(C.int(n)) }
+
+// columnMajor calls LAPACKE in column-major order, in which it copies nothing.
+// Callers check the arguments. Each method returns LAPACK's info, and finds its
+// own workspace. Package bench times the exported ones as the peer.
+type columnMajor struct{}
+
+const colMajor = C.LAPACK_COL_MAJOR
+
+func ci(n int) C.lapack_int {
+	if n > math.MaxInt32 {
+		panic("ballast: a size is too large for OpenBLAS's 32-bit integers")
+	}
+	return C.lapack_int(n)
+}
+
+func cd(x []float64) *C.double    { return (*C.double)(unsafe.SliceData(x)) }
+func cis(x []int32) *C.lapack_int { return (*C.lapack_int)(unsafe.SliceData(x)) }
+
+// withWork makes a workspace query, and then the call.
+func withWork(call func(work *C.double, lwork C.lapack_int) C.lapack_int) int {
+	var size C.double
+	if info := call(&size, -1); info != 0 {
+		return int(info)
+	}
+	work := dense.Borrow(max(int(size), 1))
+	defer work.Release()
+	return int(call(cd(work.Data), ci(len(work.Data))))
+}
+
+func (columnMajor) ColumnDpotrf(ul byte, n int, a []float64, lda int) int {
+	return int(C.LAPACKE_dpotrf_work(colMajor, C.char(ul), ci(n), cd(a), ci(lda)))
+}
+
+func (columnMajor) ColumnDgetrf(m, n int, a []float64, lda int, ipiv []int32) int {
+	return int(C.LAPACKE_dgetrf_work(colMajor, ci(m), ci(n), cd(a), ci(lda), cis(ipiv)))
+}
+
+func (columnMajor) ColumnDgeqrf(m, n int, a []float64, lda int, tau []float64) int {
+	return withWork(func(work *C.double, lwork C.lapack_int) C.lapack_int {
+		return C.LAPACKE_dgeqrf_work(colMajor, ci(m), ci(n), cd(a), ci(lda), cd(tau), work, lwork)
+	})
+}
+
+func (columnMajor) ColumnDsytrd(ul byte, n int, a []float64, lda int, d, e, tau []float64) int {
+	return withWork(func(work *C.double, lwork C.lapack_int) C.lapack_int {
+		return C.LAPACKE_dsytrd_work(colMajor, C.char(ul), ci(n), cd(a), ci(lda), cd(d), cd(e), cd(tau), work, lwork)
+	})
+}
+
+func (columnMajor) ColumnDsytrf(ul byte, n int, a []float64, lda int, ipiv []int32) int {
+	return withWork(func(work *C.double, lwork C.lapack_int) C.lapack_int {
+		return C.LAPACKE_dsytrf_work(colMajor, C.char(ul), ci(n), cd(a), ci(lda), cis(ipiv), work, lwork)
+	})
+}
+
+func (columnMajor) ColumnDsyevd(job, ul byte, n int, a []float64, lda int, w []float64) int {
+	iwork := make([]int32, 3+5*n)
+	return withWork(func(work *C.double, lwork C.lapack_int) C.lapack_int {
+		return C.LAPACKE_dsyevd_work(colMajor, C.char(job), C.char(ul), ci(n), cd(a), ci(lda), cd(w), work, lwork, cis(iwork), ci(len(iwork)))
+	})
+}
+
+func (columnMajor) ColumnDgesdd(job byte, m, n int, a []float64, lda int, s, u []float64, ldu int, vt []float64, ldvt int) int {
+	iwork := make([]int32, 8*min(m, n))
+	return withWork(func(work *C.double, lwork C.lapack_int) C.lapack_int {
+		return C.LAPACKE_dgesdd_work(colMajor, C.char(job), ci(m), ci(n), cd(a), ci(lda), cd(s), cd(u), ci(ldu), cd(vt), ci(ldvt), work, lwork, cis(iwork))
+	})
+}

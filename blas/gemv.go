@@ -1,0 +1,138 @@
+package blas
+
+import (
+	"math"
+
+	"github.com/ballast/ballast/internal/dense"
+	"github.com/ballast/ballast/internal/pool"
+)
+
+// Gemv sets y = alpha·A·x + beta·y.
+func (e *Engine) Gemv(alpha float64, a dense.View, x []float64, beta float64, y []float64) {
+	y = y[:a.Rows]
+	e.scaleVector(beta, y)
+	if alpha == 0 || a.Empty() {
+		return
+	}
+	// Each task has elements of y to itself, which keeps the order of additions.
+	unit := 8
+	if a.CS != 1 {
+		unit = 128
+	}
+	threads := 1
+	if a.Rows >= 2*unit {
+		threads = min(e.streamThreads(a.Rows, a.Cols), a.Rows/unit)
+	}
+	if threads == 1 {
+		e.addProduct(y, alpha, &a, x)
+		return
+	}
+	gemvLoop.Run(threads, threads, gemvJob{e, alpha, a, x, y, threads})
+}
+
+// addProduct adds alpha·A·x to y, on this thread.
+func (e *Engine) addProduct(y []float64, alpha float64, a *dense.View, x []float64) {
+	switch {
+	case a.Rows == 1 && a.CS == 1:
+		y[0] += alpha * e.k.Dot(a.Data[:a.Cols], x)
+	case a.Cols == 1 && a.RS == 1:
+		e.k.Axpy(y, alpha*x[0], a.Data[:a.Rows])
+	case a.CS == 1:
+		e.k.Dots(y, alpha, a, x)
+	default:
+		t := a.T()
+		e.k.Combine(y, alpha, &t, x)
+	}
+}
+
+type gemvJob struct {
+	e      *Engine
+	alpha  float64
+	a      dense.View
+	x, y   []float64
+	pieces int
+}
+
+var gemvLoop pool.Loop[gemvJob]
+
+func (j gemvJob) Do(i int) {
+	lo, hi := share(i, j.pieces, j.a.Rows/8*8, 8)
+	if i == j.pieces-1 {
+		hi = j.a.Rows
+	}
+	a := j.a.RowRange(lo, hi)
+	j.e.addProduct(j.y[lo:hi], j.alpha, &a, j.x)
+}
+
+// symvPieces returns the number of partial sums for order n. It depends on n
+// alone, so that the bits do not depend on the threads.
+func symvPieces(n int) int {
+	switch {
+	case n < 320:
+		return 1
+	case n < 1024:
+		return 2
+	}
+	return min(n/1024*4, 32)
+}
+
+// Symv sets y = alpha·A·x + beta·y, for the symmetric A that has the row-major
+// triangle t.
+func (e *Engine) Symv(alpha float64, t dense.Triangle, x []float64, beta float64, y []float64) {
+	n := t.Rows
+	y = y[:n]
+	e.scaleVector(beta, y)
+	if alpha == 0 {
+		return
+	}
+	pieces := symvPieces(n)
+	if pieces == 1 && alpha == 1 {
+		e.k.Symmetric(y, &t.View, t.Part, 0, n, x)
+		return
+	}
+	partial, scratch := dense.BorrowMatrix(pieces, n)
+	j := symvJob{e, t, x, partial}
+	symvLoop.Run(e.streamThreads(n, n/2), pieces, j)
+	for i := range pieces {
+		_, _, lo, hi := j.bounds(i)
+		e.k.Axpy(y[lo:hi], alpha, partial.Row(i)[lo:hi])
+	}
+	scratch.Release()
+}
+
+type symvJob struct {
+	e       *Engine
+	t       dense.Triangle
+	x       []float64
+	partial dense.View
+}
+
+var symvLoop pool.Loop[symvJob]
+
+// bounds returns the rows of piece i, all pieces being equal in area, and the
+// elements of y that they reach.
+func (j *symvJob) bounds(i int) (first, end, lo, hi int) {
+	n, pieces := j.t.Rows, j.partial.Rows
+	edge := func(i int) int {
+		if i == pieces {
+			return n
+		}
+		f := float64(i) / float64(pieces)
+		if j.t.Part == dense.Lower {
+			return int(float64(n)*math.Sqrt(f)) &^ 7
+		}
+		return int(float64(n)*(1-math.Sqrt(1-f))) &^ 7
+	}
+	first, end = edge(i), edge(i+1)
+	if j.t.Part == dense.Lower {
+		return first, end, 0, end
+	}
+	return first, end, first, n
+}
+
+func (j symvJob) Do(i int) {
+	first, end, lo, hi := j.bounds(i)
+	y := j.partial.Row(i)
+	clear(y[lo:hi])
+	j.e.k.Symmetric(y, &j.t.View, j.t.Part, first, end, j.x)
+}

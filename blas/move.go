@@ -1,0 +1,138 @@
+package blas
+
+import (
+	"github.com/ballast/ballast/internal/dense"
+	"github.com/ballast/ballast/internal/pool"
+)
+
+// Pack copies the block src to dst.
+func (e *Engine) Pack(dst dense.Panels, src dense.View) {
+	if src.CS == 1 {
+		from := src.Panels(e.w)
+		e.k.Copy(&dst, &from, src.Rows, src.Cols)
+		return
+	}
+	from := src.T().Panels(e.w)
+	e.k.Transpose(&dst, &from, src.Cols, src.Rows)
+}
+
+// Unpack copies src to the block dst.
+func (e *Engine) Unpack(dst dense.View, src dense.Panels) {
+	if dst.CS == 1 {
+		to := dst.Panels(e.w)
+		e.k.Copy(&to, &src, dst.Rows, dst.Cols)
+		return
+	}
+	to := dst.T().Panels(e.w)
+	e.k.Transpose(&to, &src, dst.Rows, dst.Cols)
+}
+
+// moveSide is the side of the square that one task copies.
+const moveSide = 128
+
+// packJob packs src, a few panels to a task.
+type packJob struct {
+	e   *Engine
+	dst dense.Panels
+	src dense.View
+}
+
+var packLoop pool.Loop[packJob]
+
+func (j packJob) Do(t int) {
+	down := dense.CeilDiv(j.src.Rows, moveSide)
+	row, col := t%down*moveSide, t/down*moveSide
+	block := j.src.Sub(row, col, min(moveSide, j.src.Rows-row), min(moveSide, j.src.Cols-col))
+	j.e.Pack(j.dst.From(row, col/j.e.w), block)
+}
+
+// packAll is Pack for a matrix of any size.
+func (e *Engine) packAll(dst dense.Panels, src dense.View) {
+	tasks := dense.CeilDiv(src.Rows, moveSide) * dense.CeilDiv(src.Cols, moveSide)
+	if tasks == 1 {
+		e.Pack(dst, src)
+		return
+	}
+	packLoop.Run(e.streamThreads(src.Rows, src.Cols), tasks, packJob{e, dst, src})
+}
+
+// Copy sets dst to src, which has the same shape. They must not overlap.
+func (e *Engine) Copy(dst, src dense.View) {
+	if dst.CS != 1 {
+		dst, src = dst.T(), src.T()
+	}
+	e.packAll(dst.Panels(e.w), src)
+}
+
+// CopyPart is Copy for one triangle of square matrices, or for all of them. It
+// writes no other element, so src may be the transpose of dst.
+func (e *Engine) CopyPart(dst, src dense.View, part dense.Part) {
+	if dst.CS != 1 {
+		dst, src, part = dst.T(), src.T(), part.T()
+	}
+	n := dst.Rows
+	switch {
+	case part == dense.All:
+		e.Copy(dst, src)
+	case src.CS == 1:
+		for i := range n {
+			lo, hi := part.Span(i, n)
+			copy(dst.Row(i)[lo:hi], src.Row(i)[lo:hi])
+		}
+	case n <= 8:
+		for i := range n {
+			lo, hi := part.Span(i, n)
+			for j := lo; j < hi; j++ {
+				dst.Data[i*dst.RS+j] = src.Data[i+j*src.CS]
+			}
+		}
+	default:
+		h := dense.RoundUp(n/2, 8)
+		e.CopyPart(dst.Sub(0, 0, h, h), src.Sub(0, 0, h, h), part)
+		e.CopyPart(dst.Sub(h, h, n-h, n-h), src.Sub(h, h, n-h, n-h), part)
+		if part == dense.Upper {
+			e.Copy(dst.Sub(0, h, h, n-h), src.Sub(0, h, h, n-h))
+		} else {
+			e.Copy(dst.Sub(h, 0, n-h, h), src.Sub(h, 0, n-h, h))
+		}
+	}
+}
+
+// Expand sets dst to the triangular matrix t, with its zeros and unit diagonal.
+func (e *Engine) Expand(dst dense.View, t dense.Triangle) {
+	e.Copy(dst, t.View)
+	n := dst.Rows
+	for i := range n {
+		row := dst.Row(i)
+		lo, hi := t.Part.Span(i, n)
+		clear(row[:lo])
+		clear(row[hi:])
+		if t.Unit {
+			row[i] = 1
+		}
+	}
+}
+
+// Scale multiplies a part of c by beta. A beta of 0 clears it, NaN included.
+func (e *Engine) Scale(beta float64, c dense.View, part dense.Part) {
+	if beta == 1 {
+		return
+	}
+	if c.CS != 1 {
+		c, part = c.T(), part.T()
+	}
+	for i := range c.Rows {
+		lo, hi := part.Span(i, c.Cols)
+		e.scaleVector(beta, c.Row(i)[lo:hi])
+	}
+}
+
+func (e *Engine) scaleVector(beta float64, y []float64) {
+	switch beta {
+	case 0:
+		clear(y)
+	case 1:
+	default:
+		e.k.Scale(y, beta, y)
+	}
+}

@@ -1,0 +1,54 @@
+package blas
+
+import (
+	"math"
+
+	"github.com/ballast/ballast/internal/dense"
+)
+
+// trusted reports whether a plain sum of squares has neither overflowed nor lost
+// anything that matters to underflow.
+func trusted(sum float64) bool { return sum >= 0x1p-900 && sum <= math.MaxFloat64 }
+
+// Norm returns ‖x‖ without overflow or underflow on the way.
+func (e *Engine) Norm(x dense.Vector) float64 {
+	if sum := e.k.Dot(x, x); trusted(sum) {
+		return math.Sqrt(sum)
+	}
+	return e.scaledNorm(x)
+}
+
+// scaledNorm sums the squares after an exact scaling by a power of two.
+func (e *Engine) scaledNorm(x []float64) float64 {
+	scale := 0x1p600
+	if e.k.MaxAbs(x) > 1 {
+		scale = 0x1p-600
+	}
+	var sum float64
+	for _, v := range x {
+		v *= scale
+		sum += v * v
+	}
+	return math.Sqrt(sum) / scale
+}
+
+// Largest returns the first index of the largest |x[i]| that is not NaN, or 0.
+func (e *Engine) Largest(x dense.Vector) int {
+	// One pass finds the run that holds it, and only that run is searched.
+	run := 64
+	if len(x) > 4096 {
+		run = 512
+	}
+	start, top := 0, 0.0
+	for i := 0; i < len(x); i += run {
+		if v := e.k.MaxAbs(x[i:min(i+run, len(x))]); v > top {
+			start, top = i, v
+		}
+	}
+	for i, v := range x[start:] {
+		if math.Abs(v) == top {
+			return start + i
+		}
+	}
+	return 0
+}

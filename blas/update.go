@@ -1,0 +1,187 @@
+package blas
+
+import (
+	"sync"
+	"sync/atomic"
+
+	"github.com/ballast/ballast/internal/dense"
+	"github.com/ballast/ballast/internal/pool"
+)
+
+// An update is a product whose sum is short enough for one pass of the kernel.
+//
+// C is cut into blocks of columns. A thread packs the matching block of B, which
+// then stays in its L2 cache, and takes rows of that block from a counter; a
+// strip of A stays in L1 while the tiles run along the rows of C. Threads that
+// find no fresh block join one that has rows left, so none waits long at the end.
+type update struct {
+	e *Engine
+	p dense.Product
+	// b is the operand to pack, if p.B is not to be used as it is.
+	b       dense.View
+	beside  func()
+	blocks  int
+	threads int
+	rows    int // taken at a time
+	taken   []counter
+}
+
+// counter has a cache line to itself.
+type counter struct {
+	atomic.Int64
+	_ [56]byte
+}
+
+var (
+	updates    sync.Pool
+	updateLoop pool.Loop[*update]
+)
+
+func newUpdate() *update {
+	if u, ok := updates.Get().(*update); ok {
+		return u
+	}
+	return new(update)
+}
+
+// Update is GemmPart for a row-major C and a sum of at least one and at most a
+// few hundred terms. If beside is not nil, one thread runs it before it joins in.
+func (e *Engine) Update(alpha float64, a, b dense.View, beta float64, c dense.View, part dense.Part, beside func()) {
+	m, n, k := c.Rows, c.Cols, a.Cols
+	u := newUpdate()
+	u.p = dense.Product{Alpha: alpha, Beta: beta, A: a.T().Panels(e.w), B: b.Panels(e.w), K: k, C: c, Part: part}
+	u.beside = beside
+	if b.CS != 1 || m > 2*e.w && (e.packAlways || k*b.RS > e.near && k > 8) {
+		u.b = b
+	}
+	if n > 3*e.w && (e.packAlways || a.CS != 1 && k*a.CS > 4*e.near && k > 8 || PackA && k*m > e.block) {
+		packed, scratch := dense.BorrowPanels(k, m, e.w)
+		defer scratch.Release()
+		e.packAll(packed, a.T())
+		u.p.A = packed
+	}
+	e.run(u)
+}
+
+var PackA bool
+
+// UpdatePacked is Update for operands that the kernel can use as they are.
+func (e *Engine) UpdatePacked(p dense.Product, beside func()) {
+	u := newUpdate()
+	u.p, u.beside = p, beside
+	e.run(u)
+}
+
+func (e *Engine) run(u *update) {
+	m, n, k := u.p.C.Rows, u.p.C.Cols, u.p.K
+	work := max(dense.Multiplied(m, n, k), dense.Streamed(m, n))
+	if u.p.Part != dense.All {
+		work /= 2
+	}
+	u.e, u.threads = e, e.Threads(work)
+	width := min(max(e.block/k/(3*e.w), 1)*3*e.w, maxBlockWidth)
+	u.blocks = dense.CeilDiv(n, width)
+	if u.threads > 1 && m < 2*n {
+		// A block for each thread saves packing one twice.
+		u.blocks = min(dense.RoundUp(u.blocks, u.threads), dense.CeilDiv(n, 3*e.w))
+	}
+	u.rows = dense.RoundUp(dense.CeilDiv(chunkFlops, 2*k*min(max(n, 1), width)), e.w)
+	if u.threads > 1 {
+		u.rows = min(u.rows, dense.RoundUp(dense.CeilDiv(m, 4), e.w))
+	}
+	u.p.Cold = dense.Flops(m)*dense.Flops(n) > dense.Flops(e.block)
+	if cap(u.taken) < u.blocks {
+		u.taken = make([]counter, u.blocks)
+	}
+	u.taken = u.taken[:u.blocks]
+	clear(u.taken)
+	tasks := 1 + u.blocks
+	if u.threads > 1 && n > 0 {
+		tasks += u.threads
+	}
+	if u.beside == nil {
+		updateLoop.Run(u.threads, tasks-1, u)
+	} else {
+		updateLoop.Run(u.threads, tasks, u)
+	}
+	*u = update{taken: u.taken}
+	updates.Put(u)
+}
+
+const (
+	// maxBlockWidth keeps the rows of C that a thread writes within reach of its TLB.
+	maxBlockWidth = 960
+	// chunkFlops is the work in one call of the kernel, some tens of microseconds.
+	chunkFlops = 2 << 20
+)
+
+// Do runs task t: first beside, then one for each block, then the late joiners.
+func (u *update) Do(t int) {
+	if u.beside != nil {
+		if t == 0 {
+			u.beside()
+			return
+		}
+		t--
+	}
+	if t < u.blocks {
+		u.work(t)
+		return
+	}
+	// Joining costs a packing of B, which a few rows do not repay.
+	best, most := -1, 0
+	if u.b.Data != nil {
+		most = 48
+	}
+	for i := range u.blocks {
+		_, _, first, end := u.bounds(i)
+		if left := end - first - int(u.taken[i].Load()); left > most {
+			best, most = i, left
+		}
+	}
+	if best >= 0 {
+		u.work(best)
+	}
+}
+
+// bounds returns the columns and rows of block i. The tallest blocks come first.
+func (u *update) bounds(i int) (col, colEnd, row, rowEnd int) {
+	p, w := &u.p, u.e.w
+	if p.Part == dense.Upper {
+		i = u.blocks - 1 - i
+	}
+	col, colEnd = share(i, u.blocks, p.C.Cols, 3*w)
+	row, rowEnd = 0, p.C.Rows
+	switch p.Part {
+	case dense.Upper:
+		rowEnd = min(rowEnd, colEnd-p.Diagonal)
+	case dense.Lower:
+		row = max(0, col-p.Diagonal) / w * w
+	}
+	return col, colEnd, row, rowEnd
+}
+
+// work multiplies rows of block i until none is left.
+func (u *update) work(i int) {
+	e := u.e
+	col, colEnd, first, end := u.bounds(i)
+	p := u.p
+	if u.b.Data == nil {
+		p.B = p.B.From(0, col/e.w)
+	} else {
+		packed, scratch := dense.BorrowPanels(p.K, colEnd-col, e.w)
+		defer scratch.Release()
+		e.Pack(packed, u.b.ColRange(col, colEnd))
+		p.B = packed
+	}
+	for {
+		row := first + int(u.taken[i].Add(int64(u.rows))) - u.rows
+		if row >= end {
+			return
+		}
+		p.A = u.p.A.From(0, row/e.w)
+		p.C = u.p.C.Sub(row, col, min(u.rows, end-row), colEnd-col)
+		p.Diagonal = u.p.Diagonal + row - col
+		e.k.Multiply(&p)
+	}
+}

@@ -1,0 +1,121 @@
+// Package args checks the arguments of BLAS and LAPACK calls, and turns them
+// into views. Misuse panics with a message that names the argument.
+package args
+
+import (
+	"math/bits"
+
+	"gonum.org/v1/gonum/blas"
+
+	"github.com/ballast/ballast/internal/dense"
+)
+
+// Fail panics with the given cause.
+func Fail(cause, name string) { panic("ballast: " + cause + " " + name) }
+
+// Size checks that a dimension is not negative.
+func Size(name string, n int) {
+	if n < 0 {
+		Fail("negative size", name)
+	}
+}
+
+// Trans reports whether t asks for the transpose.
+func Trans(t blas.Transpose) bool {
+	if t != blas.NoTrans && t != blas.Trans && t != blas.ConjTrans {
+		panic("ballast: illegal transpose")
+	}
+	return t != blas.NoTrans
+}
+
+// Part returns the triangle that ul names.
+func Part(ul blas.Uplo) dense.Part {
+	switch ul {
+	case blas.Upper:
+		return dense.Upper
+	case blas.Lower:
+		return dense.Lower
+	}
+	panic("ballast: illegal triangle")
+}
+
+// Right reports whether s is the right side.
+func Right(s blas.Side) bool {
+	if s != blas.Left && s != blas.Right {
+		panic("ballast: illegal side")
+	}
+	return s == blas.Right
+}
+
+// Unit reports whether d is a unit diagonal.
+func Unit(d blas.Diag) bool {
+	if d != blas.Unit && d != blas.NonUnit {
+		panic("ballast: illegal diagonal")
+	}
+	return d == blas.Unit
+}
+
+// Stride checks the stride of a matrix with c columns.
+func Stride(name string, c, stride int) {
+	if stride < max(1, c) {
+		Fail("bad leading dimension of", name)
+	}
+}
+
+// Holds reports whether a has room for r rows of c elements, stride apart. r and
+// c are positive.
+func Holds(r, c int, a []float64, stride int) bool {
+	hi, lo := bits.Mul(uint(r-1), uint(stride))
+	return hi == 0 && len(a) >= c && lo <= uint(len(a)-c)
+}
+
+// Length checks that a holds an r×c matrix, if that has any element.
+func Length(name string, r, c int, a []float64, stride int) {
+	if r > 0 && c > 0 && !Holds(r, c, a, stride) {
+		Fail("insufficient length of", name)
+	}
+}
+
+// Matrix checks the sizes, stride and length of a matrix, and returns its view.
+func Matrix(name string, r, c int, a []float64, stride int) dense.View {
+	if r < 0 || c < 0 {
+		Fail("negative size of", name)
+	}
+	Stride(name, c, stride)
+	Length(name, r, c, a, stride)
+	return dense.RowMajor(r, c, a, stride)
+}
+
+// Triangle is Matrix for a triangle of order n.
+func Triangle(name string, ul blas.Uplo, d blas.Diag, n int, a []float64, stride int) dense.Triangle {
+	return dense.Triangle{Part: Part(ul), Unit: Unit(d), View: Matrix(name, n, n, a, stride)}
+}
+
+// Vector checks the increment and length of a vector of n elements.
+func Vector(name string, n int, x []float64, inc int) {
+	if inc != 1 || uint(n) > uint(len(x)) {
+		stridedVector(name, n, x, inc)
+	}
+}
+
+func stridedVector(name string, n int, x []float64, inc int) {
+	if inc == 0 {
+		Fail("zero increment of", name)
+	}
+	Size("n", n)
+	Length(name, n, 1, x, max(inc, -inc))
+}
+
+// AtLeast checks the length of a slice.
+func AtLeast(name string, length, need int) {
+	if length < need {
+		Fail("insufficient length of", name)
+	}
+}
+
+// Exactly checks the length of a slice.
+func Exactly(name string, length, need int) {
+	if length != need {
+		Fail("bad length of", name)
+	}
+}

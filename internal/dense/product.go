@@ -1,0 +1,25 @@
+package dense
+
+// Product describes C = Alpha·A′·B + Beta·C to a kernel. A and B have K rows,
+// at least one. C is not read if Beta is 0.
+type Product struct {
+	Alpha, Beta float64
+	A, B        Panels
+	K           int
+	C           View
+	// Part limits the product to the elements on and above, or on and below, the
+	// diagonal j-i = Diagonal.
+	Part     Part
+	Diagonal int
+	// Cold says that C is probably not in a near cache.
+	Cold bool
+}
+
+// Flops is an amount of work, in floating-point operations of level 3.
+type Flops float64
+
+// Multiplied is the work of an m×k by k×n product.
+func Multiplied(m, n, k int) Flops { return 2 * Flops(m) * Flops(n) * Flops(k) }
+
+// Streamed is the work that takes as long as one pass over an r×c matrix.
+func Streamed(r, c int) Flops { return 12 * Flops(r) * Flops(c) }

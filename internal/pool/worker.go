@@ -1,0 +1,107 @@
+package pool
+
+import (
+	"runtime"
+	"slices"
+	"sync"
+	"sync/atomic"
+)
+
+// worker is a goroutine that helps with one job at a time.
+type worker struct {
+	// offer is nil while the worker is free, a job that it has yet to take up,
+	// or &engaged.
+	offer    atomic.Pointer[job]
+	sleeping atomic.Bool
+	wake     chan struct{}
+	_        [64]byte // keeps two workers' offers off one cache line
+}
+
+var (
+	engaged job
+	workers atomic.Pointer[[]*worker]
+	hiring  sync.Mutex
+)
+
+// recruit offers j to at most want free workers, as far as processors are idle.
+// It returns a list that includes all of those.
+func recruit(j *job, want int) []*worker {
+	procs := runtime.GOMAXPROCS(0)
+	crew := staff(procs - 1)
+	for i, w := range crew {
+		if want == 0 {
+			return crew[:i]
+		}
+		if w.offer.Load() != nil {
+			continue
+		}
+		if int(busy.Add(1)) > procs {
+			busy.Add(-1)
+			return crew[:i]
+		}
+		j.members.Add(1)
+		if !w.offer.CompareAndSwap(nil, j) {
+			j.members.Add(-1)
+			busy.Add(-1)
+			continue
+		}
+		want--
+		if w.sleeping.Load() && w.sleeping.CompareAndSwap(true, false) {
+			w.wake <- struct{}{}
+		}
+	}
+	return crew
+}
+
+// staff returns the first n workers, and starts those that do not exist yet.
+func staff(n int) []*worker {
+	if all := workers.Load(); all != nil && len(*all) >= n {
+		return (*all)[:n]
+	}
+	hiring.Lock()
+	defer hiring.Unlock()
+	var all []*worker
+	if old := workers.Load(); old != nil {
+		all = slices.Clone(*old)
+	}
+	for len(all) < n {
+		w := &worker{wake: make(chan struct{}, 1)}
+		all = append(all, w)
+		go w.serve()
+	}
+	workers.Store(&all)
+	return all[:n]
+}
+
+func (w *worker) serve() {
+	for {
+		if !spin(func() bool { return w.offer.Load() != nil }) {
+			w.sleep()
+		}
+		if j := w.offer.Load(); j != nil && w.offer.CompareAndSwap(j, &engaged) {
+			w.help(j)
+		}
+	}
+}
+
+// sleep blocks until a job is offered. Whoever clears sleeping sends the wake-up.
+func (w *worker) sleep() {
+	w.sleeping.Store(true)
+	if w.offer.Load() == nil || !w.sleeping.CompareAndSwap(true, false) {
+		<-w.wake
+	}
+}
+
+func (w *worker) help(j *job) {
+	defer func() {
+		if r := recover(); r != nil {
+			j.fault.Store(&fault{raise: func() { panic(r) }})
+		}
+		busy.Add(-1)
+		w.offer.Store(nil)
+		if j.members.Add(-1) == asleep {
+			j.left <- struct{}{}
+		}
+	}()
+	j.work()
+}

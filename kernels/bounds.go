@@ -1,0 +1,52 @@
+package kernels
+
+import (
+	"math/bits"
+
+	"github.com/ballast/ballast/internal/dense"
+)
+
+const outOfBounds = "kernels: operand reaches outside its slice"
+
+// reach returns i*stride, or a value beyond any slice if that overflows or
+// either is negative. Three results add up without overflow.
+func reach(i, stride int) uint64 {
+	hi, lo := bits.Mul64(uint64(i), uint64(stride))
+	if hi != 0 || lo >= 1<<61 {
+		return 1 << 61
+	}
+	return lo
+}
+
+// checkView panics unless all of the non-empty v lies in its slice.
+func checkView(v *dense.View) {
+	if reach(v.Rows-1, v.RS)+reach(v.Cols-1, v.CS) >= uint64(len(v.Data)) {
+		panic(outOfBounds)
+	}
+}
+
+// checkRows is checkView for an operand whose rows must be contiguous.
+func checkRows(v *dense.View) {
+	if v.CS != 1 && v.Cols != 1 {
+		panic(outOfBounds)
+	}
+	checkView(v)
+}
+
+// checkPanels panics unless the first r×c elements of p, at least one, lie in its slice.
+func (s *Set) checkPanels(p *dense.Panels, r, c int) {
+	last := s.Width() - 1
+	across := reach((c-1)>>(s.shift&7), p.Step) + reach((c-1)&last, p.CS)
+	// The last column is the farthest only if panels do not overlap.
+	if reach(r-1, p.RS)+across >= uint64(len(p.Data)) || c > last+1 && uint64(p.Step) < reach(last, p.CS) {
+		panic(outOfBounds)
+	}
+}
+
+// checkVectors is checkPanels for an operand that is loaded by whole vectors.
+func (s *Set) checkVectors(p *dense.Panels, r, c int) {
+	if p.CS != 1 && c != 1 {
+		panic(outOfBounds)
+	}
+	s.checkPanels(p, r, c)
+}

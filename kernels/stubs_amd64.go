@@ -1,0 +1,59 @@
+//go:build !purego
+
+package kernels
+
+//go:noescape
+func tileAVX512(p *tileArgs)
+
+//go:noescape
+func leafAVX512(a *float64, stride, n int, inv *float64) int
+
+//go:noescape
+func moveAVX512(p *moveArgs)
+
+//go:noescape
+func dotsAVX512(p *matvecArgs)
+
+//go:noescape
+func combineAVX512(p *matvecArgs)
+
+//go:noescape
+func symvAVX512(p *matvecArgs)
+
+func dotAVX512(x, y []float64) float64
+func sumAbsAVX512(x []float64) float64
+func maxAbsAVX512(x []float64) float64
+func addAbsAVX512(x, y []float64) float64
+func axpyAVX512(x, y []float64, alpha float64)
+func scaleAVX512(x, y []float64, alpha float64)
+func rotateAVX512(x, y []float64, c, s float64)
+func swapAVX512(x, y []float64)
+func peakAVX512(n int)
+
+//go:noescape
+func tileAVX2(p *tileArgs)
+
+//go:noescape
+func leafAVX2(a *float64, stride, n int, inv *float64) int
+
+//go:noescape
+func moveAVX2(p *moveArgs)
+
+//go:noescape
+func dotsAVX2(p *matvecArgs)
+
+//go:noescape
+func combineAVX2(p *matvecArgs)
+
+//go:noescape
+func symvAVX2(p *matvecArgs)
+
+func dotAVX2(x, y []float64) float64
+func sumAbsAVX2(x []float64) float64
+func maxAbsAVX2(x []float64) float64
+func addAbsAVX2(x, y []float64) float64
+func axpyAVX2(x, y []float64, alpha float64)
+func scaleAVX2(x, y []float64, alpha float64)
+func rotateAVX2(x, y []float64, c, s float64)
+func swapAVX2(x, y []float64)
+func peakAVX2(n int)

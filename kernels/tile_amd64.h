@@ -1,0 +1,321 @@
+// The matrix-product and triangular-solve kernel. Its contract is with tileArgs.
+//
+// A tile is W rows by up to 3 vectors. It is accumulated over k, and then ends
+// in one of three ways: stored, stored up to a diagonal, or solved.
+//
+//	SI, AX   A, and its stride along k; R8 and up hold its row offsets
+//	DI, BX   B, and its stride along k; DX is its step between vectors
+//	CX       steps of k left, then rows left
+//	R15      the arguments, which also serve as the state of the row loop
+
+#define NROWS    0(SP)  // rows in this row of tiles
+#define COL      8(SP)  // first column of this tile
+#define END      16(SP) // end of the columns in this row of tiles
+#define WIDTH    24(SP) // columns in this tile
+#define PANEL    32(SP) // B at COL
+#define EDGEMASK 64(SP)
+#define SPILL    128    // offset of room for a whole tile
+
+// Accumulate: GETn loads n vectors of a row of B, and FMAn applies them to one
+// row of the tile. Only a tile of full width does without the edge mask.
+#define GET1    EDGELOAD((DI), V0)
+#define GET2    LOAD((DI), V0); EDGELOAD((DI)(DX*1), V1)
+#define GET3    LOAD((DI), V0); LOAD((DI)(DX*1), V1); EDGELOAD((DI)(DX*2), V2)
+#define GETFULL LOAD((DI), V0); LOAD((DI)(DX*1), V1); LOAD((DI)(DX*2), V2)
+
+#define FMA1(at, r, a, b, c) VBROADCASTSD at, V3; VFMADD231PD V0, V3, a
+#define FMA2(at, r, a, b, c) FMA1(at, r, a, b, c); VFMADD231PD V1, V3, b
+#define FMA3(at, r, a, b, c) FMA2(at, r, a, b, c); VFMADD231PD V2, V3, c
+
+#define ACCUMULATE(loop, GET, EACH, FMA) \
+	PCALIGN $32; \
+loop: \
+	GET; EACH(FMA); \
+	ADDQ AX, SI; ADDQ BX, DI; DECQ CX; JNE loop; \
+	JMP accumulated
+
+// Store: V0 is alpha and V1 is beta. PUT is for beta = 0, and never reads C.
+#define PUT(a, at, LD, ST) VMULPD V0, a, a; ST(a, at)
+#define ADD(a, at, LD, ST) LD(at, V2); VMULPD V1, V2, V2; VFMADD213PD V2, V0, a; ST(a, at)
+
+#define NEXTROW ADDQ BX, DI; DECQ CX; JEQ nexttile
+#define OUT1(OP, a)       OP(a, (DI), EDGELOAD, EDGESTORE); NEXTROW
+#define OUT2(OP, a, b)    OP(a, (DI), LOAD, STORE); OP(b, VB(DI), EDGELOAD, EDGESTORE); NEXTROW
+#define OUT3(OP, a, b, c, LD, ST) \
+	OP(a, (DI), LOAD, STORE); OP(b, VB(DI), LOAD, STORE); OP(c, (2*VB)(DI), LD, ST); NEXTROW
+
+#define PUT1(at, r, a, b, c)    OUT1(PUT, a)
+#define PUT2(at, r, a, b, c)    OUT2(PUT, a, b)
+#define PUT3(at, r, a, b, c)    OUT3(PUT, a, b, c, EDGELOAD, EDGESTORE)
+#define PUTFULL(at, r, a, b, c) OUT3(PUT, a, b, c, LOAD, STORE)
+#define ADD1(at, r, a, b, c)    OUT1(ADD, a)
+#define ADD2(at, r, a, b, c)    OUT2(ADD, a, b)
+#define ADD3(at, r, a, b, c)    OUT3(ADD, a, b, c, EDGELOAD, EDGESTORE)
+#define ADDFULL(at, r, a, b, c) OUT3(ADD, a, b, c, LOAD, STORE)
+
+#define SAVE(at, r, a, b, c) \
+	STORE(a, (SPILL+3*r*VB)(SP)); STORE(b, (SPILL+(3*r+1)*VB)(SP)); STORE(c, (SPILL+(3*r+2)*VB)(SP))
+
+// Solve: SI and DI have arrived at the diagonal block and at the tile's own
+// rows. A pivot row becomes (B - sum)·inv, with inv at R15, and stays in V0 to
+// V2 for FMAn to apply to the rows below. SI is kept one column behind.
+#define REDUCE(a, v, r) VSUBPD a, v, v; VBROADCASTSD (8*r)(R15), a; VMULPD a, v, v
+#define NEXTPIVOT ADDQ AX, SI; NEXTROW
+#define PIVOT1(at, r, a, b, c) GET1; REDUCE(a, V0, r); EDGESTORE(V0, (DI)); NEXTPIVOT
+#define PIVOT2(at, r, a, b, c) \
+	GET2; REDUCE(a, V0, r); REDUCE(b, V1, r); \
+	STORE(V0, (DI)); EDGESTORE(V1, (DI)(DX*1)); NEXTPIVOT
+#define PIVOTWIDE(r, a, b, c, GET, ST) \
+	GET; REDUCE(a, V0, r); REDUCE(b, V1, r); REDUCE(c, V2, r); \
+	STORE(V0, (DI)); STORE(V1, (DI)(DX*1)); ST(V2, (DI)(DX*2)); NEXTPIVOT
+#define PIVOT3(at, r, a, b, c)    PIVOTWIDE(r, a, b, c, GET3, EDGESTORE)
+#define PIVOTFULL(at, r, a, b, c) PIVOTWIDE(r, a, b, c, GETFULL, STORE)
+
+// BYWIDTH jumps by the number of vectors in the tile, or falls through for one.
+#define BYWIDTH(full, three, two) \
+	CMPQ WIDTH, $(3*W); JEQ full; CMPQ WIDTH, $(2*W); JGT three; CMPQ WIDTH, $W; JGT two
+
+#define CTILE \
+	MOVQ tileArgs_c(R15), DI; MOVQ COL, BX; LEAQ (DI)(BX*8), DI; \
+	MOVQ tileArgs_ldc(R15), BX; MOVQ NROWS, CX
+
+TEXT TILE(SB), 0, $1664-8
+	ARGS
+
+tilerow:
+	MOVQ  tileArgs_m(R15), CX
+	MOVQ  $W, AX
+	ATMOST(AX, CX)
+	MOVQ  CX, NROWS
+	MOVQ  tileArgs_aRow(R15), AX
+	SETROWS
+
+	// The columns that the band leaves to these rows, from a whole vector on.
+	MOVQ    tileArgs_hi(R15), AX
+	LEAQ    -1(AX)(CX*1), AX
+	ATMOST(tileArgs_n(R15), AX)
+	MOVQ    AX, END
+	MOVQ    tileArgs_lo(R15), DI
+	ANDQ    $-W, DI
+	CMOVQMI BX, DI
+	MOVQ    DI, COL
+	SHRQ    $LOGW, DI
+	IMULQ   tileArgs_bStep(R15), DI
+	ADDQ    tileArgs_b(R15), DI
+	MOVQ    DI, PANEL
+
+tile:
+	// Four vectors go as two and two: a tile of one is bound by its loads.
+	MOVQ END, AX
+	SUBQ COL, AX
+	JLE  nexttilerow
+	CMPQ AX, $(3*W)
+	JLE  sized
+	CMPQ AX, $(4*W)
+	MOVQ $(3*W), AX
+	JGT  sized
+	MOVQ $(2*W), AX
+
+sized:
+	MOVQ AX, WIDTH
+	DECQ AX
+	ANDQ $(W-1), AX
+	INCQ AX
+	SETEDGE(AX)
+	ARGS
+	CMPB tileArgs_cold(R15), $0
+	JEQ  start
+	CTILE
+
+prefetch:
+	PREFETCHT0 (DI)
+	PREFETCHT0 64(DI)
+	PREFETCHT0 (2*VB)(DI)
+	PREFETCHT0 (3*VB-8)(DI)
+	ADDQ       BX, DI
+	DECQ       CX
+	JNE        prefetch
+
+start:
+	ROWS(CLEAR3)
+	MOVQ  tileArgs_a(R15), SI
+	MOVQ  tileArgs_aK(R15), AX
+	MOVQ  PANEL, DI
+	MOVQ  tileArgs_bK(R15), BX
+	MOVQ  tileArgs_bStep(R15), DX
+	MOVQ  tileArgs_k(R15), CX
+	TESTQ CX, CX
+	JEQ   accumulated
+	CMPQ  NROWS, $(W/2)
+	JLE   half
+	BYWIDTH(sumfull, sum3, sum2)
+	ACCUMULATE(sum1, GET1, ROWS, FMA1)
+	ACCUMULATE(sum2, GET2, ROWS, FMA2)
+	ACCUMULATE(sum3, GET3, ROWS, FMA3)
+	ACCUMULATE(sumfull, GETFULL, ROWS, FMA3)
+
+half:
+	BYWIDTH(half3, half3, half2)
+	ACCUMULATE(half1, GET1, HALF, FMA1)
+	ACCUMULATE(half2, GET2, HALF, FMA2)
+	ACCUMULATE(half3, GET3, HALF, FMA3)
+
+accumulated:
+	CMPQ tileArgs_inv(R15), $0
+	JNE  solve
+	VBROADCASTSD tileArgs_alpha(R15), V0
+	VBROADCASTSD tileArgs_beta(R15), V1
+	CTILE
+	MOVQ COL, AX
+	SUBQ tileArgs_lo(R15), AX
+	INCQ AX
+	CMPQ AX, CX
+	JLT  diagonal
+	MOVQ COL, AX
+	ADDQ WIDTH, AX
+	CMPQ AX, tileArgs_hi(R15)
+	JGT  diagonal
+	MOVQ tileArgs_beta(R15), AX
+	ADDQ AX, AX // zero for either sign of zero
+	JEQ  put
+	BYWIDTH(addfull, add3, add2)
+	ROWS(ADD1)
+
+add2:
+	ROWS(ADD2)
+
+add3:
+	ROWS(ADD3)
+
+addfull:
+	ROWS(ADDFULL)
+
+put:
+	BYWIDTH(putfull, put3, put2)
+	ROWS(PUT1)
+
+put2:
+	ROWS(PUT2)
+
+put3:
+	ROWS(PUT3)
+
+putfull:
+	ROWS(PUTFULL)
+
+solve:
+	MOVQ NROWS, CX
+	MOVQ tileArgs_inv(R15), R15
+	SUBQ AX, SI
+	BYWIDTH(solvefull, solve3, solve2)
+	STAIRS(PIVOT1, FMA1)
+
+solve2:
+	STAIRS(PIVOT2, FMA2)
+
+solve3:
+	STAIRS(PIVOT3, FMA3)
+
+solvefull:
+	STAIRS(PIVOTFULL, FMA3)
+
+diagonal:
+	// The tile crosses an edge of the band: spill it, and store it a vector at a
+	// time. A1 and A2 hold nothing after that, nor do M0 and the registers that
+	// are saved here. R8 and R9 bound the lanes of the row, counted from COL.
+	ROWS(SAVE)
+	MOVQ R8, 40(SP)
+	MOVQ R9, 48(SP)
+	MOVQ R10, 56(SP)
+	MOVQ tileArgs_lo(R15), R8
+	SUBQ COL, R8
+	MOVQ tileArgs_hi(R15), R9
+	SUBQ COL, R9
+	MOVQ tileArgs_beta(R15), R10
+	ADDQ R10, R10
+	LEAQ SPILL(SP), SI
+
+diagonalrow:
+	XORL DX, DX
+
+diagonalvector:
+	MOVQ   R9, AX
+	ATMOST(WIDTH, AX)
+	SUBQ   DX, AX
+	MASK(AX, M0)
+	MOVQ   R8, AX
+	SUBQ   DX, AX
+	UNMASK(AX, M0)
+	LOAD((SI)(DX*8), A1)
+	TESTQ  R10, R10
+	JEQ    diagonalput
+	MLOAD((DI)(DX*8), M0, A2)
+	VMULPD V1, A2, A2
+	VFMADD213PD A2, V0, A1
+	JMP    diagonalstore
+
+diagonalput:
+	VMULPD V0, A1, A1
+
+diagonalstore:
+	MSTORE(A1, M0, (DI)(DX*8))
+	ADDQ $W, DX
+	CMPQ DX, WIDTH
+	JLT  diagonalvector
+	ADDQ $(3*VB), SI
+	ADDQ BX, DI
+	INCQ R8
+	INCQ R9
+	DECQ CX
+	JNE  diagonalrow
+	MOVQ 40(SP), R8
+	MOVQ 48(SP), R9
+	MOVQ 56(SP), R10
+
+nexttile:
+	ARGS
+	MOVQ  WIDTH, AX
+	ADDQ  AX, COL
+	SHRQ  $LOGW, AX
+	IMULQ tileArgs_bStep(R15), AX
+	ADDQ  AX, PANEL
+	JMP   tile
+
+nexttilerow:
+	// The pointers move only while rows remain, so they stay inside their operands.
+	SUBQ $W, tileArgs_m(R15)
+	JLE  done
+	MOVQ tileArgs_aStep(R15), AX
+	ADDQ AX, tileArgs_a(R15)
+	MOVQ tileArgs_ldc(R15), AX
+	SHLQ $LOGW, AX
+	ADDQ AX, tileArgs_c(R15)
+	ADDQ $W, tileArgs_lo(R15)
+	ADDQ $W, tileArgs_hi(R15)
+	CMPQ tileArgs_inv(R15), $0
+	JEQ  tilerow
+	ADDQ $VB, tileArgs_inv(R15)
+	ADDQ $W, tileArgs_k(R15)
+	JMP  tilerow
+
+done:
+	VZEROUPPER
+	RET
+
+// PEAK runs n rounds of one FMA on each register of the tile.
+#define SPIN(at, r, a, b, c) VFMADD231PD V0, V1, a; VFMADD231PD V0, V1, b; VFMADD231PD V0, V1, c
+
+TEXT PEAK(SB), NOSPLIT, $0-8
+	MOVQ n+0(FP), CX
+	ROWS(CLEAR3)
+	MOVQ $0x3fe6a09e667f3bcd, AX
+	SPLAT(AX, V0)
+	SPLAT(AX, V1)
+	PCALIGN $32
+
+loop:
+	ROWS(SPIN)
+	DECQ CX
+	JGT  loop
+	VZEROUPPER
+	RET

@@ -1,0 +1,156 @@
+package kernels
+
+import (
+	"math"
+
+	"github.com/ballast/ballast/internal/dense"
+)
+
+// goWidth is the panel width of the portable set. Its tile is 4×2: eight sums
+// and their operands fill the 15 registers that the compiler has on amd64.
+const goWidth = 4
+
+type goTile [goWidth][2]float64
+
+// walk is a strided path through a slice: it starts at index at, advances by
+// step, and has lanes that lie lane apart.
+type walk struct {
+	data           []float64
+	at, step, lane int
+}
+
+// accumulate sets t to the sum of k outer products of a's rows lanes with b's
+// cols lanes. Missing lanes repeat the last one.
+func (t *goTile) accumulate(k int, a, b *walk, rows, cols int) {
+	var s00, s01, s10, s11, s20, s21, s30, s31 float64
+	ad, bd, i, j, di, dj := a.data, b.data, a.at, b.at, a.step, b.step
+	if a.lane == 1 && rows == goWidth && cols == 2 {
+		for ; k > 0; k-- {
+			x, y := (*[4]float64)(ad[i:i+4:i+4]), (*[2]float64)(bd[j:j+2:j+2])
+			s00 += x[0] * y[0]
+			s01 += x[0] * y[1]
+			s10 += x[1] * y[0]
+			s11 += x[1] * y[1]
+			s20 += x[2] * y[0]
+			s21 += x[2] * y[1]
+			s30 += x[3] * y[0]
+			s31 += x[3] * y[1]
+			i, j = i+di, j+dj
+		}
+	} else {
+		r1, r2, r3, c1 := min(1, rows-1)*a.lane, min(2, rows-1)*a.lane, (rows-1)*a.lane, cols-1
+		for ; k > 0; k-- {
+			y0, y1 := bd[j], bd[j+c1]
+			x := ad[i]
+			s00, s01 = s00+x*y0, s01+x*y1
+			x = ad[i+r1]
+			s10, s11 = s10+x*y0, s11+x*y1
+			x = ad[i+r2]
+			s20, s21 = s20+x*y0, s21+x*y1
+			x = ad[i+r3]
+			s30, s31 = s30+x*y0, s31+x*y1
+			i, j = i+di, j+dj
+		}
+	}
+	*t = goTile{{s00, s01}, {s10, s11}, {s20, s21}, {s30, s31}}
+}
+
+// column returns the index of element (0, j) of p in the portable layout.
+func column(p *dense.Panels, j int) int { return j/goWidth*p.Step + j%goWidth*p.CS }
+
+func multiplyGo(p *dense.Product) {
+	m, n := p.C.Rows, p.C.Cols
+	a := walk{data: p.A.Data, step: p.A.RS, lane: p.A.CS}
+	b := walk{data: p.B.Data, step: p.B.RS, lane: 1}
+	var t goTile
+	for i := 0; i < m; i += goWidth {
+		rows := min(goWidth, m-i)
+		first, _ := p.Part.Span(i+p.Diagonal, n)
+		_, end := p.Part.Span(i+rows-1+p.Diagonal, n)
+		a.at = column(&p.A, i)
+		for j := first &^ 1; j < end; j += 2 {
+			b.at = column(&p.B, j)
+			t.accumulate(p.K, &a, &b, rows, min(2, end-j))
+			for r := range rows {
+				lo, hi := p.Part.Span(i+r+p.Diagonal, n)
+				c := p.C.Data[(i+r)*p.C.RS:]
+				for q := max(j, lo); q < min(j+2, hi); q++ {
+					if p.Beta == 0 {
+						c[q] = p.Alpha * t[r][q-j]
+					} else {
+						c[q] = p.Alpha*t[r][q-j] + float64(p.Beta*c[q])
+					}
+				}
+			}
+		}
+	}
+}
+
+func substituteGo(l *dense.View, inv []float64, x *dense.Panels, n int, backward bool) {
+	m, solved := l.Rows, l.Cols-l.Rows
+	a := walk{data: l.Data, step: l.CS, lane: l.RS}
+	b := walk{data: x.Data, step: x.RS, lane: 1}
+	top := 0
+	if backward {
+		a.at, a.step, a.lane = (m-1)*l.RS+(l.Cols-1)*l.CS, -a.step, -a.lane
+		top, b.step = (l.Cols-1)*x.RS, -b.step
+	}
+	var t goTile
+	for i := 0; i < m; i, a.at = i+goWidth, a.at+goWidth*a.lane {
+		rows, k := min(goWidth, m-i), solved+i
+		for j := 0; j < n; j += 2 {
+			cols := min(2, n-j)
+			b.at = top + column(x, j)
+			t.accumulate(k, &a, &b, rows, cols)
+			for r := range rows {
+				for q := range cols {
+					at := b.at + (k+r)*b.step + q
+					v := (b.data[at] - t[r][q]) * inv[i+r]
+					b.data[at] = v
+					for below := r + 1; below < rows; below++ {
+						t[below][q] += a.data[a.at+below*a.lane+(k+r)*a.step] * v
+					}
+				}
+			}
+		}
+	}
+}
+
+func choleskyGo(a *dense.View, inv []float64) int {
+	n := a.Rows
+	for i := range n {
+		row := a.Row(i)
+		pivot := row[i]
+		if !(pivot > 0) {
+			return i
+		}
+		for r := i + 1; r < n; r++ {
+			below, f := a.Row(r), row[r]/pivot
+			for j := r; j < n; j++ {
+				below[j] -= f * row[j]
+			}
+		}
+		row[i] = math.Sqrt(pivot)
+		inv[i] = 1 / row[i]
+		for j := i + 1; j < n; j++ {
+			row[j] *= inv[i]
+		}
+	}
+	return n
+}
+
+// peakGo runs n rounds of independent multiplications and additions, and
+// returns the operations in a round.
+func peakGo(n int) int {
+	a, b, c, d, e, f := 1.0, 2.0, 3.0, 4.0, 5.0, 6.0
+	g, h, i, j, k, l := 1.0, 2.0, 3.0, 4.0, 5.0, 6.0
+	x := 1 + 1/float64(n*n)
+	for range n {
+		a, b, c, d, e, f = a*x, b*x, c*x, d*x, e*x, f*x
+		g, h, i, j, k, l = g+x, h+x, i+x, j+x, k+x, l+x
+	}
+	if a+b+c+d+e+f+g+h+i+j+k+l < 0 { // never, but it keeps the loop alive
+		return 0
+	}
+	return 12
+}
