@@ -5,6 +5,8 @@ package backend
 import (
 	"sync"
 
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/lapack"
 	"gonum.org/v1/netlib/blas/netlib"
 
 	"github.com/ballast/ballast/kernels"
@@ -42,3 +44,11 @@ func mixWithOpenBLAS(b *instance, set *kernels.Set) *instance {
 	b.blas, b.lapack = routedBLAS{r.blas, r}, routedLAPACK{r.lapack, r, columnMajor{}}
 	return b
 }
+
+// Netlib gives package bench gonum's own binding, as it comes.
+func (columnMajor) Netlib() (blas.Float64, lapack.Float64) {
+	return netlib.Implementation{}, openblasLAPACK{}.Implementation
+}
+
+// FollowThreads sets the threads for calls that bypass the router.
+func (columnMajor) FollowThreads() { new(router).enter().release() }

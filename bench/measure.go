@@ -1,0 +1,144 @@
+package bench
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/ballast/ballast/kernels"
+)
+
+// benchmark is one thing to time.
+type benchmark struct {
+	name, group string
+	sizes       []int
+	// flops counts the operations at size n. It may be nil.
+	flops func(n float64) float64
+	// setup returns the work of one side, or nil if that side has none.
+	setup func(s side, n int) *trial
+}
+
+// trial is one side's work on one problem.
+type trial struct {
+	// reset, if not nil, restores what run overwrites. It is not timed.
+	reset func()
+	run   func()
+	// answer returns numbers that all sides must agree on. It may be nil.
+	answer func() []float64
+}
+
+func (t *trial) once() time.Duration {
+	if t.reset != nil {
+		t.reset()
+	}
+	start := time.Now()
+	t.run()
+	return time.Since(start)
+}
+
+const (
+	rounds = 5
+	// slow is the time of a call beyond which one call is measurement enough.
+	slow = 1500 * time.Millisecond
+	// settle outlasts the spinning of OpenBLAS's idle threads.
+	settle = 140 * time.Millisecond
+)
+
+// median returns the median time of a call, over about the given time.
+func (t *trial) median(span time.Duration) float64 {
+	start := time.Now()
+	first := t.once()
+	if first > slow/10 {
+		return first.Seconds()
+	}
+	// Short calls that need no reset are timed in batches, and the others less the
+	// cost of reading the clock.
+	batch, timed := 1, t
+	if t.reset == nil && t.once() < 5*time.Microsecond {
+		batch = 32
+		timed = &trial{run: func() {
+			for range 32 {
+				t.run()
+			}
+		}}
+	}
+	var samples, idle []time.Duration
+	for len(samples) == 0 || time.Since(start) < span {
+		samples = append(samples, timed.once())
+	}
+	for range 101 {
+		idle = append(idle, (&trial{run: func() {}}).once())
+	}
+	slices.Sort(samples)
+	slices.Sort(idle)
+	return max(samples[(len(samples)-1)/2]-idle[len(idle)/2], 1).Seconds() / float64(batch)
+}
+
+func measure(ctx context.Context, b benchmark, n int, sides []side, span time.Duration) (Row, error) {
+	row := Row{Name: b.name, N: n}
+	var trials []*trial
+	var taking []side
+	for _, s := range sides {
+		if t := b.setup(s, n); t != nil {
+			trials, taking = append(trials, t), append(taking, s)
+			row.Timings = append(row.Timings, Timing{Side: s.Name, Seconds: math.Inf(1)})
+		}
+	}
+	for round := range rounds {
+		for i, t := range trials {
+			best := &row.Timings[i].Seconds
+			if round > 0 && *best > slow.Seconds() {
+				continue
+			}
+			if err := ctx.Err(); err != nil {
+				return row, err
+			}
+			taking[i].install()
+			threaded := taking[i].wakesOpenBLAS()
+			*best = min(*best, t.median(span/rounds))
+			if threaded {
+				time.Sleep(settle)
+			}
+		}
+	}
+	return row, agree(trials, taking)
+}
+
+// agree checks each side's answer against the first.
+func agree(trials []*trial, sides []side) error {
+	var want []float64
+	var first string
+	for i, t := range trials {
+		if t.answer == nil {
+			continue
+		}
+		got := t.answer()
+		if want == nil {
+			want, first = got, sides[i].Name
+		}
+		size := max(slices.Max(want), -slices.Min(want))
+		for j := range want {
+			if !(math.Abs(got[j]-want[j]) <= 1e-7*size) {
+				return fmt.Errorf("the answers differ: %s has %g where %s has %g", sides[i].Name, got[j], first, want[j])
+			}
+		}
+	}
+	return nil
+}
+
+// peak returns the multiply-add rate of the best kernel set on one core, in GFLOP/s.
+func peak() float64 {
+	set, err := kernels.Default()
+	if err != nil {
+		set = kernels.Available()[0]
+	}
+	var flops int
+	t := trial{run: func() { flops = set.Spin() }}
+	best := math.Inf(1)
+	for range rounds {
+		best = min(best, t.median(10*time.Millisecond))
+	}
+	return float64(flops) / best / 1e9
+}

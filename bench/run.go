@@ -1,0 +1,170 @@
+package bench
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"runtime"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/ballast/ballast/kernels"
+)
+
+// Options selects what [Run] measures. The zero value takes the defaults.
+type Options struct {
+	// Names lists benchmarks or groups, from [Names]. The default is "core".
+	Names []string
+	// Sides lists backends, "gonum", and "peer" for OpenBLAS with no copy. The
+	// default is all that this build has, except "auto".
+	Sides []string
+	// Sizes replaces each benchmark's own sizes.
+	Sizes []int
+	// Threads lists the thread counts. The default is 1 and GOMAXPROCS.
+	Threads []int
+	// Time is about how long each side runs for each row. The default is 150 ms.
+	Time time.Duration
+}
+
+// Report is the result of one run.
+type Report struct {
+	CPU string `json:"cpu"`
+	// Peak is the measured multiply-add rate of one core, in GFLOP/s.
+	Peak  float64  `json:"peak_gflops"`
+	Sides []Side   `json:"sides"`
+	Rows  []Row    `json:"rows"`
+	Notes []string `json:"notes,omitempty"`
+}
+
+// Side names one of the things compared.
+type Side struct {
+	Name        string `json:"name"`
+	Description string `json:"description"`
+}
+
+// Row is one benchmark at one size and thread count.
+type Row struct {
+	Name    string `json:"name"`
+	N       int    `json:"n"`
+	Threads int    `json:"threads"`
+	// Reference is the side that the ratios refer to: "peer", else "gonum".
+	Reference string   `json:"reference,omitempty"`
+	Timings   []Timing `json:"timings"`
+}
+
+// Timing is one side's share of a row.
+type Timing struct {
+	Side    string  `json:"side"`
+	Seconds float64 `json:"seconds"`
+	// GFLOPS and Peak, its share of the peak of all the threads, are 0 for a
+	// benchmark that has no agreed operation count.
+	GFLOPS float64 `json:"gflops,omitempty"`
+	Peak   float64 `json:"share_of_peak,omitempty"`
+	// Ratio is the reference's time over this side's: above 1 is faster.
+	Ratio float64 `json:"ratio,omitempty"`
+}
+
+// Run measures the benchmarks that o selects. If ctx ends or an answer is wrong,
+// it returns the rows so far with the error.
+func Run(ctx context.Context, o Options) (Report, error) {
+	chosen, err := choose(o.Names)
+	if err != nil {
+		return Report{}, err
+	}
+	sides, err := openSides(o.Sides)
+	if err != nil {
+		return Report{}, err
+	}
+	if bad := slices.IndexFunc(slices.Concat(o.Sizes, o.Threads), func(n int) bool { return n < 1 }); bad >= 0 {
+		return Report{}, fmt.Errorf("sizes and thread counts must be positive: got %v and %v", o.Sizes, o.Threads)
+	}
+	procs := runtime.GOMAXPROCS(0)
+	defer runtime.GOMAXPROCS(procs)
+	defer keepGlobals()()
+	if len(o.Threads) == 0 {
+		o.Threads = slices.Compact([]int{1, procs})
+	}
+	if o.Time <= 0 {
+		o.Time = 150 * time.Millisecond
+	}
+	report := newReport(sides)
+	for _, b := range chosen {
+		sizes := b.sizes
+		if len(o.Sizes) > 0 {
+			sizes = o.Sizes
+		}
+		for _, threads := range o.Threads {
+			runtime.GOMAXPROCS(threads)
+			for _, n := range sizes {
+				row, err := measure(ctx, b, n, sides, o.Time)
+				if err != nil {
+					return report, fmt.Errorf("%s at n = %d: %w", b.name, n, err)
+				}
+				row.Threads = threads
+				row.derive(b, report.Peak)
+				report.Rows = append(report.Rows, row)
+			}
+		}
+	}
+	return report, nil
+}
+
+func newReport(sides []side) Report {
+	r := Report{CPU: kernels.Host().Name, Peak: peak()}
+	for _, s := range sides {
+		r.Sides = append(r.Sides, s.Side)
+		if core := os.Getenv("OPENBLAS_CORETYPE"); s.Name == peerName && core != "" {
+			r.Notes = append(r.Notes, "OPENBLAS_CORETYPE holds OpenBLAS to its "+core+" kernels; unset it and OPENBLAS_L2_SIZE to compare with its best")
+		}
+	}
+	return r
+}
+
+// derive fills in the rates and ratios.
+func (r *Row) derive(b benchmark, peak float64) {
+	var reference float64
+	for _, t := range r.Timings {
+		if t.Side == peerName || t.Side == gonumName && r.Reference == "" {
+			r.Reference, reference = t.Side, t.Seconds
+		}
+	}
+	for i := range r.Timings {
+		t := &r.Timings[i]
+		t.Ratio = reference / t.Seconds
+		if b.flops != nil {
+			t.GFLOPS = b.flops(float64(r.N)) / t.Seconds / 1e9
+			t.Peak = t.GFLOPS / peak / float64(min(r.Threads, runtime.NumCPU()))
+		}
+	}
+}
+
+// Names lists the groups, and then the benchmarks.
+func Names() []string {
+	groups, names := []string{"all"}, []string(nil)
+	for _, b := range benchmarks() {
+		if !slices.Contains(groups, b.group) {
+			groups = append(groups, b.group)
+		}
+		names = append(names, b.name)
+	}
+	return append(groups, names...)
+}
+
+func choose(names []string) (chosen []benchmark, err error) {
+	if len(names) == 0 {
+		names = []string{"core"}
+	}
+	for _, name := range names {
+		before := len(chosen)
+		for _, b := range benchmarks() {
+			if slices.Contains([]string{"all", b.group, b.name}, strings.ToLower(name)) {
+				chosen = append(chosen, b)
+			}
+		}
+		if len(chosen) == before {
+			return nil, fmt.Errorf("no benchmark %q; the names are %s", name, strings.Join(Names(), ", "))
+		}
+	}
+	return chosen, nil
+}

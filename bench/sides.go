@@ -1,0 +1,126 @@
+package bench
+
+import (
+	"errors"
+	"runtime"
+	"slices"
+
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas64"
+	gonumblas "gonum.org/v1/gonum/blas/gonum"
+	"gonum.org/v1/gonum/lapack"
+	gonumlapack "gonum.org/v1/gonum/lapack/gonum"
+	"gonum.org/v1/gonum/lapack/lapack64"
+
+	"github.com/ballast/ballast/backend"
+)
+
+const (
+	gonumName = "gonum"
+	peerName  = "peer"
+)
+
+// side is one of the things compared. Only ballast's backends have backend, and
+// only the peer has raw.
+type side struct {
+	Side
+	blas    blas.Float64
+	lapack  lapack.Float64
+	backend backend.Backend
+	raw     columnMajor
+}
+
+// columnMajor is what the openblas backend's LAPACK offers for timing LAPACKE
+// without its transposed copies. The peer's BLAS needs no such care: a row-major
+// CBLAS call is a column-major one with its operands exchanged.
+type columnMajor interface {
+	ColumnDpotrf(ul byte, n int, a []float64, lda int) int
+	ColumnDgetrf(m, n int, a []float64, lda int, ipiv []int32) int
+	ColumnDgeqrf(m, n int, a []float64, lda int, tau []float64) int
+	ColumnDsytrd(ul byte, n int, a []float64, lda int, d, e, tau []float64) int
+	ColumnDsytrf(ul byte, n int, a []float64, lda int, ipiv []int32) int
+	ColumnDsyevd(job, ul byte, n int, a []float64, lda int, w []float64) int
+	ColumnDgesdd(job byte, m, n int, a []float64, lda int, s, u []float64, ldu int, vt []float64, ldvt int) int
+	// FollowThreads gives OpenBLAS as many threads as GOMAXPROCS.
+	FollowThreads()
+	// Netlib returns gonum's own binding, as it comes.
+	Netlib() (blas.Float64, lapack.Float64)
+}
+
+// Peers lists the sides in this build that are not backends.
+func Peers() []string {
+	if _, err := openSide(peerName); err != nil {
+		return []string{gonumName}
+	}
+	return []string{gonumName, peerName}
+}
+
+func openSides(names []string) (sides []side, err error) {
+	optional := len(names) == 0
+	if optional {
+		names = []string{"go", "simd", "openblas", gonumName, peerName}
+	}
+	for i, name := range names {
+		s, err := openSide(name)
+		if err != nil && !optional {
+			return nil, err
+		}
+		if err == nil && !slices.Contains(names[:i], name) {
+			sides = append(sides, s)
+		}
+	}
+	return sides, nil
+}
+
+func openSide(name string) (side, error) {
+	switch name {
+	case gonumName:
+		return side{Side: Side{name, "gonum's own BLAS and LAPACK"}, blas: gonumblas.Implementation{}, lapack: gonumlapack.Implementation{}}, nil
+	case peerName:
+		b, err := backend.Open("openblas")
+		if err != nil {
+			return side{}, err
+		}
+		raw, ok := b.LAPACK().(columnMajor)
+		if !ok {
+			return side{}, errors.New("the openblas backend has no column-major routines")
+		}
+		s := side{Side: Side{name, b.Description() + ", column-major with no copy; gonum's netlib under mat"}, raw: raw}
+		s.blas, s.lapack = raw.Netlib()
+		return s, nil
+	}
+	b, err := backend.Open(name)
+	if err != nil {
+		return side{}, err
+	}
+	return side{Side: Side{name, b.Description()}, blas: b.BLAS(), lapack: b.LAPACK(), backend: b}, nil
+}
+
+// install makes s the side that gonum's LAPACK and package mat call.
+func (s side) install() {
+	blas64.Use(s.blas)
+	lapack64.Use(s.lapack)
+}
+
+// keepGlobals returns a function that puts back the BLAS that gonum has now.
+// lapack64 cannot be asked what it has, so it gets the LAPACK that goes with that BLAS.
+func keepGlobals() func() {
+	before := blas64.Implementation()
+	return func() {
+		blas64.Use(before)
+		if _, plain := before.(gonumblas.Implementation); plain {
+			lapack64.Use(gonumlapack.Implementation{})
+		} else {
+			lapack64.Use(backend.Default().LAPACK())
+		}
+	}
+}
+
+// wakesOpenBLAS reports whether s may leave OpenBLAS's threads spinning. For the
+// peer it also sets their number, which the openblas backend does on each call.
+func (s side) wakesOpenBLAS() bool {
+	if s.raw != nil {
+		s.raw.FollowThreads()
+	}
+	return (s.raw != nil || s.Name == "openblas" || s.Name == "auto") && runtime.GOMAXPROCS(0) > 1
+}

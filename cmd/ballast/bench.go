@@ -1,0 +1,118 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"os/signal"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/ballast/ballast/bench"
+)
+
+func (a *app) benchCommand() *cobra.Command {
+	var o bench.Options
+	cmd := &cobra.Command{
+		Use:   "bench [NAME...]",
+		Short: "Time the routines beside gonum and OpenBLAS",
+		Long: `Bench times each routine on each backend, on gonum, and on OpenBLAS called column-major with no
+copy (the "peer", in a build with -tags openblas). Run it on an idle machine.
+
+NAME is a benchmark or a group, and defaults to core:
+` + wrap(bench.Names()),
+		Example: `  ballast bench dgemm dpotrf --sizes 100,1000
+  ballast bench all --sides simd,peer --threads 1 --json`,
+		ValidArgs: bench.Names(),
+		RunE:      a.runE(reportOnly, func(names []string) (outcome, error) { return a.bench(names, o) }),
+	}
+	cmd.Flags().IntSliceVar(&o.Sizes, "sizes", nil, "the `LIST` of orders (default: each benchmark's own)")
+	cmd.Flags().StringSliceVar(&o.Sides, "sides", nil, "the `LIST` to compare: backends, gonum, peer (default: all but auto)")
+	cmd.Flags().DurationVar(&o.Time, "time", 150*time.Millisecond, "about how long to run each side of each row")
+	return cmd
+}
+
+// wrap lists words in indented lines.
+func wrap(words []string) string {
+	var lines []string
+	for line := range slices.Chunk(words, 7) {
+		lines = append(lines, "  "+strings.Join(line, " "))
+	}
+	return strings.Join(lines, "\n")
+}
+
+type benchReport struct {
+	summary
+	bench.Report
+}
+
+func (a *app) bench(names []string, o bench.Options) (outcome, error) {
+	o.Names = names
+	if a.flags.threads > 0 {
+		o.Threads = []int{a.flags.threads}
+	}
+	if a.flags.backend != "" && len(o.Sides) == 0 {
+		o.Sides = append([]string{a.flags.backend}, bench.Peers()...)
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
+	defer stop()
+	var r benchReport
+	var err error
+	r.summary = a.timed(func() string {
+		if r.Report, err = bench.Run(ctx, o); err != nil {
+			return "incomplete"
+		}
+		return "ok"
+	})
+	if err != nil && len(r.Sides) == 0 {
+		return outcome{}, err
+	}
+	return outcome{report: r, failure: err}, nil
+}
+
+func (r benchReport) text(p *page) {
+	p.row("cpu", fmt.Sprintf("%s, peak %.0f GFLOP/s a core", r.CPU, r.Peak))
+	header := []string{"benchmark", "n", "threads"}
+	for _, s := range r.Sides {
+		p.row(s.Name, s.Description)
+		header = append(header, s.Name)
+	}
+	for _, note := range r.Notes {
+		p.row("note", note)
+	}
+	p.row()
+	p.row("Each cell: time, GFLOP/s, share of peak, and speed relative to the peer, or else to gonum.")
+	p.row(header...)
+	for _, row := range r.Rows {
+		cells := []string{row.Name, strconv.Itoa(row.N), strconv.Itoa(row.Threads)}
+		for _, s := range r.Sides {
+			cell := "-"
+			if i := slices.IndexFunc(row.Timings, func(t bench.Timing) bool { return t.Side == s.Name }); i >= 0 {
+				cell = timingCell(row.Timings[i])
+			}
+			cells = append(cells, cell)
+		}
+		p.row(cells...)
+	}
+}
+
+func timingCell(t bench.Timing) string {
+	value, unit := t.Seconds, "s "
+	for _, smaller := range []string{"ms", "µs", "ns"} {
+		if value < 1 {
+			value, unit = value*1000, smaller
+		}
+	}
+	cell := fmt.Sprintf("%6.4g %s", value, unit)
+	if t.GFLOPS > 0 {
+		cell += fmt.Sprintf(" %5.1f %3.0f%%", t.GFLOPS, 100*t.Peak)
+	}
+	if t.Ratio > 0 {
+		cell += fmt.Sprintf(" %5.2f×", t.Ratio)
+	}
+	return cell
+}
