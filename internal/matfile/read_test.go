@@ -140,6 +140,7 @@ func TestLayouts(t *testing.T) {
 }
 
 var refusals = map[string]string{
+	"b,a,\n1,2,a\n2,1,b\n":           "in another order",
 	",b,a\na,1,2\nb,2,1\n":           "line 1: the columns have the labels of the rows",
 	"1,x\n2,y\n":                     "2×1; only columns 1 to 1",
 	",0,1\n0,1,\n1,2,3\n":            "line 2, column 3",

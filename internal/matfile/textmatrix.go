@@ -90,10 +90,13 @@ func (g *grid) takeNumberedHeader() bool {
 // checkLabelOrder refuses a matrix whose rows and columns have the same labels in different orders.
 func (g *grid) checkLabelOrder(from, to int) error {
 	header := g.header()
-	if from == 0 || len(header) < to {
+	if len(header) < to {
 		return nil
 	}
-	across, down := header[from:to], g.column(from-1)
+	across, down := header[from:to], g.column(to)
+	if from > 0 {
+		down = g.column(from - 1)
+	}
 	if slices.Equal(across, down) || !slices.Equal(slices.Sorted(slices.Values(across)), slices.Sorted(slices.Values(down))) {
 		return nil
 	}
