@@ -15,6 +15,7 @@ import (
 	"io"
 	"os"
 	"runtime/debug"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -24,6 +25,7 @@ import (
 func (a *app) commands() []*cobra.Command {
 	return []*cobra.Command{
 		a.trsCommand(),
+		a.benchCommand(),
 		a.infoCommand(),
 	}
 }
@@ -86,6 +88,9 @@ Exit status: 0 solved; 1 no solution, with the result still printed; 2 bad input
 }
 
 func usageError(cmd *cobra.Command, err error) error {
+	if bad, ok := errors.AsType[*strconv.NumError](err); ok { // it names a Go function
+		err = errors.New(strings.Replace(err.Error(), bad.Error(), "not a valid number", 1))
+	}
 	return fmt.Errorf("%w (see %s --help)", err, cmd.CommandPath())
 }
 

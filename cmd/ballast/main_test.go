@@ -127,6 +127,8 @@ func TestBadInput(t *testing.T) {
 		"H.mtx":                                      "missing argument: g",
 		"H.mtx g.mtx more":                           `unexpected argument "more"`,
 		"H.mtx g.mtx --radius -1":                    "--radius must be positive",
+		"H.mtx g.mtx --radius 0,5":                   `"--radius" flag: not a valid number`,
+		"H.mtx g.mtx --backend abacus":               "abacus",
 		"H.mtx g.mtx --radius nan":                   "--radius must be positive",
 		"H.mtx g.mtx --method magic":                 "magic",
 		"H.mtx g.mtx --threads -1":                   "--threads",
