@@ -11,9 +11,10 @@ import (
 // The "pole" is max(0, −λmin(A)), the least shift at which A + σI is semidefinite. Estimates only choose
 // shifts. A step is returned when its residual is small and its λ is, within rounding, at least e.proven.
 type exact struct {
-	p      *problem
-	radius float64
-	out    outcome
+	p            *problem
+	radius       float64
+	out          outcome
+	lower, upper float64 // a bracket on λ
 
 	// What is known about A.
 	matrixID uint64
@@ -22,6 +23,9 @@ type exact struct {
 	hasPole  bool    // A is not definite, and the next two are set
 	pole     float64 // a lower bound on the pole
 	margin   float64 // how far rounding blurs the pole
+	finest   float64 // a margin below this has proved too fine
+	located  bool    // a factor has been used to estimate the pole
+	crowded  bool    // that estimate fell short, so the least eigenvalues are clustered
 
 	// The run of failed factorisations in progress.
 	failures int
@@ -46,7 +50,7 @@ type warmStart struct {
 }
 
 const (
-	// maxShifts bounds the iteration; the hardest problems in the tests take about 10.
+	// maxShifts bounds the iteration; the hardest problems in the tests take under 10.
 	maxShifts = 60
 	// residualTolerance is the largest relative KKT residual that is returned.
 	residualTolerance = 2e-11
@@ -90,7 +94,8 @@ func (e *exact) begin(p *problem, radius float64) {
 
 func (e *exact) forgetMatrix() {
 	e.factor.valid, e.hasDirect, e.hasSolved, e.hasPole = false, false, false, false
-	e.proven, e.pole, e.margin = e.p.a.normAbove, 0, 0
+	e.located, e.crowded = false, false
+	e.proven, e.pole, e.margin, e.finest = e.p.a.normAbove, 0, 0, 0
 }
 
 // search reports whether it found the minimiser.
@@ -100,6 +105,7 @@ func (e *exact) search() bool {
 		root, ok := solveSecular(p.step, p.a.diagonal, p.g, e.radius, 0)
 		return ok && e.accept(root.kind, root.lambda)
 	}
+	e.lower, e.upper = 0, p.a.normAbove+p.gNorm/e.radius
 	shift, below, done := e.firstShift()
 	if done {
 		return true
@@ -115,8 +121,19 @@ func (e *exact) search() bool {
 		if e.factor.shift < below {
 			shift = max(shift, below)
 		}
+		shift = e.bracketed(shift)
 	}
 	return false
+}
+
+// bracketed replaces a shift that is known to be too high by the geometric middle of the bracket on λ.
+// Only a factor that is singular far beyond working precision proposes one. A bracket that is narrow, or
+// within rounding of zero, is left to the rules for rounding.
+func (e *exact) bracketed(shift float64) float64 {
+	if lower := max(e.lower, e.pole, 1024*epsilon); shift >= e.upper && e.upper > 1.001*lower {
+		return math.Sqrt(lower * e.upper)
+	}
+	return shift
 }
 
 // factorize factors A + shift·I. If that is not definite, it raises the bound on the pole.
@@ -146,10 +163,12 @@ func (e *exact) useFactor() (next float64, done bool) {
 	case !finite(norm):
 		return max(2*shift, p.gNorm/e.radius, 0x1p-500), false
 	case norm > e.radius:
+		e.lower = max(e.lower, shift)
 		return e.fromBelow()
 	case shift == 0:
 		return epsilon, e.accept(Interior, 0)
 	}
+	e.upper = min(e.upper, shift)
 	return e.fromAbove()
 }
 
@@ -170,11 +189,8 @@ func (e *exact) shiftedStep() float64 {
 func (e *exact) fromBelow() (next float64, done bool) {
 	shift := e.factor.shift
 	est := e.solveWithFactor()
-	if shift == 0 && est.gap <= est.margin && !e.hasPole {
-		// A is singular to rounding and the factorisation succeeded by luck. The step's length may be
-		// noise in the null space, which a shift of the size of the margin damps.
-		e.hasPole, e.margin = true, est.margin
-		return est.margin, false
+	if est.singular && shift < est.blur/2 {
+		return e.noteSingular(est), false
 	}
 	if e.acceptEstimate(est) {
 		return 0, true
@@ -187,11 +203,18 @@ const undershoot = 1e-6
 
 // fromAbove continues from a shift above λ.
 func (e *exact) fromAbove() (next float64, done bool) {
-	if e.atPole() && e.finishAtPole() {
+	shift := e.factor.shift
+	if e.atPole() && shift > 4*e.margin && e.finishAtPole() {
 		return 0, true
 	}
 	if e.shiftedStep() > 0 {
 		est := e.solveWithFactor()
+		if est.singular {
+			if next = e.noteSingular(est); shift < next/2 || shift > 4*next {
+				return next, false
+			}
+			return 2 * shift, e.finishSingular()
+		}
 		if e.acceptEstimate(est) {
 			return 0, true
 		}
@@ -204,7 +227,7 @@ func (e *exact) fromAbove() (next float64, done bool) {
 	if e.atPole() && e.finishAtPole() {
 		return 0, true
 	}
-	e.stride = max(e.margin, min(doubt, (e.factor.shift-e.pole)/2))
+	e.stride = max(e.margin, min(doubt, (shift-e.pole)/2))
 	return max(next, e.pole+e.stride), false
 }
 
@@ -212,8 +235,9 @@ func (e *exact) fromAbove() (next float64, done bool) {
 // A + lambda·I is semidefinite.
 func (e *exact) accept(kind Case, lambda float64) bool {
 	p := e.p
-	if kind != Interior {
-		p.scale(e.radius/p.norm(p.step), p.step)
+	// The residual is that of the step as it will be returned: on the boundary, or inside it.
+	if norm := p.norm(p.step); kind != Interior || norm > e.radius {
+		p.scale(e.radius/norm, p.step)
 	}
 	e.out.kind, e.out.lambda, e.out.residual = kind, lambda, p.residual(lambda, e.work)
 	return e.out.residual <= residualTolerance

@@ -5,12 +5,13 @@ import "math"
 // estimate is the solution of the subproblem projected on a Krylov space. The projection is a Gauss
 // quadrature that underestimates ‖s(λ)‖, so its multiplier is a lower bound on the true one.
 type estimate struct {
-	lambda float64
-	gap    float64 // from lambda down to the nearest pole that the space shows
-	margin float64 // the rounding error in lambda
-	err    float64 // the step's relative residual
-	usable bool    // lambda is proven, and rounding leaves the step accurate
-	space  *lanczos
+	lambda   float64
+	gap      float64 // from lambda down to the nearest pole that the space shows
+	blur     float64 // how far rounding may move that pole
+	err      float64 // the step's relative residual
+	usable   bool    // lambda is proven, and rounding leaves the step accurate
+	singular bool    // lambda and the least eigenvalue of A are both zero within rounding
+	space    *lanczos
 }
 
 // acceptEstimate takes a converged, usable estimate as the answer.
@@ -19,7 +20,7 @@ func (e *exact) acceptEstimate(est estimate) bool {
 		return false
 	}
 	est.space.expand(e.p.step)
-	if est.gap <= est.margin {
+	if est.gap <= est.blur {
 		return e.accept(HardCase, est.lambda)
 	}
 	return e.accept(Boundary, est.lambda)
@@ -73,7 +74,7 @@ func (e *exact) warmShift() float64 {
 	if e.previous.definite {
 		shift /= 2
 	}
-	if shift > p.a.normAbove+p.gNorm/e.radius { // above every possible λ
+	if shift > e.upper {
 		return 0
 	}
 	return shift
@@ -98,7 +99,7 @@ func (e *exact) solveDirect() (est estimate, ok bool) {
 			return est, false
 		}
 		est = estimate{
-			lambda: root.lambda, gap: root.gap, margin: e.ritzNoise(), space: l,
+			lambda: root.lambda, gap: root.gap, blur: e.ritzNoise(), space: l,
 			err:    l.leak() / (p.gNorm + min(root.lambda, root.gap)*e.radius),
 			usable: root.lambda >= e.proven && root.lambda*maxAmplification >= p.a.normBelow,
 		}
@@ -130,14 +131,17 @@ func (l *lanczos) tooSlow(err float64) bool {
 // for the eigenvalue 1/θ of A + σI. With one vector this is Moré and Sorensen's Newton step.
 func (e *exact) solveWithFactor() estimate {
 	l, shift := &e.solved, e.factor.shift
-	failed := estimate{lambda: max(2*shift, epsilon), gap: math.Inf(1), err: 1}
+	failed := estimate{lambda: max(2*shift, epsilon), err: 1}
 	if !e.hasSolved {
 		l.start(e.p, &e.factor, e.p.step)
 		if e.hasSolved = l.grow(); !e.hasSolved {
 			return failed
 		}
 	}
-	margin := e.rounding(l.vector(0), shift)
+	margin := e.rounding(l.vector(0), e.proven)
+	l.firstImage(e.work) // Bb leans towards the eigenvector of the nearest pole
+	blur := e.rounding(e.work, shift)
+	resolvesZero := blur <= 2*e.rounding(e.work, 0) // the shift is not what blurs the pole
 	for {
 		largest := maxAbs(l.ritz.values)
 		for i, theta := range l.ritz.values {
@@ -150,8 +154,9 @@ func (e *exact) solveWithFactor() estimate {
 		}
 		delta, lambda := root.lambda, shift+root.lambda
 		est := estimate{
-			lambda: lambda, gap: root.gap, margin: margin, space: l,
-			err: math.Abs(delta) * (l.leak() / e.radius),
+			lambda: lambda, gap: root.gap, blur: blur, space: l,
+			err:      math.Abs(delta) * (l.leak() / e.radius),
+			singular: resolvesZero && lambda < blur && root.gap < blur,
 			usable: root.kind != Interior && lambda >= e.proven-margin &&
 				delta*largest <= maxAmplification && shift <= maxAmplification*lambda,
 		}

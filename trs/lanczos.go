@@ -100,6 +100,15 @@ func (l *lanczos) orthogonalize(w []float64, k int) (norm float64) {
 	return norm
 }
 
+// firstImage writes the direction of B times the starting vector to x, for a definite B.
+func (l *lanczos) firstImage(x []float64) {
+	copy(x, l.vector(0))
+	if l.size() > 1 {
+		l.p.axpy(l.beta[0]/l.alpha[0], l.vector(1), x)
+		l.p.normalize(x)
+	}
+}
+
 // leak returns the length of the part of B·x outside the space, for the x that l.y stands for.
 func (l *lanczos) leak() float64 {
 	sum := 0.0

@@ -13,7 +13,15 @@ const growth = 8
 // raisePole records a lower bound on the pole, and e.low as the direction that shows it.
 func (e *exact) raisePole(bound float64) {
 	e.hasPole, e.pole = true, max(e.pole, bound)
-	e.margin = e.rounding(e.low, e.pole)
+	e.margin = max(e.finest, e.rounding(e.low, e.pole))
+}
+
+// noteSingular returns the shift at which to solve a singular problem. Below it, rounding errors in the
+// null space can swamp the step, even if the factorisation happens to succeed.
+func (e *exact) noteSingular(est estimate) float64 {
+	e.hasPole, e.finest = true, max(e.finest, est.blur)
+	e.margin = e.finest
+	return e.pole + e.margin
 }
 
 // ritzNoise is the rounding error in a Ritz value of A.
@@ -56,6 +64,12 @@ func (e *exact) shiftAfterFailure() float64 {
 	}
 	if room := e.proven - e.pole; room > 0 {
 		stride = min(stride, room/2)
+		if e.located { // the miss was narrow, but by how much is unknown: bisect its logarithm
+			stride = min(stride, math.Sqrt(room*max(e.stride, e.margin)))
+		}
+	}
+	if e.located {
+		e.crowded, e.finest = true, e.margin
 	}
 	e.stride = max(stride, e.margin)
 	return e.pole + e.stride
@@ -76,17 +90,21 @@ func (e *exact) randomDirection(x []float64) {
 // candidate.
 func (e *exact) locatePole(candidate float64) (pole, doubt float64) {
 	l, shift := &e.solved, e.factor.shift
-	e.hasSolved = false
-	e.randomDirection(e.work)
-	l.start(e.p, &e.factor, e.work)
+	e.hasSolved, e.located = false, true
 	pole, doubt = e.pole, shift
+	// One solve first keeps the stiff directions of a badly scaled A out of e.low, and so out of the margin.
+	e.randomDirection(e.low)
+	e.factor.apply(e.work, e.low)
+	l.start(e.p, &e.factor, e.work)
 	for !l.full() && l.grow() {
 		theta := l.selectRitz(1)
 		distance, r := 1/theta, l.leak()/theta
 		l.expand(e.low)
-		// A Ritz value's error is the square of its residual over the gap, taken to be 1e-3 or more.
-		noise := 8 * epsilon * shift
-		pole, doubt = shift-distance, distance*min(r, 1e3*r*r)+2*noise
+		relative, noise := r, 8*epsilon*shift
+		if !e.crowded { // the error is r² over the gap to the next eigenvalue, taken to be 1e-3 or more
+			relative = min(r, 1e3*r*r)
+		}
+		pole, doubt = shift-distance, distance*relative+2*noise
 		e.raisePole(pole - noise)
 		distant := l.size() >= 8 && r < 0.01 && pole+distance*r < candidate
 		if distant || doubt <= e.margin/2+2*noise {
@@ -102,12 +120,12 @@ func (e *exact) atPole() bool { return e.hasPole && e.factor.shift-e.pole <= 4*e
 // finishAtPole solves the problem when the shift is within rounding of the pole and its step is inside
 // the region, so that λ is the pole.
 func (e *exact) finishAtPole() bool {
-	if e.factor.shift <= 4*e.margin {
-		return e.finishSingular()
-	}
 	pole, _ := e.locatePole(0)
 	if !e.atPole() { // the eigenvector has shown that the margin is finer
 		return false
+	}
+	if e.factor.shift <= 4*e.margin {
+		return e.finishSingular()
 	}
 	e.factor.apply(e.work, e.low) // removes the last of the other eigenvectors
 	e.shiftedStep()
@@ -122,12 +140,25 @@ func (e *exact) finishSingular() bool {
 	null := e.low // σ(A + σI)⁻¹ projects on the null space
 	e.factor.apply(null, p.step)
 	p.scale(shift, null)
-	if p.norm(null) > norm/2 { // g is outside A's range, and the model falls all the way to the boundary
+	if p.norm(null) > norm/2 && significant(p.g, null) { // the model falls all the way to the boundary
 		e.reachBoundary(null)
 		return e.accept(HardCase, min(shift, math.Abs(p.dot(p.g, null))/e.radius))
 	}
 	p.axpy(-1, null, p.step)
+	if p.norm(p.step) > norm { // rounding has made an eigenvalue negative enough to spoil the projection
+		e.shiftedStep()
+	}
 	return e.accept(Interior, 0)
+}
+
+// significant reports whether gᵀz is more than rounding errors in g could make it.
+func significant(g, z []float64) bool {
+	var sum, size float64
+	for i, v := range g {
+		sum += v * z[i]
+		size += math.Abs(v * z[i])
+	}
+	return math.Abs(sum) > 32*epsilon*size
 }
 
 // reachBoundary normalises z and moves the step to the boundary along ±z, by the shorter way, which

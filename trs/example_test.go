@@ -1,0 +1,55 @@
+package trs_test
+
+import (
+	"errors"
+	"fmt"
+	"log"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/ballast/ballast/trs"
+)
+
+func ExampleSolve() {
+	h := mat.NewSymDense(2, []float64{1, 2, 2, 1}) // indefinite
+	r, err := trs.Solve(h, []float64{1, 0}, 1, trs.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%v: step %.4f, λ %.4f, value %.4f\n", r.Case, r.Step, r.Lambda, r.Value)
+	// Output: boundary: step [-0.8052 0.5931], λ 1.7152, value -1.2602
+}
+
+func ExampleSolve_ellipsoid() {
+	h := mat.NewSymDense(2, []float64{1, 2, 2, 1})
+	m := mat.NewDiagDense(2, []float64{1, 100}) // the second variable may move a tenth as far
+	r, err := trs.Solve(h, []float64{1, 0}, 0.5, trs.Options{Metric: m})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("step %.4f, norm %.4f\n", r.Step, r.Norm)
+	// Output: step [-0.4917 0.0091], norm 0.5000
+}
+
+// After a rejected step, a smaller radius reuses the work already done.
+func ExampleSolver() {
+	s, err := trs.NewSolver(trs.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	h := mat.NewSymDense(2, []float64{1, 2, 2, 1})
+	if err := errors.Join(s.SetHessian(h), s.SetGradient([]float64{1, 0})); err != nil {
+		log.Fatal(err)
+	}
+	for _, radius := range []float64{2, 1, 0.5} {
+		r, err := s.Solve(radius)
+		if err != nil {
+			log.Fatal(err)
+		}
+		fmt.Printf("radius %v: value %.4f, factorisations %d\n", radius, r.Value, r.Factorizations)
+	}
+	// Output:
+	// radius 2: value -3.4716, factorisations 1
+	// radius 1: value -1.2602, factorisations 0
+	// radius 0.5: value -0.5245, factorisations 0
+}
