@@ -35,6 +35,35 @@ type LAPACK interface {
 	// holds the factor of that block of A, and the rest of the triangle is
 	// unspecified.
 	DpotrfPivot(ul blas.Uplo, n int, a []float64, lda int) int
+
+	// Tridiagonalize reduces the symmetric A, given by its upper triangle, to
+	// T = Q′AQ with diagonal d (n values) and off-diagonal e (n-1). The triangle
+	// and tau (n-1) receive Q = diag(1, P′), where P is the orthogonal factor that
+	// Dormlq applies for the n-1 reflectors in a[1:].
+	Tridiagonalize(n int, a []float64, lda int, d, e, tau []float64)
+
+	// TridiagonalEigen replaces d by the ascending eigenvalues of the symmetric
+	// tridiagonal matrix (d, e), and sets row i of the n×n matrix z to the i-th
+	// eigenvector. It overwrites e, and reports false if an input is not finite.
+	TridiagonalEigen(n int, d, e, z []float64, ldz int) (ok bool)
+
+	// TridiagonalProject is TridiagonalEigen that replaces x by its coordinates
+	// along the eigenvectors instead of returning those. On "go" and "simd" it
+	// takes O(n²) time and O(n) memory. The signs of the eigenvectors, and the
+	// basis of a cluster, may differ from TridiagonalEigen's.
+	TridiagonalProject(n int, d, e, x []float64) (ok bool)
+
+	// LDL factors the symmetric A, given by its upper triangle, as PAP′ = L·D·L′ by
+	// rook pivoting, which bounds the elements of the unit triangular L, and returns
+	// the numbers of positive, negative and zero eigenvalues of D. The triangle
+	// receives L′ with the diagonal of D. e (n values) receives D's superdiagonal,
+	// which is not zero exactly where a 2×2 block starts. P exchanges rows i and
+	// swaps[i], for i from 0 to n-1 in turn.
+	LDL(n int, a []float64, lda int, e []float64, swaps []int) (positive, negative, zero int)
+
+	// LDLSolve overwrites B with A⁻¹B, given the results of LDL. The component
+	// along a zero pivot is set to zero.
+	LDLSolve(n, nrhs int, a []float64, lda int, e []float64, swaps []int, b []float64, ldb int)
 }
 
 // Use installs b in gonum's blas64 and lapack64, and so under package mat. Like

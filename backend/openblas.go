@@ -6,11 +6,25 @@ import (
 	"sync"
 
 	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/gonum"
 	"gonum.org/v1/gonum/lapack"
 	"gonum.org/v1/netlib/blas/netlib"
 
 	"github.com/ballast/ballast/kernels"
 )
+
+// openblasBLAS is netlib's binding, except where OpenBLAS departs from gonum.
+type openblasBLAS struct{ netlib.Implementation }
+
+// Drotg is gonum's, since OpenBLAS's overflows and underflows.
+func (openblasBLAS) Drotg(a, b float64) (c, s, r, z float64) {
+	return gonum.Implementation{}.Drotg(a, b)
+}
+
+// Idamax is gonum's, since OpenBLAS's may choose a NaN.
+func (openblasBLAS) Idamax(n int, x []float64, incX int) int {
+	return gonum.Implementation{}.Idamax(n, x, incX)
+}
 
 // openblasVerdict is the result of checking the library, once.
 var openblasVerdict = sync.OnceValue(func() error {
@@ -22,7 +36,7 @@ func openOpenBLAS(threads int) (*instance, error) {
 		return nil, err
 	}
 	b := &instance{name: "openblas", description: openblasName(), limit: threads}
-	r := &router{limit: threads, blas: netlib.Implementation{}, lapack: openblasLAPACK{}}
+	r := &router{limit: threads, blas: openblasBLAS{}, lapack: openblasLAPACK{}}
 	b.blas, b.lapack = routedBLAS{r.blas, r}, routedLAPACK{r.lapack, r, columnMajor{}}
 	return b, nil
 }

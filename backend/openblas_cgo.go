@@ -97,3 +97,30 @@ func (columnMajor) ColumnDgesdd(job byte, m, n int, a []float64, lda int, s, u [
 		return C.LAPACKE_dgesdd_work(colMajor, C.char(job), ci(m), ci(n), cd(a), ci(lda), cd(s), cd(u), ci(ldu), cd(vt), ci(ldvt), work, lwork, cis(iwork))
 	})
 }
+
+func (columnMajor) dstedc(n int, d, e, z []float64, ldz int) int {
+	iwork := make([]int32, 3+5*n)
+	return withWork(func(work *C.double, lwork C.lapack_int) C.lapack_int {
+		return C.LAPACKE_dstedc_work(colMajor, 'I', ci(n), cd(d), cd(e), cd(z), ci(ldz), work, lwork, cis(iwork), ci(len(iwork)))
+	})
+}
+
+func (columnMajor) dsytrfRook(n int, a []float64, lda int, e []float64, ipiv []int32) int {
+	return withWork(func(work *C.double, lwork C.lapack_int) C.lapack_int {
+		return C.LAPACKE_dsytrf_rk_work(colMajor, 'L', ci(n), cd(a), ci(lda), cd(e), cis(ipiv), work, lwork)
+	})
+}
+
+func (columnMajor) dtrtri(ul, diag byte, n int, a []float64, lda int) int {
+	return int(C.LAPACKE_dtrtri_work(colMajor, C.char(ul), C.char(diag), ci(n), cd(a), ci(lda)))
+}
+
+func (columnMajor) dpotri(ul byte, n int, a []float64, lda int) int {
+	return int(C.LAPACKE_dpotri_work(colMajor, C.char(ul), ci(n), cd(a), ci(lda)))
+}
+
+func (columnMajor) dpstrf(ul byte, n int, a []float64, lda int, piv []int32, tol float64, work []float64) (rank, info int) {
+	var r C.lapack_int
+	info = int(C.LAPACKE_dpstrf_work(colMajor, C.char(ul), ci(n), cd(a), ci(lda), cis(piv), &r, C.double(tol), cd(work)))
+	return int(r), info
+}

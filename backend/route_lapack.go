@@ -44,6 +44,12 @@ func (r routedLAPACK) Dtrtri(uplo blas.Uplo, diag blas.Diag, n int, a []float64,
 	return to.Dtrtri(uplo, diag, n, a, lda)
 }
 
+func (r routedLAPACK) LDL(n int, a []float64, lda int, e []float64, swaps []int) (positive, negative, zero int) {
+	to, turn := r.route.pickLAPACK(cholesky, n)
+	defer turn.release()
+	return to.LDL(n, a, lda, e, swaps)
+}
+
 func (r routedLAPACK) Dpotrs(ul blas.Uplo, n, nrhs int, a []float64, lda int, b []float64, ldb int) {
 	to, turn := r.route.pickLAPACK(level3, min(n, nrhs))
 	defer turn.release()
@@ -54,6 +60,12 @@ func (r routedLAPACK) Dtrtrs(uplo blas.Uplo, trans blas.Transpose, diag blas.Dia
 	to, turn := r.route.pickLAPACK(level3, min(n, nrhs))
 	defer turn.release()
 	return to.Dtrtrs(uplo, trans, diag, n, nrhs, a, lda, b, ldb)
+}
+
+func (r routedLAPACK) LDLSolve(n, nrhs int, a []float64, lda int, e []float64, swaps []int, b []float64, ldb int) {
+	to, turn := r.route.pickLAPACK(level3, min(n, nrhs))
+	defer turn.release()
+	to.LDLSolve(n, nrhs, a, lda, e, swaps, b, ldb)
 }
 
 func (r routedLAPACK) Dgetrf(m, n int, a []float64, lda int, ipiv []int) bool {
@@ -126,6 +138,24 @@ func (r routedLAPACK) Dsyev(jobz lapack.EVJob, uplo blas.Uplo, n int, a []float6
 	to, turn := r.route.pickLAPACK(symmetricEigen, n)
 	defer turn.release()
 	return to.Dsyev(jobz, uplo, n, a, lda, w, work, lwork)
+}
+
+func (r routedLAPACK) Tridiagonalize(n int, a []float64, lda int, d, e, tau []float64) {
+	to, turn := r.route.pickLAPACK(symmetricEigen, n)
+	defer turn.release()
+	to.Tridiagonalize(n, a, lda, d, e, tau)
+}
+
+func (r routedLAPACK) TridiagonalEigen(n int, d, e, z []float64, ldz int) bool {
+	to, turn := r.route.pickLAPACK(symmetricEigen, n)
+	defer turn.release()
+	return to.TridiagonalEigen(n, d, e, z, ldz)
+}
+
+func (r routedLAPACK) TridiagonalProject(n int, d, e, x []float64) bool {
+	to, turn := r.route.pickLAPACK(symmetricEigen, n)
+	defer turn.release()
+	return to.TridiagonalProject(n, d, e, x)
 }
 
 func (r routedLAPACK) Dgesvd(jobU, jobVT lapack.SVDJob, m, n int, a []float64, lda int, s, u []float64, ldu int, vt []float64, ldvt int, work []float64, lwork int) bool {

@@ -60,7 +60,7 @@ func overwriting(a []float64, run func(a []float64)) *trial {
 
 // filling returns a trial that writes its answer of n values.
 func filling(n int, run func(out []float64)) *trial {
-	out := make([]float64, n)
+	out := slices.Repeat([]float64{0}, n) // written, so that no side pays for page faults
 	return &trial{run: func() { run(out) }, answer: func() []float64 { return out }}
 }
 

@@ -20,7 +20,7 @@ func (e *Engine) GemmPart(alpha float64, a, b dense.View, beta float64, c dense.
 	case m == 0 || n == 0:
 	case k == 0 || alpha == 0:
 		e.Scale(beta, c, part)
-	case e.inPlace(m, n, k, &b):
+	case b.CS == 1 && e.inPlace(m, n, k, b.RS):
 		var p dense.Product
 		p.Alpha, p.Beta, p.K, p.C, p.Part = alpha, beta, k, c, part
 		p.A, p.B = a.T().Panels(e.w), b.Panels(e.w)
@@ -37,8 +37,9 @@ func (e *Engine) GemmPart(alpha float64, a, b dense.View, beta float64, c dense.
 }
 
 // inPlace reports whether a product is too small to repay packing or threads.
-func (e *Engine) inPlace(m, n, k int, b *dense.View) bool {
-	return b.CS == 1 && k <= e.depth && n <= 64 && m <= 64 && dense.Multiplied(m, n, k) < 2*e.threadFlops
+func (e *Engine) inPlace(m, n, k, ldb int) bool {
+	return m|n|k < 64 && ldb <= 256 && !e.packAlways ||
+		k <= e.depth && k*ldb <= e.inPlaceSize() && max(dense.Multiplied(m, n, k), dense.Streamed(m, n)) < 2*e.threadFlops
 }
 
 // gemmBlocked cuts the sum into equal pieces of at most depth terms.

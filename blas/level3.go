@@ -54,10 +54,19 @@ func (b *Implementation) Dgemm(tA, tB blas.Transpose, m, n, k int, alpha float64
 		}
 		return
 	}
-	b.e.GemmPart(alpha,
+	if e := b.e; used && alpha != 0 && k > 0 && bcs == 1 && (n > 1 || k < 16) && (m > 1 || n < 16) && e.inPlace(m, n, k, ldb) {
+		var p dense.Product
+		p.Alpha, p.Beta, p.K = alpha, beta, k
+		p.A.Data, p.A.RS, p.A.CS, p.A.Step = a, acs, ars, e.w*ars
+		p.B.Data, p.B.RS, p.B.CS, p.B.Step = bm, ldb, 1, e.w
+		p.C.Data, p.C.Rows, p.C.Cols, p.C.RS, p.C.CS = c, m, n, ldc, 1
+		e.k.Multiply(&p)
+		return
+	}
+	b.e.Gemm(alpha,
 		dense.View{Data: a, Rows: m, Cols: k, RS: ars, CS: acs},
 		dense.View{Data: bm, Rows: k, Cols: n, RS: brs, CS: bcs},
-		beta, dense.RowMajor(m, n, c, ldc), dense.All)
+		beta, dense.RowMajor(m, n, c, ldc))
 }
 
 // factor checks an operand of a rank-k update, and returns it as n×k.

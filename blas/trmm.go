@@ -11,6 +11,7 @@ func (e *Engine) Trmm(t dense.Triangle, b dense.View) {
 	case b.Empty():
 	case b.Cols == 1:
 		e.trmvStrided(t, column(b))
+	case e.bySlabs(t, b, (*Engine).Trmm):
 	case t.Rows <= e.leaf:
 		full, scratch := dense.BorrowMatrix(t.Rows, t.Rows)
 		e.serial.Expand(full, t)
@@ -61,7 +62,7 @@ func (j multiplyJob) Do(strip int) {
 // Symm sets C = alpha·A·B + beta·C, for the symmetric A that has the triangle t.
 func (e *Engine) Symm(alpha float64, t dense.Triangle, b dense.View, beta float64, c dense.View) {
 	n := t.Rows
-	if n <= e.depth {
+	if n <= 256 {
 		full, scratch := dense.BorrowMatrix(n, n)
 		e.Copy(full, t.View)
 		e.CopyPart(full, full.T(), t.Part.T())

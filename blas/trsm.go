@@ -24,6 +24,7 @@ func (e *Engine) Trsm(t dense.Triangle, b dense.View) {
 	case b.Empty():
 	case b.Cols == 1:
 		e.trsvStrided(t, column(b))
+	case e.bySlabs(t, b, (*Engine).Trsm):
 	case t.Rows <= e.leaf:
 		e.trsmLeaf(t, b)
 	default:
@@ -32,6 +33,31 @@ func (e *Engine) Trsm(t dense.Triangle, b dense.View) {
 		e.Gemm(-1, couple, b1, 1, b2)
 		e.Trsm(t2, b2)
 	}
+}
+
+// slabJob gives each thread some columns of B for the whole of an operation.
+type slabJob struct {
+	stripJob
+	apply func(*Engine, dense.Triangle, dense.View)
+}
+
+var slabLoop pool.Loop[slabJob]
+
+func (j slabJob) Do(i int) { j.apply(j.e.serial, j.t, j.strip(i)) }
+
+// bySlabs applies an operation to a triangle of moderate order with one slab of B
+// for each thread, if B is wide enough, and reports whether it has. That spares
+// the threads from meeting at each level of the recursion.
+func (e *Engine) bySlabs(t dense.Triangle, b dense.View, apply func(*Engine, dense.Triangle, dense.View)) bool {
+	if t.Rows <= e.leaf || t.Rows > 1200 {
+		return false
+	}
+	threads := e.Threads(dense.Multiplied(t.Rows, t.Rows, b.Cols) / 2)
+	if threads == 1 || b.Cols < threads*6*e.w {
+		return false
+	}
+	slabLoop.Run(threads, threads, slabJob{stripJob{e, t, b, threads}, apply})
+	return true
 }
 
 // reciprocals sets inv to the reciprocals of T's diagonal in the order of

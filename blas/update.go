@@ -12,8 +12,9 @@ import (
 //
 // C is cut into blocks of columns. A thread packs the matching block of B, which
 // then stays in its L2 cache, and takes rows of that block from a counter; a
-// strip of A stays in L1 while the tiles run along the rows of C. Threads that
-// find no fresh block join one that has rows left, so none waits long at the end.
+// strip of A stays in L1 while the tiles run along the rows of C. Each thread
+// starts on a run of blocks of its own, which keeps C in its cache from one update
+// to the next, and then joins whichever has most left, so none waits long at the end.
 type update struct {
 	e *Engine
 	p dense.Product
@@ -44,17 +45,20 @@ func newUpdate() *update {
 	return new(update)
 }
 
-// Update is GemmPart for a row-major C and a sum of at least one and at most a
-// few hundred terms. If beside is not nil, one thread runs it before it joins in.
+// Update is GemmPart for a sum of at least one and at most a few hundred terms.
+// If beside is not nil, one thread runs it before it joins in.
 func (e *Engine) Update(alpha float64, a, b dense.View, beta float64, c dense.View, part dense.Part, beside func()) {
+	if c.CS != 1 {
+		a, b, c, part = b.T(), a.T(), c.T(), part.T()
+	}
 	m, n, k := c.Rows, c.Cols, a.Cols
 	u := newUpdate()
 	u.p = dense.Product{Alpha: alpha, Beta: beta, A: a.T().Panels(e.w), B: b.Panels(e.w), K: k, C: c, Part: part}
 	u.beside = beside
-	if b.CS != 1 || m > 2*e.w && (e.packAlways || k*b.RS > e.near && k > 8) {
+	if b.CS != 1 || m > 2*e.w && (e.packAlways || k*b.RS > e.inPlaceSize() && k > 8) {
 		u.b = b
 	}
-	if n > 3*e.w && (e.packAlways || a.CS != 1 && k*a.CS > 4*e.near && k > 8 || PackA && k*m > e.block) {
+	if n > 3*e.w && (e.packAlways || a.CS != 1 && k*a.CS > 4*e.near && k > 8) {
 		packed, scratch := dense.BorrowPanels(k, m, e.w)
 		defer scratch.Release()
 		e.packAll(packed, a.T())
@@ -63,7 +67,6 @@ func (e *Engine) Update(alpha float64, a, b dense.View, beta float64, c dense.Vi
 	e.run(u)
 }
 
-var PackA bool
 
 // UpdatePacked is Update for operands that the kernel can use as they are.
 func (e *Engine) UpdatePacked(p dense.Product, beside func()) {
@@ -95,15 +98,7 @@ func (e *Engine) run(u *update) {
 	}
 	u.taken = u.taken[:u.blocks]
 	clear(u.taken)
-	tasks := 1 + u.blocks
-	if u.threads > 1 && n > 0 {
-		tasks += u.threads
-	}
-	if u.beside == nil {
-		updateLoop.Run(u.threads, tasks-1, u)
-	} else {
-		updateLoop.Run(u.threads, tasks, u)
-	}
+	updateLoop.Run(u.threads, u.threads, u)
 	*u = update{taken: u.taken}
 	updates.Put(u)
 }
@@ -115,41 +110,45 @@ const (
 	chunkFlops = 2 << 20
 )
 
-// Do runs task t: first beside, then one for each block, then the late joiners.
+// Do is the share of thread t. The first thread runs beside before anything else.
 func (u *update) Do(t int) {
-	if u.beside != nil {
-		if t == 0 {
-			u.beside()
-			return
-		}
-		t--
+	if t == 0 && u.beside != nil {
+		u.beside()
 	}
-	if t < u.blocks {
-		u.work(t)
-		return
-	}
-	// Joining costs a packing of B, which a few rows do not repay.
-	best, most := -1, 0
-	if u.b.Data != nil {
-		most = 48
+	total, before := 0, 0
+	for i := range u.blocks {
+		total += u.height(i)
 	}
 	for i := range u.blocks {
-		_, _, first, end := u.bounds(i)
-		if left := end - first - int(u.taken[i].Load()); left > most {
-			best, most = i, left
+		h := u.height(i)
+		if h > 0 && (2*before+h)*u.threads/(2*total) == t && u.taken[i].Load() < int64(h) {
+			u.work(i)
 		}
+		before += h
 	}
-	if best >= 0 {
-		u.work(best)
+	for i := u.busiest(); i >= 0; i = u.busiest() {
+		u.work(i)
 	}
 }
 
-// bounds returns the columns and rows of block i. The tallest blocks come first.
+// busiest returns the last of the blocks with most rows left, or -1 if none is
+// worth joining: that costs a packing of B, which a few rows do not repay.
+func (u *update) busiest() int {
+	best, most := -1, 1
+	if u.b.Data != nil {
+		most = 64
+	}
+	for i := 0; i < u.blocks && u.threads > 1; i++ {
+		if left := u.height(i) - int(u.taken[i].Load()); left >= most {
+			best, most = i, left
+		}
+	}
+	return best
+}
+
+// bounds returns the columns and rows of block i.
 func (u *update) bounds(i int) (col, colEnd, row, rowEnd int) {
 	p, w := &u.p, u.e.w
-	if p.Part == dense.Upper {
-		i = u.blocks - 1 - i
-	}
 	col, colEnd = share(i, u.blocks, p.C.Cols, 3*w)
 	row, rowEnd = 0, p.C.Rows
 	switch p.Part {
@@ -158,7 +157,12 @@ func (u *update) bounds(i int) (col, colEnd, row, rowEnd int) {
 	case dense.Lower:
 		row = max(0, col-p.Diagonal) / w * w
 	}
-	return col, colEnd, row, rowEnd
+	return col, colEnd, row, max(row, rowEnd)
+}
+
+func (u *update) height(i int) int {
+	_, _, row, rowEnd := u.bounds(i)
+	return rowEnd - row
 }
 
 // work multiplies rows of block i until none is left.

@@ -66,6 +66,8 @@
 	F(2, R8, R9); F(3, R9, R10); F(4, R10, R11); \
 	F(5, R11, R12); F(6, R12, R13); F(7, R13, R14)
 
+#define MIDROW R11 // the offset of row W/2
+
 #define ZERO(v)      VPXORQ v, v, v
 #define AND(a, b, v) VPANDQ a, b, v
 #define SPLAT(r, v)  VPBROADCASTQ r, v
@@ -126,5 +128,10 @@
 #define ROTATE  ·rotateAVX512
 #define SWAP    ·swapAVX512
 #define PEAK    ·peakAVX512
+
+#define GAPS      ·gapsAVX512
+#define POLESUMS  ·poleSumsAVX512
+#define QUOTIENTS ·quotientsAVX512
+#define RATIOS    ·ratiosAVX512
 
 #include "kernels_amd64.h"

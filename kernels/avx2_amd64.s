@@ -43,6 +43,8 @@
 
 #define OFFSETS(F) F(2, R8, R9); F(3, R9, R10)
 
+#define MIDROW R9
+
 #define ZERO(v)      VPXOR v, v, v
 #define AND(a, b, v) VPAND a, b, v
 #define SPLAT(r, v)  VMOVQ r, X3; VPBROADCASTQ X3, v
@@ -91,5 +93,10 @@
 #define ROTATE  ·rotateAVX2
 #define SWAP    ·swapAVX2
 #define PEAK    ·peakAVX2
+
+#define GAPS      ·gapsAVX2
+#define POLESUMS  ·poleSumsAVX2
+#define QUOTIENTS ·quotientsAVX2
+#define RATIOS    ·ratiosAVX2
 
 #include "kernels_amd64.h"

@@ -8,10 +8,14 @@ var (
 	avx512Set = &Set{name: "avx512", isa: avx512, shift: 3, vectorKernels: vectorKernels{
 		dot: dotAVX512, sumAbs: sumAbsAVX512, maxAbs: maxAbsAVX512, addAbs: addAbsAVX512,
 		axpy: axpyAVX512, scale: scaleAVX512, rotate: rotateAVX512, swap: swapAVX512,
+	}, secularKernels: secularKernels{
+		gaps: gapsAVX512, poleSums: poleSumsAVX512, quotients: quotientsAVX512, ratios: ratiosAVX512,
 	}}
 	avx2Set = &Set{name: "avx2", isa: avx2, shift: 2, vectorKernels: vectorKernels{
 		dot: dotAVX2, sumAbs: sumAbsAVX2, maxAbs: maxAbsAVX2, addAbs: addAbsAVX2,
 		axpy: axpyAVX2, scale: scaleAVX2, rotate: rotateAVX2, swap: swapAVX2,
+	}, secularKernels: secularKernels{
+		gaps: gapsAVX2, poleSums: poleSumsAVX2, quotients: quotientsAVX2, ratios: ratiosAVX2,
 	}}
 )
 

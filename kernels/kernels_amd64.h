@@ -27,8 +27,9 @@ GLOBL lanes<>(SB), RODATA|NOPTR, $64
 #define CLEAR1(at, r, a, b, c) ZERO(a)
 #define CLEAR3(at, r, a, b, c) ZERO(a); ZERO(b); ZERO(c)
 
+#include "matvec_amd64.h"
 #include "tile_amd64.h"
 #include "leaf_amd64.h"
 #include "move_amd64.h"
-#include "matvec_amd64.h"
 #include "vector_amd64.h"
+#include "secular_amd64.h"

@@ -14,6 +14,7 @@ type Set struct {
 	isa   isa
 	shift uint // log₂ of the vector width
 	vectorKernels
+	secularKernels
 }
 
 type isa int8
@@ -25,7 +26,7 @@ const (
 	neon
 )
 
-var goSet = &Set{name: "go", isa: portable, shift: 2, vectorKernels: goVectors}
+var goSet = &Set{name: "go", isa: portable, shift: 2, vectorKernels: goVectors, secularKernels: goSecular}
 
 // Name returns "go", "avx2", "avx512" or "neon".
 func (s *Set) Name() string { return s.name }

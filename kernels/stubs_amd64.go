@@ -28,6 +28,10 @@ func axpyAVX512(x, y []float64, alpha float64)
 func scaleAVX512(x, y []float64, alpha float64)
 func rotateAVX512(x, y []float64, c, s float64)
 func swapAVX512(x, y []float64)
+func gapsAVX512(x, y []float64, origin, slope, offset float64)
+func poleSumsAVX512(x, y []float64, at float64) (sum, slope float64)
+func quotientsAVX512(x, y []float64, at float64)
+func ratiosAVX512(x, y []float64) float64
 func peakAVX512(n int)
 
 //go:noescape
@@ -56,4 +60,8 @@ func axpyAVX2(x, y []float64, alpha float64)
 func scaleAVX2(x, y []float64, alpha float64)
 func rotateAVX2(x, y []float64, c, s float64)
 func swapAVX2(x, y []float64)
+func gapsAVX2(x, y []float64, origin, slope, offset float64)
+func poleSumsAVX2(x, y []float64, at float64) (sum, slope float64)
+func quotientsAVX2(x, y []float64, at float64)
+func ratiosAVX2(x, y []float64) float64
 func peakAVX2(n int)

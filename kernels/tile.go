@@ -13,7 +13,10 @@ import "github.com/ballast/ballast/internal/dense"
 // not read C if beta is 0. Each sum runs over p from 0 to k-1 in order, whatever
 // the shape of its tile, so the bits do not depend on how a product is split.
 //
-// Otherwise, for i from 0 to m-1, it sets row k+i of B to
+// If lone is not nil it is one more column of B, at most loneMost long, for column
+// n of C. That column is made of dot products, for which aK must be 8.
+//
+// If inv is not nil, for i from 0 to m-1, it sets row k+i of B to
 // (B(k+i, :) - Σ A(i, p)·B(p, :))·inv[i], summing over p < k+i.
 type tileArgs struct {
 	m, n, k         int
@@ -25,9 +28,14 @@ type tileArgs struct {
 	ldc             int
 	alpha, beta     float64
 	lo, hi          int
+	lone            *float64
 	inv             *float64
+	ahead           int  // tiles in a row that prefetch the next rows of A
 	cold            bool // C is worth prefetching
 }
+
+// loneMost is the length of the kernel's buffer for a lone column.
+const loneMost = 128
 
 // unbounded is a band edge that no block reaches.
 const unbounded = 1 << 30
@@ -55,7 +63,16 @@ func (s *Set) Multiply(p *dense.Product) {
 	t.c, t.ldc = &p.C.Data[0], 8*p.C.RS
 	t.alpha, t.beta, t.cold = p.Alpha, p.Beta, p.Cold
 	t.lo, t.hi = -unbounded, unbounded
+	if p.Cold && p.A.RS == 1 {
+		t.ahead = s.Width() / 2
+	}
 	switch p.Part {
+	case dense.All:
+		// A last column would leave all but one lane of its tiles idle.
+		if s.isa != neon && n&(s.Width()-1) == 1 && p.A.RS == 1 && uint(p.K-16) <= loneMost-16 {
+			t.n--
+			t.lone = &p.B.Data[t.n>>s.shift*p.B.Step]
+		}
 	case dense.Upper:
 		t.lo = p.Diagonal
 	case dense.Lower:

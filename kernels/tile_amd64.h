@@ -14,7 +14,10 @@
 #define WIDTH    24(SP) // columns in this tile
 #define PANEL    32(SP) // B at COL
 #define EDGEMASK 64(SP)
+#define AHEAD    96(SP) // the next row of A to prefetch
+#define AHEADS   104(SP) // tiles that have yet to prefetch
 #define SPILL    128    // offset of room for a whole tile
+#define LONE     1664   // offset of room for the lone column of B
 
 // Accumulate: GETn loads n vectors of a row of B, and FMAn applies them to one
 // row of the tile. Only a tile of full width does without the edge mask.
@@ -22,10 +25,13 @@
 #define GET2    LOAD((DI), V0); EDGELOAD((DI)(DX*1), V1)
 #define GET3    LOAD((DI), V0); LOAD((DI)(DX*1), V1); EDGELOAD((DI)(DX*2), V2)
 #define GETFULL LOAD((DI), V0); LOAD((DI)(DX*1), V1); LOAD((DI)(DX*2), V2)
+#define GETAHEAD GETFULL; PREFETCHT1 (R15); PREFETCHT1 (R15)(MIDROW*1); ADDQ AX, R15
 
 #define FMA1(at, r, a, b, c) VBROADCASTSD at, V3; VFMADD231PD V0, V3, a
 #define FMA2(at, r, a, b, c) FMA1(at, r, a, b, c); VFMADD231PD V1, V3, b
 #define FMA3(at, r, a, b, c) FMA2(at, r, a, b, c); VFMADD231PD V2, V3, c
+
+#define PAIR(F) ROW0(F); ROW1(F)
 
 #define ACCUMULATE(loop, GET, EACH, FMA) \
 	PCALIGN $32; \
@@ -79,8 +85,21 @@ loop: \
 	MOVQ tileArgs_c(R15), DI; MOVQ COL, BX; LEAQ (DI)(BX*8), DI; \
 	MOVQ tileArgs_ldc(R15), BX; MOVQ NROWS, CX
 
-TEXT TILE(SB), 0, $1664-8
+TEXT TILE(SB), 0, $2688-8
 	ARGS
+	MOVQ  tileArgs_lone(R15), DI
+	TESTQ DI, DI
+	JEQ   tilerow
+	MOVQ  tileArgs_bK(R15), BX
+	XORL  CX, CX
+
+gather:
+	MOVQ (DI), AX
+	MOVQ AX, LONE(SP)(CX*8)
+	ADDQ BX, DI
+	INCQ CX
+	CMPQ CX, tileArgs_k(R15)
+	JLT  gather
 
 tilerow:
 	MOVQ  tileArgs_m(R15), CX
@@ -89,6 +108,12 @@ tilerow:
 	MOVQ  CX, NROWS
 	MOVQ  tileArgs_aRow(R15), AX
 	SETROWS
+
+	MOVQ tileArgs_a(R15), AX
+	ADDQ tileArgs_aStep(R15), AX
+	MOVQ AX, AHEAD
+	MOVQ tileArgs_ahead(R15), AX
+	MOVQ AX, AHEADS
 
 	// The columns that the band leaves to these rows, from a whole vector on.
 	MOVQ    tileArgs_hi(R15), AX
@@ -108,7 +133,7 @@ tile:
 	// Four vectors go as two and two: a tile of one is bound by its loads.
 	MOVQ END, AX
 	SUBQ COL, AX
-	JLE  nexttilerow
+	JLE  lone
 	CMPQ AX, $(3*W)
 	JLE  sized
 	CMPQ AX, $(4*W)
@@ -152,15 +177,34 @@ start:
 	ACCUMULATE(sum1, GET1, ROWS, FMA1)
 	ACCUMULATE(sum2, GET2, ROWS, FMA2)
 	ACCUMULATE(sum3, GET3, ROWS, FMA3)
-	ACCUMULATE(sumfull, GETFULL, ROWS, FMA3)
+
+sumfull:
+	// The first tiles of a row each fetch two rows of the next strip of A.
+	MOVQ AHEAD, R15
+	DECQ AHEADS
+	JGE  ahead
+	ACCUMULATE(sumnear, GETFULL, ROWS, FMA3)
+
+ahead:
+	ADDQ R8, AHEAD
+	ACCUMULATE(sumahead, GETAHEAD, ROWS, FMA3)
 
 half:
+	CMPQ NROWS, $2
+	JLE  pair
 	BYWIDTH(half3, half3, half2)
 	ACCUMULATE(half1, GET1, HALF, FMA1)
 	ACCUMULATE(half2, GET2, HALF, FMA2)
 	ACCUMULATE(half3, GET3, HALF, FMA3)
 
+pair:
+	BYWIDTH(pair3, pair3, pair2)
+	ACCUMULATE(pair1, GET1, PAIR, FMA1)
+	ACCUMULATE(pair2, GET2, PAIR, FMA2)
+	ACCUMULATE(pair3, GET3, PAIR, FMA3)
+
 accumulated:
+	ARGS
 	CMPQ tileArgs_inv(R15), $0
 	JNE  solve
 	VBROADCASTSD tileArgs_alpha(R15), V0
@@ -280,6 +324,54 @@ nexttile:
 	IMULQ tileArgs_bStep(R15), AX
 	ADDQ  AX, PANEL
 	JMP   tile
+
+lone:
+	CMPQ tileArgs_lone(R15), $0
+	JEQ  nexttilerow
+	ROWS(CLEAR1)
+	MOVQ tileArgs_a(R15), SI
+	LEAQ LONE(SP), DX
+	MOVQ tileArgs_k(R15), CX
+	JMP  lonemore
+
+lonesum:
+	LOAD((DX), V0)
+	ROWS(DOTROW)
+	ADDQ $VB, SI
+	ADDQ $VB, DX
+	SUBQ $W, CX
+
+lonemore:
+	CMPQ CX, $W
+	JGT  lonesum
+	MASK(CX, M0)
+	ARGS
+	MLOAD((DX), M0, V0)
+	ROWS(DOTEDGE)
+	ROWSUMS
+	STORE(A0, SPILL(SP))
+	MOVQ   tileArgs_n(R15), AX
+	MOVQ   AX, COL
+	CTILE
+	LEAQ   SPILL(SP), SI
+	VMOVSD tileArgs_alpha(R15), X0
+	VMOVSD tileArgs_beta(R15), X1
+	MOVQ   tileArgs_beta(R15), AX
+	ADDQ   AX, AX
+
+lonerow:
+	VXORPD X2, X2, X2
+	TESTQ  AX, AX
+	JEQ    loneput
+	VMULSD (DI), X1, X2
+
+loneput:
+	VFMADD231SD (SI), X0, X2
+	VMOVSD      X2, (DI)
+	ADDQ        $8, SI
+	ADDQ        BX, DI
+	DECQ        CX
+	JNE         lonerow
 
 nexttilerow:
 	// The pointers move only while rows remain, so they stay inside their operands.

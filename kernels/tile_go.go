@@ -24,17 +24,19 @@ type walk struct {
 func (t *goTile) accumulate(k int, a, b *walk, rows, cols int) {
 	var s00, s01, s10, s11, s20, s21, s30, s31 float64
 	ad, bd, i, j, di, dj := a.data, b.data, a.at, b.at, a.step, b.step
+	// The bounds checks between the rows keep the compiler from forming all eight
+	// products first, which would spill the sums and halve the speed.
 	if a.lane == 1 && rows == goWidth && cols == 2 {
 		for ; k > 0; k-- {
-			x, y := (*[4]float64)(ad[i:i+4:i+4]), (*[2]float64)(bd[j:j+2:j+2])
-			s00 += x[0] * y[0]
-			s01 += x[0] * y[1]
-			s10 += x[1] * y[0]
-			s11 += x[1] * y[1]
-			s20 += x[2] * y[0]
-			s21 += x[2] * y[1]
-			s30 += x[3] * y[0]
-			s31 += x[3] * y[1]
+			y0, y1 := bd[j], bd[j+1]
+			x := ad[i+3]
+			s30, s31 = s30+x*y0, s31+x*y1
+			x = ad[i]
+			s00, s01 = s00+x*y0, s01+x*y1
+			x = ad[i+1]
+			s10, s11 = s10+x*y0, s11+x*y1
+			x = ad[i+2]
+			s20, s21 = s20+x*y0, s21+x*y1
 			i, j = i+di, j+dj
 		}
 	} else {

@@ -49,7 +49,7 @@ func eitherWay(src testmat.Source, r, c int) dense.View {
 
 func TestMultiply(t *testing.T) {
 	againstTwin(t, 1500, func(s *Set, src testmat.Source) []float64 {
-		m, n, k := 1+src.IntN(26), 1+src.IntN(60), 1+src.IntN(9)
+		m, n, k := 1+src.IntN(26), 1+src.IntN(60), src.Pick(1, 2, 5, 9, 16, 27)
 		p := dense.Product{
 			Alpha: src.Scalar(), Beta: src.Scalar(), K: k, C: src.Matrix(m, n), Cold: src.Flip(),
 			A: operand(s, src, eitherWay(src, k, m)), B: operand(s, src, src.Matrix(k, n)),
@@ -130,6 +130,20 @@ func TestVector(t *testing.T) {
 			x[src.IntN(n)] = math.NaN()
 		}
 		return slices.Concat(out, y, []float64{s.MaxAbs(x)})
+	})
+}
+
+func TestSecular(t *testing.T) {
+	againstTwin(t, 300, func(s *Set, src testmat.Source) []float64 {
+		n := src.IntN(60)
+		d, w, gaps, near := src.Vector(n), src.Vector(n), src.Vector(n), src.Vector(n)
+		s.Gaps(gaps, d, 0.4, src.Flip())
+		sum, slope := s.PoleSums(gaps, w, 3)
+		s.Quotients(gaps, w, -3)
+		for i := range near {
+			near[i] = d[i] * (1 + w[i]/16)
+		}
+		return slices.Concat(gaps, []float64{sum, slope, s.Ratios(near, d)})
 	})
 }
 

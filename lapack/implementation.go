@@ -14,6 +14,7 @@ type Implementation struct {
 	rest
 	e *blas.Engine
 	k *kernels.Set
+	b *blas.Implementation
 	// serial is held to one thread, for use inside a parallel loop.
 	serial *Implementation
 }
@@ -25,7 +26,7 @@ var _ lapack.Float64 = (*Implementation)(nil)
 
 // New returns the LAPACK that runs on e.
 func New(e *blas.Engine) *Implementation {
-	one := &Implementation{rest: gonum.Implementation{}, e: e.Serial(), k: e.Kernels()}
+	one := &Implementation{rest: gonum.Implementation{}, e: e.Serial(), k: e.Kernels(), b: blas.New(e.Serial())}
 	one.serial = one
-	return &Implementation{rest: one.rest, e: e, k: one.k, serial: one}
+	return &Implementation{rest: one.rest, e: e, k: one.k, b: blas.New(e), serial: one}
 }

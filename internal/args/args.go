@@ -78,10 +78,7 @@ func Length(name string, r, c int, a []float64, stride int) {
 
 // Matrix checks the sizes, stride and length of a matrix, and returns its view.
 func Matrix(name string, r, c int, a []float64, stride int) dense.View {
-	if r < 0 || c < 0 {
-		Fail("negative size of", name)
-	}
-	Stride(name, c, stride)
+	checkShape(name, r, c, stride)
 	Length(name, r, c, a, stride)
 	return dense.RowMajor(r, c, a, stride)
 }
@@ -118,4 +115,40 @@ func Exactly(name string, length, need int) {
 	if length != need {
 		Fail("bad length of", name)
 	}
+}
+
+// Query checks a workspace against its minimum, and stores that minimum as the
+// best size. It reports whether the call only asks for that.
+func Query(work []float64, lwork, minimum int) bool {
+	minimum = max(minimum, 1)
+	if lwork < minimum && lwork != -1 {
+		Fail("insufficient declared length of", "work")
+	}
+	AtLeast("work", len(work), max(1, lwork))
+	work[0] = float64(minimum)
+	return lwork == -1
+}
+
+// Shape is Matrix without the check of the length, for a call that may be a
+// workspace query or have nothing to do.
+func Shape(name string, r, c int, a []float64, stride int) dense.View {
+	checkShape(name, r, c, stride)
+	return dense.RowMajor(r, c, a, stride)
+}
+
+func checkShape(name string, r, c, stride int) {
+	if r < 0 || c < 0 {
+		Fail("negative size of", name)
+	}
+	Stride(name, c, stride)
+}
+
+// Filled checks the length of a matrix from Shape.
+func Filled(name string, v dense.View) { Length(name, v.Rows, v.Cols, v.Data, v.RS) }
+
+// Tridiagonal checks the diagonal and off-diagonal of a matrix of order n.
+func Tridiagonal(n int, d, e []float64) {
+	Size("n", n)
+	AtLeast("d", len(d), n)
+	AtLeast("e", len(e), n-1)
 }

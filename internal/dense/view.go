@@ -144,3 +144,13 @@ func RoundUp(n, d int) int { return CeilDiv(n, d) * d }
 
 // Vector is a contiguous vector.
 type Vector []float64
+
+// Finite reports whether x has no NaN and no infinity.
+func Finite(x []float64) bool {
+	for _, v := range x {
+		if v-v != 0 {
+			return false
+		}
+	}
+	return true
+}

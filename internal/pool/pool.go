@@ -1,7 +1,11 @@
 // Package pool runs the tasks of a parallel loop on a shared set of workers.
 //
-// The caller always takes part, and tasks are claimed one at a time, so a loop
-// ends even if no worker ever joins it. Callers and workers together are held
+// Each thread starts on a range of the tasks of its own, and the same thread gets
+// the same range in the next loop, so that data stays in its cache. It then takes
+// what is left of the others' ranges. The caller always takes part, so a loop
+// ends even if no worker ever joins it.
+//
+// Callers and workers together are held
 // to GOMAXPROCS: on a busy server each call simply runs on its own goroutine.
 // A worker spins briefly after a loop, because a factorisation issues its next
 // one within microseconds, and then sleeps.
@@ -44,8 +48,7 @@ type typedJob[T Task] struct {
 
 func (j *typedJob[T]) Do(i int) { j.body.Do(i) }
 
-// Run calls body.Do(i) for i from 0 to n-1, starting them in that order, on at
-// most the given number of threads.
+// Run calls body.Do(i) for i from 0 to n-1, on at most the given number of threads.
 func (l *Loop[T]) Run(threads, n int, body T) {
 	if threads <= 1 || n <= 1 {
 		for i := range n {
@@ -76,17 +79,26 @@ func For(threads, n int, body func(i int)) { funcLoop.Run(threads, n, body) }
 
 // job is one running loop.
 type job struct {
-	task Task
-	n    int64
-	next atomic.Int64
+	task   Task
+	ranges []taskRange
+	left   chan struct{}
+	fault  atomic.Pointer[fault]
+	_      [64]byte
 	// members counts the workers that were offered the job and have not left.
 	// The caller adds asleep to it before it waits on left.
 	members atomic.Int32
-	left    chan struct{}
-	fault   atomic.Pointer[fault]
+	_       [64]byte
 }
 
 const asleep = 1 << 30
+
+// taskRange is the tasks that one thread starts on. It has a cache line to itself:
+// one that moves between the chips of a processor takes 200 ns.
+type taskRange struct {
+	next atomic.Int64
+	end  int64
+	_    [112]byte
+}
 
 // fault carries a worker's panic to the caller.
 type fault struct{ raise func() }
@@ -95,28 +107,40 @@ type fault struct{ raise func() }
 var busy atomic.Int32
 
 func (j *job) run(threads, n int) {
-	j.n = int64(n)
-	j.next.Store(0)
+	if cap(j.ranges) < threads {
+		j.ranges = make([]taskRange, threads)
+	}
+	j.ranges = j.ranges[:threads]
+	for i := range j.ranges {
+		j.ranges[i].next.Store(int64(i) * int64(n) / int64(threads))
+		j.ranges[i].end = int64(i+1) * int64(n) / int64(threads)
+	}
 	busy.Add(1)
-	crew := recruit(j, threads-1)
-	defer j.finish(crew)
-	j.work()
+	crew, hired := recruit(j, threads-1)
+	defer j.finish(crew, hired)
+	j.work(0)
 }
 
-func (j *job) work() {
-	for i := j.next.Add(1) - 1; i < j.n; i = j.next.Add(1) - 1 {
-		j.task.Do(int(i))
+// work runs tasks until none is left, starting with the given range.
+func (j *job) work(own int) {
+	for i := range j.ranges {
+		r := &j.ranges[(own+i)%len(j.ranges)]
+		for i == 0 || r.next.Load() < r.end {
+			t := r.next.Add(1) - 1
+			if t >= r.end {
+				break
+			}
+			j.task.Do(int(t))
+		}
 	}
 }
 
 // finish withdraws the offers that no worker has taken up, and waits for the
 // workers that did.
-func (j *job) finish(crew []*worker) {
-	j.next.Store(j.n)
+func (j *job) finish(crew []*worker, hired int) {
 	for _, w := range crew {
-		if w.offer.Load() == j && w.offer.CompareAndSwap(j, nil) {
+		if j.members.Load() != 0 && w.offer.Load() == j && w.offer.CompareAndSwap(j, nil) {
 			j.members.Add(-1)
-			busy.Add(-1)
 		}
 	}
 	if !spin(func() bool { return j.members.Load() == 0 }) {
@@ -125,7 +149,7 @@ func (j *job) finish(crew []*worker) {
 		}
 		j.members.Store(0)
 	}
-	busy.Add(-1)
+	busy.Add(int32(-1 - hired))
 	if f := j.fault.Load(); f != nil {
 		f.raise()
 	}

@@ -14,6 +14,7 @@ type worker struct {
 	offer    atomic.Pointer[job]
 	sleeping atomic.Bool
 	wake     chan struct{}
+	index int
 	_        [64]byte // keeps two workers' offers off one cache line
 }
 
@@ -24,20 +25,17 @@ var (
 )
 
 // recruit offers j to at most want free workers, as far as processors are idle.
-// It returns a list that includes all of those.
-func recruit(j *job, want int) []*worker {
+// It returns their number, and a list that includes them all.
+func recruit(j *job, want int) (crew []*worker, hired int) {
 	procs := runtime.GOMAXPROCS(0)
-	crew := staff(procs - 1)
+	crew = staff(procs - 1)
 	for i, w := range crew {
-		if want == 0 {
-			return crew[:i]
-		}
-		if w.offer.Load() != nil {
-			continue
+		if hired == want {
+			return crew[:i], hired
 		}
 		if int(busy.Add(1)) > procs {
 			busy.Add(-1)
-			return crew[:i]
+			return crew[:i], hired
 		}
 		j.members.Add(1)
 		if !w.offer.CompareAndSwap(nil, j) {
@@ -45,12 +43,12 @@ func recruit(j *job, want int) []*worker {
 			busy.Add(-1)
 			continue
 		}
-		want--
+		hired++
 		if w.sleeping.Load() && w.sleeping.CompareAndSwap(true, false) {
 			w.wake <- struct{}{}
 		}
 	}
-	return crew
+	return crew, hired
 }
 
 // staff returns the first n workers, and starts those that do not exist yet.
@@ -65,7 +63,7 @@ func staff(n int) []*worker {
 		all = slices.Clone(*old)
 	}
 	for len(all) < n {
-		w := &worker{wake: make(chan struct{}, 1)}
+		w := &worker{index: len(all), wake: make(chan struct{}, 1)}
 		all = append(all, w)
 		go w.serve()
 	}
@@ -97,11 +95,10 @@ func (w *worker) help(j *job) {
 		if r := recover(); r != nil {
 			j.fault.Store(&fault{raise: func() { panic(r) }})
 		}
-		busy.Add(-1)
 		w.offer.Store(nil)
 		if j.members.Add(-1) == asleep {
 			j.left <- struct{}{}
 		}
 	}()
-	j.work()
+	j.work(1 + w.index%(len(j.ranges)-1))
 }

@@ -1,0 +1,102 @@
+//go:build openblas && cgo
+
+package backend
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/lapack"
+
+	"github.com/ballast/ballast/internal/args"
+	"github.com/ballast/ballast/internal/dense"
+)
+
+// refuse reports whether a part of a is not finite, and if so fills the results
+// with NaN. LAPACK may not return from such input, or may claim an answer.
+func refuse(a dense.View, part dense.Part, results ...[]float64) bool {
+	for i := range a.Rows {
+		if lo, hi := part.Span(i, a.Cols); !dense.Finite(a.Row(i)[lo:hi]) {
+			for _, x := range results {
+				copy(x, slices.Repeat([]float64{math.NaN()}, len(x)))
+			}
+			return true
+		}
+	}
+	return false
+}
+
+// Dsyev calls the divide-and-conquer driver.
+func (l openblasLAPACK) Dsyev(jobz lapack.EVJob, ul blas.Uplo, n int, a []float64, lda int, w, work []float64, lwork int) bool {
+	if !args.Eigen(jobz, ul, n, a, lda, w, work, lwork) {
+		return true
+	}
+	v := dense.RowMajor(n, n, a, lda)
+	if refuse(v, args.Part(ul), w[:n]) || l.raw.ColumnDsyevd(byte(jobz), flipped(ul), n, a, lda, w) != 0 {
+		return false
+	}
+	if jobz == lapack.EVCompute {
+		t, scratch := dense.BorrowMatrix(n, n)
+		mover().Copy(t, v.T())
+		mover().Copy(v, t)
+		scratch.Release()
+	}
+	return true
+}
+
+// Dgesvd calls the divide-and-conquer driver. Column-major, a is A′ = V·S·U′, so
+// its left vectors are the rows of VT, and its right ones make U.
+func (l openblasLAPACK) Dgesvd(jobU, jobVT lapack.SVDJob, m, n int, a []float64, lda int, s, u []float64, ldu int, vt []float64, ldvt int, work []float64, lwork int) bool {
+	p, ok := args.Singular(jobU, jobVT, m, n, a, lda, s, u, ldu, vt, ldvt, work, lwork)
+	if !ok {
+		return true
+	}
+	if refuse(p.A, dense.All, p.S) {
+		return false
+	}
+	if p.U.Empty() && p.VT.Empty() {
+		return l.raw.ColumnDgesdd('N', n, m, a, lda, s, nil, 1, nil, 1) == 0
+	}
+	// The driver makes both sides alike, so what was not asked for goes to scratch.
+	job, cols, rows := byte('S'), len(p.S), len(p.S)
+	if p.U.Cols > cols || p.VT.Rows > rows {
+		job, cols, rows = 'A', m, n
+	}
+	left, leftHeld := dense.BorrowMatrix(m, cols)
+	defer leftHeld.Release()
+	right, rightHeld := dense.BorrowMatrix(rows, n)
+	defer rightHeld.Release()
+	if l.raw.ColumnDgesdd(job, n, m, a, lda, s, right.Data, right.RS, left.Data, left.RS) != 0 {
+		return false
+	}
+	mover().Copy(p.U, left.ColRange(0, p.U.Cols))
+	mover().Copy(p.VT, right.Sub(0, 0, p.VT.Rows, p.VT.Cols))
+	return true
+}
+
+func (l openblasLAPACK) Tridiagonalize(n int, a []float64, lda int, d, e, tau []float64) {
+	args.Matrix("a", n, n, a, lda)
+	args.Tridiagonal(n, d, e)
+	args.AtLeast("tau", len(tau), n-1)
+	l.raw.ColumnDsytrd('L', n, a, lda, d, e, tau)
+}
+
+func (l openblasLAPACK) TridiagonalEigen(n int, d, e, z []float64, ldz int) bool {
+	args.Tridiagonal(n, d, e)
+	args.Matrix("z", n, n, z, ldz)
+	return n == 0 || dense.Finite(d[:n]) && dense.Finite(e[:n-1]) && l.raw.dstedc(n, d, e, z, ldz) == 0
+}
+
+// TridiagonalProject has to form the eigenvectors: LAPACK has no other way.
+func (l openblasLAPACK) TridiagonalProject(n int, d, e, x []float64) bool {
+	args.Vector("x", n, x, 1)
+	z, scratch := dense.BorrowMatrix(n+1, n)
+	defer scratch.Release()
+	if !dense.Finite(x[:n]) || !l.TridiagonalEigen(n, d, e, z.Data, z.RS) {
+		return false
+	}
+	copy(z.Row(n), x)
+	openblasBLAS{}.Dgemv(blas.NoTrans, n, n, 1, z.Data, z.RS, z.Row(n), 1, 0, x, 1)
+	return true
+}

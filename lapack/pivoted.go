@@ -1,0 +1,94 @@
+package lapack
+
+import (
+	"github.com/ballast/ballast/internal/dense"
+	"github.com/ballast/ballast/internal/pool"
+)
+
+// pivoted is a symmetric elimination with exchanges, on a row-major upper
+// triangle. Rows first to k-1 are the current panel, whose update of the rest is
+// pending: what is left stands for A - U′W, where U is those rows of a.
+type pivoted struct {
+	l        *Implementation
+	a, w     dense.View
+	weights  []float64
+	swaps    []int
+	first, k int
+	// panels lists where each earlier panel ends. Their columns are exchanged
+	// last, a row at a time, which is kinder to the cache.
+	panels  []int
+	scratch *dense.Scratch
+}
+
+func (l *Implementation) newPivoted(a dense.View, swaps []int, rows int) pivoted {
+	rows = min(rows, a.Rows+1)
+	all, scratch := dense.BorrowMatrix(rows+1, a.Rows)
+	return pivoted{l: l, a: a, w: all.RowRange(0, rows), weights: all.Row(rows), swaps: swaps, scratch: scratch}
+}
+
+// fetch sets x[k:] to row i of what is left.
+func (p *pivoted) fetch(x []float64, i int) {
+	a, k, done := &p.a, p.k, p.k-p.first
+	for r := k; r < i; r++ {
+		x[r] = a.Data[r*a.RS+i]
+	}
+	copy(x[i:], a.Row(i)[i:])
+	for r := range done {
+		p.weights[r] = a.At(p.first+r, i)
+	}
+	w := p.w.Sub(0, k, done, a.Cols-k)
+	p.l.k.Combine(x[k:], -1, &w, p.weights)
+}
+
+// exchange swaps rows and columns i ≤ j, in w's fetched rows too.
+func (p *pivoted) exchange(i, j, fetched int) {
+	if p.swaps[i] = j; i == j {
+		return
+	}
+	a, row := &p.a, p.a.Row(i)
+	for r := range p.k - p.first + fetched {
+		w := p.w.Row(r)
+		w[i], w[j] = w[j], w[i]
+	}
+	for r := p.first; r < i; r++ {
+		u := a.Row(r)
+		u[i], u[j] = u[j], u[i]
+	}
+	for r := i + 1; r < j; r++ {
+		row[r], a.Data[r*a.RS+j] = a.Data[r*a.RS+j], row[r]
+	}
+	other := a.Row(j)
+	row[i], other[j] = other[j], row[i]
+	p.l.k.Swap(row[j+1:], other[j+1:])
+}
+
+// flush applies the pending update, and starts a new panel.
+func (p *pivoted) flush() {
+	k, done, rest := p.k, p.k-p.first, p.a.Rows-p.k
+	if rest > 0 {
+		p.l.e.GemmPart(-1, p.a.Sub(p.first, k, done, rest).T(), p.w.Sub(0, k, done, rest), 1, p.a.Sub(k, k, rest, rest), dense.Upper)
+		p.panels = append(p.panels, k)
+	}
+	p.first = k
+}
+
+// finish makes the exchanges that the earlier panels have missed.
+func (p *pivoted) finish() {
+	p.scratch.Release()
+	if len(p.panels) == 0 {
+		return
+	}
+	a, swaps, panels := p.a, p.swaps[:p.k], p.panels
+	pool.For(p.l.e.Threads(dense.Streamed(a.Rows, a.Rows)), len(panels), func(t int) {
+		first, end := 0, panels[t]
+		if t > 0 {
+			first = panels[t-1]
+		}
+		for r := first; r < end; r++ {
+			row := a.Row(r)
+			for i, j := range swaps[end:] {
+				row[end+i], row[j] = row[j], row[end+i]
+			}
+		}
+	})
+}
