@@ -3,9 +3,6 @@
 package backend
 
 import (
-	"math"
-	"slices"
-
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/lapack"
 
@@ -13,27 +10,13 @@ import (
 	"github.com/ballast/ballast/internal/dense"
 )
 
-// refuse reports whether a part of a is not finite, and if so fills the results
-// with NaN. LAPACK may not return from such input, or may claim an answer.
-func refuse(a dense.View, part dense.Part, results ...[]float64) bool {
-	for i := range a.Rows {
-		if lo, hi := part.Span(i, a.Cols); !dense.Finite(a.Row(i)[lo:hi]) {
-			for _, x := range results {
-				copy(x, slices.Repeat([]float64{math.NaN()}, len(x)))
-			}
-			return true
-		}
-	}
-	return false
-}
-
 // Dsyev calls the divide-and-conquer driver.
 func (l openblasLAPACK) Dsyev(jobz lapack.EVJob, ul blas.Uplo, n int, a []float64, lda int, w, work []float64, lwork int) bool {
 	if !args.Eigen(jobz, ul, n, a, lda, w, work, lwork) {
 		return true
 	}
 	v := dense.RowMajor(n, n, a, lda)
-	if refuse(v, args.Part(ul), w[:n]) || l.raw.ColumnDsyevd(byte(jobz), flipped(ul), n, a, lda, w) != 0 {
+	if args.Refuse(v, args.Part(ul), w[:n]) || l.raw.ColumnDsyevd(byte(jobz), flipped(ul), n, a, lda, w) != 0 {
 		return false
 	}
 	if jobz == lapack.EVCompute {
@@ -52,7 +35,7 @@ func (l openblasLAPACK) Dgesvd(jobU, jobVT lapack.SVDJob, m, n int, a []float64,
 	if !ok {
 		return true
 	}
-	if refuse(p.A, dense.All, p.S) {
+	if args.Refuse(p.A, dense.All, p.S) {
 		return false
 	}
 	if p.U.Empty() && p.VT.Empty() {
@@ -99,4 +82,18 @@ func (l openblasLAPACK) TridiagonalProject(n int, d, e, x []float64) bool {
 	copy(z.Row(n), x)
 	openblasBLAS{}.Dgemv(blas.NoTrans, n, n, 1, z.Data, z.RS, z.Row(n), 1, 0, x, 1)
 	return true
+}
+
+// Dgeev gives LAPACKE the strides that it wants even for vectors that are not asked for.
+func (l openblasLAPACK) Dgeev(jobvl lapack.LeftEVJob, jobvr lapack.RightEVJob, n int, a []float64, lda int, wr, wi, vl []float64, ldvl int, vr []float64, ldvr int, work []float64, lwork int) int {
+	if lwork != -1 && args.Refuse(args.Matrix("a", n, n, a, lda), dense.All, wr, wi) {
+		return n
+	}
+	if jobvl == lapack.LeftEVNone {
+		ldvl = max(ldvl, n)
+	}
+	if jobvr == lapack.RightEVNone {
+		ldvr = max(ldvr, n)
+	}
+	return l.Implementation.Dgeev(jobvl, jobvr, n, a, lda, wr, wi, vl, ldvl, vr, ldvr, work, lwork)
 }

@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/lapack"
 	"gonum.org/v1/netlib/lapack/netlib"
 
 	own "github.com/ballast/ballast/blas"
@@ -78,3 +79,61 @@ func (openblasLAPACK) LDLSolve(n, nrhs int, a []float64, lda int, e []float64, s
 
 // mover copies and transposes matrices for the wrappers.
 var mover = sync.OnceValue(func() *own.Engine { return own.NewEngine(kernels.Available()[0], 1) })
+
+func (openblasLAPACK) Dtrtrs(ul blas.Uplo, trans blas.Transpose, diag blas.Diag, n, nrhs int, a []float64, lda int, b []float64, ldb int) bool {
+	if args.Triangle("a", ul, diag, n, a, lda).Singular() {
+		return false
+	}
+	openblasBLAS{}.Dtrsm(blas.Left, ul, trans, diag, n, nrhs, 1, a, lda, b, ldb)
+	return true
+}
+
+func (l openblasLAPACK) Dtrtri(ul blas.Uplo, diag blas.Diag, n int, a []float64, lda int) bool {
+	return !args.Triangle("a", ul, diag, n, a, lda).Singular() && l.raw.dtrtri(flipped(ul), byte(diag), n, a, lda) == 0
+}
+
+func (l openblasLAPACK) Dpotri(ul blas.Uplo, n int, a []float64, lda int) bool {
+	return !args.Triangle("a", ul, blas.NonUnit, n, a, lda).Singular() && l.raw.dpotri(flipped(ul), n, a, lda) == 0
+}
+
+func (l openblasLAPACK) Dpstrf(ul blas.Uplo, n int, a []float64, lda int, piv []int, tol float64, work []float64) (rank int, ok bool) {
+	if args.Triangle("a", ul, blas.NonUnit, n, a, lda).Empty() {
+		return 0, true
+	}
+	args.Exactly("piv", len(piv), n)
+	args.AtLeast("work", len(work), 2*n)
+	order := make([]int32, n)
+	rank, info := l.raw.dpstrf(flipped(ul), n, a, lda, order, tol, work)
+	for i, p := range order {
+		piv[i] = int(p) - 1
+	}
+	return rank, info == 0
+}
+
+// The norms and condition estimates are ballast's own. They take one or a few
+// passes over the matrix, which LAPACKE's transposed copy would double.
+var ownLAPACK = sync.OnceValue(func() LAPACK { return native("", kernels.Available()[0], 1).lapack })
+
+func (openblasLAPACK) Dlange(norm lapack.MatrixNorm, m, n int, a []float64, lda int, work []float64) float64 {
+	return ownLAPACK().Dlange(norm, m, n, a, lda, work)
+}
+
+func (openblasLAPACK) Dlansy(norm lapack.MatrixNorm, ul blas.Uplo, n int, a []float64, lda int, work []float64) float64 {
+	return ownLAPACK().Dlansy(norm, ul, n, a, lda, work)
+}
+
+func (openblasLAPACK) Dlantr(norm lapack.MatrixNorm, ul blas.Uplo, diag blas.Diag, m, n int, a []float64, lda int, work []float64) float64 {
+	return ownLAPACK().Dlantr(norm, ul, diag, m, n, a, lda, work)
+}
+
+func (openblasLAPACK) Dpocon(ul blas.Uplo, n int, a []float64, lda int, anorm float64, work []float64, iwork []int) float64 {
+	return ownLAPACK().Dpocon(ul, n, a, lda, anorm, work, iwork)
+}
+
+func (openblasLAPACK) Dgecon(norm lapack.MatrixNorm, n int, a []float64, lda int, anorm float64, work []float64, iwork []int) float64 {
+	return ownLAPACK().Dgecon(norm, n, a, lda, anorm, work, iwork)
+}
+
+func (openblasLAPACK) Dtrcon(norm lapack.MatrixNorm, ul blas.Uplo, diag blas.Diag, n int, a []float64, lda int, work []float64, iwork []int) float64 {
+	return ownLAPACK().Dtrcon(norm, ul, diag, n, a, lda, work, iwork)
+}

@@ -46,15 +46,5 @@ func (e *Engine) Threads(flops dense.Flops) int {
 // streamThreads is Threads for one pass over an r×c matrix.
 func (e *Engine) streamThreads(r, c int) int { return e.Threads(dense.Streamed(r, c)) }
 
-// share returns the bounds of piece i when n is cut into nearly equal pieces at
-// multiples of unit.
-func share(i, pieces, n, unit int) (lo, hi int) {
-	units := dense.CeilDiv(n, unit)
-	each, extra := units/pieces, units%pieces
-	lo = i*each + min(i, extra)
-	hi = (i+1)*each + min(i+1, extra)
-	return min(lo*unit, n), min(hi*unit, n)
-}
-
 // halve returns a split point near n/2 that falls between whole tiles.
 func (e *Engine) halve(n int) int { return dense.RoundUp(n/2, 3*e.w) }

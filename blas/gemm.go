@@ -47,7 +47,7 @@ func (e *Engine) gemmBlocked(alpha float64, a, b dense.View, beta float64, c den
 	k := a.Cols
 	pieces := dense.CeilDiv(k, e.depth)
 	for i := range pieces {
-		lo, hi := share(i, pieces, k, 8)
+		lo, hi := dense.Share(i, pieces, k, 8)
 		e.Update(alpha, a.ColRange(lo, hi), b.RowRange(lo, hi), beta, c, part, nil)
 		beta = 1
 	}
@@ -67,7 +67,7 @@ type longJob struct {
 var longLoop pool.Loop[longJob]
 
 func (j longJob) Do(i int) {
-	lo, hi := share(i, j.pieces, j.a.Cols, 8)
+	lo, hi := dense.Share(i, j.pieces, j.a.Cols, 8)
 	m := j.a.Rows
 	j.e.serial.gemmBlocked(1, j.a.ColRange(lo, hi), j.b.RowRange(lo, hi), 0, j.partial.RowRange(i*m, i*m+m), j.part)
 }

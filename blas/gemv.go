@@ -56,7 +56,7 @@ type gemvJob struct {
 var gemvLoop pool.Loop[gemvJob]
 
 func (j gemvJob) Do(i int) {
-	lo, hi := share(i, j.pieces, j.a.Rows/8*8, 8)
+	lo, hi := dense.Share(i, j.pieces, j.a.Rows/8*8, 8)
 	if i == j.pieces-1 {
 		hi = j.a.Rows
 	}

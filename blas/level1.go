@@ -151,6 +151,6 @@ func (b *Implementation) Dnrm2(n int, x []float64, incX int) float64 {
 	}
 	xs, held := strided{x, n, incX}.gather()
 	norm := b.e.scaledNorm(xs)
-	release(held)
+	held.Release()
 	return norm
 }

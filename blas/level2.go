@@ -60,7 +60,7 @@ func (b *Implementation) Dsymv(ul blas.Uplo, n int, alpha float64, a []float64, 
 	ys, yHeld := yv.gather()
 	b.e.Symv(alpha, t, xs, beta, ys)
 	yv.scatter(yHeld)
-	release(xHeld)
+	xHeld.Release()
 }
 
 // triangle checks a triangular argument, and applies op.
@@ -133,6 +133,6 @@ func (b *Implementation) addOuter(alpha float64, x, y strided, a []float64, lda 
 	xs, xHeld := x.gather()
 	ys, yHeld := y.gather()
 	b.e.GemmPart(alpha, asColumn(xs), asRow(ys), 1, dense.RowMajor(x.n, y.n, a, lda), part)
-	release(xHeld)
-	release(yHeld)
+	xHeld.Release()
+	yHeld.Release()
 }

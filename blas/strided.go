@@ -43,24 +43,17 @@ func (v strided) scatter(s *dense.Scratch) {
 	s.Release()
 }
 
-// release is scatter for an input.
-func release(s *dense.Scratch) {
-	if s != nil {
-		s.Release()
-	}
-}
-
 func (e *Engine) gemvStrided(alpha float64, a dense.View, x strided, beta float64, y strided) {
 	xs, xHeld := x.gather()
 	ys, yHeld := y.gather()
 	e.Gemv(alpha, a, xs, beta, ys)
 	y.scatter(yHeld)
-	release(xHeld)
+	xHeld.Release()
 }
 
 func (e *Engine) trsvStrided(t dense.Triangle, x strided) {
 	xs, held := x.gather()
-	e.Trsv(t, xs)
+	e.Trsv(&t, xs)
 	x.scatter(held)
 }
 

@@ -89,7 +89,7 @@ type stripJob struct {
 }
 
 func (j *stripJob) strip(i int) dense.View {
-	return j.b.ColRange(share(i, j.strips, j.b.Cols, 3*j.e.w))
+	return j.b.ColRange(dense.Share(i, j.strips, j.b.Cols, 3*j.e.w))
 }
 
 // plan cuts B into strips of about the given size in elements, and returns the

@@ -11,13 +11,13 @@ const (
 )
 
 // Trsv overwrites x with T⁻¹x.
-func (e *Engine) Trsv(t dense.Triangle, x []float64) {
+func (e *Engine) Trsv(t *dense.Triangle, x []float64) {
 	n := t.Rows
 	if n > streamOrder {
-		t1, t2, couple, x1, x2 := split(t, asColumn(x[:n]), e.halve(n))
-		e.Trsv(t1, x1.Data)
+		t1, t2, couple, x1, x2 := split(*t, asColumn(x[:n]), e.halve(n))
+		e.Trsv(&t1, x1.Data)
 		e.Gemv(-1, couple, x1.Data, 1, x2.Data)
-		e.Trsv(t2, x2.Data)
+		e.Trsv(&t2, x2.Data)
 		return
 	}
 	for done := 0; done < n; done += scalarOrder {
@@ -26,11 +26,11 @@ func (e *Engine) Trsv(t dense.Triangle, x []float64) {
 			lo, hi = n-hi, n-lo
 		}
 		if t.CS == 1 {
-			e.addBeside(&t, lo, hi, -1, x)
-			solveSmall(&t, lo, hi, x)
+			e.addBeside(t, lo, hi, -1, x)
+			solveSmall(t, lo, hi, x)
 		} else {
-			solveSmall(&t, lo, hi, x)
-			e.addBeside(&t, lo, hi, -1, x)
+			solveSmall(t, lo, hi, x)
+			e.addBeside(t, lo, hi, -1, x)
 		}
 	}
 }

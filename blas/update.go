@@ -149,7 +149,7 @@ func (u *update) busiest() int {
 // bounds returns the columns and rows of block i.
 func (u *update) bounds(i int) (col, colEnd, row, rowEnd int) {
 	p, w := &u.p, u.e.w
-	col, colEnd = share(i, u.blocks, p.C.Cols, 3*w)
+	col, colEnd = dense.Share(i, u.blocks, p.C.Cols, 3*w)
 	row, rowEnd = 0, p.C.Rows
 	switch p.Part {
 	case dense.Upper:

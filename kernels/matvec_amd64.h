@@ -63,16 +63,24 @@ done:
 	VZEROUPPER
 	RET
 
-// SWEEP adds the rows that EACH names to y.
-#define SWEEP(EACH, loop, tail, end) \
+// SWEEP adds W rows to y. A repeated row with weight zero would turn Inf into
+// NaN, so the FEW variants leave for a label after the last of CX rows.
+#define SWEEP(ROW, EDGE, loop, summed, tail, edged, end) \
 	SHRQ $LOGW, BX; JEQ tail; \
 loop: \
-	LOAD((DI), V1); EACH(SUMROW); STORE(V1, (DI)); \
-	ADDQ $VB, SI; ADDQ $VB, DI; DECQ BX; JNE loop; \
+	LOAD((DI), V1); ROWS(ROW); \
+summed: \
+	STORE(V1, (DI)); ADDQ $VB, SI; ADDQ $VB, DI; DECQ BX; JNE loop; \
 tail: \
 	TESTQ $(W-1), matvecArgs_n(R15); JEQ end; \
-	MLOAD((DI), M0, V1); EACH(SUMEDGE); MSTORE(V1, M0, (DI)); \
+	MLOAD((DI), M0, V1); ROWS(EDGE); \
+edged: \
+	MSTORE(V1, M0, (DI)); \
 end:
+
+#define FEWWEIGHT(at, r, a, b, c) WEIGHT(at, r, a, b, c); CMPQ CX, $(r+1); JEQ fewweighted
+#define FEWROW(at, r, a, b, c)    SUMROW(at, r, a, b, c); CMPQ CX, $(r+1); JEQ fewsummed
+#define FEWEDGE(at, r, a, b, c)   SUMEDGE(at, r, a, b, c); CMPQ CX, $(r+1); JEQ fewedged
 
 TEXT COMBINE(SB), NOSPLIT, $0-8
 	SETTAIL
@@ -81,28 +89,16 @@ TEXT COMBINE(SB), NOSPLIT, $0-8
 rows:
 	STARTROWS
 	CMPQ CX, $W
-	JLT  single
+	JLT  few
 	ROWS(WEIGHT)
-	SWEEP(ROWS, columns, tail, swept)
+	SWEEP(SUMROW, SUMEDGE, columns, summed, tail, edged, swept)
 	NEXTROWS(matvecArgs_x, rows)
 
-single:
-	// A repeated row with weight zero would turn Inf into NaN, so the last rows
-	// go one by one.
-	MOVQ SI, R8
+few:
+	ROWS(FEWWEIGHT)
 
-row:
-	ROW0(WEIGHT)
-	SWEEP(ROW0, columns1, tail1, swept1)
-	ADDQ matvecArgs_lda(R15), R8
-	MOVQ R8, SI
-	ADDQ $8, DX
-	MOVQ matvecArgs_y(R15), DI
-	MOVQ matvecArgs_n(R15), BX
-	DECQ CX
-	JNE  row
-
-done:
+fewweighted:
+	SWEEP(FEWROW, FEWEDGE, fewcolumns, fewsummed, fewtail, fewedged, done)
 	VZEROUPPER
 	RET
 

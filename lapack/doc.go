@@ -4,7 +4,7 @@
 // Most programs reach it through package backend or dropin. Its routines panic
 // on misuse, as gonum's do, and give the same bits on any number of threads.
 // They take their scratch from a pool: a work argument is checked against
-// gonum's minimum, and a workspace query answers with that minimum.
+// gonum's minimum, and a workspace query answers with a size of that order.
 //
 // Routines that are not on a hot path (banded, GSVD, the non-symmetric
 // eigenproblem) come from gonum, and call the BLAS that is installed in blas64.

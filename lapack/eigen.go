@@ -23,7 +23,7 @@ func (l *Implementation) Dsyev(jobz lapack.EVJob, ul blas.Uplo, n int, a []float
 	l.e.CopyPart(t, upper(ul, n, a, lda), dense.Upper)
 	size := l.maxAbsOf(t, dense.Upper)
 	if !finite(size) {
-		setNaN(d)
+		dense.SetNaN(d)
 		return false
 	}
 	scale := rangeScale(size)
@@ -132,7 +132,7 @@ func (c *coupling) unreduced(end int) (lo, hi int) {
 	if c.sweeps > maxSweeps {
 		panic("ballast: QR iteration does not converge on finite input; please report this matrix")
 	}
-	for lo = hi; lo > 0 && !c.broken(lo-1); lo-- {
+	for lo = max(hi-1, 0); lo > 0 && !c.broken(lo-1); lo-- {
 	}
 	return lo, hi
 }

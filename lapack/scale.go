@@ -9,7 +9,7 @@ import (
 // roundoff is the largest relative error of one operation.
 const roundoff = 0x1p-53
 
-func finite(x float64) bool { return x-x == 0 }
+func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
 
 // unitScale returns the power of two that brings size near 1, as far as both it
 // and its reciprocal are representable. Scaling by it is exact.
@@ -64,13 +64,6 @@ func (l *Implementation) divide(x []float64, d float64) {
 	}
 	for i := range x {
 		x[i] /= d
-	}
-}
-
-// setNaN marks x as holding no answer.
-func setNaN(x []float64) {
-	for i := range x {
-		x[i] = math.NaN()
 	}
 }
 

@@ -70,3 +70,17 @@ func vectors(name string, job lapack.SVDJob, all, thin int) int {
 	}
 	return 0
 }
+
+// Refuse reports whether a part of a is not finite, and if so fills the results
+// with NaN. An iteration may not return from such input, or may claim an answer.
+func Refuse(a dense.View, part dense.Part, results ...[]float64) bool {
+	for i := range a.Rows {
+		if lo, hi := part.Span(i, a.Cols); !dense.Finite(a.Row(i)[lo:hi]) {
+			for _, x := range results {
+				dense.SetNaN(x)
+			}
+			return true
+		}
+	}
+	return false
+}

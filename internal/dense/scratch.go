@@ -41,8 +41,12 @@ func Borrow(n int) *Scratch {
 	return s
 }
 
-// Release gives s back. Nothing may use its data afterwards.
-func (s *Scratch) Release() { free[s.class].Put(s) }
+// Release gives s back, if it is not nil. Nothing may use its data afterwards.
+func (s *Scratch) Release() {
+	if s != nil {
+		free[s.class].Put(s)
+	}
+}
 
 // Stride returns a row stride for n columns that is an odd number of cache
 // lines, so that the rows of a column spread over all cache sets.

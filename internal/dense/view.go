@@ -131,6 +131,16 @@ type Triangle struct {
 // T returns the transpose, which shares the data.
 func (t Triangle) T() Triangle { return Triangle{t.View.T(), t.Part.T(), t.Unit} }
 
+// Singular reports whether t has a zero on its diagonal.
+func (t Triangle) Singular() bool {
+	for i := 0; i < t.Rows && !t.Unit; i++ {
+		if t.At(i, i) == 0 {
+			return true
+		}
+	}
+	return false
+}
+
 // Block returns the diagonal block of rows and columns i to end-1.
 func (t Triangle) Block(i, end int) Triangle {
 	return Triangle{t.Sub(i, i, end-i, end-i), t.Part, t.Unit}
@@ -142,15 +152,12 @@ func CeilDiv(n, d int) int { return (n + d - 1) / d }
 // RoundUp returns the least multiple of d that is at least n.
 func RoundUp(n, d int) int { return CeilDiv(n, d) * d }
 
-// Vector is a contiguous vector.
-type Vector []float64
-
-// Finite reports whether x has no NaN and no infinity.
-func Finite(x []float64) bool {
-	for _, v := range x {
-		if v-v != 0 {
-			return false
-		}
-	}
-	return true
+// Share returns the bounds of piece i when n is cut into nearly equal pieces at
+// multiples of unit.
+func Share(i, pieces, n, unit int) (lo, hi int) {
+	units := CeilDiv(n, unit)
+	each, extra := units/pieces, units%pieces
+	lo = i*each + min(i, extra)
+	hi = (i+1)*each + min(i+1, extra)
+	return min(lo*unit, n), min(hi*unit, n)
 }

@@ -1,0 +1,133 @@
+package lapack
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/lapack"
+
+	"github.com/ballast/ballast/internal/args"
+	"github.com/ballast/ballast/internal/dense"
+)
+
+// Dpocon estimates the reciprocal condition number of a positive definite matrix
+// in the 1-norm, from its Cholesky factor and its norm.
+func (l *Implementation) Dpocon(ul blas.Uplo, n int, a []float64, lda int, anorm float64, work []float64, iwork []int) float64 {
+	u := dense.Triangle{View: upper(ul, n, a, lda), Part: dense.Upper}
+	checkEstimate(n, 3, work, iwork)
+	return l.reciprocalCondition(lapack.MaxColumnSum, anorm, work, u.T(), u)
+}
+
+// Dgecon estimates the reciprocal condition number of a matrix in the 1-norm or
+// the ∞-norm, from the factors of Dgetrf and its norm.
+func (l *Implementation) Dgecon(norm lapack.MatrixNorm, n int, a []float64, lda int, anorm float64, work []float64, iwork []int) float64 {
+	lower, upper := luFactors(args.Matrix("a", n, n, a, lda))
+	checkEstimate(n, 4, work, iwork)
+	return l.reciprocalCondition(norm, anorm, work, lower, upper)
+}
+
+// Dtrcon estimates the reciprocal condition number of a triangular matrix in the
+// 1-norm or the ∞-norm.
+func (l *Implementation) Dtrcon(norm lapack.MatrixNorm, ul blas.Uplo, diag blas.Diag, n int, a []float64, lda int, work []float64, iwork []int) float64 {
+	t := args.Triangle("a", ul, diag, n, a, lda)
+	checkEstimate(n, 3, work, iwork)
+	return l.reciprocalCondition(norm, l.Dlantr(norm, ul, diag, n, n, a, lda, work), work, t)
+}
+
+func checkEstimate(n, vectors int, work []float64, iwork []int) {
+	args.AtLeast("work", len(work), vectors*n)
+	args.AtLeast("iwork", len(iwork), n)
+}
+
+// inverseOf applies the inverse of a product of one or two triangles.
+type inverseOf struct {
+	l *Implementation
+	// factors lists the triangles, and transposes those of the transposed product.
+	factors, transposes [2]dense.Triangle
+	count               int
+}
+
+func (p *inverseOf) apply(factors *[2]dense.Triangle, x []float64) (norm float64) {
+	for i := range p.count {
+		p.l.e.Trsv(&factors[i], x)
+	}
+	return p.l.k.SumAbs(x)
+}
+
+// reciprocalCondition returns 0 where the solves overflow, which takes a
+// condition number above 1e150.
+func (l *Implementation) reciprocalCondition(norm lapack.MatrixNorm, anorm float64, work []float64, factors ...dense.Triangle) float64 {
+	if norm != lapack.MaxColumnSum && norm != lapack.MaxRowSum {
+		args.Fail("illegal", "norm")
+	}
+	n := factors[0].Rows
+	switch {
+	case anorm < 0:
+		args.Fail("negative", "anorm")
+	case n == 0:
+		return 1
+	case anorm == 0 || math.IsInf(anorm, 1):
+		return 0
+	case math.IsNaN(anorm):
+		return anorm
+	}
+	p := inverseOf{l: l, count: len(factors)}
+	for i, t := range factors {
+		p.factors[i], p.transposes[p.count-1-i] = t, t.T()
+	}
+	if norm == lapack.MaxRowSum {
+		p.factors, p.transposes = p.transposes, p.factors
+	}
+	size := 1 / rangeScale(math.Sqrt(anorm))
+	estimate := p.estimate(size, work[:n], work[n:2*n])
+	if !(estimate > 0) {
+		return 0
+	}
+	return size / anorm / estimate
+}
+
+// estimate returns a lower bound on the 1-norm of the inverse, times size, that is
+// nearly always within a factor of 3. It climbs from one column to a larger one
+// along the gradient (Hager), and ends with a vector that defeats the known bad
+// cases (Higham, ACM TOMS 14, 1988).
+func (p *inverseOf) estimate(size float64, x, signs []float64) float64 {
+	n := len(x)
+	for i := range x {
+		x[i], signs[i] = size/float64(n), 0
+	}
+	best := p.apply(&p.factors, x)
+	if n == 1 {
+		return best
+	}
+	for step, column := 0, -1; step < 4; step++ {
+		changed := false
+		for i, v := range x {
+			x[i] = math.Copysign(size, v)
+			changed = changed || x[i] != signs[i]
+			signs[i] = x[i]
+		}
+		if !changed {
+			break
+		}
+		if !finite(p.apply(&p.transposes, x)) {
+			return math.Inf(1)
+		}
+		next := p.l.e.Largest(x)
+		if column >= 0 && math.Abs(x[next]) <= x[column] {
+			break
+		}
+		column = next
+		clear(x)
+		x[column] = size
+		norm := p.apply(&p.factors, x)
+		if !(norm > best) {
+			best = max(best, norm) // keeps a NaN
+			break
+		}
+		best = norm
+	}
+	for i := range x {
+		x[i] = size * (1 + float64(i)/float64(n-1)) * float64(1-2*(i%2))
+	}
+	return max(best, p.apply(&p.factors, x)/(1.5*float64(n)))
+}
