@@ -135,7 +135,7 @@ func (s *Set) Cholesky(a *dense.View, inv []float64) int {
 	if n != a.Cols || n > s.Width() || len(inv) < n {
 		panic(outOfBounds)
 	}
-	if s.isa == portable {
+	if s.isa == portable || s.isa == neon {
 		return choleskyGo(a, inv)
 	}
 	return s.leaf(&a.Data[0], 8*a.RS, n, &inv[0])
