@@ -1,12 +1,6 @@
 package bench
 
-import (
-	"slices"
-
-	"gonum.org/v1/gonum/blas"
-)
-
-func benchmarks() []benchmark { return slices.Concat(blasBenchmarks()) }
+import "gonum.org/v1/gonum/blas"
 
 var (
 	// coreSizes has odd sizes and powers of two, small, medium and large.

@@ -139,6 +139,10 @@ func (r *Row) derive(b benchmark, peak float64) {
 	}
 }
 
+func benchmarks() []benchmark {
+	return slices.Concat(blasBenchmarks(), lapackBenchmarks(), matBenchmarks())
+}
+
 // Names lists the groups, and then the benchmarks.
 func Names() []string {
 	groups, names := []string{"all"}, []string(nil)

@@ -97,22 +97,11 @@ func (s *Set) Symmetric(y []float64, a *dense.View, part dense.Part, first, end 
 	symvGo(y, a, part, whole, end, x)
 }
 
+// dotsGo keeps several sums for each row, as the vector lanes do: a single one loses
+// more to rounding when the terms are alike.
 func dotsGo(y []float64, alpha float64, a *dense.View, x []float64) {
-	for i := 0; i < len(y); i += 4 {
-		last := len(y) - 1
-		r0, r1 := a.Row(i)[:len(x)], a.Row(min(i+1, last))[:len(x)]
-		r2, r3 := a.Row(min(i+2, last))[:len(x)], a.Row(min(i+3, last))[:len(x)]
-		var s0, s1, s2, s3 float64
-		for j, v := range x {
-			s0 += r0[j] * v
-			s1 += r1[j] * v
-			s2 += r2[j] * v
-			s3 += r3[j] * v
-		}
-		sums := [4]float64{s0, s1, s2, s3}
-		for r := range min(4, len(y)-i) {
-			y[i+r] += alpha * sums[r]
-		}
+	for i := range y {
+		y[i] += alpha * dotGo(a.Row(i), x)
 	}
 }
 
@@ -123,7 +112,7 @@ func combineGo(y []float64, alpha float64, a *dense.View, x []float64) {
 		r2, r3 := a.Row(i + 2)[:len(y)], a.Row(i + 3)[:len(y)]
 		x0, x1, x2, x3 := alpha*x[i], alpha*x[i+1], alpha*x[i+2], alpha*x[i+3]
 		for j := range y {
-			y[j] = y[j] + x0*r0[j] + x1*r1[j] + x2*r2[j] + x3*r3[j]
+			y[j] += (x0*r0[j] + x1*r1[j]) + (x2*r2[j] + x3*r3[j])
 		}
 	}
 	for ; i < len(x); i++ {

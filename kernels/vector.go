@@ -115,11 +115,11 @@ var goVectors = vectorKernels{
 
 func dotGo(x, y []float64) float64 {
 	var s0, s1, s2, s3 float64
-	for ; len(x) >= 4 && len(y) >= 4; x, y = x[4:], y[4:] {
-		s0 += x[0] * y[0]
-		s1 += x[1] * y[1]
-		s2 += x[2] * y[2]
-		s3 += x[3] * y[3]
+	for ; len(x) >= 8 && len(y) >= 8; x, y = x[8:], y[8:] {
+		s0 += x[0]*y[0] + x[4]*y[4]
+		s1 += x[1]*y[1] + x[5]*y[5]
+		s2 += x[2]*y[2] + x[6]*y[6]
+		s3 += x[3]*y[3] + x[7]*y[7]
 	}
 	for i, v := range x {
 		s0 += v * y[i]

@@ -62,6 +62,9 @@ func (l *Implementation) Dormqr(side blas.Side, trans blas.Transpose, m, n, k in
 
 // Dormlq multiplies C by the Q from Dgelqf, or by its transpose, from the given side.
 func (l *Implementation) Dormlq(side blas.Side, trans blas.Transpose, m, n, k int, a []float64, lda int, tau, c []float64, ldc int, work []float64, lwork int) {
+	if n == 0 {
+		ldc = 1 // gonum's takes any
+	}
 	cv := args.Shape("c", m, n, c, ldc)
 	v := args.Shape("a", k, cv.TIf(args.Right(side)).Rows, a, lda)
 	l.multiplyOrthogonal(reflectors{v, tau}, true, side, trans, cv, work, lwork)

@@ -54,18 +54,18 @@ var suites = []struct {
 	{"Dpotri", false, func(t *testing.T, s subject) { testlapack.DpotriTest(t, s) }},
 	{"Dpstrf", false, func(t *testing.T, s subject) { testlapack.DpstrfTest(t, s) }},
 	{"Dpocon", false, func(t *testing.T, s subject) { testlapack.DpoconTest(t, s) }},
-	{"Dgetrf", false, func(t *testing.T, s subject) { testlapack.DgetrfTest(t, s) }},
-	{"Dgetrs", false, func(t *testing.T, s subject) { testlapack.DgetrsTest(t, s) }},
+	{"Dgetrf", true, func(t *testing.T, s subject) { testlapack.DgetrfTest(t, s) }},
+	{"Dgetrs", true, func(t *testing.T, s subject) { testlapack.DgetrsTest(t, s) }},
 	{"Dgetri", false, func(t *testing.T, s subject) { testlapack.DgetriTest(t, s) }},
 	{"Dgecon", false, func(t *testing.T, s subject) { testlapack.DgeconTest(t, s) }},
-	{"Dgeqrf", false, func(t *testing.T, s subject) { testlapack.DgeqrfTest(t, s) }},
-	{"Dgelqf", false, func(t *testing.T, s subject) { testlapack.DgelqfTest(t, s) }},
-	{"Dorgqr", false, func(t *testing.T, s subject) { testlapack.DorgqrTest(t, s) }},
-	{"Dorglq", false, func(t *testing.T, s subject) { testlapack.DorglqTest(t, s) }},
-	{"Dormqr", false, func(t *testing.T, s subject) { testlapack.DormqrTest(t, s) }},
-	{"Dormlq", false, func(t *testing.T, s subject) { testlapack.DormlqTest(t, s) }},
+	{"Dgeqrf", true, func(t *testing.T, s subject) { testlapack.DgeqrfTest(t, s) }},
+	{"Dgelqf", true, func(t *testing.T, s subject) { testlapack.DgelqfTest(t, s) }},
+	{"Dorgqr", true, func(t *testing.T, s subject) { testlapack.DorgqrTest(t, s) }},
+	{"Dorglq", true, func(t *testing.T, s subject) { testlapack.DorglqTest(t, s) }},
+	{"Dormqr", true, func(t *testing.T, s subject) { testlapack.DormqrTest(t, s) }},
+	{"Dormlq", true, func(t *testing.T, s subject) { testlapack.DormlqTest(t, s) }},
 	{"Dgeqp3", false, func(t *testing.T, s subject) { testlapack.Dgeqp3Test(t, s) }},
-	{"Dgels", false, func(t *testing.T, s subject) { testlapack.DgelsTest(t, s) }},
+	{"Dgels", true, func(t *testing.T, s subject) { testlapack.DgelsTest(t, s) }},
 	{"Dtrtri", false, func(t *testing.T, s subject) { testlapack.DtrtriTest(t, s) }},
 	{"Dtrtrs", false, func(t *testing.T, s subject) { testlapack.DtrtrsTest(t, s) }},
 	{"Dtrcon", false, func(t *testing.T, s subject) { testlapack.DtrconTest(t, s) }},
@@ -75,28 +75,30 @@ var suites = []struct {
 	{"Dlapmr", false, func(t *testing.T, s subject) { testlapack.DlapmrTest(t, s) }},
 	{"Dlapmt", false, func(t *testing.T, s subject) { testlapack.DlapmtTest(t, s) }},
 	{"Dsyev", false, func(t *testing.T, s subject) { testlapack.DsyevTest(t, s) }},
-	{"Dgeev", false, func(t *testing.T, s subject) { testlapack.DgeevTest(t, s) }},
-	{"Dggsvd3", false, func(t *testing.T, s subject) { testlapack.Dggsvd3Test(t, s) }},
-	{"Dpbtrf", false, func(t *testing.T, s subject) { testlapack.DpbtrfTest(t, s) }},
-	{"Dpbtrs", false, func(t *testing.T, s subject) { testlapack.DpbtrsTest(t, s) }},
-	{"Dpbcon", false, func(t *testing.T, s subject) { testlapack.DpbconTest(t, s) }},
+	{"Dgeev", true, func(t *testing.T, s subject) { testlapack.DgeevTest(t, s) }},
+	{"Dggsvd3", true, func(t *testing.T, s subject) { testlapack.Dggsvd3Test(t, s) }},
+	{"Dpbtrf", true, func(t *testing.T, s subject) { testlapack.DpbtrfTest(t, s) }},
+	{"Dpbtrs", true, func(t *testing.T, s subject) { testlapack.DpbtrsTest(t, s) }},
+	{"Dpbcon", true, func(t *testing.T, s subject) { testlapack.DpbconTest(t, s) }},
 	{"Dtbtrs", false, func(t *testing.T, s subject) { testlapack.DtbtrsTest(t, s) }},
-	{"Dgesvd", false, func(t *testing.T, s subject) { testlapack.DgesvdTest(t, s, 1e-13) }},
+	{"Dgesvd", true, func(t *testing.T, s subject) { testlapack.DgesvdTest(t, s, 1e-13) }},
 }
 
-// The suites check with the global BLAS, and spend most of their time in it, so it
-// is the best one here; package blas tests that against plain loops.
+// The suites, and the routines that come from gonum, call the global BLAS, so each
+// backend's is installed in turn.
 func TestGonumSuite(t *testing.T) {
 	defer blas64.Use(blas64.Implementation())
-	blas64.Use(backend.Default().BLAS())
+	first := true
 	testenv.Every(t, func(t *testing.T, b backend.Backend) {
+		blas64.Use(b.BLAS())
 		for _, suite := range suites {
 			t.Run(suite.name, func(t *testing.T) {
-				if suite.long && testing.Short() {
-					t.Skip("long")
+				if suite.long && (testing.Short() || !first) {
+					testenv.Thorough(t)
 				}
 				suite.run(t, subject{LAPACK: b.LAPACK()})
 			})
 		}
+		first = false
 	})
 }

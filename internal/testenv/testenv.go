@@ -24,6 +24,14 @@ func Data(t testing.TB, elem ...string) string {
 	return path
 }
 
+// Thorough skips a slow test unless BALLAST_TEST_THOROUGH is set.
+func Thorough(t testing.TB) {
+	t.Helper()
+	if os.Getenv("BALLAST_TEST_THOROUGH") == "" {
+		t.Skip("slow; set BALLAST_TEST_THOROUGH=1 to run it")
+	}
+}
+
 // Backends returns every backend that opens in this build on this CPU, and logs why the others do not.
 func Backends(t testing.TB, opts ...backend.Option) []backend.Backend {
 	t.Helper()
