@@ -1,0 +1,119 @@
+package qp
+
+import "math"
+
+// contradiction looks for a dependent row whose right-hand side disagrees with those of the rows that
+// it is made of. It reports whether there is one, and leaves the worst in s.certificate and s.rows.
+func (s *Solver) contradiction(b []float64) bool {
+	p, basis, sys := &s.problem, &s.null.basis, &s.system
+	s.certificate, s.rows = resize(s.certificate, p.m), resize(s.rows, p.m)[:0]
+	clear(s.certificate)
+	for _, i := range basis.order[basis.rank:] {
+		if b[i] != 0 && isZero(p.a.Row(i)) {
+			s.certificate[i], s.rows = math.Copysign(1, b[i]), append(s.rows, i)
+			return true
+		}
+	}
+	sys.set(p, nil, b)
+	sys.scale = basis.scale
+	clear(sys.v)
+	basis.shortest(sys.v[:p.n], sys.rhs)
+	sys.measure()
+	worst, gap := s.worstRow()
+	if worst < 0 {
+		return false
+	}
+	w, scale := s.certificate, basis.scale[p.n:]
+	w[basis.order[basis.rank+worst]] = 1
+	for k, t := range basis.combination.Row(worst) {
+		if math.Abs(t) > min(p.negligible()/basis.least, dataError) {
+			w[basis.order[k]] = -t
+		}
+	}
+	multiply(w, scale)
+	p.normalize(w, gap)
+	for i, v := range w {
+		if v != 0 {
+			s.rows = append(s.rows, i)
+		}
+	}
+	return true
+}
+
+// worstRow returns the index among the dependent rows of the one whose gap is furthest beyond its
+// allowance, or −1. Taking the gap from the residuals cancels the errors of x and of the coefficients.
+func (s *Solver) worstRow() (worst int, gap float64) {
+	p, basis, sys := &s.problem, &s.null.basis, &s.system
+	r, allowed := p.work[:p.m], p.work[p.m:2*p.m]
+	p.gather(r, sys.r, basis.order, basis.scale)
+	for k, i := range basis.order {
+		// The last term is for the rounding of coefficients that should be zero.
+		allowed[k] = (sys.allowance(p.n+i) + p.negligible()*sys.floor(p.n+i)/basis.least) * basis.scale[p.n+i]
+	}
+	worst, excess := -1, 1.0
+	for k := range p.m - basis.rank {
+		t := basis.combination.Row(k)
+		left := r[basis.rank+k] - p.dot(t, r)
+		if e := math.Abs(left) / addTerms(allowed[basis.rank+k], math.Inf(1), t, 1, allowed[:len(t)]); e > excess {
+			worst, gap, excess = k, left, e
+		}
+	}
+	return worst, gap
+}
+
+// ray reports whether the objective falls along a flat direction, and leaves that in s.direction.
+//
+// The slope has a part from c and a part from b. They are judged apart, or the rounding of the larger
+// would hide the smaller; only a real slope from b can cancel one from c.
+func (s *Solver) ray(c, b []float64) bool {
+	p := &s.problem
+	for j, v := range c {
+		if v != 0 && p.isolated(j) {
+			clear(s.direction)
+			s.direction[j] = -math.Copysign(1, v)
+			return true
+		}
+	}
+	if s.slopes(nil, b) {
+		return s.slopes(c, b)
+	}
+	return s.slopes(c, nil)
+}
+
+func (s *Solver) slopes(c, b []float64) bool {
+	if isZero(c) && isZero(b) {
+		return false
+	}
+	p, sys, d := &s.problem, &s.system, s.direction
+	sys.set(p, c, b)
+	sys.solve(s.null)
+	if copy(d, sys.unsettled); !s.null.flatten(d) {
+		return false
+	}
+	allowed := 0.0
+	for j, v := range d {
+		allowed += math.Abs(v) * sys.allowance(j)
+	}
+	descent := p.dot(d, sys.r)
+	p.normalize(d, descent)
+	return math.Abs(descent) > allowed
+}
+
+// orient sets s.direction to the factorisation's flat or downward direction. The former starts with a
+// positive entry, and the latter does not climb from the last solution.
+func (s *Solver) orient(c []float64) {
+	p, f, d := &s.problem, s.null, s.direction
+	copy(d[f.basis.rank:], f.direction)
+	f.expand(d)
+	p.normalize(d, 1)
+	sign := -p.dot(d, c) - p.dot(d, s.system.gx)
+	if f.curvature == Semidefinite {
+		sign = 0
+	}
+	for j := 0; j < len(d) && sign == 0; j++ {
+		if math.Abs(d[j]) > surelyCurved {
+			sign = d[j]
+		}
+	}
+	p.normalize(d, sign)
+}

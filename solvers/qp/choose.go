@@ -1,0 +1,115 @@
+package qp
+
+import "github.com/ballast/ballast/internal/dense"
+
+// factor factors the problem by the method that the options ask for.
+func (s *Solver) factor() error {
+	p := &s.problem
+	s.all, s.rank, s.curvature = sequence(s.all, p.m), p.m, Definite
+	if s.method == Auto && s.mayBeIndependent() &&
+		s.rangeSpace.factorHessian(p) > safeEigenvalue && s.rangeSpace.factorRows(s.all) > safeEigenvalue {
+		s.use(RangeSpace, &s.rangeSpace)
+		return nil
+	}
+	if err := p.checkMatrix("G", p.g, dense.Upper); err != nil {
+		return err
+	}
+	switch s.method {
+	case RangeSpace:
+		return s.factorRange()
+	case LDL:
+		return s.factorLDL()
+	}
+	s.chooseBasis()
+	return s.factorNull()
+}
+
+func (s *Solver) use(m Method, f factorization) { s.used, s.factors = m, f }
+
+// mayBeIndependent is false where it is known that some rows of A are redundant.
+func (s *Solver) mayBeIndependent() bool { return s.problem.m <= s.problem.n && !s.redundant }
+
+func (s *Solver) factorRange() error {
+	p, f := &s.problem, &s.rangeSpace
+	if !(f.factorHessian(p) > noise(p.n)*float64(p.n)) {
+		return errNotDefinite
+	}
+	if !s.mayBeIndependent() || !(f.factorRows(s.all) > safeEigenvalue) {
+		s.chooseBasis()
+		if !(f.factorRows(s.null.basis.independent()) > noise(p.n)) {
+			return errSchur
+		}
+	}
+	s.use(RangeSpace, f)
+	return nil
+}
+
+func (s *Solver) factorLDL() error {
+	p, f := &s.problem, &s.kkt
+	if !s.mayBeIndependent() || !f.factor(p, s.balancer.byHessian(p), s.all) {
+		s.chooseBasis()
+		if s.rank == p.m || !f.factor(p, s.balancer.byHessian(p), s.null.basis.independent()) {
+			return s.factorNull()
+		}
+	}
+	s.use(LDL, f)
+	return nil
+}
+
+// chooseBasis finds the independent rows of A. A poor scaling can hide a rank but cannot invent one,
+// so where the scaling by G leaves any doubt, the scaling by A is tried too.
+func (s *Solver) chooseBasis() {
+	s.null = &s.scalings[0]
+	first, second := &s.scalings[0].basis, &s.scalings[1].basis
+	first.update(&s.problem, s.balancer.byHessian(&s.problem))
+	if doubt := first.rank < min(s.problem.m, s.problem.n) || first.least <= safeSingularValue; doubt && s.updateSecond() {
+		better := first.least <= safeSingularValue && second.least > first.least
+		if second.rank > first.rank || second.rank == first.rank && better {
+			s.null = &s.scalings[1]
+		}
+	}
+	s.rank = s.null.basis.rank
+	s.redundant = s.rank < s.problem.m
+}
+
+// updateSecond factors A in its own scaling, unless that adds nothing to the first.
+func (s *Solver) updateSecond() bool {
+	p, first := &s.problem, s.scalings[0].basis.scale
+	if p.m == 0 || p.n == 0 {
+		return false
+	}
+	d := s.balancer.byConstraints(p, first)
+	if alike(d, first) {
+		return false
+	}
+	s.scalings[1].basis.update(p, d)
+	return true
+}
+
+// factorNull follows chooseBasis. A direction is flat only if neither scaling sees it curve.
+func (s *Solver) factorNull() error {
+	if err := s.null.reduce(); err != nil {
+		return err
+	}
+	if other := s.rival(); other != nil && other.reduce() == nil && other.flats < s.null.flats {
+		s.null = other
+	}
+	s.curvature = s.null.curvature
+	s.use(NullSpace, s.null)
+	return nil
+}
+
+// rival returns the other scaling, if there are flat directions and its basis is fit to judge them.
+func (s *Solver) rival() *nullSpace {
+	other := &s.scalings[0]
+	if s.null == other {
+		other = &s.scalings[1]
+	}
+	if s.null.flats == 0 || other == &s.scalings[1] && !s.updateSecond() {
+		return nil
+	}
+	if other.basis.rank != s.rank || other.basis.least < min(surelyCurved, s.null.basis.least) {
+		return nil
+	}
+	return other
+}

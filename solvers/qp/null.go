@@ -1,0 +1,242 @@
+package qp
+
+import (
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/lapack"
+)
+
+var errReduction = fmt.Errorf("%w: the reduced Hessian is beyond the range of float64", ErrNotConverged)
+
+// nullSpace holds the scaled G in the coordinates of a basis, H = QGQᵀ, and a factorisation of its
+// trailing block, the reduced Hessian ZᵀGZ.
+type nullSpace struct {
+	basis basis
+	scale []float64 // the basis's, with G brought near 1
+	h     matrix
+	norm  float64 // of H
+	// coupling is ZᵀGA⁺. An error E in A changes the curvature along Zw by 2·wᵀ·coupling·EZw.
+	coupling matrix
+
+	curvature Curvature
+	// factors is the Cholesky factor or, if spectral is set, has the eigenvectors as columns.
+	factors  matrix
+	spectral bool
+	values   []float64 // the eigenvalues, with 0 for those lost in rounding
+	flats    int       // how many those are
+	// direction is the w for which Zw is flat or curves down.
+	direction []float64
+}
+
+// reduce follows basis.update. It tries the cheap proofs of curvature before the eigenvalues.
+func (f *nullSpace) reduce() error {
+	if !f.rotateHessian() {
+		return errReduction
+	}
+	p, k := f.basis.p, f.basis.p.n-f.basis.rank
+	f.curvature, f.spectral, f.flats = Definite, false, 0
+	f.direction, f.values = resize(f.direction, k), resize(f.values, k)
+	if f.loadReduced(); k == 0 {
+		return nil
+	}
+	switch pivot := p.lapack.DpotrfPivot(blas.Upper, k, f.factors.Data, f.factors.RS); {
+	case pivot < 0 && p.leastEigenvalue(f, k) > 4*f.uncertainty(p.frobenius(&f.coupling)):
+		return nil
+	case pivot >= 0 && f.curvesDown(pivot):
+		f.curvature = Indefinite
+		return nil
+	}
+	return f.decompose()
+}
+
+// rotateHessian forms H, and reports whether it is finite.
+func (f *nullSpace) rotateHessian() bool {
+	b, p, h := &f.basis, f.basis.p, &f.h
+	f.scale = append(f.scale[:0], b.scale...)
+	h.reshape(p.n, p.n)
+	top := p.loadHessian(h.View, f.scale)
+	if !finite(top) {
+		return false
+	}
+	t := reciprocal(math.Sqrt(top))
+	p.blas.Dscal(p.n, t, f.scale, 1)
+	p.blas.Dscal(p.m, 1/t, f.scale[p.n:], 1)
+	p.loadHessian(h.View, f.scale)
+	mirror(h)
+	f.norm = p.frobenius(h)
+	b.reflect(blas.Left, blas.NoTrans, p.n, h.Data, h.RS)
+	b.reflect(blas.Right, blas.Trans, p.n, h.Data, h.RS)
+	f.coupling.reshape(p.n-b.rank, b.rank)
+	for i := range f.coupling.Rows {
+		copy(f.coupling.Row(i), h.Row(b.rank+i))
+	}
+	b.divide(&f.coupling)
+	return true
+}
+
+// mirror copies the upper triangle of h to the lower.
+func mirror(h *matrix) {
+	const band = 16 // rows written together, so that each line of the upper triangle is read once
+	for first := 0; first < h.Rows; first += band {
+		end := min(first+band, h.Rows)
+		for j := range end {
+			for i := max(first, j+1); i < end; i++ {
+				h.Data[i*h.RS+j] = h.Data[j*h.RS+i]
+			}
+		}
+	}
+}
+
+func (p *problem) frobenius(m *matrix) float64 {
+	squares := 0.0
+	for i := range m.Rows {
+		squares += p.dot(m.Row(i), m.Row(i))
+	}
+	return math.Sqrt(squares)
+}
+
+func (f *nullSpace) loadReduced() {
+	r := f.basis.rank
+	f.factors.reshape(f.h.Rows-r, f.h.Rows-r)
+	for i := range f.factors.Rows {
+		copy(f.factors.Row(i)[i:], f.h.Row(r + i)[r+i:])
+	}
+}
+
+// uncertainty bounds what rounding in G and in A does to a curvature, given the size of the coupling.
+func (f *nullSpace) uncertainty(coupling float64) float64 {
+	return min(noise(f.h.Rows)*(f.norm+coupling), surelyCurved*f.norm)
+}
+
+// uncertaintyAlong is the uncertainty for the unit vector w.
+func (f *nullSpace) uncertaintyAlong(w []float64) float64 {
+	p := f.basis.p
+	coupled := p.work[:f.basis.rank]
+	clear(coupled)
+	p.addProduct(coupled, 1, blas.Trans, f.coupling.View, w)
+	return f.uncertainty(p.norm(coupled))
+}
+
+// curvesDown tries the direction whose curvature is the pivot at which Cholesky failed. It wants a
+// wide margin, since the least eigenvector would be a better certificate.
+func (f *nullSpace) curvesDown(pivot int) bool {
+	p, r, w := f.basis.p, f.basis.rank, f.direction
+	clear(w)
+	copy(w[:pivot], f.h.Row(r + pivot)[r:])
+	p.solveCholesky(&f.factors, w[:pivot])
+	w[pivot] = -1
+	p.normalize(w, 1)
+	hw := p.work[:len(w)]
+	clear(hw)
+	p.addProduct(hw, 1, blas.NoTrans, f.h.Sub(r, r, len(w), len(w)), w)
+	return p.dot(w, hw) < -16*surelyCurved*f.norm
+}
+
+// decompose classifies the reduced Hessian by its eigenvalues.
+func (f *nullSpace) decompose() error {
+	p, v, w := f.basis.p, &f.factors, f.direction
+	f.loadReduced()
+	if !p.lapack.Dsyev(lapack.EVCompute, blas.Upper, v.Rows, v.Data, v.RS, f.values, p.work, len(p.work)) {
+		return errReduction
+	}
+	f.spectral = true
+	lo, hi, flattest := f.uncertainty(0), f.uncertainty(p.frobenius(&f.coupling)), 0
+	least := math.Inf(1)
+	for j, value := range f.values {
+		p.blas.Dcopy(len(w), v.Data[j:], v.RS, w, 1)
+		switch size := math.Abs(value); {
+		case size <= lo || size <= hi && size <= f.uncertaintyAlong(w):
+			f.curvature, f.values[j], f.flats = Semidefinite, 0, f.flats+1
+			if size < least {
+				flattest, least = j, size
+			}
+		case value < 0:
+			f.curvature, f.flats = Indefinite, 0
+			return nil
+		}
+	}
+	p.blas.Dcopy(len(w), v.Data[flattest:], v.RS, w, 1)
+	return nil
+}
+
+// invert applies the pseudo-inverse of the reduced Hessian, or zero if that is indefinite.
+func (f *nullSpace) invert(w []float64) {
+	switch {
+	case f.curvature == Indefinite:
+		clear(w)
+	case f.spectral:
+		f.filter(w, func(along, value float64) float64 {
+			if value == 0 {
+				return 0
+			}
+			return along / value
+		})
+	default:
+		f.basis.p.solveCholesky(&f.factors, w)
+	}
+}
+
+// filter maps each coordinate of w along the eigenvectors.
+func (f *nullSpace) filter(w []float64, mapping func(along, value float64) float64) {
+	p := f.basis.p
+	along := p.work[p.n:][:len(w)]
+	clear(along)
+	p.addProduct(along, 1, blas.Trans, f.factors.View, w)
+	for j, value := range f.values {
+		along[j] = mapping(along[j], value)
+	}
+	clear(w)
+	p.addProduct(w, 1, blas.NoTrans, f.factors.View, along)
+}
+
+func (f *nullSpace) scaling() []float64 { return f.scale }
+
+// solve takes (f, h) to (x, y). With Qx = (u, w) and Qf = (f₁, f₂):
+// Lu = h, H₂₂w = f₂ − H₂₁u, Lᵀy = f₁ − H₁₁u − H₁₂w.
+func (f *nullSpace) solve(v []float64) {
+	b, p := &f.basis, f.basis.p
+	n, r := p.n, b.rank
+	x, uw := v[:n], p.work[:n]
+	multiply(x, f.scale)
+	b.rotate(blas.NoTrans, x)
+	p.gather(uw, v, b.independent(), f.scale)
+	p.substitute(blas.Lower, blas.NoTrans, &b.lq, uw[:r])
+	copy(uw[r:], x[r:])
+	p.addProduct(uw[r:], -1, blas.NoTrans, f.h.Sub(r, 0, n-r, r), uw[:r])
+	f.invert(uw[r:])
+	p.addProduct(x[:r], -1, blas.NoTrans, f.h.RowRange(0, r), uw)
+	p.substitute(blas.Lower, blas.Trans, &b.lq, x[:r])
+	p.scatter(v, x, b.independent(), f.scale)
+	copy(x, uw)
+	b.rotate(blas.Trans, x)
+	multiply(x, f.scale)
+}
+
+// expand overwrites d, which ends with w, by Zw in the caller's units.
+func (f *nullSpace) expand(d []float64) {
+	clear(d[:f.basis.rank])
+	f.basis.rotate(blas.Trans, d)
+	multiply(d, f.scale)
+}
+
+// flatten replaces the gradient d by the flat direction that is steepest for it, of scaled length 1.
+// It reports false if there is none.
+func (f *nullSpace) flatten(d []float64) bool {
+	multiply(d, f.scale)
+	f.basis.rotate(blas.NoTrans, d)
+	w := d[f.basis.rank:]
+	f.filter(w, func(along, value float64) float64 {
+		if value == 0 {
+			return along
+		}
+		return 0
+	})
+	if isZero(w) {
+		return false
+	}
+	f.basis.p.normalize(w, 1)
+	f.expand(d)
+	return true
+}

@@ -1,0 +1,109 @@
+package qp
+
+import (
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/blas"
+)
+
+var (
+	errNotDefinite = fmt.Errorf("%w: G is not positive definite to working precision; use auto, null or ldl", ErrNotApplicable)
+	errSchur       = fmt.Errorf("%w: AG⁻¹Aᵀ is too ill-conditioned; use auto, null or ldl", ErrNotApplicable)
+)
+
+// cholesky is M = UᵀU. The factorisation is blind to scaling, so only the estimate of M's least
+// eigenvalue applies any.
+type cholesky struct {
+	p    *problem
+	u    matrix
+	root []float64 // of M's diagonal
+}
+
+// factor overwrites the upper triangle of u. It returns the least eigenvalue of M scaled to a unit
+// diagonal, or 0 if M is not definite or not finite.
+func (c *cholesky) factor(p *problem) float64 {
+	n := c.u.Rows
+	c.p, c.root = p, resize(c.root, n)
+	for i := range n {
+		c.root[i] = math.Sqrt(c.u.At(i, i))
+	}
+	if n > 0 && !p.lapack.Dpotrf(blas.Upper, n, c.u.Data, c.u.RS) {
+		return 0
+	}
+	return p.leastEigenvalue(c, n)
+}
+
+func (c *cholesky) invert(v []float64) {
+	multiply(v, c.root)
+	c.p.solveCholesky(&c.u, v)
+	multiply(v, c.root)
+}
+
+func (p *problem) solveCholesky(u *matrix, v []float64) {
+	p.substitute(blas.Upper, blas.Trans, u, v)
+	p.substitute(blas.Upper, blas.NoTrans, u, v)
+}
+
+// rangeSpace holds G = UᵀU, W = AU⁻¹ for some scaled rows of A, and the factor of WWᵀ = AG⁻¹Aᵀ.
+type rangeSpace struct {
+	p        *problem
+	scale    []float64
+	rows     []int
+	g, schur cholesky
+	w        matrix
+}
+
+// factorHessian returns the least eigenvalue of the scaled G, as cholesky.factor does.
+func (f *rangeSpace) factorHessian(p *problem) float64 {
+	f.p = p
+	f.g.u.reshape(p.n, p.n)
+	for i := range p.n {
+		if !(p.g.At(i, i) > 0) {
+			return 0
+		}
+	}
+	for i := range p.n {
+		copy(f.g.u.Row(i)[i:], p.g.Row(i)[i:])
+	}
+	return f.g.factor(p)
+}
+
+// factorRows follows factorHessian, and returns the least eigenvalue of the scaled AG⁻¹Aᵀ.
+func (f *rangeSpace) factorRows(rows []int) float64 {
+	p, n, m := f.p, f.p.n, len(rows)
+	f.rows, f.scale = rows, resize(f.scale, n+p.m)
+	for j, v := range f.g.root {
+		f.scale[j] = reciprocal(v)
+	}
+	p.scaleRows(f.scale)
+	w, s, u := &f.w, &f.schur.u, &f.g.u
+	w.reshape(m, n)
+	s.reshape(m, m)
+	if m == 0 {
+		return 1
+	}
+	for k, i := range rows {
+		copy(w.Row(k), p.a.Row(i))
+		p.blas.Dscal(n, f.scale[n+i], w.Row(k), 1)
+	}
+	p.blas.Dtrsm(blas.Right, blas.Upper, blas.NoTrans, blas.NonUnit, m, n, 1, u.Data, u.RS, w.Data, w.RS)
+	p.blas.Dsyrk(blas.Upper, blas.NoTrans, m, n, 1, w.Data, w.RS, 0, s.Data, s.RS)
+	return f.schur.factor(p)
+}
+
+func (f *rangeSpace) scaling() []float64 { return f.scale }
+
+// solve takes (f, h) to (x, y) by t = U⁻ᵀf, WWᵀy = Wt − h, Ux = t − Wᵀy.
+func (f *rangeSpace) solve(v []float64) {
+	p := f.p
+	t, y := v[:p.n], p.work[:len(f.rows)]
+	p.gather(y, v, f.rows, f.scale)
+	p.substitute(blas.Upper, blas.Trans, &f.g.u, t)
+	p.addProduct(y, -1, blas.NoTrans, f.w.View, t)
+	p.solveCholesky(&f.schur.u, y)
+	p.blas.Dscal(len(y), -1, y, 1)
+	p.addProduct(t, -1, blas.Trans, f.w.View, y)
+	p.substitute(blas.Upper, blas.NoTrans, &f.g.u, t)
+	p.scatter(v, y, f.rows, f.scale)
+}

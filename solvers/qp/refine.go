@@ -1,0 +1,127 @@
+package qp
+
+import (
+	"math"
+
+	"github.com/ballast/ballast/internal/dense"
+)
+
+// factorization solves with K, by the independent rows of A.
+type factorization interface {
+	// solve overwrites a right-hand side with the solution, both in the caller's units.
+	solve(v []float64)
+	scaling() []float64
+}
+
+// system is one solve of Kv = rhs.
+type system struct {
+	p         *problem
+	scale     []float64
+	rhs, v, r []float64
+	gx        []float64
+	unsettled []float64 // r, with zero where it is rounding error
+	// dual and primal are the sizes of the terms in the two blocks of scaled equations.
+	dual, primal float64
+}
+
+// maxRefinements lets a gain of 15 digits a step cross the whole range of float64.
+const maxRefinements = 40
+
+// set makes the right-hand side (−c, b). Either may be nil, for zero.
+func (s *system) set(p *problem, c, b []float64) {
+	size := p.n + p.m
+	s.p, s.gx = p, resize(s.gx, p.n)
+	s.rhs, s.v, s.r, s.unsettled = resize(s.rhs, size), resize(s.v, size), resize(s.r, size), resize(s.unsettled, size)
+	clear(s.rhs)
+	for j, v := range c {
+		s.rhs[j] = -v
+	}
+	copy(s.rhs[p.n:], b)
+}
+
+// solve refines until each equation holds to the rounding of its own terms, or until neither block
+// of equations improves.
+func (s *system) solve(f factorization) {
+	n := s.p.n
+	s.scale = f.scaling()
+	clear(s.v)
+	copy(s.unsettled, s.rhs)
+	bestDual, bestPrimal := math.Inf(1), math.Inf(1)
+	for range maxRefinements {
+		f.solve(s.unsettled)
+		s.p.blas.Daxpy(len(s.v), 1, s.unsettled, 1, s.v, 1)
+		s.measure()
+		s.settle()
+		dual, primal := scaledMax(s.unsettled[:n], s.scale), scaledMax(s.unsettled[n:], s.scale[n:])
+		if !progress(dual, &bestDual) && !progress(primal, &bestPrimal) {
+			return
+		}
+	}
+}
+
+// progress reports whether some error is left that is far below the best so far, and records it.
+func progress(left float64, best *float64) bool {
+	if left == 0 || !(left < *best/2) {
+		return false
+	}
+	*best = left
+	return true
+}
+
+// measure computes the residual of v, and the sizes that it is judged against.
+func (s *system) measure() {
+	p, n := s.p, s.p.n
+	scaled := p.work[:len(s.v)]
+	for k, v := range s.v {
+		scaled[k] = v / s.scale[k]
+	}
+	x, y, c := p.norm(scaled[:n]), p.norm(scaled[n:]), scaledMax(s.rhs[:n], s.scale)
+	if x < epsilon*epsilon*c && isZero(s.rhs[n:]) {
+		// Refinement only shrinks an x that should be zero, and never makes Ax small beside x.
+		clear(s.v[:n])
+		x = 0
+	}
+	s.dual, s.primal = x+y+c, x+scaledMax(s.rhs[n:], s.scale[n:])
+	p.residual(s.r, s.gx, s.rhs, s.v)
+}
+
+// settle finds the equations that do not yet hold in the sense of Oettli and Prager. As a rule the
+// first few terms show that one does, which spares a pass over K.
+func (s *system) settle() {
+	for k, r := range s.r {
+		enough := math.Abs(r)/settled - math.Abs(s.rhs[k]) - s.floor(k)
+		if s.unsettled[k] = r; s.p.terms(k, s.v, enough) >= enough {
+			s.unsettled[k] = 0
+		}
+	}
+}
+
+// floor stands in for the terms of equation k where they should all be zero.
+func (s *system) floor(k int) float64 {
+	if k < s.p.n {
+		return epsilon * s.dual / s.scale[k]
+	}
+	return epsilon * s.primal / s.scale[k]
+}
+
+// allowance is the part of r[k] that rounding in the data and the solve can explain.
+func (s *system) allowance(k int) float64 {
+	terms := s.p.terms(k, s.v, math.Inf(1)) + 16*s.floor(k)
+	return dataError*math.Abs(s.rhs[k]) + s.p.negligible()*terms
+}
+
+// residuals returns the relative residuals of Gx + c + Aᵀy = 0 and of Ax = b.
+func (s *system) residuals() (dual, primal float64) {
+	n := s.p.n
+	if !dense.Finite(s.v) || !dense.Finite(s.r) {
+		return math.Inf(1), math.Inf(1)
+	}
+	return ratio(scaledMax(s.r[:n], s.scale), s.dual), ratio(scaledMax(s.r[n:], s.scale[n:]), s.primal)
+}
+
+func ratio(part, whole float64) float64 {
+	if part == 0 {
+		return 0
+	}
+	return part / whole
+}
