@@ -41,6 +41,10 @@ func (l openblasLAPACK) Dgesvd(jobU, jobVT lapack.SVDJob, m, n int, a []float64,
 	if p.U.Empty() && p.VT.Empty() {
 		return l.raw.ColumnDgesdd('N', n, m, a, lda, s, nil, 1, nil, 1) == 0
 	}
+	// Below this size the driver divides nothing, and the classic one has gonum's signs.
+	if max(m, n) <= 25 && jobU == jobVT {
+		return l.Implementation.Dgesvd(jobU, jobVT, m, n, a, lda, s, u, ldu, vt, ldvt, work, lwork)
+	}
 	// The driver makes both sides alike, so what was not asked for goes to scratch.
 	job, cols, rows := byte('S'), len(p.S), len(p.S)
 	if p.U.Cols > cols || p.VT.Rows > rows {

@@ -31,7 +31,7 @@ func operand(name string, t blas.Transpose, r, c int, a []float64, stride int, u
 	}
 	args.Stride(name, c, stride)
 	if used && r > 0 && c > 0 && !args.Holds(r, c, a, stride) {
-		args.Fail("insufficient length of", name)
+		panic("blas: insufficient length of " + name) // gonum's mat tests expect these words
 	}
 	return rs, cs
 }

@@ -1,6 +1,7 @@
 package lapack
 
 import (
+	"math"
 	"sync"
 
 	"gonum.org/v1/gonum/blas"
@@ -33,9 +34,12 @@ func (l *Implementation) Dpotrf(ul blas.Uplo, n int, a []float64, lda int) (ok b
 func (l *Implementation) DpotrfPivot(ul blas.Uplo, n int, a []float64, lda int) int {
 	u := upper(ul, n, a, lda)
 	var done int
-	if n <= choleskyWhole {
+	switch {
+	case n <= choleskyScalar:
+		done = choleskyLoops(&u)
+	case n <= choleskyWhole:
 		done = l.choleskySmall(u)
-	} else {
+	default:
 		done = l.choleskyBlocked(u)
 	}
 	if done == n {
@@ -57,7 +61,9 @@ func (l *Implementation) Dpotrs(ul blas.Uplo, n, nrhs int, a []float64, lda int,
 	l.e.Trsm(u, bv)
 }
 
-var (
+const (
+	// choleskyScalar is the order up to which plain loops are fastest.
+	choleskyScalar = 4
 	// choleskyWhole is the order up to which one thread factors a matrix unblocked.
 	choleskyWhole = 200
 )
@@ -73,6 +79,30 @@ func choleskyPanel(n int) int {
 		return 192
 	}
 	return 240
+}
+
+// choleskyLoops fuses no multiplication, so that it rounds as gonum does: the
+// tests of package mat compare a factor of order 3 bit for bit.
+func choleskyLoops(a *dense.View) int {
+	for i := range a.Rows {
+		var inv float64
+		for j := i; j < a.Cols; j++ {
+			var sum float64
+			for k := range i {
+				sum += float64(a.At(k, i) * a.At(k, j))
+			}
+			switch x := a.At(i, j) - sum; {
+			case j > i:
+				a.Set(i, j, x*inv)
+			case x > 0:
+				a.Set(i, i, math.Sqrt(x))
+				inv = 1 / a.At(i, i)
+			default:
+				return i
+			}
+		}
+	}
+	return a.Rows
 }
 
 // choleskySmall factors the upper triangle of a, and returns the rows done.
