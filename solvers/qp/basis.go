@@ -53,6 +53,9 @@ func (b *basis) update(p *problem, d []float64) {
 // sound reports whether all the rows are independent by a wide margin.
 func (b *basis) sound() bool { return b.rank == b.p.m && b.least > safeSingularValue }
 
+// outdoes reports whether b is far better conditioned than other.
+func (b *basis) outdoes(other *basis) bool { return b.least > 256*other.least }
+
 func (b *basis) independent() []int { return b.order[:b.rank] }
 
 // load copies A with rows of a length near 1, and adjusts the scaling to match.

@@ -95,8 +95,26 @@ func (s *Solver) slopes(c, b []float64) bool {
 		allowed += math.Abs(v) * sys.allowance(j)
 	}
 	descent := p.dot(d, sys.r)
-	p.normalize(d, descent)
-	return math.Abs(descent) > allowed
+	if !(math.Abs(descent) > allowed) {
+		return false
+	}
+	s.polish(descent)
+	return true
+}
+
+// polish refines s.direction, which is accurate only in the scaled variables, and normalizes it.
+func (s *Solver) polish(sign float64) {
+	p, sys := &s.problem, &s.probe
+	sys.set(p, nil, nil)
+	clear(sys.v)
+	copy(sys.v, s.direction)
+	for range 2 {
+		p.residual(sys.r, sys.gx, sys.rhs, sys.v)
+		s.null.solve(sys.r)
+		p.blas.Daxpy(len(sys.v), 1, sys.r, 1, sys.v, 1)
+	}
+	copy(s.direction, sys.v)
+	p.normalize(s.direction, sign)
 }
 
 // orient sets s.direction to the factorisation's flat or downward direction. The former starts with a
@@ -105,7 +123,7 @@ func (s *Solver) orient(c []float64) {
 	p, f, d := &s.problem, s.null, s.direction
 	copy(d[f.basis.rank:], f.direction)
 	f.expand(d)
-	p.normalize(d, 1)
+	s.polish(1)
 	sign := -p.dot(d, c) - p.dot(d, s.system.gx)
 	if f.curvature == Semidefinite {
 		sign = 0

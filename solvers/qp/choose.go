@@ -29,9 +29,15 @@ func (s *Solver) use(m Method, f factorization) { s.used, s.factors = m, f }
 // mayBeIndependent is false where it is known that some rows of A are redundant.
 func (s *Solver) mayBeIndependent() bool { return s.problem.m <= s.problem.n && !s.redundant }
 
+// factorDefinite reports whether G is definite beyond doubt. Its scaled norm is at most n.
+func (s *Solver) factorDefinite() bool {
+	p := &s.problem
+	return s.rangeSpace.factorHessian(p) > noise(p.n)*float64(p.n)
+}
+
 func (s *Solver) factorRange() error {
 	p, f := &s.problem, &s.rangeSpace
-	if !(f.factorHessian(p) > noise(p.n)*float64(p.n)) {
+	if !s.factorDefinite() {
 		return errNotDefinite
 	}
 	if !s.mayBeIndependent() || !(f.factorRows(s.all) > safeEigenvalue) {
@@ -63,7 +69,7 @@ func (s *Solver) chooseBasis() {
 	first, second := &s.scalings[0].basis, &s.scalings[1].basis
 	first.update(&s.problem, s.balancer.byHessian(&s.problem))
 	if doubt := first.rank < min(s.problem.m, s.problem.n) || first.least <= safeSingularValue; doubt && s.updateSecond() {
-		better := first.least <= safeSingularValue && second.least > first.least
+		better := first.least <= safeSingularValue && second.outdoes(first)
 		if second.rank > first.rank || second.rank == first.rank && better {
 			s.null = &s.scalings[1]
 		}
@@ -88,10 +94,15 @@ func (s *Solver) updateSecond() bool {
 
 // factorNull follows chooseBasis. A direction is flat only if neither scaling sees it curve.
 func (s *Solver) factorNull() error {
-	if err := s.null.reduce(); err != nil {
+	err := s.null.reduce(false)
+	definite := err == nil && s.null.flats > 0 && s.factorDefinite()
+	if definite {
+		err = s.null.reduce(true)
+	}
+	if err != nil {
 		return err
 	}
-	if other := s.rival(); other != nil && other.reduce() == nil && other.flats < s.null.flats {
+	if other := s.rival(definite); other != nil && other.reduce(definite) == nil && other.flats < s.null.flats {
 		s.null = other
 	}
 	s.curvature = s.null.curvature
@@ -100,15 +111,15 @@ func (s *Solver) factorNull() error {
 }
 
 // rival returns the other scaling, if there are flat directions and its basis is fit to judge them.
-func (s *Solver) rival() *nullSpace {
+func (s *Solver) rival(definite bool) *nullSpace {
 	other := &s.scalings[0]
 	if s.null == other {
 		other = &s.scalings[1]
 	}
-	if s.null.flats == 0 || other == &s.scalings[1] && !s.updateSecond() {
+	if s.null.flats == 0 || other == &s.scalings[1] && !s.updateSecond() || other.basis.rank != s.rank {
 		return nil
 	}
-	if other.basis.rank != s.rank || other.basis.least < min(surelyCurved, s.null.basis.least) {
+	if !definite && other.basis.least < surelyCurved && s.null.basis.outdoes(&other.basis) {
 		return nil
 	}
 	return other

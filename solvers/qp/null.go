@@ -30,10 +30,14 @@ type nullSpace struct {
 	direction []float64
 }
 
-// reduce follows basis.update. It tries the cheap proofs of curvature before the eigenvalues.
-func (f *nullSpace) reduce() error {
+// reduce follows basis.update. It tries the cheap proofs of curvature before the eigenvalues. If G is
+// known to be definite, no error in A can make a direction flat.
+func (f *nullSpace) reduce(definite bool) error {
 	if !f.rotateHessian() {
 		return errReduction
+	}
+	if definite {
+		f.coupling.Zero()
 	}
 	p, k := f.basis.p, f.basis.p.n-f.basis.rank
 	f.curvature, f.spectral, f.flats = Definite, false, 0

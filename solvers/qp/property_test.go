@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/ballast/ballast/backend"
+	"github.com/ballast/ballast/internal/dense"
 	"github.com/ballast/ballast/internal/testenv"
 	"github.com/ballast/ballast/internal/testmat"
 	"github.com/ballast/ballast/solvers/qp"
@@ -51,6 +52,25 @@ func TestPlanted(t *testing.T) {
 	})
 }
 
+// A definite G has one minimiser, however ill-conditioned it and A both are.
+func TestGradedSpectra(t *testing.T) {
+	for seed := range trials(600) {
+		rng := rand.New(rand.NewPCG(seed, 7))
+		n := 6 + rng.IntN(10)
+		m := 2 + rng.IntN(n-3)
+		graded := func(k int, decades float64) dense.View {
+			d := make([]float64, k)
+			for i := range d {
+				d[i] = math.Pow(10, -decades*float64(i)/float64(k-1))
+			}
+			return testmat.Mul(testmat.Diagonal(k, n, d), orthogonal(rng, n))
+		}
+		root, a := graded(n, 6), testmat.Mul(orthogonal(rng, m), graded(m, float64(seed%12)))
+		p := instance{g: testmat.Mul(root.T(), root), a: a, c: vector(rng, n), b: times(a, vector(rng, n)), status: qp.Optimal, rank: m}
+		solveInUnits(t, nil, seed, p, randomUnits(rng, p, 10, 0), 1e-10)
+	}
+}
+
 // sparse plants exact ranks with small integers: G = BᵀB, and x is the only minimiser if [B; A] has rank n.
 func sparse(rng *rand.Rand, n int) instance {
 	entry := func(int, int) float64 { return float64(rng.IntN(2) * (rng.IntN(5) - 2)) }
@@ -78,7 +98,7 @@ func TestSparseIntegers(t *testing.T) {
 	for seed := range trials(3000) {
 		rng := rand.New(rand.NewPCG(seed, 2))
 		p := sparse(rng, 1+rng.IntN(7))
-		u := randomUnits(rng, p, float64(seed%2*50), float64(seed%3*2))
+		u := randomUnits(rng, p, float64(seed%2*50), float64(seed%3*4))
 		solveInUnits(t, nil, seed, p, u, 1e-9)
 	}
 }

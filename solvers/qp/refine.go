@@ -22,6 +22,8 @@ type system struct {
 	unsettled []float64 // r, with zero where it is rounding error
 	// dual and primal are the sizes of the terms in the two blocks of scaled equations.
 	dual, primal float64
+	// least is the smallest scaled right-hand side that is not zero.
+	least float64
 }
 
 // maxRefinements lets a gain of 15 digits a step cross the whole range of float64.
@@ -54,8 +56,14 @@ func (s *system) solve(f factorization) {
 		s.settle()
 		dual, primal := scaledMax(s.unsettled[:n], s.scale), scaledMax(s.unsettled[n:], s.scale[n:])
 		if !progress(dual, &bestDual) && !progress(primal, &bestPrimal) {
-			return
+			break
 		}
+	}
+	// Refinement only shrinks an x that should be zero, and never makes Ax small beside x.
+	if _, primal := s.residuals(); primal > s.p.negligible() && s.primal < epsilon*s.dual && isZero(s.rhs[n:]) {
+		clear(s.v[:n])
+		s.measure()
+		s.settle()
 	}
 }
 
@@ -76,10 +84,11 @@ func (s *system) measure() {
 		scaled[k] = v / s.scale[k]
 	}
 	x, y, c := p.norm(scaled[:n]), p.norm(scaled[n:]), scaledMax(s.rhs[:n], s.scale)
-	if x < epsilon*epsilon*c && isZero(s.rhs[n:]) {
-		// Refinement only shrinks an x that should be zero, and never makes Ax small beside x.
-		clear(s.v[:n])
-		x = 0
+	s.least = x + y
+	for k, v := range s.rhs {
+		if v != 0 {
+			s.least = min(s.least, math.Abs(v*s.scale[k]))
+		}
 	}
 	s.dual, s.primal = x+y+c, x+scaledMax(s.rhs[n:], s.scale[n:])
 	p.residual(s.r, s.gx, s.rhs, s.v)
@@ -97,12 +106,7 @@ func (s *system) settle() {
 }
 
 // floor stands in for the terms of equation k where they should all be zero.
-func (s *system) floor(k int) float64 {
-	if k < s.p.n {
-		return epsilon * s.dual / s.scale[k]
-	}
-	return epsilon * s.primal / s.scale[k]
-}
+func (s *system) floor(k int) float64 { return epsilon * s.least / s.scale[k] }
 
 // allowance is the part of r[k] that rounding in the data and the solve can explain.
 func (s *system) allowance(k int) float64 {

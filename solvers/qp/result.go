@@ -18,7 +18,7 @@ type Result struct {
 	// satisfies a largest independent set of the rows.
 	X []float64
 	// Y holds the multipliers: Gx + c + Aᵀy = 0 at a minimiser. Rows that were set aside as
-	// redundant have 0.
+	// redundant have 0, and so have all if the problem is unbounded.
 	Y []float64
 	// Value is the least value of xᵀGx/2 + cᵀx: −Inf if the problem is unbounded, +Inf if it is infeasible.
 	Value float64

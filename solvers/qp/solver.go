@@ -34,7 +34,7 @@ func Solve(g mat.Symmetric, c []float64, a mat.Matrix, b []float64, opts Options
 }
 
 // Solver solves a sequence of problems: SetConstraints for each A, Factor for each G, and Solve for
-// each c and b. Once it has met a size and a kind of problem, none of them allocates.
+// each c and b. Once its memory has grown to a size and a kind of problem, none of them allocates.
 //
 // A Solver refers to A and G and does not copy them: after changing one, pass it in again before the
 // next Solve. It comes from NewSolver and is not safe for concurrent use.
@@ -59,7 +59,7 @@ type Solver struct {
 	balancer   balancer
 	all        []int // every row
 
-	system                 system
+	system, probe          system // for x, and for the direction
 	input                  []float64
 	direction, certificate []float64
 	rows                   []int
@@ -151,7 +151,11 @@ func (s *Solver) answer(c, b []float64) Result {
 	p, sys := &s.problem, &s.system
 	s.direction = resize(s.direction, p.n)
 	r := Result{Status: s.classify(c, b), Curvature: s.curvature, Rank: s.rank, Method: s.used}
-	sys.set(p, c, b)
+	if r.Status == Unbounded {
+		sys.set(p, nil, b) // any feasible point will do, and a large c would only blur it
+	} else {
+		sys.set(p, c, b)
+	}
 	sys.solve(s.factors)
 	r.X, r.Y = sys.v[:p.n:p.n], sys.v[p.n:]
 	dual, primal := sys.residuals()
@@ -160,6 +164,7 @@ func (s *Solver) answer(c, b []float64) Result {
 		r.Value, r.Residual, r.Rows, r.Certificate = math.Inf(1), primal, s.rows, s.certificate
 	case Unbounded:
 		r.Value, r.Residual, r.Direction = math.Inf(-1), primal, s.direction
+		clear(r.Y)
 		if s.curvature == Indefinite {
 			s.orient(c)
 		}
