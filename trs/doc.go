@@ -7,7 +7,8 @@
 //
 // A step s is a global minimiser exactly when some λ ≥ 0 has (H + λM)s = −g, H + λM positive
 // semidefinite, and λ = 0 or ‖s‖ = radius. The Exact method checks each of these before it returns, and
-// returns an error if it cannot.
+// returns an error if it cannot. The other values of Method trade accuracy for time, and three of them need
+// only products with H: see Solver.SetHessianProduct.
 //
 // Solve answers one problem. A Solver answers a sequence, and reuses its factor and its memory.
 package trs

@@ -242,14 +242,3 @@ func (e *exact) accept(kind Case, lambda float64) bool {
 	e.out.kind, e.out.lambda, e.out.residual = kind, lambda, p.residual(lambda, e.work)
 	return e.out.residual <= residualTolerance
 }
-
-// rounding returns how far the rounding errors of factoring A + shift·I can move the curvature along the
-// unit vector z. They are relative to the diagonal entries that z touches, not to ‖A‖, so the small
-// eigenvalues of a badly scaled matrix are still resolved.
-func (e *exact) rounding(z []float64, shift float64) float64 {
-	size := shift + epsilon*epsilon
-	for i, d := range e.p.a.diagonal {
-		size += z[i] * z[i] * math.Abs(d)
-	}
-	return (32 + 8*math.Sqrt(float64(len(z)))) * epsilon * size
-}

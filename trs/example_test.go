@@ -53,3 +53,25 @@ func ExampleSolver() {
 	// radius 1: value -1.2602, factorisations 0
 	// radius 0.5: value -0.5245, factorisations 0
 }
+
+// H is known only by its products. It is diag(−2, 1), and g does not reveal the negative curvature.
+func ExampleSolver_SetHessianProduct() {
+	for _, method := range []trs.Method{trs.CG, trs.Lanczos} {
+		s, err := trs.NewSolver(trs.Options{Method: method})
+		if err != nil {
+			log.Fatal(err)
+		}
+		product := func(dst, v []float64) { dst[0], dst[1] = -2*v[0], v[1] }
+		if err := errors.Join(s.SetHessianProduct(product), s.SetGradient([]float64{0, 1})); err != nil {
+			log.Fatal(err)
+		}
+		r, err := s.Solve(2)
+		if err != nil {
+			log.Fatal(err)
+		}
+		fmt.Printf("%v: %v, value %.4f\n", method, r.Case, r.Value)
+	}
+	// Output:
+	// cg: interior, value -0.5000
+	// lanczos: hard-case, value -4.1667
+}

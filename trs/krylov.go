@@ -138,10 +138,10 @@ func (e *exact) solveWithFactor() estimate {
 			return failed
 		}
 	}
-	margin := e.rounding(l.vector(0), e.proven)
+	margin := e.p.a.rounding(l.vector(0), e.proven)
 	l.firstImage(e.work) // Bb leans towards the eigenvector of the nearest pole
-	blur := e.rounding(e.work, shift)
-	resolvesZero := blur <= 2*e.rounding(e.work, 0) // the shift is not what blurs the pole
+	blur := e.p.a.rounding(e.work, shift)
+	resolvesZero := blur <= 2*e.p.a.rounding(e.work, 0) // the shift is not what blurs the pole
 	for {
 		largest := maxAbs(l.ritz.values)
 		for i, theta := range l.ritz.values {

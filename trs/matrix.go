@@ -26,6 +26,8 @@ type matrix struct {
 	normBelow  float64 // at most ‖A‖₂
 	normAbove  float64 // at least ‖A‖₂
 
+	products int // by apply, in this solve
+
 	storage []float64
 	stride  int
 }
@@ -110,6 +112,7 @@ func (a *matrix) reserve(n int) {
 
 // apply sets dst = Ax.
 func (a *matrix) apply(dst, x []float64) {
+	a.products++
 	s := &a.source
 	a.blas.Dsymv(s.Uplo, s.N, a.weight, s.Data, s.Stride, x, 1, 0, dst, 1)
 }
@@ -208,8 +211,12 @@ func upperTriangle(h mat.Symmetric) (blas64.Symmetric, bool) {
 // largestEntry returns the largest magnitude in s, or an error that names an entry that is not finite.
 func largestEntry(name string, s mat.Symmetric) (float64, error) {
 	largest, n := 0.0, s.SymmetricDim()
+	width := n
+	if band, ok := s.(mat.SymBanded); ok {
+		_, width = band.SymBand()
+	}
 	for i := range n {
-		for j := i; j < n; j++ {
+		for j := i; j < min(n, i+width+1); j++ {
 			v := s.At(i, j)
 			if !finite(v) {
 				return 0, fmt.Errorf("trs: %s[%d,%d] is %v", name, i, j, v)
@@ -224,4 +231,15 @@ func largestEntry(name string, s mat.Symmetric) (float64, error) {
 func isNil(s mat.Symmetric) bool {
 	v := reflect.ValueOf(s)
 	return !v.IsValid() || v.Kind() == reflect.Pointer && v.IsNil()
+}
+
+// rounding returns how far the rounding errors of factoring A + shift·I can move the curvature along the
+// unit vector z. They are relative to the diagonal entries that z touches, not to ‖A‖, so the small
+// eigenvalues of a badly scaled matrix are still resolved.
+func (a *matrix) rounding(z []float64, shift float64) float64 {
+	size := shift + epsilon*epsilon
+	for i, d := range a.diagonal {
+		size += z[i] * z[i] * math.Abs(d)
+	}
+	return (32 + 8*math.Sqrt(float64(len(z)))) * epsilon * size
 }

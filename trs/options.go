@@ -18,13 +18,53 @@ type Options struct {
 	// Metric is the positive definite M of the region √(sᵀMs) ≤ radius; nil means the identity.
 	// A mat.Diagonal, such as *mat.DiagDense, costs no factorisation and no n×n storage.
 	Metric mat.Symmetric
+
+	// Preconditioner writes M⁻¹v to dst, for a positive definite M that resembles H. It also shapes the
+	// region, which becomes √(sᵀMs) ≤ radius. It is thus a Metric given by its inverse, and the two
+	// exclude each other. It must not change v. Only a MatrixFree method takes one.
+	Preconditioner func(dst, v []float64)
+	// Tolerance ends CG and Lanczos once ‖(H + λM)s + g‖ ≤ Tolerance·‖g‖, both in the norm of M⁻¹.
+	// It lies in [0, 1), and 0 means 1e-10. Only a MatrixFree method takes one.
+	Tolerance float64
+	// MaxIterations limits the dimension of each Krylov space of CG and Lanczos; 0 means 10,000.
+	// Only a MatrixFree method takes one.
+	MaxIterations int
+
+	// Objective, if not nil, is what Mixed ranks its points by, in place of the model. As a rule it is
+	// the function that is being minimised, at x + step. A point where it is not finite ranks last. It
+	// must not keep step. Only Mixed takes one.
+	Objective func(step []float64) float64
 }
 
 // Method is an algorithm for the subproblem.
 type Method int
 
-// Exact finds the global minimiser for any symmetric H, and proves that it is one.
-const Exact Method = 0
+// Every method takes any symmetric H, and gains at least as much as Cauchy.
+const (
+	// Exact finds the global minimiser, and proves that it is one.
+	Exact Method = iota
+	// Eigen finds the global minimiser from an eigendecomposition of H.
+	Eigen
+	// Cauchy minimises the model along the direction of steepest descent.
+	Cauchy
+	// Dogleg goes from the Cauchy point towards Newton's. If H proves not to be definite, it turns to
+	// RegularizedDogleg.
+	Dogleg
+	// Subspace minimises the model on the plane of the gradient and the Newton step, which is
+	// regularised if H is not definite.
+	Subspace
+	// CG is Steihaug and Toint's truncated conjugate gradient method.
+	CG
+	// Lanczos is the GLTR method of Gould, Lucidi, Roma and Toint, with a search for the negative
+	// curvature that g does not reveal. It approaches the global minimiser, also in the hard case.
+	Lanczos
+	// RegularizedDogleg is the dogleg of H + σM, for a shift σ > 0 chosen beforehand. It never takes
+	// more than one factorisation.
+	RegularizedDogleg
+	// Mixed is the best of the Cauchy point, the regularised dogleg point and the regularised Newton
+	// point, by the model or by Options.Objective.
+	Mixed
+)
 
 // method is what a Solver asks of an algorithm. It sees only the standard form of the problem.
 type method interface {
@@ -39,6 +79,11 @@ type outcome struct {
 	lambda         float64
 	residual       float64
 	factorizations int
+
+	// A step that need not satisfy (A + λI)s = −g is measured: point stands in for lambda.
+	measured bool
+	point    point
+	limited  bool
 }
 
 // methods is indexed by Method.
@@ -46,7 +91,15 @@ var methods = []struct {
 	name string
 	make func() method
 }{
-	Exact: {"exact", func() method { return new(exact) }},
+	Exact:             {"exact", func() method { return new(exact) }},
+	Eigen:             {"eigen", func() method { return new(eigen) }},
+	Cauchy:            {"cauchy", func() method { return new(cauchy) }},
+	Dogleg:            {"dogleg", func() method { return new(dogleg) }},
+	Subspace:          {"subspace", func() method { return new(subspace) }},
+	CG:                {"cg", func() method { return new(truncatedCG) }},
+	Lanczos:           {"lanczos", func() method { return new(gltr) }},
+	RegularizedDogleg: {"regularized-dogleg", func() method { return &dogleg{regularized: true} }},
+	Mixed:             {"mixed", func() method { return new(mixed) }},
 }
 
 // Methods lists every method.
@@ -77,5 +130,8 @@ func (m Method) String() string {
 	}
 	return methods[m].name
 }
+
+// MatrixFree reports whether the method needs only products with H, as Cauchy, CG and Lanczos do.
+func (m Method) MatrixFree() bool { return m == Cauchy || m == CG || m == Lanczos }
 
 func (m Method) known() bool { return m >= 0 && int(m) < len(methods) }

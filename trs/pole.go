@@ -1,9 +1,6 @@
 package trs
 
-import (
-	"math"
-	"math/rand/v2"
-)
+import "math"
 
 // growth is the factor by which a shift may outrun the bound on the pole. It is raised to the number of
 // failures in a row, so that any scale is reached in a few. Overshooting costs little, because a factor
@@ -13,7 +10,7 @@ const growth = 8
 // raisePole records a lower bound on the pole, and e.low as the direction that shows it.
 func (e *exact) raisePole(bound float64) {
 	e.hasPole, e.pole = true, max(e.pole, bound)
-	e.margin = max(e.finest, e.rounding(e.low, e.pole))
+	e.margin = max(e.finest, e.p.a.rounding(e.low, e.pole))
 }
 
 // noteSingular returns the shift at which to solve a singular problem. Below it, rounding errors in the
@@ -46,7 +43,7 @@ func (e *exact) notePole(l *lanczos) (doubt float64, raised bool) {
 func (e *exact) shiftAfterFailure() float64 {
 	p, l := e.p, &e.solved
 	e.failures++
-	e.randomDirection(e.work) // leads out of an invariant subspace
+	e.p.randomDirection(e.work) // leads out of an invariant subspace
 	p.scale(0.01, e.work)
 	p.axpy(1, e.low, e.work)
 	l.start(p, &p.a, e.work)
@@ -75,16 +72,6 @@ func (e *exact) shiftAfterFailure() float64 {
 	return e.pole + e.stride
 }
 
-// randomDirection sets x to a unit vector with no structure, the same one on every call.
-func (e *exact) randomDirection(x []float64) {
-	var source rand.PCG
-	source.Seed(1, 2)
-	for i := range x {
-		x[i] = float64(int64(source.Uint64()))
-	}
-	e.p.normalize(x)
-}
-
 // locatePole finds the least eigenvalue of A and its vector e.low, by a Lanczos run on (A + σI)⁻¹. It
 // returns the pole, and how much higher that may be. It stops early if the pole is clearly below
 // candidate.
@@ -93,7 +80,7 @@ func (e *exact) locatePole(candidate float64) (pole, doubt float64) {
 	e.hasSolved, e.located = false, true
 	pole, doubt = e.pole, shift
 	// One solve first keeps the stiff directions of a badly scaled A out of e.low, and so out of the margin.
-	e.randomDirection(e.low)
+	e.p.randomDirection(e.low)
 	e.factor.apply(e.work, e.low)
 	l.start(e.p, &e.factor, e.work)
 	for !l.full() && l.grow() {
@@ -166,8 +153,9 @@ func significant(g, z []float64) bool {
 func (e *exact) reachBoundary(z []float64) {
 	p := e.p
 	p.normalize(z)
-	along, norm := p.dot(p.step, z)/e.radius, p.norm(p.step)/e.radius
-	if room := (1 - norm) * (1 + norm); room > 0 {
-		p.axpy(e.radius*room/(along+math.Copysign(math.Sqrt(along*along+room), along)), z, p.step)
+	back, forth := crossings(p.dot(p.step, z), p.norm(p.step), e.radius)
+	if -back < forth {
+		forth = back
 	}
+	p.axpy(forth, z, p.step)
 }

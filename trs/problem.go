@@ -3,7 +3,7 @@ package trs
 import (
 	"errors"
 	"fmt"
-	"math"
+	"math/rand/v2"
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/mat"
@@ -27,6 +27,10 @@ type problem struct {
 	hasGradient bool
 	metric      metric
 
+	// A matrix-free method never forms a: it uses only a.exp, a.normBelow and a.products.
+	matrixFree bool
+	free       implicit
+
 	// matrixID and gradientID change whenever A and g do.
 	matrixID, gradientID     uint64
 	matrixDone, gradientDone bool
@@ -37,6 +41,9 @@ type problem struct {
 	gNorm float64
 	gExp  int
 	step  []float64
+	units units // of the solve in progress
+
+	objective func(step []float64) float64
 }
 
 func (p *problem) setHessian(h mat.Symmetric) error {
@@ -53,6 +60,7 @@ func (p *problem) setHessian(h mat.Symmetric) error {
 		}
 	}
 	p.hessian, p.hessianSize, p.matrixDone = h, size, false
+	p.free.product = nil
 	return nil
 }
 
@@ -71,6 +79,9 @@ func (p *problem) setMetric(m mat.Symmetric) error {
 	if m == nil && p.metric.kind == ball {
 		return nil
 	}
+	if !isNil(m) && p.free.preconditioner != nil {
+		return errTwoNorms
+	}
 	if err := p.metric.set(p.lapack, m); err != nil {
 		return err
 	}
@@ -87,6 +98,9 @@ func (p *problem) standardize() error {
 	if p.n == 0 {
 		return nil
 	}
+	if p.matrixFree {
+		return p.standardizeImplicit()
+	}
 	if !p.matrixDone {
 		p.matrixID++
 		if err := p.a.set(p.blas, p.hessian, p.hessianSize, &p.metric); err != nil {
@@ -94,31 +108,39 @@ func (p *problem) standardize() error {
 		}
 		p.matrixDone = true
 	}
-	if !p.gradientDone {
-		p.gradientID++
-		p.g, p.step = resize(p.g, p.n), resize(p.step, p.n)
-		copy(p.g, p.gradient)
-		p.gExp = normalizeExponent(p.g)
-		if p.metric.kind != ball {
-			p.metric.solve(p.blas, blas.Trans, p.g)
-			p.gExp += normalizeExponent(p.g)
-		}
-		if p.gNorm = p.norm(p.g); !finite(p.gNorm) {
-			return errMetricRange
-		}
-		p.gradientDone = true
+	return p.standardizeGradient()
+}
+
+func (p *problem) standardizeGradient() error {
+	if p.gradientDone {
+		return nil
 	}
+	p.gradientID++
+	p.g, p.step = resize(p.g, p.n), resize(p.step, p.n)
+	copy(p.g, p.gradient)
+	p.gExp = normalizeExponent(p.g)
+	if p.metric.kind != ball {
+		p.metric.solve(p.blas, blas.Trans, p.g)
+		p.gExp += normalizeExponent(p.g)
+	}
+	if p.gNorm = p.norm(p.g); !finite(p.gNorm) {
+		return errMetricRange
+	}
+	p.gradientDone = true
 	return nil
 }
 
 func (p *problem) checkSizes() error {
 	switch {
-	case p.hessian == nil:
+	case p.hessian == nil && p.free.product == nil:
 		return errors.New("trs: H is not set")
 	case !p.hasGradient:
 		return errors.New("trs: g is not set")
 	}
-	n := p.hessian.SymmetricDim()
+	n := len(p.gradient)
+	if p.hessian != nil {
+		n = p.hessian.SymmetricDim()
+	}
 	if len(p.gradient) != n {
 		return fmt.Errorf("trs: H is %d×%d but g has length %d", n, n, len(p.gradient))
 	}
@@ -126,74 +148,6 @@ func (p *problem) checkSizes() error {
 		return fmt.Errorf("trs: H is %d×%d but the metric is %d×%d", n, n, m, m)
 	}
 	return nil
-}
-
-// The standard radius is held between these powers of two, so that steps stay in range. Below the
-// first, A is lost to rounding beside λ; above the second, g is lost beside a boundary step. Either way
-// the step for the true radius is a multiple of the step for the limit.
-const (
-	minRadiusExp = -100
-	maxRadiusExp = 900
-)
-
-// units relates one solve in standard form to the caller's.
-type units struct {
-	radius  float64 // in standard form
-	stepExp int     // the caller's step is 2^stepExp times the standard one
-	excess  int     // the true standard radius is 2^excess·radius
-}
-
-func (p *problem) unitsFor(radius float64) units {
-	frac, exp := math.Frexp(radius)
-	exp -= p.metric.exp
-	stepExp := p.gExp - p.a.exp
-	if p.gNorm == 0 {
-		stepExp = exp
-	}
-	exp -= stepExp
-	held := min(max(exp, minRadiusExp), maxRadiusExp)
-	return units{radius: math.Ldexp(frac, held), stepExp: stepExp, excess: exp - held}
-}
-
-// restore turns p.step and its outcome into the caller's units.
-func (p *problem) restore(out outcome, u units) (Result, error) {
-	stepExp, lambdaExp := u.stepExp, p.a.exp
-	if out.kind != Interior {
-		stepExp += u.excess
-		if out.lambda*u.radius <= 2*p.gNorm { // λ comes from g, not from negative curvature
-			lambdaExp -= u.excess
-		}
-	}
-	norm := p.confine(u.radius)
-	// At a stationary point the value is (gᵀs − λ‖s‖²)/2, whose two terms cannot cancel.
-	slope := min(0, p.dot(p.g, p.step))
-	frac, exp := math.Frexp(norm)
-	value := math.Ldexp(slope, p.gExp+stepExp-1) - math.Ldexp(out.lambda*frac*frac, lambdaExp+2*(stepExp+exp)-1)
-
-	p.metric.solve(p.blas, blas.NoTrans, p.step)
-	scaleByPowerOfTwo(p.step, stepExp)
-	r := Result{
-		Step:           p.step,
-		Lambda:         math.Ldexp(out.lambda, lambdaExp-2*p.metric.exp),
-		Value:          value,
-		Norm:           math.Ldexp(norm, stepExp+p.metric.exp),
-		Case:           out.kind,
-		Residual:       out.residual,
-		Factorizations: out.factorizations,
-	}
-	for i, v := range r.Step {
-		if !finite(v) {
-			return r, fmt.Errorf("trs: step[%d] overflows float64; use a smaller radius", i)
-		}
-		r.Step[i] = v + 0 // turns −0 into 0
-	}
-	switch {
-	case !finite(r.Lambda):
-		return r, errors.New("trs: λ overflows float64; scale H and g down, or use a larger radius")
-	case !finite(r.Value):
-		return r, errors.New("trs: the model's value overflows float64; scale H and g down, or use a smaller radius")
-	}
-	return r, nil
 }
 
 // confine shortens a step that rounding left outside the region, and returns its norm.
@@ -230,4 +184,20 @@ func (p *problem) normalize(x []float64) float64 {
 		p.scale(1/norm, x)
 	}
 	return norm
+}
+
+// randomDirection sets x to a unit vector with no structure, the same one on every call.
+func (p *problem) randomDirection(x []float64) {
+	var source rand.PCG
+	source.Seed(1, 2)
+	for i := range x {
+		x[i] = float64(int64(source.Uint64()))
+	}
+	p.normalize(x)
+}
+
+// scaleTo sets dst = a·x.
+func (p *problem) scaleTo(dst []float64, a float64, x []float64) {
+	copy(dst, x)
+	p.scale(a, dst)
 }

@@ -11,9 +11,10 @@ var ErrNotConverged = errors.New("trs: not converged")
 
 // Result is a step and the evidence for it.
 type Result struct {
-	// Step is the minimiser s.
+	// Step is the step s.
 	Step []float64
-	// Lambda is the multiplier λ ≥ 0 with (H + λM)s = −g.
+	// Lambda is the multiplier λ ≥ 0 with (H + λM)s = −g. Where the method only approximates the
+	// minimiser, it is 0 inside the region, and on the boundary the λ ≥ 0 with the least Residual.
 	Lambda float64
 	// Value is the model's value gᵀs + sᵀHs/2, which is never positive.
 	Value float64
@@ -28,18 +29,23 @@ type Result struct {
 	// Factorizations counts the Cholesky factorisations of H + σM that this solve began, failed ones
 	// included.
 	Factorizations int
+	// Products counts this solve's products of H with a vector.
+	Products int
+	// Limited reports that CG or Lanczos stopped at the iteration limit, short of the tolerance.
+	Limited bool
 }
 
 // Case says where a step lies in the region.
 type Case int
 
 const (
-	// Interior means that the region does not constrain the step: λ = 0.
+	// Interior means that the region did not stop the step: λ = 0.
 	Interior Case = iota
 	// Boundary means that the step's norm is the radius.
 	Boundary
 	// HardCase means that the step's norm is the radius and H + λM is singular to working precision.
-	// Other steps may then have the same value.
+	// Other steps may then have the same value. Only Exact, Eigen and Lanczos can tell; for Lanczos
+	// the precision is its tolerance.
 	HardCase
 )
 

@@ -62,3 +62,18 @@ func secularStep(y, d, g []float64, least, t, radius float64) (norm, newton floa
 	norm = math.Sqrt(squares)
 	return norm, (norm - 1) * squares / slope
 }
+
+// crossings returns the two t, back ≤ 0 ≤ forth, at which s + tz meets the boundary, for a unit z with
+// sᵀz = along and ‖s‖ = norm ≤ radius. Neither root suffers cancellation.
+func crossings(along, norm, radius float64) (back, forth float64) {
+	along, norm = along/radius, norm/radius
+	room := max(0, (1-norm)*(1+norm))
+	far := math.Abs(along) + math.Sqrt(along*along+room)
+	switch {
+	case far == 0:
+		return 0, 0
+	case along < 0:
+		return -radius * room / far, radius * far
+	}
+	return -radius * far, radius * room / far
+}

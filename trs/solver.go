@@ -1,6 +1,7 @@
 package trs
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -29,6 +30,7 @@ func Solve(h mat.Symmetric, g []float64, radius float64, opts Options) (Result, 
 // stay the same, and its last multiplier as a guess for the next H. A setter that returns an error
 // changes nothing. A Solver comes from NewSolver and is not safe for concurrent use.
 type Solver struct {
+	name    Method
 	method  method
 	problem problem
 }
@@ -42,9 +44,15 @@ func NewSolver(opts Options) (*Solver, error) {
 	if b == nil {
 		b = backend.Default()
 	}
-	s := &Solver{method: methods[opts.Method].make()}
+	s := &Solver{name: opts.Method, method: methods[opts.Method].make()}
 	s.problem.blas, s.problem.lapack = b.BLAS(), b.LAPACK()
-	if err := s.SetMetric(opts.Metric); err != nil {
+	s.problem.matrixFree, s.problem.free.explores = opts.Method.MatrixFree(), opts.Method == Lanczos
+	if s.problem.objective = opts.Objective; opts.Objective != nil && opts.Method != Mixed {
+		return nil, fmt.Errorf("trs: method %v cannot use an objective; only mixed can", opts.Method)
+	}
+	err := cmp.Or(s.SetMetric(opts.Metric), s.SetPreconditioner(opts.Preconditioner),
+		s.SetTolerance(opts.Tolerance), s.SetMaxIterations(opts.MaxIterations))
+	if err != nil {
 		return nil, err
 	}
 	return s, nil
@@ -54,11 +62,72 @@ func NewSolver(opts Options) (*Solver, error) {
 // again before the next Solve.
 func (s *Solver) SetHessian(h mat.Symmetric) error { return s.problem.setHessian(h) }
 
+// SetHessianProduct sets H, for a MatrixFree method, by a function that writes Hv to dst. The length of g
+// gives the order of H. The function must not change v or keep either slice, and must give the same result
+// for the same v. Call SetHessianProduct again whenever H changes.
+func (s *Solver) SetHessianProduct(product func(dst, v []float64)) error {
+	if product == nil {
+		return errors.New("trs: the Hessian product is nil")
+	}
+	if err := s.needMatrixFree("a Hessian product", true); err != nil {
+		return err
+	}
+	p := &s.problem
+	p.hessian, p.free.product, p.matrixDone = nil, product, false
+	return nil
+}
+
 // SetGradient sets g to a copy of its argument. The factor is kept.
 func (s *Solver) SetGradient(g []float64) error { return s.problem.setGradient(g) }
 
 // SetMetric replaces Options.Metric. The Solver keeps a factor of m, and does not refer to m itself.
 func (s *Solver) SetMetric(m mat.Symmetric) error { return s.problem.setMetric(m) }
+
+// SetPreconditioner replaces Options.Preconditioner. Call it again whenever M changes.
+func (s *Solver) SetPreconditioner(solve func(dst, v []float64)) error {
+	p := &s.problem
+	if err := s.needMatrixFree("a preconditioner", solve != nil); err != nil {
+		return err
+	}
+	if solve != nil && p.metric.kind != ball {
+		return errTwoNorms
+	}
+	if solve != nil || p.free.preconditioner != nil {
+		p.free.preconditioner, p.matrixDone = solve, false
+	}
+	return nil
+}
+
+// SetTolerance replaces Options.Tolerance. The Krylov spaces are kept.
+func (s *Solver) SetTolerance(tolerance float64) error {
+	if !(tolerance >= 0 && tolerance < 1) {
+		return fmt.Errorf("trs: the tolerance is %v; it must be at least 0 and less than 1", tolerance)
+	}
+	if err := s.needMatrixFree("a tolerance", tolerance != 0); err != nil {
+		return err
+	}
+	s.problem.free.tolerance = cmp.Or(tolerance, defaultTolerance)
+	return nil
+}
+
+// SetMaxIterations replaces Options.MaxIterations. The Krylov spaces are kept.
+func (s *Solver) SetMaxIterations(limit int) error {
+	if limit < 0 {
+		return fmt.Errorf("trs: the iteration limit is %d; it must not be negative", limit)
+	}
+	if err := s.needMatrixFree("an iteration limit", limit != 0); err != nil {
+		return err
+	}
+	s.problem.free.limit = cmp.Or(limit, defaultIterations)
+	return nil
+}
+
+func (s *Solver) needMatrixFree(what string, given bool) error {
+	if given && !s.name.MatrixFree() {
+		return fmt.Errorf("trs: method %v cannot use %s; cg and lanczos can", s.name, what)
+	}
+	return nil
+}
 
 // Solve solves the subproblem for a positive, finite radius. The result's Step belongs to the Solver,
 // and the next Solve overwrites it.
@@ -70,17 +139,21 @@ func (s *Solver) Solve(radius float64) (Result, error) {
 		return Result{}, fmt.Errorf("trs: the radius is %v; it must be positive and finite", radius)
 	}
 	p := &s.problem
+	p.a.products, p.free.err = 0, nil
 	if err := p.standardize(); err != nil {
-		return Result{}, err
+		return Result{Products: p.a.products}, err
 	}
 	if p.n == 0 {
 		return Result{Step: []float64{}}, nil
 	}
-	u := p.unitsFor(radius)
-	out, err := s.method.solve(p, u.radius)
+	p.units = p.unitsFor(radius)
+	out, err := s.method.solve(p, p.units.radius)
+	if p.free.err != nil {
+		err, p.matrixDone = p.free.err, false
+	}
 	if err != nil {
 		clear(p.step)
-		return Result{Step: p.step, Residual: min(1, p.gNorm), Factorizations: out.factorizations}, err
+		return Result{Step: p.step, Residual: min(1, p.gNorm), Factorizations: out.factorizations, Products: p.a.products}, err
 	}
-	return p.restore(out, u)
+	return p.restore(out, p.units)
 }

@@ -21,9 +21,13 @@ func (a *app) trsCommand() *cobra.Command {
 		Long: `Minimise g's + s'Hs/2 subject to |s| <= R. H is symmetric, and may be singular or indefinite.
 
 H and g are files in Matrix Market, NumPy .npy, CSV, TSV or space-separated form, gzipped or not;
-- reads standard input. g may be a row or a column.`,
+- reads standard input. g may be a row or a column.
+
+The methods exact, eigen and lanczos find the global minimiser. The others find a cheaper step that
+gains at least as much as cauchy; their status says only where that step lies.`,
 		Example: `  ballast trs examples/H.mtx examples/g.mtx --radius 1
   ballast trs H.npy g.csv --radius 0.5 --out step.npy
+  ballast trs examples/H.mtx examples/g.mtx --radius 1 --method dogleg
   echo 1 0 -1 2 | ballast trs examples/H.mtx - --radius 2 --json`,
 		Args: arguments("H", "g"),
 	}
@@ -61,6 +65,10 @@ func (a *app) solveTRS(hPath, gPath string, radius float64, methodName string) (
 		if result, err = trs.Solve(h, g, radius, trs.Options{Backend: a.backend, Method: method}); err != nil {
 			return "not-converged"
 		}
+		if result.Limited {
+			err = fmt.Errorf("%w: %v reached its iteration limit", trs.ErrNotConverged, method)
+			return "not-converged"
+		}
 		return result.Case.String()
 	})
 	return trsOutcome(head, result, err)
@@ -95,6 +103,7 @@ func trsOutcome(head summary, r trs.Result, err error) (outcome, error) {
 		Norm:           number(r.Norm),
 		Residual:       number(r.Residual),
 		Factorizations: r.Factorizations,
+		Products:       r.Products,
 		Step:           numbers(r.Step),
 	}}
 	switch {
@@ -113,6 +122,7 @@ type trsReport struct {
 	Norm           number   `json:"norm"`
 	Residual       number   `json:"residual"`
 	Factorizations int      `json:"factorizations"`
+	Products       int      `json:"products"`
 	Step           []number `json:"step"`
 }
 
@@ -123,5 +133,6 @@ func (r trsReport) text(p *page) {
 	p.row("norm", r.Norm.String())
 	p.row("residual", fmt.Sprintf("%.2g", float64(r.Residual)))
 	p.row("factorizations", strconv.Itoa(r.Factorizations))
+	p.row("products", strconv.Itoa(r.Products))
 	p.vector("step", r.Step)
 }

@@ -1,0 +1,61 @@
+package trs
+
+import "math"
+
+// truncatedCG is Steihaug and Toint's method. It takes the conjugate directions from the Lanczos vectors
+// and the factorisation T = LDLᵀ, so that a new radius retraces the path without new products.
+type truncatedCG struct {
+	contest
+	spaceFor  version
+	space     recurrence
+	direction []float64
+}
+
+func (m *truncatedCG) solve(p *problem, radius float64) (outcome, error) {
+	m.begin(p, radius)
+	m.direction = resize(m.direction, p.width())
+	if m.spaceFor.update(p) {
+		copy(m.space.reset(p, p.free.steepestImage), p.free.steepest)
+	}
+	if p.gNorm == 0 || m.cauchy.kind == Boundary {
+		return m.finish(), nil
+	}
+	kind, legs, limited := m.follow()
+	if legs > 1 { // the first leg ends at the Cauchy point
+		m.offer(kind)
+	}
+	out := m.finish()
+	out.limited = limited
+	return out, nil
+}
+
+// follow leaves the end of the path in m.trial.
+func (m *truncatedCG) follow() (kind Case, legs int, limited bool) {
+	p, t, s, d := m.p, &m.space, m.trial, m.direction
+	clear(s)
+	clear(d)
+	// The model's gradient at s is residual·Mqₖ, and the curvature along d is pivot.
+	residual, ratio, coupling := p.gNorm, 0.0, 0.0
+	for k := range p.free.limit {
+		t.grow(k + 1)
+		p.scale(-ratio, d)
+		p.axpy(1, t.vector(k), d)
+		pivot, length := t.alpha[k]-ratio*coupling, p.length(d)
+		back, room := crossings(p.inner(s, d)/length, p.length(s), m.radius)
+		if residual > 0 {
+			room = back
+		}
+		if !(math.Abs(residual)*length < pivot*math.Abs(room)) {
+			p.axpy(room/length, d, s)
+			return Boundary, k + 1, false
+		}
+		p.axpy(-residual/pivot, d, s)
+		coupling = t.beta[k]
+		ratio = coupling / pivot
+		residual *= -ratio
+		if math.Abs(residual) <= p.free.tolerance*p.gNorm || t.exhausted(k+1) {
+			return Interior, k + 1, false
+		}
+	}
+	return Interior, p.free.limit, true
+}

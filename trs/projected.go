@@ -1,0 +1,169 @@
+package trs
+
+import "math"
+
+// projected is the subproblem on a Krylov space: its matrix is the tridiagonal T of a recurrence, and its
+// gradient is gNorm·e₀. It works by factoring T + λI = LDLᵀ, so time and memory are linear in the order,
+// which may run to thousands.
+type projected struct {
+	p           *problem
+	alpha, beta []float64
+	bound       float64   // at least ‖T‖₂
+	pivots      []float64 // D
+	y, w        []float64 // the solution, and scratch
+}
+
+// bisections is enough to narrow a bracket from ‖T‖ to ε²‖T‖.
+const bisections = 110
+
+// load takes the leading block of order k.
+func (t *projected) load(r *recurrence, k int) {
+	t.p, t.alpha, t.beta = r.p, r.alpha[:k], r.beta[:k]
+	room := cap(r.alpha)
+	t.pivots, t.y, t.w = resize(t.pivots, room)[:k], resize(t.y, room)[:k], resize(t.w, room)[:k]
+	t.bound = maxAbs(t.alpha) + 2*maxAbs(t.beta[:k-1])
+}
+
+// factorize reports whether T + shift·I is definite.
+func (t *projected) factorize(shift float64) bool {
+	fill := 0.0
+	for i, alpha := range t.alpha {
+		pivot := alpha + shift - fill
+		if !(pivot > 0) {
+			return false
+		}
+		t.pivots[i], fill = pivot, t.beta[i]*(t.beta[i]/pivot)
+	}
+	return true
+}
+
+// divide overwrites x with (LDLᵀ)⁻¹x.
+func (t *projected) divide(x []float64) {
+	x[0] /= t.pivots[0]
+	for i := 1; i < len(x); i++ {
+		x[i] = (x[i] - t.beta[i-1]*x[i-1]) / t.pivots[i]
+	}
+	for i := len(x) - 2; i >= 0; i-- {
+		x[i] -= t.beta[i] / t.pivots[i] * x[i+1]
+	}
+}
+
+// stepAt sets y to the step for the multiplier shift. It returns the step's norm, or +Inf if T + shift·I is
+// not definite.
+func (t *projected) stepAt(shift float64) float64 {
+	if !t.factorize(shift) {
+		return math.Inf(1)
+	}
+	clear(t.y)
+	t.y[0] = -t.p.gNorm
+	t.divide(t.y)
+	if norm := t.p.norm(t.y); finite(norm) {
+		return norm
+	}
+	return math.Inf(1)
+}
+
+// leak returns the residual, in the whole space, that is due to the next Lanczos vector.
+func (t *projected) leak(x []float64) float64 { return math.Abs(x[len(x)-1]) * t.beta[len(x)-1] }
+
+// minimize sets y to the minimiser. below is a lower bound on its multiplier.
+func (t *projected) minimize(radius, below float64) (kind Case, lambda float64) {
+	pull := t.p.gNorm / radius
+	lo, hi := max(0, below, pull-t.alpha[0]), 2*(t.bound+pull)
+	norm := t.stepAt(lo)
+	switch {
+	case lo == 0 && norm <= radius:
+		return Interior, 0
+	case finite(norm):
+		return Boundary, t.climb(lo, norm, radius)
+	}
+	for range bisections {
+		mid := lo + (hi-lo)/2
+		if mid == lo || mid == hi {
+			break
+		}
+		switch norm = t.stepAt(mid); {
+		case !finite(norm):
+			lo = mid
+		case norm < radius:
+			hi = mid
+		default:
+			return Boundary, t.climb(mid, norm, radius)
+		}
+	}
+	// No shift separates λ from the pole.
+	norm = t.stepAt(hi)
+	t.inverseIteration()
+	t.slide(norm, radius)
+	return HardCase, hi
+}
+
+// climb runs Newton's method on 1/‖y‖ = 1/radius from below the root, where it rises monotonically.
+func (t *projected) climb(lambda, norm, radius float64) float64 {
+	p := t.p
+	for range secularIterations {
+		if math.Abs(norm-radius) <= 4*epsilon*radius {
+			break
+		}
+		p.scaleTo(t.w, 1/norm, t.y)
+		t.divide(t.w)
+		size := p.normalize(t.w)
+		next := lambda + (norm/radius-1)/size/(p.dot(t.w, t.y)/norm)
+		if !(next > lambda) { // λ has run out of digits; w is the tangent of the path y(λ)
+			t.slide(norm, radius)
+			break
+		}
+		lambda, norm = next, t.stepAt(next)
+	}
+	return lambda
+}
+
+// slide moves y, of the given norm, to the nearer point of the boundary along the unit vector ±w.
+func (t *projected) slide(norm, radius float64) {
+	along := t.p.dot(t.y, t.w) / radius
+	room := (1 - norm/radius) * (1 + norm/radius)
+	if square := along*along + room; square > 0 && finite(square) {
+		t.p.axpy(radius*room/(along+math.Copysign(math.Sqrt(square), along)), t.w, t.y)
+	}
+}
+
+// leastPair returns the least eigenvalue of T, from below within rounding, and sets w to its eigenvector.
+func (t *projected) leastPair() float64 {
+	lo, hi := -t.bound, 2*t.bound
+	for i := 0; i < bisections && hi-lo > epsilon*max(math.Abs(hi), epsilon*t.bound); i++ {
+		if mid := lo + (hi-lo)/2; t.factorize(mid) {
+			hi = mid
+		} else {
+			lo = mid
+		}
+	}
+	t.factorize(hi)
+	t.inverseIteration()
+	return -hi
+}
+
+// inverseIteration sets w to the least eigenvector, given a nearly singular factor. Since β > 0, that
+// vector alternates in sign, and so is not orthogonal to the start.
+func (t *projected) inverseIteration() {
+	for i := range t.w {
+		t.w[i] = float64(1 - 2*(i%2))
+	}
+	for range 3 {
+		t.divide(t.w)
+		t.p.normalize(t.w)
+	}
+}
+
+// weightBelow bounds the part of q₀ that lies along eigenvectors of A with eigenvalues at or below −shift.
+// The next Lanczos vector is π(A)q₀ and has length 1, and |π| is at least Π pivot/β left of −shift.
+// It reports false if T itself has such an eigenvalue.
+func (t *projected) weightBelow(shift float64) (weight float64, ok bool) {
+	if !t.factorize(shift) {
+		return 1, false
+	}
+	weight = 1
+	for i, pivot := range t.pivots {
+		weight *= t.beta[i] / pivot
+	}
+	return weight, true
+}
