@@ -9,7 +9,7 @@ import (
 )
 
 func openOpenBLAS(int) (*instance, error) {
-	return nil, errors.New("not in this build; install libopenblas-dev, liblapacke-dev and pkg-config, and build with cgo enabled: go build -tags openblas ./...")
+	return nil, errors.New("not in this build; run \"go build -tags openblas ./...\" with cgo enabled, and with libopenblas-dev, liblapacke-dev and pkg-config installed")
 }
 
 func mixWithOpenBLAS(own *instance, _ *kernels.Set) *instance { return own }

@@ -1,7 +1,6 @@
 package bench
 
 import (
-	"math"
 	"math/cmplx"
 	"slices"
 
@@ -95,25 +94,14 @@ func matQR(m, n int) *trial {
 	}}, n, n)
 }
 
-// failing makes an error of the last run an answer that agrees with no other.
-func failing(x *mat.Dense, run func() error) *trial {
-	var err error
-	return &trial{run: func() { err = run() }, answer: func() []float64 {
-		if err != nil {
-			x.Set(0, 0, math.NaN())
-		}
-		return x.RawMatrix().Data
-	}}
-}
-
 func matSolve(m, n int) *trial {
 	a, b, x := normalDense(m, n, 1), normalDense(m, 1, 2), mat.NewDense(n, 1, nil)
-	return failing(x, func() error { return x.Solve(a, b) })
+	return solving(func() ([]float64, error) { return x.RawMatrix().Data, x.Solve(a, b) })
 }
 
 func matInverse(n int) *trial {
 	a, x := normalDense(n, n, 1), normalDense(n, n, 2)
-	return failing(x, func() error { return x.Inverse(a) })
+	return solving(func() ([]float64, error) { return x.RawMatrix().Data, x.Inverse(a) })
 }
 
 func matEigenSym(n int) *trial {

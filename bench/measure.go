@@ -20,6 +20,14 @@ type benchmark struct {
 	setup func(s side, n int) *trial
 }
 
+// trial is setup, except that SciPy takes no part where a side is a BLAS and a LAPACK.
+func (b *benchmark) trial(s side, n int) *trial {
+	if s.python != "" && b.group != "hot" && b.group != "solvers" {
+		return nil
+	}
+	return b.setup(s, n)
+}
+
 // trial is one side's work on one problem.
 type trial struct {
 	// reset, if not nil, restores what run overwrites. It is not timed.
@@ -27,15 +35,19 @@ type trial struct {
 	run   func()
 	// answer returns numbers that all sides must agree on. It may be nil.
 	answer func() []float64
+	// run may set untimed to a part of its time that does not count, and err.
+	untimed time.Duration
+	err     error
 }
 
 func (t *trial) once() time.Duration {
 	if t.reset != nil {
 		t.reset()
 	}
+	t.untimed = 0
 	start := time.Now()
 	t.run()
-	return time.Since(start)
+	return time.Since(start) - t.untimed
 }
 
 const (
@@ -50,7 +62,7 @@ const (
 func (t *trial) median(span time.Duration) float64 {
 	start := time.Now()
 	first := t.once()
-	if first > slow/10 {
+	if time.Since(start) > slow/10 {
 		return first.Seconds()
 	}
 	// Short calls that need no reset are timed in batches, and the others less the
@@ -81,7 +93,7 @@ func measure(ctx context.Context, b benchmark, n int, sides []side, span time.Du
 	var trials []*trial
 	var taking []side
 	for _, s := range sides {
-		if t := b.setup(s, n); t != nil {
+		if t := b.trial(s, n); t != nil {
 			trials, taking = append(trials, t), append(taking, s)
 			row.Timings = append(row.Timings, Timing{Side: s.Name, Seconds: math.Inf(1)})
 		}
@@ -98,6 +110,9 @@ func measure(ctx context.Context, b benchmark, n int, sides []side, span time.Du
 			taking[i].install()
 			threaded := taking[i].wakesOpenBLAS()
 			*best = min(*best, t.median(span/rounds))
+			if t.err != nil {
+				return row, fmt.Errorf("%s: %w", taking[i].Name, t.err)
+			}
 			if threaded {
 				time.Sleep(settle)
 			}

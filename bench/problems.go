@@ -64,6 +64,14 @@ func filling(n int, run func(out []float64)) *trial {
 	return &trial{run: func() { run(out) }, answer: func() []float64 { return out }}
 }
 
+// solving returns a trial whose answer is what the last solve returned.
+func solving(solve func() ([]float64, error)) *trial {
+	var answer []float64
+	t := &trial{answer: func() []float64 { return answer }}
+	t.run = func() { answer, t.err = solve() }
+	return t
+}
+
 // cubic returns the operation count c·n³.
 func cubic(c float64) func(float64) float64 {
 	return func(n float64) float64 { return c * n * n * n }

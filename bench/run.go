@@ -16,8 +16,9 @@ import (
 type Options struct {
 	// Names lists benchmarks or groups, from [Names]. The default is "core".
 	Names []string
-	// Sides lists backends, "gonum", and "peer" for OpenBLAS with no copy. The
-	// default is all that this build has, except "auto".
+	// Sides lists backends, "gonum", "peer" for OpenBLAS with no copy, and "scipy",
+	// in the interpreter that BALLAST_PYTHON names or in python3. The default is all
+	// that this build has, except "auto" and "scipy".
 	Sides []string
 	// Sizes replaces each benchmark's own sizes.
 	Sizes []int
@@ -48,7 +49,7 @@ type Row struct {
 	Name    string `json:"name"`
 	N       int    `json:"n"`
 	Threads int    `json:"threads"`
-	// Reference is the side that the ratios refer to: "peer", else "gonum".
+	// Reference is the side that the ratios refer to: "peer", else "scipy", else "gonum".
 	Reference string   `json:"reference,omitempty"`
 	Timings   []Timing `json:"timings"`
 }
@@ -72,7 +73,7 @@ func Run(ctx context.Context, o Options) (Report, error) {
 	if err != nil {
 		return Report{}, err
 	}
-	sides, err := openSides(o.Sides)
+	sides, err := openSides(ctx, o.Sides)
 	if err != nil {
 		return Report{}, err
 	}
@@ -102,8 +103,9 @@ func Run(ctx context.Context, o Options) (Report, error) {
 					return report, fmt.Errorf("%s at n = %d: %w", b.name, n, err)
 				}
 				row.Threads = threads
-				row.derive(b, report.Peak)
-				report.Rows = append(report.Rows, row)
+				if row.derive(b, report.Peak); len(row.Timings) > 0 {
+					report.Rows = append(report.Rows, row)
+				}
 			}
 		}
 	}
@@ -124,9 +126,9 @@ func newReport(sides []side) Report {
 // derive fills in the rates and ratios.
 func (r *Row) derive(b benchmark, peak float64) {
 	var reference float64
-	for _, t := range r.Timings {
-		if t.Side == peerName || t.Side == gonumName && r.Reference == "" {
-			r.Reference, reference = t.Side, t.Seconds
+	for _, name := range []string{gonumName, scipyName, peerName} {
+		if i := slices.IndexFunc(r.Timings, func(t Timing) bool { return t.Side == name }); i >= 0 {
+			r.Reference, reference = name, r.Timings[i].Seconds
 		}
 	}
 	for i := range r.Timings {
@@ -140,7 +142,7 @@ func (r *Row) derive(b benchmark, peak float64) {
 }
 
 func benchmarks() []benchmark {
-	return slices.Concat(blasBenchmarks(), lapackBenchmarks(), matBenchmarks())
+	return slices.Concat(blasBenchmarks(), lapackBenchmarks(), hotPathBenchmarks(), matBenchmarks())
 }
 
 // Names lists the groups, and then the benchmarks.

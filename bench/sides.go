@@ -1,6 +1,7 @@
 package bench
 
 import (
+	"context"
 	"errors"
 	"runtime"
 	"slices"
@@ -20,14 +21,15 @@ const (
 	peerName  = "peer"
 )
 
-// side is one of the things compared. Only ballast's backends have backend, and
-// only the peer has raw.
+// side is one of the things compared. Only ballast's backends have backend, only
+// the peer has raw, and SciPy has nothing but python.
 type side struct {
 	Side
 	blas    blas.Float64
 	lapack  lapack.Float64
 	backend backend.Backend
 	raw     columnMajor
+	python  string
 }
 
 // columnMajor is what the openblas backend's LAPACK offers for timing LAPACKE
@@ -49,19 +51,19 @@ type columnMajor interface {
 
 // Peers lists the sides in this build that are not backends.
 func Peers() []string {
-	if _, err := openSide(peerName); err != nil {
+	if _, err := backend.Open("openblas"); err != nil {
 		return []string{gonumName}
 	}
 	return []string{gonumName, peerName}
 }
 
-func openSides(names []string) (sides []side, err error) {
+func openSides(ctx context.Context, names []string) (sides []side, err error) {
 	optional := len(names) == 0
 	if optional {
 		names = []string{"go", "simd", "openblas", gonumName, peerName}
 	}
 	for i, name := range names {
-		s, err := openSide(name)
+		s, err := openSide(ctx, name)
 		if err != nil && !optional {
 			return nil, err
 		}
@@ -72,8 +74,10 @@ func openSides(names []string) (sides []side, err error) {
 	return sides, nil
 }
 
-func openSide(name string) (side, error) {
+func openSide(ctx context.Context, name string) (side, error) {
 	switch name {
+	case scipyName:
+		return openSciPy(ctx)
 	case gonumName:
 		return side{Side: Side{name, "gonum's own BLAS and LAPACK"}, blas: gonumblas.Implementation{}, lapack: gonumlapack.Implementation{}}, nil
 	case peerName:
@@ -98,8 +102,10 @@ func openSide(name string) (side, error) {
 
 // install makes s the side that gonum's LAPACK and package mat call.
 func (s side) install() {
-	blas64.Use(s.blas)
-	lapack64.Use(s.lapack)
+	if s.blas != nil {
+		blas64.Use(s.blas)
+		lapack64.Use(s.lapack)
+	}
 }
 
 // keepGlobals returns a function that puts back the BLAS that gonum has now.

@@ -67,7 +67,6 @@ func (e *Engine) Update(alpha float64, a, b dense.View, beta float64, c dense.Vi
 	e.run(u)
 }
 
-
 // UpdatePacked is Update for operands that the kernel can use as they are.
 func (e *Engine) UpdatePacked(p dense.Product, beside func()) {
 	u := newUpdate()

@@ -159,7 +159,9 @@ func TestFactorisationsReturnFromInputThatIsNotFinite(t *testing.T) {
 					"Dpstrf":         func(a []float64) { l.Dpstrf(blas.Upper, n, a, n, ints, -1, work) },
 					"LDL":            func(a []float64) { l.LDL(n, a, n, x, ints) },
 					"Tridiagonalize": func(a []float64) { l.Tridiagonalize(n, a, n, x, x[n:], x[2*n:]) },
-					"Dtrcon":         func(a []float64) { a[0] = 1 / l.Dtrcon(lapack.MaxRowSum, blas.Upper, blas.NonUnit, n, a, n, work, ints) },
+					"Dtrcon": func(a []float64) {
+						a[0] = 1 / l.Dtrcon(lapack.MaxRowSum, blas.Upper, blas.NonUnit, n, a, n, work, ints)
+					},
 				} {
 					a := testmat.Clone(src.Definite(n))
 					a.Set(1, 2, bad)

@@ -31,8 +31,9 @@ NAME is a benchmark or a group, and defaults to core:
 		RunE:      a.runE(reportOnly, func(names []string) (outcome, error) { return a.bench(names, o) }),
 	}
 	cmd.Flags().IntSliceVar(&o.Sizes, "sizes", nil, "the `LIST` of orders (default: each benchmark's own)")
-	cmd.Flags().StringSliceVar(&o.Sides, "sides", nil, "the `LIST` to compare: backends, gonum, peer (default: all but auto)")
+	cmd.Flags().StringSliceVar(&o.Sides, "sides", nil, "the `LIST` to compare: backends, gonum, peer, scipy (default: all but auto and scipy)")
 	cmd.Flags().DurationVar(&o.Time, "time", 150*time.Millisecond, "about how long to run each side of each row")
+	a.addPlotFlag(cmd, "the ratios against n")
 	return cmd
 }
 
@@ -71,7 +72,11 @@ func (a *app) bench(names []string, o bench.Options) (outcome, error) {
 	if err != nil && len(r.Sides) == 0 {
 		return outcome{}, err
 	}
-	return outcome{report: r, failure: err}, nil
+	result := outcome{report: r, failure: err}
+	if len(r.Rows) > 0 {
+		result.figure = r.figure
+	}
+	return result, nil
 }
 
 func (r benchReport) text(p *page) {
@@ -85,7 +90,7 @@ func (r benchReport) text(p *page) {
 		p.row("note", note)
 	}
 	p.row()
-	p.row("Each cell: time, GFLOP/s, share of peak, and speed relative to the peer, or else to gonum.")
+	p.row("Each cell: time, GFLOP/s, share of peak, and speed relative to the peer, else SciPy, else gonum.")
 	p.row(header...)
 	for _, row := range r.Rows {
 		cells := []string{row.Name, strconv.Itoa(row.N), strconv.Itoa(row.Threads)}
