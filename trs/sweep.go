@@ -1,0 +1,231 @@
+package trs
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/ballast/ballast/backend"
+	"github.com/ballast/ballast/internal/dense"
+	"github.com/ballast/ballast/internal/pool"
+)
+
+// Form is the decomposition behind a Sweep. The forms give the same answers, to rounding.
+type Form int
+
+const (
+	// Tridiagonal is H = QTQᵀ with T tridiagonal, the cheaper form.
+	Tridiagonal Form = iota
+	// Schur is the spectral form, H = VΘVᵀ with Θ diagonal.
+	Schur
+)
+
+// String returns "tridiagonal" or "schur".
+func (f Form) String() string {
+	switch f {
+	case Tridiagonal:
+		return "tridiagonal"
+	case Schur:
+		return "schur"
+	}
+	return fmt.Sprintf("Form(%d)", int(f))
+}
+
+// Point describes one step s on the curve (H + λM)s = −g.
+type Point struct {
+	// Lambda is λ.
+	Lambda float64
+	// Norm is √(sᵀMs).
+	Norm float64
+	// Derivative is that of Norm with respect to λ. It is never positive, and −Inf in the hard case.
+	Derivative float64
+	// Value is the model's value gᵀs + sᵀHs/2.
+	Value float64
+	// Case says where the step for a radius lies. For a given λ it is Interior at 0, and else Boundary.
+	Case Case
+	// NotDefinite marks a given λ that has no step, because it is at or below −λmin to working
+	// precision. Norm is then +Inf, and Derivative and Value are −Inf.
+	NotDefinite bool
+}
+
+// Sweep answers any number of multipliers or radii from one decomposition of H, at O(n) each.
+// It comes from NewSweep and is not safe for concurrent use.
+type Sweep struct {
+	form      Form
+	backend   backend.Backend
+	problem   problem
+	reduction reduction
+	basis     eigenbasis
+	least     float64 // the least eigenvalue of A
+}
+
+// NewSweep decomposes h, in O(n³) time. It uses the Backend and Metric of opts, and leaves its inputs
+// unchanged.
+func NewSweep(h mat.Symmetric, g []float64, form Form, opts Options) (*Sweep, error) {
+	if form != Tridiagonal && form != Schur {
+		return nil, fmt.Errorf("trs: unknown form %v", form)
+	}
+	if opts.Preconditioner != nil {
+		return nil, errors.New("trs: a sweep takes no Preconditioner; give the Metric instead")
+	}
+	s := &Sweep{form: form, backend: opts.Backend}
+	if s.backend == nil {
+		s.backend = backend.Default()
+	}
+	p := &s.problem
+	p.blas, p.lapack = s.backend.BLAS(), s.backend.LAPACK()
+	if err := p.setMetric(opts.Metric); err != nil {
+		return nil, err
+	}
+	if err := p.setGradient(g); err != nil {
+		return nil, err
+	}
+	if err := s.SetHessian(h); err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+var errNoSweep = errors.New("trs: the Sweep does not come from NewSweep")
+
+// SetHessian decomposes another H of the same order, in the storage of the last.
+func (s *Sweep) SetHessian(h mat.Symmetric) error {
+	if s.backend == nil {
+		return errNoSweep
+	}
+	if n := len(s.problem.gradient); !isNil(h) && h.SymmetricDim() != n {
+		return fmt.Errorf("trs: H is %d×%[1]d but g has length %d", h.SymmetricDim(), n)
+	}
+	if err := s.problem.setHessian(h); err != nil {
+		return err
+	}
+	return s.update()
+}
+
+// SetGradient replaces g, in O(n²) time.
+func (s *Sweep) SetGradient(g []float64) error {
+	if s.backend == nil {
+		return errNoSweep
+	}
+	if n := s.problem.n; len(g) != n {
+		return fmt.Errorf("trs: H is %d×%[1]d but g has length %d", n, len(g))
+	}
+	if err := s.problem.setGradient(g); err != nil {
+		return err
+	}
+	return s.update()
+}
+
+// LeastEigenvalue returns λmin, the least θ that makes H − θM singular. It is +Inf if H is empty.
+func (s *Sweep) LeastEigenvalue() float64 {
+	if s.problem.n == 0 {
+		return math.Inf(1)
+	}
+	return math.Ldexp(s.least, s.lambdaExp())
+}
+
+// lambdaExp is the power of two that takes a standard λ to the caller's.
+func (s *Sweep) lambdaExp() int { return s.problem.a.exp - 2*s.problem.metric.exp }
+
+// update brings the decomposition up to date. It costs nothing unless a setter has run, or has failed.
+func (s *Sweep) update() error {
+	if s.backend == nil {
+		return errNoSweep
+	}
+	p := &s.problem
+	if err := p.standardize(); err != nil || p.n == 0 {
+		return err
+	}
+	if s.basis.follow(&s.reduction, p) {
+		s.least = s.reduction.leastEigenvalue()
+	}
+	return nil
+}
+
+// spectral reports whether the eigenbasis answers everything. A diagonal matrix is its own Schur form.
+func (s *Sweep) spectral() bool { return s.form == Schur || s.problem.a.isDiagonal }
+
+// begin starts a query of count points. The rows have no data if no steps are wanted.
+func (s *Sweep) begin(count int, steps *mat.Dense) (points []Point, rows blas64.General, err error) {
+	if err := s.update(); err != nil {
+		return nil, rows, err
+	}
+	if n := s.problem.n; steps != nil && count > 0 && n > 0 {
+		if steps.IsEmpty() {
+			steps.ReuseAs(count, n)
+		}
+		if rows = steps.RawMatrix(); rows.Rows != count || rows.Cols != n {
+			return nil, rows, fmt.Errorf("trs: steps is %d×%d; it must be empty or %d×%d", rows.Rows, rows.Cols, count, n)
+		}
+	}
+	return make([]Point, count), rows, nil
+}
+
+// rowOf returns row i of x, or nil if x has no data.
+func rowOf(x blas64.General, i int) []float64 {
+	if x.Data == nil {
+		return nil
+	}
+	return x.Data[i*x.Stride:][:x.Cols]
+}
+
+// share cuts count points among the threads, and lends each piece scratch for some vectors of length n.
+func (s *Sweep) share(count, vectors int, do func(lo, hi int, scratch []float64)) {
+	const entriesPerThread = 1 << 15 // about 50 µs of work
+	n := s.problem.n
+	pieces := max(1, min(s.backend.Threads(), count/max(lanes, entriesPerThread/n)))
+	pool.For(pieces, pieces, func(i int) {
+		scratch := dense.Borrow(vectors * n)
+		defer scratch.Release()
+		lo, hi := dense.Share(i, pieces, count, lanes)
+		do(lo, hi, scratch.Data)
+	})
+}
+
+// finishSteps takes rows in the eigenbasis, or else in the basis Q, to the caller's variables.
+func (s *Sweep) finishSteps(rows blas64.General, inEigenbasis bool) error {
+	if rows.Data == nil {
+		return nil
+	}
+	if inEigenbasis {
+		s.leaveEigenbasis(rows)
+	}
+	s.reduction.reflect(blas.NoTrans, rows)
+	p := &s.problem
+	if m := &p.metric; m.kind == denseMetric {
+		p.blas.Dtrsm(blas.Right, blas.Upper, blas.Trans, blas.NonUnit, rows.Rows, m.n, 1, m.root, m.n, rows.Data, rows.Stride)
+	}
+	for i := range rows.Rows {
+		step := rowOf(rows, i)
+		if p.metric.kind == diagonalMetric {
+			p.metric.solve(p.blas, blas.NoTrans, step)
+		}
+		for j, v := range step {
+			if !finite(v) {
+				return fmt.Errorf("trs: the step for point %d overflows float64", i)
+			}
+			step[j] = v + 0 // turns −0 into 0
+		}
+	}
+	return nil
+}
+
+// leaveEigenbasis multiplies the rows by Z in blocks, which bounds the copy that the product needs.
+func (s *Sweep) leaveEigenbasis(rows blas64.General) {
+	const block = 512
+	n := rows.Cols
+	scratch := dense.Borrow(min(block, rows.Rows) * n)
+	defer scratch.Release()
+	for first := 0; first < rows.Rows; first += block {
+		dst := blas64.General{Rows: min(block, rows.Rows-first), Cols: n, Stride: rows.Stride, Data: rows.Data[first*rows.Stride:]}
+		y := blas64.General{Rows: dst.Rows, Cols: n, Stride: n, Data: scratch.Data}
+		for i := range y.Rows {
+			copy(rowOf(y, i), rowOf(dst, i))
+		}
+		s.basis.expand(dst, y)
+	}
+}
