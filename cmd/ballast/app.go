@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ballast/ballast/backend"
+	"github.com/ballast/ballast/internal/chart"
 	"github.com/ballast/ballast/internal/matfile"
 )
 
@@ -27,9 +28,11 @@ type job func(args []string) (outcome, error)
 // outcome is what a job found.
 type outcome struct {
 	report   report
-	solution mat.Matrix // for --out; nil if there is none
-	columns  []string   // the names of the solution's columns, if it has any
-	failure  error      // why the problem has no solution: exit status 1
+	solution mat.Matrix          // for --out; nil if there is none
+	columns  []string            // the names of the solution's columns, if it has any
+	steps    *mat.Dense          // for --steps
+	figure   func() chart.Figure // for --plot; nil if there is nothing to draw
+	failure  error               // why the problem has no solution: exit status 1
 }
 
 // product says what a command can give to --out.
@@ -62,7 +65,7 @@ func (a *app) runE(makes product, do job) func(*cobra.Command, []string) error {
 			a.say("note: " + note)
 		}
 		// Each output is tried whatever became of the others, so that one failure loses no result.
-		if err := errors.Join(a.save(makes, result), profile.save(), a.print(result.report)); err != nil {
+		if err := errors.Join(a.save(makes, result), a.saveSteps(result), a.savePlot(result), profile.save(), a.print(result.report)); err != nil {
 			return err
 		}
 		if result.failure != nil {

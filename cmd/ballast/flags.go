@@ -11,7 +11,7 @@ import (
 	"github.com/ballast/ballast/internal/matfile"
 )
 
-// commonFlags are the flags of every command.
+// commonFlags are the flags that runE acts on.
 type commonFlags struct {
 	backend    string // "" unless given
 	threads    int    // 0 unless given
@@ -19,6 +19,8 @@ type commonFlags struct {
 	out        string
 	cpuProfile string
 	memProfile string
+	plot       string // only where addPlotFlag has added it
+	steps      string // only for sweep
 }
 
 func (a *app) addCommonFlags(root *cobra.Command) {

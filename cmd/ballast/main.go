@@ -3,6 +3,9 @@
 // Usage:
 //
 //	ballast trs H g --radius R
+//	ballast sweep H g (--lambda LIST | --radius LIST)
+//	ballast qp G c [A b]
+//	ballast bench [NAME...]
 //	ballast info
 //
 // "ballast help" lists every command, and docs/command.md describes the flags, the file formats
@@ -25,6 +28,8 @@ import (
 func (a *app) commands() []*cobra.Command {
 	return []*cobra.Command{
 		a.trsCommand(),
+		a.sweepCommand(),
+		a.qpCommand(),
 		a.benchCommand(),
 		a.infoCommand(),
 	}

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"io/fs"
@@ -27,11 +28,27 @@ func (a *app) save(makes product, o outcome) error {
 	case makes == reportOnly:
 		return matfile.WriteFile(path, func(w io.Writer) error { return writeText(w, o.report) })
 	case o.solution == nil:
-		a.say("note: " + matfile.Name(path) + " is not written, since there is no solution")
+		a.sayNotWritten(path)
 		return nil
 	default:
 		return matfile.Write(path, o.solution, o.columns...)
 	}
+}
+
+// saveSteps honours --steps.
+func (a *app) saveSteps(o outcome) error {
+	switch {
+	case a.flags.steps == "":
+		return nil
+	case o.steps == nil:
+		a.sayNotWritten(a.flags.steps)
+		return nil
+	}
+	return matfile.Write(a.flags.steps, o.steps)
+}
+
+func (a *app) sayNotWritten(path string) {
+	a.say("note: " + matfile.Name(path) + " is not written, since there is no solution")
 }
 
 // outputFile is a flag that names a file to write, and its value.
@@ -40,10 +57,16 @@ type outputFile struct{ flag, path string }
 // checkOutputs refuses, before any work, an output that could not be written, or that would
 // replace an input or another output.
 func (a *app) checkOutputs(makes product, inputs []string) error {
-	if err := checkExtension(makes, a.flags.out); err != nil {
+	if err := cmp.Or(checkExtension(makes, a.flags.out), a.checkPlotName()); err != nil {
 		return err
 	}
-	outputs := []outputFile{{"--out", a.flags.out}, {"--cpuprofile", a.flags.cpuProfile}, {"--memprofile", a.flags.memProfile}}
+	if path := a.flags.steps; path != "" && !matfile.CanWrite(path) {
+		return fmt.Errorf("--steps %q: the extension must be one of %s", path, matfile.Extensions)
+	}
+	outputs := []outputFile{
+		{"--out", a.flags.out}, {"--steps", a.flags.steps}, {"--plot", a.flags.plot},
+		{"--cpuprofile", a.flags.cpuProfile}, {"--memprofile", a.flags.memProfile},
+	}
 	for i, out := range outputs {
 		if out.path == "" {
 			continue

@@ -92,6 +92,7 @@ func (p Panel) plot(x, y extent) *plot.Plot {
 		style.Font.Variant = "Sans"
 	}
 	out.Title.Padding, out.Legend.TextStyle.Font.Size = vg.Points(6), vg.Points(10)
+	out.Legend.Padding = vg.Points(3)
 	grid := plotter.NewGrid()
 	grid.Horizontal.Color, grid.Vertical.Color = gridColor, gridColor
 	out.Add(grid)
