@@ -118,7 +118,7 @@ func (c *contest) writeStep(at point, unit []float64) {
 
 // offerAlong moves the step in c.trial, which is in the region, to the boundary along the unit pair ±z,
 // and offers it. z is close to an eigenvector for the negative eigenvalue curvature.
-func (c *contest) offerAlong(z []float64, curvature float64, kind Case) (kept bool) {
+func (c *contest) offerAlong(z []float64, curvature float64, kind Case) {
 	p := c.p
 	along := p.inner(c.trial, z)
 	back, forth := crossings(along, p.length(c.trial), c.radius)
@@ -127,7 +127,7 @@ func (c *contest) offerAlong(z []float64, curvature float64, kind Case) (kept bo
 		forth = back
 	}
 	p.axpy(forth, z, c.trial)
-	return c.offer(kind)
+	c.offer(kind)
 }
 
 // finish writes the best step to p.step, and describes it.

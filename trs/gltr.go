@@ -33,8 +33,7 @@ func (m *gltr) solve(p *problem, radius float64) (outcome, error) {
 	// −gain·radius²/2.
 	least, hard := m.seekCurvature(lambda, p.free.tolerance*gain)
 	if p.gNorm > 0 && len(m.small.y) > 1 {
-		m.space.combine(m.trial, m.small.y)
-		m.offer(m.vouch(kind))
+		m.offerProjected(kind, lambda)
 	}
 	if hard {
 		m.offerHardCase(least)
@@ -42,6 +41,20 @@ func (m *gltr) solve(p *problem, radius float64) (outcome, error) {
 	out := m.finish()
 	out.limited = m.limited
 	return out, nil
+}
+
+// offerProjected offers the solution on the space of g. With a singular A and a vast radius, rounding
+// errors in the curvature can outweigh that step's gain; a shift just above them gives a step that is sound.
+func (m *gltr) offerProjected(kind Case, lambda float64) {
+	t := &m.small
+	m.space.combine(m.trial, t.y)
+	if m.offer(m.vouch(kind)) {
+		return
+	}
+	if noise := 64 * epsilon * t.bound; lambda < noise && finite(t.stepAt(lambda+noise)) {
+		m.space.combine(m.trial, t.y)
+		m.offer(Interior)
+	}
 }
 
 // vouch withholds the name HardCase from an unfinished solve.

@@ -89,6 +89,17 @@ func TestLongRuns(t *testing.T) {
 	}
 }
 
+// Here the model's value on the boundary is lost in the rounding errors of a singular H.
+func TestLanczosAtAVastRadius(t *testing.T) {
+	for seed := range 200 {
+		p := randomProblem(seeded(seed), 2+seed%12, "low-rank", "generic")
+		p.radius = 1e20
+		if err := p.verifyMethod(Lanczos, mustSolve(t, p.h, p.g, p.radius, Options{Method: Lanczos})); err != nil {
+			t.Errorf("seed %d: %v", seed, err)
+		}
+	}
+}
+
 func TestToleranceAndLimit(t *testing.T) {
 	p := spread(3000, 1, 5000, 1)
 	for _, m := range []Method{CG, Lanczos} {
