@@ -1,0 +1,267 @@
+package solvers
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/ballast/ballast/internal/dense"
+)
+
+// differences is the evaluator's memory for derivatives that the Problem lacks. gonum's diff/fd takes one
+// absolute step for all variables and knows no bounds, so it does not serve.
+type differences struct {
+	ofValue       *differencer
+	point         []float64 // for a differenced gradient
+	shifted, work []float64 // for a differenced Hessian, which may call for differenced gradients
+}
+
+// differencer finds the partial derivatives of a function with m values, to second order or better.
+type differencer struct {
+	e *evaluator
+	// call writes the values at x, and reports whether they are finite.
+	call             func(dst, x []float64) bool
+	near, far, finer []float64
+}
+
+func newDifferencer(e *evaluator, m int, call func(dst, x []float64) bool) *differencer {
+	return &differencer{e, call, make([]float64, m), make([]float64, m), make([]float64, m)}
+}
+
+// partial writes to dst the derivative along variable i at x, where the values are at. It changes x[i]
+// and puts it back. A fixed variable has derivative 0.
+//
+// The step starts in proportion to the variable, and grows while the change in the values is lost in
+// their rounding, as it is near x = 0 or under a large constant.
+func (d *differencer) partial(dst, x, at []float64, i int) bool {
+	lower, upper := d.e.box.limits(i)
+	room := max(upper-x[i], x[i]-lower) / 2
+	if x[i]+room == x[i] {
+		clear(dst)
+		return true
+	}
+	size := d.e.size(i, x[i])
+	h, change := d.defined(dst, x, at, i, min(cbrtEpsilon*size, room))
+	if h == 0 {
+		return false
+	}
+	first, enough := h, 1e4*epsilon*maxAbs(at)
+	longest := min(1e-2*max(size, d.e.peak[i], 1), room)
+	for try := 0; try < 8 && change <= enough && h < longest; try++ {
+		longer := min(longest, h*min(1e3, 3*math.Sqrt(enough/change)))
+		if change == 0 {
+			longer = min(longest, 1e3*h)
+		}
+		c, ok := d.stencil(d.finer, x, at, i, longer, 0)
+		if !ok {
+			break
+		}
+		h, change = longer, c
+		copy(dst, d.finer)
+	}
+	if h > 10*first {
+		d.extrapolate(dst, x, at, i, h)
+	}
+	return !d.e.stopped()
+}
+
+// defined takes the first difference, with a step of at most h, whose points are in the function's
+// domain. It returns that step, or 0.
+func (d *differencer) defined(dst, x, at []float64, i int, h float64) (step, change float64) {
+	for _, try := range [...]struct{ h, side float64 }{{h, 0}, {h / 1e3, 0}, {h, 1}, {h, -1}, {h / 1e6, 0}} {
+		if change, ok := d.stencil(dst, x, at, i, try.h, try.side); ok {
+			return try.h, change
+		}
+	}
+	return 0, 0
+}
+
+// extrapolate removes the h² term of the error of a long step, by Richardson's rule.
+func (d *differencer) extrapolate(dst, x, at []float64, i int, h float64) {
+	side := d.side(x[i], i, h)
+	if _, ok := d.stencil(d.finer, x, at, i, h/2, side); ok {
+		for k, v := range d.finer {
+			dst[k] = v + (v-dst[k])/3
+		}
+	}
+}
+
+// side returns 0 if there is room for a central difference, and else the sign of the roomier side.
+func (d *differencer) side(x float64, i int, h float64) float64 {
+	lower, upper := d.e.box.limits(i)
+	if x-h >= lower && x+h <= upper {
+		return 0
+	}
+	return math.Copysign(1, (upper-x)-(x-lower))
+}
+
+// stencil differentiates the parabola through x and two more points: x ± h, or x + h and x + 2h on the
+// given side or away from a bound. It returns the largest change in a value.
+func (d *differencer) stencil(dst, x, at []float64, i int, h, side float64) (change float64, ok bool) {
+	origin := x[i]
+	if side == 0 {
+		side = d.side(origin, i, h)
+	}
+	a, b := h, -h
+	if side != 0 {
+		a, b = side*h, 2*side*h
+	}
+	lower, upper := d.e.box.limits(i)
+	xa, xb := min(max(origin+a, lower), upper), min(max(origin+b, lower), upper)
+	if a, b = xa-origin, xb-origin; a == 0 || b == 0 || a == b {
+		return 0, false
+	}
+	x[i] = xa
+	ok = d.call(d.near, x)
+	x[i] = xb
+	ok = ok && d.call(d.far, x)
+	x[i] = origin
+	if !ok {
+		return 0, false
+	}
+	wa, wb := b/(b-a), a/(a-b)
+	for k, v := range at {
+		da, db := d.near[k]-v, d.far[k]-v
+		dst[k] = wa*(da/a) + wb*(db/b)
+		change = max(change, math.Abs(da), math.Abs(db))
+	}
+	return change, dense.Finite(dst)
+}
+
+// sample is value for a point that is no candidate: it may be off the constraints Ax = b.
+func (e *evaluator) sample(dst, x []float64) bool {
+	if !e.spend() {
+		return false
+	}
+	dst[0] = e.problem.Func(x)
+	return finite(dst[0])
+}
+
+func (e *evaluator) differenceGradient(g, x []float64, f float64) bool {
+	if e.ofValue == nil {
+		e.ofValue, e.point = newDifferencer(e, 1, e.sample), make([]float64, e.n+1)
+	}
+	point, at := e.point[:e.n], e.point[e.n:]
+	copy(point, x)
+	if at[0] = f; math.IsNaN(f) && !e.sample(at, point) {
+		return false
+	}
+	for i := range g {
+		if !e.ofValue.partial(g[i:i+1], point, at, i) {
+			return false
+		}
+	}
+	return true
+}
+
+// gradientStep is the relative step of a forward difference of gradients: the root of their accuracy.
+func (e *evaluator) gradientStep() float64 {
+	if e.problem.Grad == nil {
+		return 2 * cbrtEpsilon
+	}
+	return sqrtEpsilon
+}
+
+// differenceHessian builds h from a product with each unit vector, and averages it with its transpose.
+func (e *evaluator) differenceHessian(h *mat.SymDense, x, g []float64) bool {
+	e.reserveShifted()
+	raw := h.RawSymmetric()
+	for i := range e.n {
+		if !e.hessianColumn(e.work, x, g, i) {
+			return false
+		}
+		for j, v := range e.work[:i] {
+			at := &raw.Data[j*raw.Stride+i]
+			if lower, upper := e.box.limits(j); lower < upper {
+				*at = *at/2 + v/2
+			}
+		}
+		copy(raw.Data[i*raw.Stride+i:], e.work[i:])
+	}
+	return true
+}
+
+func (e *evaluator) reserveShifted() {
+	if e.shifted == nil {
+		e.shifted, e.work = e.vector(), e.vector()
+	}
+}
+
+// hessianColumn writes column i of the Hessian. As in partial, the step grows while rounding hides it.
+func (e *evaluator) hessianColumn(dst, x, g []float64, i int) bool {
+	if e.problem.HessVec != nil {
+		clear(e.shifted)
+		e.shifted[i] = 1
+		return e.hessVec(dst, x, g, e.shifted)
+	}
+	lower, upper := e.box.limits(i)
+	if lower == upper {
+		clear(dst)
+		return true
+	}
+	copy(e.shifted, x)
+	h := e.gradientStep() * max(math.Abs(x[i]), 1e-2*e.typical(i))
+	if upper-x[i] < min(h, x[i]-lower) {
+		h = -h
+	}
+	turned := false
+	for try := range 5 {
+		e.shifted[i] = min(max(x[i]+h, lower), upper)
+		step := e.shifted[i] - x[i]
+		if step == 0 || !e.gradient(dst, e.shifted, math.NaN()) {
+			if turned {
+				return false
+			}
+			h, turned = -h, true
+			continue
+		}
+		e.axpy(-1, g, dst)
+		lost := maxAbs(dst) <= 1e4*epsilon*maxAbs(g)
+		if h *= 1e3; !lost || try == 4 || math.Abs(h) > 1e-3*max(math.Abs(x[i]), 1) {
+			e.scale(1/step, dst)
+			return true
+		}
+	}
+	return false
+}
+
+// differenceProduct takes a forward difference of the gradient along v. Where a bound is in the way on
+// both sides, it splits v into the parts that can go forwards and backwards.
+func (e *evaluator) differenceProduct(dst, x, g, v []float64) bool {
+	e.reserveShifted()
+	clear(dst)
+	relative := 0.0
+	for i, vi := range v {
+		relative = max(relative, math.Abs(vi)/max(math.Abs(x[i]), e.typical(i)))
+	}
+	if relative == 0 {
+		return true
+	}
+	h := e.gradientStep() / relative
+	for _, t := range [...]float64{h, -h} {
+		if !e.shiftWithin(x, v, t, h) {
+			continue
+		}
+		if !e.gradient(e.work, e.shifted, math.NaN()) {
+			return false
+		}
+		e.axpy(-1, g, e.work)
+		e.axpy(1/t, e.work, dst)
+	}
+	return dense.Finite(dst)
+}
+
+// shiftWithin sets e.shifted to x + t·v in the variables whose turn it is: for t = h those that stay
+// within the bounds, and for t = −h the rest. It reports whether any moved.
+func (e *evaluator) shiftWithin(x, v []float64, t, h float64) (moved bool) {
+	for i, vi := range v {
+		lower, upper := e.box.limits(i)
+		ahead := x[i] + h*vi
+		e.shifted[i] = x[i]
+		if fits := ahead >= lower && ahead <= upper; fits == (t == h) {
+			e.shifted[i] = min(max(x[i]+t*vi, lower), upper)
+			moved = moved || e.shifted[i] != x[i]
+		}
+	}
+	return moved
+}

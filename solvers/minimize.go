@@ -1,0 +1,27 @@
+package solvers
+
+import "context"
+
+// Minimize looks for a local minimiser of p from x0, which it leaves unchanged.
+//
+// A run that finds none is not an error: see Result.Status. If ctx or the callback ends the run, their
+// error is returned with the best point so far. Any other error is in the input, and the Result is zero.
+func Minimize(ctx context.Context, p Problem, x0 []float64, opts Options) (Result, error) {
+	r, err := newRun(ctx, p, x0, opts)
+	if err != nil {
+		return Result{}, err
+	}
+	if r.opts.Method, err = chooseMethod(&p, len(x0), &opts); err != nil {
+		return Result{}, err
+	}
+	spec := methodTable[r.opts.Method]
+	if err := r.begin(spec.can&usesGradient != 0); err != nil {
+		return Result{}, err
+	}
+	if !r.stopped() {
+		if err := spec.solve(r); err != nil {
+			return Result{}, err
+		}
+	}
+	return r.result(), r.err
+}

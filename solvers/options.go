@@ -1,0 +1,50 @@
+package solvers
+
+import (
+	"fmt"
+
+	"github.com/ballast/ballast/backend"
+)
+
+// Options adjusts a minimisation. The zero value picks the method and its settings. A setting that the
+// method cannot honour is an error.
+type Options struct {
+	// Backend does the arithmetic; nil means backend.Default().
+	Backend backend.Backend
+	// Method chooses the algorithm.
+	Method Method
+
+	// StepTolerance is the distance to the minimiser, relative to the size of each variable, at which x
+	// has converged. It is less than 1, and 0 means 1e-8.
+	StepTolerance float64
+	// GradientTolerance, if positive, also accepts a point whose Result.GradientNorm is at most this, and
+	// that is not found to be a saddle. It is in the units of f and x, and so has no default.
+	GradientTolerance float64
+	// MaxIterations limits the iterations; 0 means a limit that suits the method and the size.
+	MaxIterations int
+	// MaxEvaluations limits the calls of Func, those for differences included; 0 means no limit.
+	MaxEvaluations int
+
+	// Callback sees the start, as iteration 0, and then each iteration. An error from it ends the run
+	// with the status Canceled, and is returned with the best point so far.
+	Callback func(Iteration) error
+
+	// TrustRegion holds the settings of the method of that name. Under Auto, any of them selects it.
+	TrustRegion TrustRegionOptions
+}
+
+const defaultStepTolerance = 1e-8
+
+func (o *Options) check() error {
+	switch {
+	case !(o.StepTolerance >= 0 && o.StepTolerance < 1):
+		return fmt.Errorf("solvers: StepTolerance is %v; it must be at least 0 and less than 1", o.StepTolerance)
+	case o.GradientTolerance < 0 || !finite(o.GradientTolerance):
+		return fmt.Errorf("solvers: GradientTolerance is %v; it must be finite and not negative", o.GradientTolerance)
+	case o.MaxIterations < 0:
+		return fmt.Errorf("solvers: MaxIterations is %d; it must not be negative", o.MaxIterations)
+	case o.MaxEvaluations < 0:
+		return fmt.Errorf("solvers: MaxEvaluations is %d; it must not be negative", o.MaxEvaluations)
+	}
+	return nil
+}

@@ -1,0 +1,47 @@
+package solvers
+
+// Result is the point that a run ended at, and the evidence for it.
+type Result struct {
+	// X is the minimiser if Status is Converged, and otherwise the best point found.
+	X []float64
+	// F is f(X).
+	F float64
+	// Gradient is that of f at X, or nil if the method did not evaluate it there.
+	Gradient []float64
+	// GradientNorm is the largest magnitude in the gradient, less the part that the constraints balance.
+	// It is NaN if Gradient is nil.
+	GradientNorm float64
+	// Multipliers is nil without constraints or without Gradient. For Ax = b it is the y with
+	// ∇f + Aᵀy = 0, and 0 for redundant rows. For bounds it is the y with ∇f + y = 0: negative at a lower
+	// bound that binds, positive at an upper one, and 0 elsewhere.
+	Multipliers []float64
+
+	// Status says why the run ended, and Reason by which test.
+	Status Status
+	Reason Reason
+	// Method is the one that ran, and never Auto.
+	Method Method
+	Counts
+}
+
+// Counts is the work of a run. A call that is made for a difference counts as a call of that function.
+type Counts struct {
+	// Iterations includes those whose step was rejected.
+	Iterations int
+	// FuncEvaluations, GradEvaluations, HessEvaluations and HessVecEvaluations count the calls of the
+	// Problem's functions.
+	FuncEvaluations, GradEvaluations, HessEvaluations, HessVecEvaluations int
+	// Factorizations counts the matrix factorisations, failed ones included.
+	Factorizations int
+}
+
+// Iteration is what a callback sees.
+type Iteration struct {
+	// X is the current point. The callback must not change it, and must copy it to keep it.
+	X []float64
+	// F and GradientNorm are as in Result.
+	F, GradientNorm float64
+	// Radius is that of the trust region, or 0 for a method without one.
+	Radius float64
+	Counts
+}

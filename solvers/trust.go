@@ -1,0 +1,5 @@
+package solvers
+
+import "errors"
+
+func solveTrustRegion(*run) error { return errors.ErrUnsupported }
