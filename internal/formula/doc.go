@@ -1,0 +1,6 @@
+// Package formula evaluates arithmetic that a user typed, with exact derivatives.
+//
+// Parse or ParseEquation reads the text. Bind gives each name a meaning, as a variable or a column
+// of data, and compiles a Tape, which gives values, Jacobians and Hessians by automatic
+// differentiation. docs/formulas.md describes the language.
+package formula
