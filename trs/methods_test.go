@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/ballast/ballast/backend"
 	"github.com/ballast/ballast/internal/matfile"
 	"github.com/ballast/ballast/internal/testenv"
 )
@@ -217,9 +218,13 @@ func TestNoMethodAllocatesAgain(t *testing.T) {
 		t.Skip("the race detector allocates")
 	}
 	forEachMethod(t, func(t *testing.T, m Method) {
+		b := backend.Default()
+		if m == Eigen { // the calls into OpenBLAS's eigensolver allocate
+			b = testenv.Backends(t)[0]
+		}
 		for _, n := range []int{2, 40} {
 			for _, metric := range []mat.Symmetric{nil, mat.NewDiagDense(n, slices.Repeat([]float64{3}, n))} {
-				s := newSolver(t, Options{Method: m, Metric: metric})
+				s := newSolver(t, Options{Method: m, Metric: metric, Backend: b})
 				var problems []planted
 				for i, spectrum := range spectra {
 					problems = append(problems, randomProblem(seeded(i), n, spectrum, gradients[i%len(gradients)]))
