@@ -42,10 +42,38 @@ const (
 	takesBounds
 	takesEquality
 	takesTrustRegion
+	takesLineSearch
+	takesMemory
+	takesTheta
+	takesSeed
 )
+
+// searchesLines is what every method with a line search can do.
+const searchesLines = usesGradient | takesEquality | takesLineSearch
 
 var methodTable = map[Method]methodSpec{
 	TrustRegion: {solveTrustRegion, usesGradient | takesBounds | takesEquality | takesTrustRegion},
+
+	Newton:               {solveNewton, searchesLines},
+	NewtonCG:             {solveNewtonCG, searchesLines},
+	BFGS:                 {solveBFGS, searchesLines},
+	DFP:                  {solveDFP, searchesLines},
+	Broyden:              {solveBroyden, searchesLines | takesTheta},
+	SR1:                  {solveSR1, searchesLines},
+	LBFGS:                {solveLBFGS, searchesLines | takesMemory | takesBounds},
+	SteepestDescent:      {solveSteepest, searchesLines},
+	BarzilaiBorweinLong:  {solveLongSpectral, searchesLines},
+	BarzilaiBorweinShort: {solveShortSpectral, searchesLines},
+	ProjectedGradient:    {solveLongSpectral, searchesLines | takesBounds},
+	ShortStep:            {solveShortStep, searchesLines},
+	AlternatingShortStep: {solveAlternatingShortStep, searchesLines},
+	AlternatingStep:      {solveAlternatingStep, searchesLines},
+	RandomStep:           {solveRandomStep, searchesLines | takesSeed},
+	YuanStep:             {solveYuanStep, searchesLines},
+	FletcherReeves:       {solveFletcherReeves, searchesLines},
+	PolakRibiere:         {solvePolakRibiere, searchesLines},
+	HestenesStiefel:      {solveHestenesStiefel, searchesLines},
+	DaiYuan:              {solveDaiYuan, searchesLines},
 }
 
 // demand is something that a call may ask of a method.
@@ -61,6 +89,10 @@ func demands(p *Problem, o *Options) []demand {
 		{p.A != nil, takesEquality, "the constraints Ax = b"},
 		{o.GradientTolerance != 0, usesGradient, "Options.GradientTolerance"},
 		{o.TrustRegion != TrustRegionOptions{}, takesTrustRegion, "Options.TrustRegion"},
+		{o.LineSearch.Search != "", takesLineSearch, "Options.LineSearch.Search"},
+		{o.LineSearch.Memory != 0, takesMemory, "Options.LineSearch.Memory"},
+		{o.LineSearch.Theta != 0, takesTheta, "Options.LineSearch.Theta"},
+		{o.Seed != 0, takesSeed, "Options.Seed"},
 	}
 }
 
@@ -125,7 +157,7 @@ func defaultMethod(p *Problem, n int, asked []demand) Method {
 			need |= d.need
 		}
 	}
-	order := []Method{TrustRegion, "lbfgs"}
+	order := []Method{TrustRegion, LBFGS}
 	if p.Hess == nil && p.HessVec == nil && n > denseLimit {
 		slices.Reverse(order)
 	}

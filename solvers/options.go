@@ -24,6 +24,8 @@ type Options struct {
 	MaxIterations int
 	// MaxEvaluations limits the calls of Func, those for differences included; 0 means no limit.
 	MaxEvaluations int
+	// Seed chooses the random numbers of a method that draws any. The same seed gives the same run.
+	Seed uint64
 
 	// Callback sees the start, as iteration 0, and then each iteration. An error from it ends the run
 	// with the status Canceled, and is returned with the best point so far.
@@ -31,6 +33,8 @@ type Options struct {
 
 	// TrustRegion holds the settings of the method of that name. Under Auto, any of them selects it.
 	TrustRegion TrustRegionOptions
+	// LineSearch holds the settings of the methods with a line search.
+	LineSearch LineSearchOptions
 }
 
 const defaultStepTolerance = 1e-8
@@ -46,5 +50,5 @@ func (o *Options) check() error {
 	case o.MaxEvaluations < 0:
 		return fmt.Errorf("solvers: MaxEvaluations is %d; it must not be negative", o.MaxEvaluations)
 	}
-	return nil
+	return o.LineSearch.check()
 }

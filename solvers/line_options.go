@@ -1,0 +1,110 @@
+package solvers
+
+import (
+	"fmt"
+	"slices"
+)
+
+// The Newton methods with a line search.
+const (
+	// Newton steps to the minimiser of the quadratic model, with each eigenvalue of the Hessian replaced by
+	// its magnitude.
+	Newton Method = "newton"
+	// NewtonCG solves Newton's equations inexactly by conjugate gradients, from products with the Hessian.
+	NewtonCG Method = "newton-cg"
+)
+
+// The quasi-Newton methods, which learn the Hessian from the gradients. All but LBFGS keep an n×n matrix.
+const (
+	// BFGS is the update of Broyden, Fletcher, Goldfarb and Shanno.
+	BFGS Method = "bfgs"
+	// DFP is the update of Davidon, Fletcher and Powell.
+	DFP Method = "dfp"
+	// Broyden is a blend of BFGS and DFP: see LineSearchOptions.Theta.
+	Broyden Method = "broyden"
+	// SR1 is the symmetric rank-one update.
+	SR1 Method = "sr1"
+	// LBFGS is BFGS from the latest steps only. With bounds it is L-BFGS-B.
+	LBFGS Method = "lbfgs"
+)
+
+// The methods that step by −α·g, where g is the gradient. α* is the α that minimises f, s is the last
+// step, and y is the change of g over it.
+const (
+	// SteepestDescent takes α*, or what another line search finds if one is named.
+	SteepestDescent Method = "steepest-descent"
+	// BarzilaiBorweinLong takes sᵀs/sᵀy, and lets f rise up to the highest of its last values.
+	BarzilaiBorweinLong Method = "bb-long"
+	// BarzilaiBorweinShort is BarzilaiBorweinLong with sᵀy/yᵀy.
+	BarzilaiBorweinShort Method = "bb-short"
+	// ShortStep takes 0.8·α*.
+	ShortStep Method = "short-step"
+	// AlternatingShortStep takes 0.75·α* and α* in turn.
+	AlternatingShortStep Method = "alternating-short-step"
+	// AlternatingStep minimises f and the norm of g in turn.
+	AlternatingStep Method = "alternating-step"
+	// RandomStep takes α* times a random number between 0 and 2: see Options.Seed.
+	RandomStep Method = "random-step"
+	// YuanStep takes α*, Yuan's step and α* in turn, which minimises a quadratic in two variables.
+	YuanStep Method = "yuan-step"
+	// ProjectedGradient projects the step of BarzilaiBorweinLong on Ax = b or on the bounds.
+	ProjectedGradient Method = "projected-gradient"
+)
+
+// The nonlinear conjugate gradient methods, whose direction d becomes −g + β·d. g₀ is the gradient before
+// the last step, and y = g − g₀.
+const (
+	// FletcherReeves has β = gᵀg/g₀ᵀg₀.
+	FletcherReeves Method = "cg-fr"
+	// PolakRibiere has β = gᵀy/g₀ᵀg₀, or 0 if that is negative.
+	PolakRibiere Method = "cg-pr"
+	// HestenesStiefel has β = gᵀy/dᵀy, or 0 if that is negative.
+	HestenesStiefel Method = "cg-hs"
+	// DaiYuan has β = gᵀg/dᵀy.
+	DaiYuan Method = "cg-dy"
+)
+
+// Search names a line search. The zero value leaves the choice to the method.
+type Search string
+
+const (
+	// Armijo halves the step until f falls enough.
+	Armijo Search = "armijo"
+	// TwoPoint is Armijo with each new trial taken from the parabola through two values and a slope.
+	TwoPoint Search = "two-point"
+	// Wolfe finds a step that meets the strong Wolfe conditions.
+	Wolfe Search = "wolfe"
+	// Bracketing takes the middle of the first three points that enclose a minimum.
+	Bracketing Search = "bracketing"
+	// GoldenSection narrows such a bracket to the minimum by golden section.
+	GoldenSection Search = "golden-section"
+	// ThreePoint narrows it by parabolas through three values.
+	ThreePoint Search = "three-point"
+)
+
+var searches = []Search{Armijo, TwoPoint, Wolfe, Bracketing, GoldenSection, ThreePoint}
+
+// LineSearchOptions are the settings of the methods with a line search.
+type LineSearchOptions struct {
+	// Search is the line search. The methods that alter α* need one that finds it: Wolfe, GoldenSection or
+	// ThreePoint.
+	Search Search
+	// Memory is the number of steps that LBFGS keeps, at most 1000; 0 means 10.
+	Memory int
+	// Theta makes the Hessian of Broyden (1−θ)·BFGS + θ·DFP. It is from 0 to 1.
+	Theta float64
+}
+
+const defaultMemory, maxMemory = 10, 1000
+
+func (o *LineSearchOptions) check() error {
+	switch {
+	case o.Search != "" && !slices.Contains(searches, o.Search):
+		return fmt.Errorf("solvers: unknown line search %q; the searches are %v", o.Search, searches)
+	case o.Memory < 0 || o.Memory > maxMemory:
+		return fmt.Errorf("solvers: LineSearch.Memory is %d; it must be from 0 to %d", o.Memory, maxMemory)
+	case !(o.Theta >= 0 && o.Theta <= 1):
+		return fmt.Errorf("solvers: LineSearch.Theta is %v; it must be from 0 to 1", o.Theta)
+	}
+	return nil
+}

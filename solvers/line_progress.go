@@ -1,0 +1,54 @@
+package solvers
+
+import "slices"
+
+// progress follows a line-search run through steps whose gain in f cannot be seen, because the search
+// lets f rise or because f is flat to rounding.
+type progress struct {
+	recent []float64 // the last values of f, less the current one
+	steps  int
+
+	lowF, lowNorm float64 // the least f and gradient norm so far
+	idle          int     // the steps since either fell
+	owed          float64 // the fall in f that the slopes have promised since f last fell
+	noise         float64
+}
+
+func newProgress(r *run, window int) progress {
+	p := progress{recent: make([]float64, max(window, 1))}
+	p.restart(r)
+	return p
+}
+
+func (p *progress) restart(r *run) {
+	clear(p.recent)
+	*p = progress{recent: p.recent, lowF: r.f, lowNorm: r.gradNorm}
+}
+
+// note records a step to the current point that changed f by about change.
+func (p *progress) note(r *run, change, noise float64) {
+	for i := range p.recent {
+		p.recent[i] -= change
+	}
+	p.steps++
+	p.recent[p.steps%len(p.recent)] = 0
+
+	p.idle++
+	p.owed -= change
+	p.noise = max(p.noise, noise)
+	if r.f < p.lowF {
+		p.lowF, p.idle, p.owed, p.noise = r.f, 0, 0, noise
+	}
+	if r.gradNorm < p.lowNorm {
+		p.lowNorm, p.idle = r.gradNorm, 0
+	}
+}
+
+// allowance is how far the next step may raise f (Grippo, Lampariello and Lucidi 1986).
+func (p *progress) allowance() float64 { return slices.Max(p.recent) }
+
+// stuck reports whether the steps lead nowhere: f does not bear the slopes out, or nothing has improved
+// for a good part of the run.
+func (p *progress) stuck() bool {
+	return p.owed > 8*p.noise || p.idle > 50+p.steps/4
+}
