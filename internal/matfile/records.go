@@ -172,8 +172,24 @@ func digitsInNumbers(text string, separator byte) int {
 		for _, cell := range r.cells {
 			if meantAsNumber(cell) {
 				digits += countDigits(cell)
+			} else if separator == '\t' {
+				digits += digitsInLabel(cell)
 			}
 		}
+	}
+	return digits
+}
+
+// digitsInLabel counts what spaces would gain over tabs by cutting up a label such as "Run 12".
+func digitsInLabel(cell string) int {
+	digits, numbers, words := 0, 0, strings.Fields(cell)
+	for _, word := range words {
+		if meantAsNumber(word) {
+			digits, numbers = digits+countDigits(word), numbers+1
+		}
+	}
+	if numbers == len(words) {
+		return 0
 	}
 	return digits
 }

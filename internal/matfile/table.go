@@ -17,6 +17,7 @@ import (
 type Table struct {
 	file    string
 	names   []string
+	header  bool
 	text    *grid      // for delimited text, or else
 	numbers *mat.Dense // for Matrix Market and .npy
 }
@@ -42,17 +43,42 @@ func (r *Reader) Table(path string, wanted ...string) (*Table, error) {
 	}
 	for j, name := range t.names {
 		if name == "" {
-			t.names[j] = "col" + strconv.Itoa(j+1)
+			t.names[j] = positionName(j)
+		} else {
+			t.header = true
 		}
 	}
 	return t, nil
 }
 
+func positionName(j int) string { return "col" + strconv.Itoa(j+1) }
+
+// HasHeader reports whether the file names any column.
+func (t *Table) HasHeader() bool { return t.header }
+
+// Match returns the file's spelling of the column that answers to the name, or "" if none does.
+func (t *Table) Match(name string) string {
+	if found := t.find(name); len(found) > 0 {
+		return t.names[found[0]]
+	}
+	return ""
+}
+
+// find lists the columns that answer to the name, or else the one in the position that it gives.
+func (t *Table) find(name string) []int {
+	if found := matchName(t.names, name); found != nil {
+		return found
+	}
+	for j := range t.names {
+		if strings.EqualFold(name, positionName(j)) {
+			return []int{j}
+		}
+	}
+	return nil
+}
+
 // Names returns the names of the columns, as the file spells them.
 func (t *Table) Names() []string { return slices.Clone(t.names) }
-
-// Has reports whether a column answers to the name.
-func (t *Table) Has(name string) bool { return len(matchName(t.names, name)) > 0 }
 
 // Place names row i, from 0, for a message: "data.csv: line 7".
 func (t *Table) Place(i int) string {
@@ -64,8 +90,9 @@ func (t *Table) Place(i int) string {
 
 // Column returns the finite numbers of a column. An exact name comes first, then one in another
 // letter case, then one with its unit left off and _ for its spaces: flow_rate for "Flow rate (l/s)".
+// Last, col2 is the second column, whatever its name.
 func (t *Table) Column(name string) ([]float64, error) {
-	found := matchName(t.names, name)
+	found := t.find(name)
 	switch {
 	case len(found) == 0:
 		return nil, fmt.Errorf("%s: no column is named %s; the columns are %q", t.file, quote(name), t.names)
@@ -118,6 +145,7 @@ func (g *grid) columnNames(wanted []string) ([]string, error) {
 		g.reclaimRows(header)
 	}
 	g.noteTitles(header.line)
+	g.dropSummaries()
 	if header.cells == nil {
 		header = record{cells: make([]string, g.width), line: g.rows[0].line}
 		if g.separator == ' ' {
@@ -147,6 +175,30 @@ var (
 	rule        = regexp.MustCompile(`^[-=+|:]{3,}$`)
 	placeholder = regexp.MustCompile(`^(?i:[-?.*–—]*|none|missing|error|n\.?[ad]\.?|.*\s[-\d.,]+)$`)
 )
+
+var summaryLabel = regexp.MustCompile(`^(?i:(grand |sub)?totals?|sum|summe|gesamt|mean|average|avg|median|std?\.? ?dev\.?|sd):?$`)
+
+// dropSummaries leaves out the rows of totals and means that end a spreadsheet, which would pass for
+// observations where the column of labels is not used.
+func (g *grid) dropSummaries() {
+	label := func(r record) string {
+		return r.cell(max(0, slices.IndexFunc(r.cells, func(cell string) bool { return cell != "" })))
+	}
+	end := len(g.rows)
+	for end > 0 && summaryLabel.MatchString(label(g.rows[end-1])) {
+		end--
+	}
+	if end == len(g.rows) || end == 0 {
+		return
+	}
+	if slices.ContainsFunc(g.rows[:end], func(r record) bool { return summaryLabel.MatchString(label(r)) }) {
+		return // such labels are part of the data
+	}
+	for _, r := range g.rows[end:] {
+		g.notef("line %d (%s) is left out as a summary of the rows above it", r.line, quote(label(r)))
+	}
+	g.rows = g.rows[:end]
+}
 
 // isUnits reports whether a line is a rule, or has words above numbers and none above labels.
 func (g *grid) isUnits(r record) bool {

@@ -23,6 +23,9 @@ var tables = []string{
 	"#,time,y\n7,1,0.5\n8,2,-3\n",
 	"time y\n1\t0.5\n2\t-3\n",
 	"\"time\" \"y\"\n\"1\" 1 0.5\n\"2\" 2 -3\n",
+	"id,time,y\na,1,0.5\nb,2,-3\nTotal,3,-2.5\nMean:,1.5,-1.25\n",
+	"id,time,y\nmean,1,0.5\nsum,2,-3\n",
+	"id\ttime\ty\nRun 12\t1\t0.5\nControl\t2\t-3\n",
 	"NIST/ITL StRD\nData:  1 Response\n b1 = 1 2\n\nData:  y  time\n  .5E0  1E0\n  -3  2\n",
 }
 
@@ -60,7 +63,7 @@ func TestTableNames(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if !table.Has("A") || table.Has("c") || len(table.Names()) != 2 || table.Place(0) != "standard input: line 3" {
+	if table.Match("A") != "a" || table.Match("COL1") != "a" || table.Match("c") != "" || !table.HasHeader() || len(table.Names()) != 2 || table.Place(0) != "standard input: line 3" {
 		t.Errorf("names %q, first row at %q", table.Names(), table.Place(0))
 	}
 }
