@@ -1,0 +1,75 @@
+package linear
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/blas"
+
+	"github.com/ballast/ballast/backend"
+	"github.com/ballast/ballast/internal/dense"
+)
+
+const eps = 0x1p-52
+
+// Model is ‖c + Rp‖²/2, which differs from ‖r + Jp‖²/2 by a constant. Its
+// variables are a choice of J's columns, and every slice has one value for each.
+type Model struct {
+	// Norm holds the norms of the columns, and Gradient holds J′r.
+	Norm, Gradient []float64
+	// Error holds the relative error of each column beyond rounding. It is the
+	// caller's to set, and decides what counts as a dependence among columns.
+	Error []float64
+
+	blas     blas.Float64
+	reducer  *reducer
+	rounding float64
+	r        dense.View
+	c, image []float64
+	face     *face
+	path     path
+}
+
+// New returns a model of m rows and the given columns, of which there must be one
+// at least. It allocates all that it needs.
+func New(b backend.Backend, m int, columns []int) *Model {
+	n := len(columns)
+	k := min(m, n)
+	model := &Model{
+		Norm: make([]float64, n), Gradient: make([]float64, n), Error: make([]float64, n),
+		blas: b.BLAS(), reducer: newReducer(b, m, columns),
+		// The errors of a QR factorisation add up like a random walk.
+		rounding: eps * (16 + math.Sqrt(float64(m)) + float64(k)),
+		c:        make([]float64, k), image: make([]float64, k),
+		path: newPath(n),
+	}
+	model.face = newFace(b, model)
+	return model
+}
+
+// Factor makes the model that of the given rows. It reports false if one of them
+// is not finite.
+func (m *Model) Factor(rows Rows) bool {
+	n, k := len(m.Norm), len(m.c)
+	t := m.reducer.reduce(rows)
+	m.r = t.Sub(0, 0, k, n)
+	for i := range k {
+		m.c[i] = t.At(i, n)
+	}
+	for j := range n {
+		m.Norm[j] = m.blas.Dnrm2(min(j+1, k), m.r.Data[j:], m.r.RS)
+	}
+	m.blas.Dgemv(blas.Trans, k, n, 1, m.r.Data, m.r.RS, m.c, 1, 0, m.Gradient, 1)
+	m.face.stale = true
+	return dense.Finite(m.Norm) && dense.Finite(m.c)
+}
+
+// Decrease returns how far the model falls along the step p.
+func (m *Model) Decrease(p []float64) (fall float64) {
+	m.blas.Dgemv(blas.NoTrans, m.r.Rows, m.r.Cols, 1, m.r.Data, m.r.RS, p, 1, 0, m.image, 1)
+	for i, v := range m.image {
+		fall -= v * (m.c[i] + v/2)
+	}
+	return fall
+}
+
+func (m *Model) norm(x []float64) float64 { return m.blas.Dnrm2(len(x), x, 1) }
