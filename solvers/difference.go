@@ -13,6 +13,7 @@ import (
 type differences struct {
 	ofValue       *differencer
 	point         []float64 // for a differenced gradient
+	spans         []float64 // the step that each variable's last difference needed
 	shifted, work []float64 // for a differenced Hessian, which may call for differenced gradients
 }
 
@@ -22,10 +23,11 @@ type differencer struct {
 	// call writes the values at x, and reports whether they are finite.
 	call             func(dst, x []float64) bool
 	near, far, finer []float64
+	span             float64 // the step of the last partial
 }
 
 func newDifferencer(e *evaluator, m int, call func(dst, x []float64) bool) *differencer {
-	return &differencer{e, call, make([]float64, m), make([]float64, m), make([]float64, m)}
+	return &differencer{e: e, call: call, near: make([]float64, m), far: make([]float64, m), finer: make([]float64, m)}
 }
 
 // partial writes to dst the derivative along variable i at x, where the values are at. It changes x[i]
@@ -59,7 +61,7 @@ func (d *differencer) partial(dst, x, at []float64, i int) bool {
 		h, change = longer, c
 		copy(dst, d.finer)
 	}
-	if h > 10*first {
+	if d.span = h; h > 10*first {
 		d.extrapolate(dst, x, at, i, h)
 	}
 	return !d.e.stopped()
@@ -139,7 +141,7 @@ func (e *evaluator) sample(dst, x []float64) bool {
 
 func (e *evaluator) differenceGradient(g, x []float64, f float64) bool {
 	if e.ofValue == nil {
-		e.ofValue, e.point = newDifferencer(e, 1, e.sample), make([]float64, e.n+1)
+		e.ofValue, e.point, e.spans = newDifferencer(e, 1, e.sample), make([]float64, e.n+1), e.vector()
 	}
 	point, at := e.point[:e.n], e.point[e.n:]
 	copy(point, x)
@@ -150,6 +152,7 @@ func (e *evaluator) differenceGradient(g, x []float64, f float64) bool {
 		if !e.ofValue.partial(g[i:i+1], point, at, i) {
 			return false
 		}
+		e.spans[i] = e.ofValue.span
 	}
 	return true
 }
@@ -201,6 +204,9 @@ func (e *evaluator) hessianColumn(dst, x, g []float64, i int) bool {
 	}
 	copy(e.shifted, x)
 	h := e.gradientStep() * max(math.Abs(x[i]), 1e-2*e.typical(i))
+	if e.spans != nil {
+		h = max(h, e.spans[i])
+	}
 	if upper-x[i] < min(h, x[i]-lower) {
 		h = -h
 	}

@@ -85,17 +85,20 @@ func (p *plane) project(v []float64) {
 	}
 }
 
-// restore moves x to the nearest point that satisfies the independent rows.
-func (p *plane) restore(x []float64) {
-	k, n := len(p.rows), len(x)
-	if k == 0 {
-		return
-	}
+// gap returns, in p.work, the coordinates along Q of the shortest step from x to the plane.
+func (p *plane) gap(x []float64) []float64 {
 	for j, i := range p.rows {
 		p.work[j] = p.b[i] - p.e.dot(p.a.RawRowView(i), x)
 	}
-	p.e.blas.Dtrsv(blas.Lower, blas.NoTrans, blas.NonUnit, k, p.l, len(p.work), p.work, 1)
-	p.e.blas.Dgemv(blas.Trans, k, n, 1, p.q, n, p.work, 1, 1, x, 1)
+	p.e.blas.Dtrsv(blas.Lower, blas.NoTrans, blas.NonUnit, len(p.rows), p.l, len(p.work), p.work, 1)
+	return p.work[:len(p.rows)]
+}
+
+// restore moves x to the nearest point that satisfies the independent rows.
+func (p *plane) restore(x []float64) {
+	if k, n := len(p.rows), len(x); k > 0 {
+		p.e.blas.Dgemv(blas.Trans, k, n, 1, p.q, n, p.gap(x), 1, 1, x, 1)
+	}
 }
 
 // violation returns the largest residual of a row, relative to the terms that make it up. Rounding

@@ -99,7 +99,7 @@ func (r *run) constrained() bool { return r.plane != nil || r.box.present() }
 
 // moveTo makes a copy of x the current point. g is nil for a method that does not use the gradient.
 func (r *run) moveTo(x []float64, f float64, g []float64) {
-	r.noteStep(x, f)
+	r.noteStep(x)
 	copy(r.x, x)
 	r.f = f
 	r.notePeak()
@@ -127,7 +127,10 @@ func (r *run) projectGradient() {
 
 // restrict projects v on the directions that are open at the current point: along Ax = b, or in the
 // variables that no bound binds.
-func (r *run) restrict(v []float64) {
+func (r *run) restrict(v []float64) { r.restrictAt(v, r.x, r.g) }
+
+// restrictAt is restrict at a point x with the gradient g.
+func (r *run) restrictAt(v, x, g []float64) {
 	if r.plane != nil {
 		// Near a solution the gradient is nearly all across the plane, and one pass leaves its rounding.
 		r.plane.project(v)
@@ -137,7 +140,7 @@ func (r *run) restrict(v []float64) {
 		}
 	}
 	for i := range r.box.lower {
-		if r.box.binds(i, r.x[i], r.g[i]) {
+		if r.box.binds(i, x[i], g[i]) {
 			v[i] = 0
 		}
 	}

@@ -5,25 +5,40 @@ import "math"
 // stopping is what the stopping tests remember.
 type stopping struct {
 	maxIterations int
-	begun         bool    // next has been called
+	begun         bool // next has been called
+	moves         int  // calls of moveTo
+
+	firstGradNorm float64
+	farthest      float64 // an x beyond this has diverged
 	lastStep      float64 // the relative size of the last move
-	moved         bool    // the tests have moved x since jumped was last called
+	lastGradNorm  float64 // before that move
+
+	moved bool      // the tests have moved x since jumped was last called
+	jump  []float64 // by this step
+	audit audit
 }
+
+// divergence is how many times its starting size x may grow.
+const divergence = 1e30
 
 // next closes an iteration, or the start, and reports whether another should follow. For a method that
 // uses the gradient it tests for convergence; in doing so it may move x, which jumped reports.
 func (r *run) next() bool {
 	if r.begun {
 		r.counts.Iterations++
+	} else {
+		r.begun, r.firstGradNorm, r.farthest = true, r.gradNorm, divergence*max(maxAbs(r.x), 1)
 	}
-	r.begun = true
 	if r.opts.Callback != nil {
 		if err := r.opts.Callback(Iteration{r.x, r.f, r.gradNorm, r.radius, r.counts}); err != nil {
 			r.cancel(err)
 		}
 	}
-	if r.g != nil && (r.gradNorm <= r.opts.GradientTolerance || r.counts.Iterations > 0 && r.lastStep < 1e-12) {
-		r.stop(Converged, Reason{"gradient norm", r.gradNorm, r.opts.GradientTolerance})
+	if size := maxAbs(r.x); size > r.farthest {
+		r.stop(Unbounded, Reason{"f is still falling at a size of x", size, r.farthest})
+	}
+	if r.g != nil && !r.stopped() {
+		r.testConvergence()
 	}
 	if done := r.counts.Iterations; done >= r.maxIterations {
 		r.stop(IterationLimit, Reason{"iterations", float64(done), float64(r.maxIterations)})
@@ -31,9 +46,30 @@ func (r *run) next() bool {
 	return !r.stopped()
 }
 
-// stall is for a method that uses the gradient and can find no better point. It ends the run, as Converged
-// if x proves to be a minimiser, or else finds a better point itself, which jumped reports.
-func (r *run) stall() { r.stop(Stalled, Reason{Test: "no better point"}) }
+// testConvergence calls for an audit when the last step, shrunk as the gradient shrank, suggests that x is
+// within the tolerance. Each audit that fails makes the next wait for more.
+func (r *run) testConvergence() {
+	a := &r.audit
+	guess := math.Inf(1)
+	if r.moves > 0 {
+		guess = r.lastStep * min(1, r.gradNorm/r.lastGradNorm)
+	}
+	switch small := r.gradNorm <= r.opts.GradientTolerance; {
+	case a.shared && r.counts.Iterations < r.maxIterations:
+		// The loop hands each of its Newton steps to settle.
+	case r.gradNorm == 0:
+		r.stall()
+	case small && (a.wait == 0 || r.gradNorm <= a.gradNorm/2), guess <= r.opts.StepTolerance*math.Exp2(-a.wait):
+		if a.gradNorm = r.gradNorm; !r.confirm() && small {
+			r.stall()
+		}
+		a.wait = max(a.wait, math.Log2(r.opts.StepTolerance/max(guess, epsilon*epsilon))) + a.shortfall
+	}
+	// A method cannot start from a point without a gradient.
+	for r.moved && r.gradNorm == 0 && !a.shared && !r.stopped() {
+		r.stall()
+	}
+}
 
 // jumped reports, once, that next or stall has moved x, so that the method's history is out of date.
 func (r *run) jumped() bool {
@@ -50,9 +86,21 @@ func (r *run) relative(step []float64) (worst float64) {
 	return worst
 }
 
-func (r *run) noteStep(x []float64, _ float64) {
-	r.lastStep = 0
+// noteStep records a move to x that is about to be made.
+func (r *run) noteStep(x []float64) {
+	r.moves++
+	r.lastStep, r.lastGradNorm, r.sawMinusInf = 0, r.gradNorm, false
 	for i, v := range x {
 		r.lastStep = max(r.lastStep, math.Abs(v-r.x[i])/r.size(i, v))
 	}
+}
+
+// converge ends the run at a point that has passed every other test.
+func (r *run) converge(reason Reason) {
+	if r.plane != nil {
+		if v := r.plane.violation(r.x); !(v <= feasibility) {
+			r.stop(Stalled, Reason{"relative residual of Ax = b", v, feasibility})
+		}
+	}
+	r.stop(Converged, reason)
 }

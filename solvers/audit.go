@@ -1,0 +1,243 @@
+package solvers
+
+import (
+	"math"
+
+	"github.com/ballast/ballast/trs"
+)
+
+// audit decides whether a point is a minimiser, for every method that uses the gradient.
+//
+// A small gradient or a short step proves nothing without a scale. The step to the minimiser of the true
+// quadratic model has one: it is the distance left to go, whatever the units of f, and it is short only
+// where the Hessian is semidefinite. A poll of f then checks the derivatives themselves.
+type audit struct {
+	model  model
+	steps  *stepper
+	shared bool // the model is the trust region's own
+
+	wait      float64 // log₂ of the margin by which the next audit must seem due
+	shortfall float64 // log₂ of the margin by which the last one failed, from 1 to 10
+	gradNorm  float64 // at the last one
+	jumps     int
+
+	x, g, d []float64
+}
+
+const (
+	// looseTolerance stands in for StepTolerance where rounding lets no step succeed.
+	looseTolerance = 1e-5
+	// flatTolerance does so where the decrease that is left is less than the rounding of f.
+	flatTolerance = 1e-3
+	// maxJumps limits how often the audit may move x for a method that cannot.
+	maxJumps = 60
+)
+
+// adopt makes the audit use a trust region's model, whose factor is then shared.
+func (a *audit) adopt(r *run, m model) {
+	a.model, a.shared = m, true
+	a.reserve(r)
+}
+
+func (a *audit) reserve(r *run) {
+	if a.x == nil {
+		a.x, a.g, a.d, r.jump = r.vector(), r.vector(), r.vector(), r.vector()
+	}
+}
+
+// prepareAudit makes the audit's model that of the current point, and reports whether it could.
+func (r *run) prepareAudit() bool {
+	a := &r.audit
+	a.reserve(r)
+	if a.model == nil {
+		m, err := r.auditModel()
+		if err != nil {
+			return false
+		}
+		a.model = m
+	}
+	if a.steps == nil {
+		a.steps = newStepper(r, a.model)
+	}
+	return a.model.update() == nil
+}
+
+func (r *run) auditModel() (model, error) {
+	if p := &r.problem; r.n <= denseLimit || p.Hess != nil && p.HessVec == nil {
+		return newMatrixModel(r, TrustRegionOptions{})
+	}
+	m, err := newProductModel(r, trs.Lanczos)
+	m.tolerance = 1e-4
+	return m, err
+}
+
+// extent returns the magnitude of variable i for moves that must show in f.
+func (r *run) extent(i int) float64 { return max(math.Abs(r.x[i]), r.typical(i)) }
+
+// wideRadius returns a radius that lets every variable change by its extent.
+func (r *run) wideRadius() float64 {
+	for i := range r.audit.d {
+		r.audit.d[i] = r.extent(i)
+	}
+	return r.audit.model.length(r.audit.d)
+}
+
+// confirm audits a point that a method has reached, and reports whether that ended the run or moved x.
+func (r *run) confirm() bool {
+	a := &r.audit
+	a.shortfall = 10
+	if !r.prepareAudit() {
+		return false
+	}
+	p, ok := a.steps.propose(r.wideRadius())
+	if !ok || !p.newton {
+		return false
+	}
+	a.shortfall = min(max(math.Log2(r.relative(a.steps.step)/r.opts.StepTolerance), 1), 10)
+	return r.settle(a.steps.step)
+}
+
+// settle takes Newton's step from the current point. If that or the gradient is within its tolerance, it
+// ends the run or moves x, and reports so.
+func (r *run) settle(newton []float64) bool {
+	if size, tolerance := r.relative(newton), r.opts.StepTolerance; size <= tolerance {
+		r.finish(newton, Reason{"relative step to the minimiser", size, tolerance})
+		return true
+	}
+	return r.settleByGradient()
+}
+
+func (r *run) settleByGradient() bool {
+	if tolerance := r.opts.GradientTolerance; tolerance == 0 || r.gradNorm > tolerance {
+		return false
+	}
+	if _, stands := r.poll(nil, true); stands {
+		r.converge(Reason{"gradient norm", r.gradNorm, r.opts.GradientTolerance})
+	}
+	return true
+}
+
+// finish ends the run unless the poll finds a better point. It takes the last Newton step, which squares
+// the error, if that makes the gradient smaller: f is too flat here to judge it.
+func (r *run) finish(newton []float64, reason Reason) {
+	if _, stands := r.poll(newton, false); !stands {
+		return
+	}
+	if a := &r.audit; r.relative(newton) > epsilon && r.place(a.x, newton) {
+		if f := r.value(a.x); finite(f) && r.gradient(a.g, a.x, f) && r.restrictedNorm(a.x, a.g) <= r.gradNorm {
+			r.moveTo(a.x, f, a.g)
+		}
+	}
+	r.converge(reason)
+}
+
+// restrictedNorm returns what gradNorm would be at x, where the gradient is g.
+func (r *run) restrictedNorm(x, g []float64) float64 {
+	d := r.audit.d
+	copy(d, g)
+	r.restrictAt(d, x, g)
+	return maxAbs(d)
+}
+
+// stall is for a method that uses the gradient and can find no better point. It ends the run, as Converged
+// if x proves to be a minimiser, or else finds a better point itself, which jumped reports.
+func (r *run) stall() {
+	a := &r.audit
+	moves, overflowed := r.moves, r.sawMinusInf
+	if r.stopped() {
+		return
+	}
+	stuck := Reason{Test: "no step lowers f, and the Hessian is not finite"}
+	if r.prepareAudit() {
+		stuck = r.auditStall()
+	}
+	switch {
+	case r.moves != moves && a.jumps <= maxJumps:
+	case overflowed || r.sawMinusInf || r.f < -0x1p960:
+		r.stop(Unbounded, Reason{Test: "f falls to the end of the range of float64"})
+	default:
+		r.stop(Stalled, stuck)
+	}
+}
+
+// auditStall ends the run, or moves x, or returns the reason why x is not a minimiser.
+func (r *run) auditStall() Reason {
+	a := &r.audit
+	radius := r.wideRadius()
+	p, ok := a.steps.propose(radius)
+	step, distance := a.steps.step, 0.0
+	for i, s := range step {
+		distance = max(distance, math.Abs(s)/r.extent(i))
+	}
+	stuck := Reason{"no step lowers f; relative step to the model's minimiser", distance, looseTolerance}
+	const precise = "relative step to the minimiser, at the limit of precision"
+	switch newton := ok && p.newton; {
+	case newton && r.settle(step):
+	case newton && distance <= looseTolerance:
+		r.finish(step, Reason{precise, distance, looseTolerance})
+	case r.rescue(radius):
+	case r.settleByGradient():
+	case newton && distance <= flatTolerance && -p.value <= rounding(r.f):
+		if _, ok := a.steps.propose(radius); ok {
+			r.finish(step, Reason{precise, distance, flatTolerance})
+		}
+	default:
+		r.settleSingular()
+	}
+	return stuck
+}
+
+// rescue tries the model's steps for ever smaller radii, and moves to the first that is an advance: in f,
+// or in the gradient where f cannot tell. This is how a first-order method leaves a saddle.
+func (r *run) rescue(radius float64) bool {
+	a := &r.audit
+	for range 14 {
+		p, ok := a.steps.propose(radius)
+		if !ok || !(p.value < 0) || !r.place(a.x, a.steps.step) {
+			return false
+		}
+		f, noise := r.value(a.x), rounding(r.f)
+		lower := f < r.f-noise && f-r.f <= p.value/10
+		if (lower || f <= r.f+noise) && r.gradient(a.g, a.x, f) && (lower || r.restrictedNorm(a.x, a.g) < r.gradNorm/2) {
+			r.jumpTo(f)
+			return true
+		}
+		radius = min(radius, p.length) / 8
+	}
+	return false
+}
+
+// jumpTo moves to the audit's point, where the value is f.
+func (r *run) jumpTo(f float64) {
+	a := &r.audit
+	copy(r.jump, a.x)
+	r.axpy(-1, r.x, r.jump)
+	r.moveTo(a.x, f, a.g)
+	r.moved = true
+	if a.jumps++; a.jumps > maxJumps {
+		r.stop(Stalled, Reason{"the method's steps fail where f still falls; restarts", float64(a.jumps), maxJumps})
+	}
+}
+
+// settleSingular is for a point where no step of the model lowers f, yet the model has no minimiser near.
+// That is so on a valley of minimisers, where the least curvature is rounding of either sign. The gradient
+// must then be as small as a minute change in x would make it.
+func (r *run) settleSingular() {
+	curvature, stands := r.poll(nil, false)
+	if !stands {
+		return
+	}
+	slope := 0.0
+	for i, g := range r.pg {
+		slope = max(slope, math.Abs(g)*r.extent(i))
+	}
+	tolerance := 1e-11
+	if r.problem.Grad == nil {
+		tolerance = max(1e-8, 1e-2*math.Sqrt(epsilon*math.Abs(r.f)/curvature))
+	}
+	if slope == 0 {
+		r.converge(Reason{"gradient over curvature, with a singular Hessian", 0, 1e-11})
+	} else if curvature > 0 && slope <= tolerance*curvature {
+		r.converge(Reason{"gradient over curvature, with a singular Hessian", slope / curvature, tolerance})
+	}
+}
