@@ -13,7 +13,13 @@ func (steepest) propose([]float64) bool { return false }
 func (steepest) learn(*lineMove)        {}
 func (steepest) forget()                {}
 
-func solveSteepest(r *run) error { return r.searchLines(steepest{}, exactSearch) }
+func solveSteepest(r *run) error { return r.searchGradients(steepest{}, exactSearch) }
+
+// searchGradients allows for the many cheap steps of a method that converges linearly.
+func (r *run) searchGradients(method lineMethod, style searchStyle) error {
+	r.limitIterations(200_000 + 20*min(r.n, 1e6))
+	return r.searchLines(method, style)
+}
 
 // spectral is the method of Barzilai and Borwein (1988). With constraints it is the spectral projected
 // gradient of Birgin, Martínez and Raydan (2000).
@@ -24,10 +30,10 @@ type spectral struct {
 }
 
 func solveLongSpectral(r *run) error {
-	return r.searchLines(&spectral{r: r, long: true}, nonmonotoneSearch)
+	return r.searchGradients(&spectral{r: r, long: true}, nonmonotoneSearch)
 }
 
-func solveShortSpectral(r *run) error { return r.searchLines(&spectral{r: r}, nonmonotoneSearch) }
+func solveShortSpectral(r *run) error { return r.searchGradients(&spectral{r: r}, nonmonotoneSearch) }
 
 func (m *spectral) forget() { m.alpha = 0 }
 
@@ -67,7 +73,7 @@ func (r *run) relax(factor func(k int, l *ray, t float64) float64) error {
 		return fmt.Errorf("solvers: method %v needs the minimum along each line, which the search %s does not find",
 			r.opts.Method, s)
 	}
-	return r.searchLines(&relaxed{factor: factor}, exactSearch)
+	return r.searchGradients(&relaxed{factor: factor}, exactSearch)
 }
 
 // The short steps are those of Dai and Yuan (2003).

@@ -2,6 +2,7 @@ package solvers
 
 import (
 	"cmp"
+	"errors"
 	"math"
 
 	"github.com/ballast/ballast/solvers/internal/linesearch"
@@ -68,6 +69,9 @@ func (r *run) searchLines(method lineMethod, style searchStyle) error {
 			l.restart()
 		}
 	}
+	if errors.Is(r.err, errStartHessian) {
+		return r.err
+	}
 	return nil
 }
 
@@ -102,6 +106,8 @@ func (l *lineLoop) descend() bool {
 	if l.length == 0 {
 		l.length = cmp.Or(maxAbs(l.x)/4, 1)
 	}
+	// The slope must not overflow.
+	l.length = min(l.length, math.MaxFloat64/float64(l.n)/l.gradNorm/2)
 	for i, g := range l.pg {
 		l.ray.d[i] = -l.length * (g / l.gradNorm)
 	}
@@ -114,7 +120,7 @@ func (l *lineLoop) follow(proposed bool) bool {
 		return false
 	}
 	t := l.search()
-	if t == 0 && l.ray.admitNoise() {
+	if t < creep*l.ray.search.Min && l.ray.admitNoise() {
 		t = l.search()
 	}
 	if t == 0 || !l.ray.usable(t) {

@@ -9,7 +9,7 @@ type progress struct {
 	steps  int
 
 	lowF, lowNorm float64 // the least f and gradient norm so far
-	idle          int     // the steps since either fell
+	idle          int     // the steps since either fell to any purpose
 	owed          float64 // the fall in f that the slopes have promised since f last fell
 	noise         float64
 }
@@ -37,9 +37,12 @@ func (p *progress) note(r *run, change, noise float64) {
 	p.owed -= change
 	p.noise = max(p.noise, noise)
 	if r.f < p.lowF {
-		p.lowF, p.idle, p.owed, p.noise = r.f, 0, 0, noise
+		p.lowF, p.owed, p.noise = r.f, 0, noise
+		if r.lastStep > creep*epsilon {
+			p.idle = 0
+		}
 	}
-	if r.gradNorm < p.lowNorm {
+	if r.gradNorm < 0.9*p.lowNorm {
 		p.lowNorm, p.idle = r.gradNorm, 0
 	}
 }

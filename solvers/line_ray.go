@@ -10,6 +10,10 @@ import (
 // the stopping tests come before overflow.
 const longestStep = 1e10
 
+// As multiples of the least step that changes x, a step under creep is no more than rounding, and over one
+// under shortTrial the slopes tell the change in a smooth f better than its values do.
+const creep, shortTrial = 1e3, 1e9
+
 // ray is the change in f from the current point along d, bent to stay within the bounds.
 //
 // Where the change is lost in the noise of f, the trapezoidal rule on the slopes replaces it, as in Hager
@@ -19,7 +23,7 @@ type ray struct {
 	search linesearch.Search
 	d      []float64
 	length float64 // the largest magnitude in d
-	jitter float64 // the largest change in f over a trial too short to cause one
+	jitter float64 // the farthest that f has been from its tangent over a short trial
 	noise  float64 // a jitter that has defeated a search
 
 	// The last trial.
@@ -55,7 +59,7 @@ func (l *ray) aim() bool {
 			largest = a
 		}
 		if l.d[i] != 0 {
-			sensitivity += math.Abs(x * r.g[i])
+			sensitivity += math.Abs(epsilon * x * r.g[i])
 		}
 	}
 	if math.Abs(l.change) > 1e3*l.noise {
@@ -66,7 +70,7 @@ func (l *ray) aim() bool {
 		Line: l, Slope: slope, Smooth: smooth,
 		First: min(1, longest), Min: epsilon / 4 / r.relative(l.d), Max: longest,
 		// Rounding x changes f too.
-		Noise: max(rounding(r.f)+epsilon*sensitivity, l.noise),
+		Noise: max(rounding(r.f)+sensitivity, l.noise),
 	}
 	l.length, l.t, l.jitter = length, 0, 0
 	return true
@@ -101,8 +105,8 @@ func (l *ray) Value(t float64) float64 {
 	l.t, l.f, l.sloped = t, l.r.value(l.x), false
 	l.change = l.f - l.r.f
 	s := &l.search
-	if t <= 1e3*s.Min && finite(l.change) {
-		l.jitter = max(l.jitter, math.Abs(l.change))
+	if t <= shortTrial*s.Min && finite(l.change) {
+		l.jitter = max(l.jitter, math.Abs(l.change-t*s.Slope))
 	}
 	if math.Abs(l.change) <= s.Noise && t <= s.Smooth {
 		switch estimate := t * (s.Slope + l.Slope(t)) / 2; {
@@ -165,7 +169,7 @@ func (l *ray) Slope(t float64) float64 {
 // usable makes t the last trial, and reports whether f and the gradient are finite there.
 func (l *ray) usable(t float64) bool { return !math.IsNaN(l.Slope(t)) }
 
-// admitNoise reports whether a failed search has shown f to be noisier than was thought, as it is where
+// admitNoise reports whether a fruitless search has shown f to be noisier than was thought, as it is where
 // large terms cancel, and if so allows for that.
 func (l *ray) admitNoise() bool {
 	if 4*l.jitter <= l.search.Noise {

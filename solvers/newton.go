@@ -1,6 +1,7 @@
 package solvers
 
 import (
+	"errors"
 	"math"
 
 	"gonum.org/v1/gonum/blas"
@@ -30,10 +31,21 @@ func solveNewton(r *run) error {
 	return r.searchLines(m, looseSearch)
 }
 
+// lostHessian is for a Hessian that is not finite. That is an error at the start, and elsewhere calls for
+// steepest descent. It returns false, for propose.
+func (r *run) lostHessian() bool {
+	if r.moves == 0 && !r.stopped() && (r.problem.Hess != nil || r.problem.HessVec != nil) {
+		r.cancel(errStartHessian)
+	}
+	return false
+}
+
+var errStartHessian = errors.New("solvers: at the start, the Hessian is not finite")
+
 func (m *modifiedNewton) propose(d []float64) bool {
 	r := m.r
 	if !r.hessian(m.hess, r.x, r.g) || !m.load() {
-		return false
+		return r.lostHessian()
 	}
 	r.counts.Factorizations++
 	if r.backend.LAPACK().Dpotrf(blas.Upper, r.n, m.a, r.n) {

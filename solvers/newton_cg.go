@@ -5,6 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/ballast/ballast/internal/dense"
 )
 
 // inexactNewton runs conjugate gradients on Hd = −g until the residual is η‖g‖. η falls as √‖g‖, which
@@ -50,6 +52,9 @@ func (m *inexactNewton) solve(d []float64, eta float64) bool {
 	// Rounding takes an ill-conditioned system past n steps.
 	for k := range 4*r.n + 10 {
 		curvature := m.multiply()
+		if k == 0 && math.IsNaN(curvature) {
+			return r.lostHessian()
+		}
 		alpha := rr / math.Abs(curvature)
 		if !finite(alpha) || alpha == 0 {
 			return k > 0
@@ -83,6 +88,9 @@ func (m *inexactNewton) multiply() float64 {
 		h := m.hess.RawSymmetric()
 		r.blas.Dsymv(blas.Upper, r.n, 1, h.Data, h.Stride, m.p, 1, 0, m.hp, 1)
 	} else if !r.hessVec(m.hp, r.x, r.g, m.p) {
+		return math.NaN()
+	}
+	if m.hess != nil && !dense.Finite(m.hp) {
 		return math.NaN()
 	}
 	r.restrict(m.hp)
