@@ -7,6 +7,11 @@ import "context"
 // A run that finds none is not an error: see Result.Status. If ctx or the callback ends the run, their
 // error is returned with the best point so far. Any other error is in the input, and the Result is zero.
 func Minimize(ctx context.Context, p Problem, x0 []float64, opts Options) (Result, error) {
+	return minimize(ctx, p, x0, opts, nil)
+}
+
+// minimize is Minimize with an observer of each iteration's point, which may be nil.
+func minimize(ctx context.Context, p Problem, x0 []float64, opts Options, observe func(x []float64, f float64, g []float64)) (Result, error) {
 	r, err := newRun(ctx, p, x0, opts)
 	if err != nil {
 		return Result{}, err
@@ -14,6 +19,7 @@ func Minimize(ctx context.Context, p Problem, x0 []float64, opts Options) (Resul
 	if r.opts.Method, err = chooseMethod(&p, len(x0), &opts); err != nil {
 		return Result{}, err
 	}
+	r.observe = observe
 	spec := methodTable[r.opts.Method]
 	if err := r.begin(spec.can&usesGradient != 0); err != nil {
 		return Result{}, err

@@ -31,8 +31,9 @@ func newModel(r *run, o TrustRegionOptions) (model, error) {
 		return nil, err
 	case secant:
 		return newSecantModel(m, o.Model), nil
-	case o.Model == AutoModel && p.Hess == nil && p.HessVec == nil && tune[6] > 0:
-		return newSecantModel(m, AutoModel), nil
+	case o.Model == AutoModel && p.Hess == nil && p.HessVec == nil && m.proves():
+		r.audit.model = m
+		return &refreshedModel{secantModel: newSecantModel(m, SR1Model)}, nil
 	}
 	if m.proves() {
 		r.audit.adopt(r, m)

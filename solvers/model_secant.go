@@ -12,9 +12,8 @@ type secantModel struct {
 	kind     Model
 	y, bs    []float64
 	fresh    bool // B is a multiple of the identity that no step has informed
+	loaded   bool // the solver has B
 	expected int  // the run's count of moves if only this loop has moved x
-	stale    bool
-	age      int
 }
 
 func newSecantModel(m *matrixModel, kind Model) *secantModel {
@@ -22,11 +21,10 @@ func newSecantModel(m *matrixModel, kind Model) *secantModel {
 }
 
 func (m *secantModel) update() error {
-	if m.kind == AutoModel && (m.moves != m.expected || m.stale) {
-		m.expected, m.stale, m.age, m.version = m.moves, false, 0, -1
-		return m.matrixModel.update()
+	if m.moves == m.expected && m.loaded {
+		return nil
 	}
-	if m.moves != m.expected || m.load() != nil {
+	if m.loaded = true; m.moves != m.expected || m.load() != nil {
 		// The first step is one of steepest descent, as long as x.
 		length := m.norm(m.x)
 		if length == 0 {
@@ -55,11 +53,13 @@ func (m *secantModel) solve(step []float64, held []bool, radius float64) (propos
 func (m *secantModel) wantsRejected() bool { return m.kind != BFGSModel }
 
 func (m *secantModel) learn(s, g []float64, ratio float64) {
+	if g == nil {
+		return
+	}
 	if ratio >= acceptRatio {
 		m.expected++
 	}
-	m.age++
-	m.stale = ratio < tune[7] && float64(m.age) > tune[6]*float64(m.n)
+	m.version, m.loaded = -1, false
 	copy(m.y, g)
 	m.axpy(-1, m.g, m.y)
 	if sy := m.dot(s, m.y); m.fresh && sy > 0 {
@@ -68,7 +68,7 @@ func (m *secantModel) learn(s, g []float64, ratio float64) {
 	}
 	m.fresh = false
 	m.multiply(m.bs, s)
-	if m.kind == BFGSModel || m.kind == AutoModel && tune[5] == 0.501 && m.dot(s, m.y) > 0 && m.dot(s, m.bs) > 0 {
+	if m.kind == BFGSModel {
 		m.dampedBFGS(s)
 	} else {
 		m.symmetricRankOne(s)

@@ -112,9 +112,17 @@ func (p *poller) alongFlatAxes() {
 		clear(p.audit.d)
 		p.audit.d[i] = 1
 		if p.restrict(p.audit.d); p.normalize() {
-			if p.change(100); !p.found {
-				p.change(-100)
-			}
+			p.outwards(1)
+			p.outwards(-1)
+		}
+	}
+}
+
+// outwards goes along the audit's direction until f changes, which may take it off a plateau.
+func (p *poller) outwards(sign float64) {
+	for _, share := range [...]float64{0.01, 0.1, 0.5, 0.9} {
+		if p.found || p.change(sign*share/p.distance) > rounding(p.f)+p.noise {
+			return
 		}
 	}
 }

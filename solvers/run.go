@@ -14,9 +14,10 @@ import (
 // run is the state that every method shares: the current point, and what the stopping tests remember.
 type run struct {
 	evaluator
-	opts   Options // with Method, StepTolerance and MaxIterations filled in
-	plane  *plane  // nil without Ax = b
-	radius float64 // for the callback
+	opts    Options // with Method, StepTolerance and MaxIterations filled in
+	plane   *plane  // nil without Ax = b
+	radius  float64 // for the callback
+	observe func(x []float64, f float64, g []float64)
 
 	// The current point. Only moveTo changes it.
 	x        []float64

@@ -12,6 +12,7 @@ type stopping struct {
 	farthest      float64 // an x beyond this has diverged
 	lastStep      float64 // the relative size of the last move
 	lastGradNorm  float64 // before that move
+	creeping      int     // moves in a row that were far below the tolerance
 
 	moved bool      // the tests have moved x since jumped was last called
 	jump  []float64 // by this step
@@ -28,6 +29,9 @@ func (r *run) next() bool {
 		r.counts.Iterations++
 	} else {
 		r.begun, r.firstGradNorm, r.farthest = true, r.gradNorm, divergence*max(maxAbs(r.x), 1)
+	}
+	if r.observe != nil {
+		r.observe(r.x, r.f, r.g)
 	}
 	if r.opts.Callback != nil {
 		if err := r.opts.Callback(Iteration{r.x, r.f, r.gradNorm, r.radius, r.counts}); err != nil {
@@ -55,6 +59,9 @@ func (r *run) testConvergence() {
 		guess = r.lastStep * min(1, r.gradNorm/r.lastGradNorm)
 	}
 	switch small := r.gradNorm <= r.opts.GradientTolerance; {
+	case r.creeping >= maxIdle:
+		r.creeping = 0
+		r.stall()
 	case a.shared && r.counts.Iterations < r.maxIterations:
 		// The loop hands each of its Newton steps to settle.
 	case r.gradNorm == 0:
@@ -90,8 +97,16 @@ func (r *run) relative(step []float64) (worst float64) {
 func (r *run) noteStep(x []float64) {
 	r.moves++
 	r.lastStep, r.lastGradNorm, r.sawMinusInf = 0, r.gradNorm, false
+	r.creeping++
+	creep := min(r.opts.StepTolerance, defaultStepTolerance) / 10
 	for i, v := range x {
-		r.lastStep = max(r.lastStep, math.Abs(v-r.x[i])/r.size(i, v))
+		d := math.Abs(v - r.x[i])
+		if size := r.size(i, v); d > r.lastStep*size {
+			r.lastStep = d / size
+		}
+		if r.creeping > 0 && d > creep*r.extent(i) {
+			r.creeping = 0
+		}
 	}
 }
 

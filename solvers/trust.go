@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/ballast/ballast/trs"
 )
 
 // model is a quadratic gᵀs + sᵀHs/2 that stands for the change in f from the run's current point.
@@ -21,7 +23,7 @@ type model interface {
 
 // learner is a model that is built from the gradients along the way.
 type learner interface {
-	// learn takes in the gradient g at the end of the step s from the current point.
+	// learn takes in the gradient g at the end of the step s from the current point, or nil.
 	learn(s, g []float64, ratio float64)
 	// wantsRejected reports whether the gradient at a rejected point is worth its cost.
 	wantsRejected() bool
@@ -70,7 +72,9 @@ func solveTrustRegion(r *run) error {
 	if err != nil {
 		return err
 	}
-	r.radius = o.Radius
+	if r.radius = o.Radius; o.Step != trs.Cauchy {
+		r.limitIterations(3000 + 20*min(r.n, 1e6))
+	}
 	return r.trustRegion(m, o.Rule)
 }
 
@@ -137,8 +141,12 @@ func (t *trustRegion) try(step []float64, p proposal) {
 			accept, radius = false, p.length/4
 		}
 	}
-	if learns && hasGradient {
-		l.learn(step, t.trialG, ratio)
+	if learns {
+		var g []float64
+		if hasGradient {
+			g = t.trialG
+		}
+		l.learn(step, g, ratio)
 		t.current = false
 	}
 	t.radius = min(max(radius, 0x1p-1000), 0x1p1000)

@@ -2,8 +2,8 @@ package solvers
 
 import "math"
 
-// firstRadius is free of the units of f. It lets Newton's step through unless that is out of all
-// proportion to the start and to the Cauchy step.
+// firstRadius is free of the units of f. It is a tenth of the start or of the Cauchy step, since a bold
+// first step can land on a plateau; but it lets Newton's step through unless that is out of all proportion.
 func (t *trustRegion) firstRadius() float64 {
 	radius := t.model.length(t.x)
 	if t.gradNorm > 0 {
@@ -19,13 +19,11 @@ func (t *trustRegion) firstRadius() float64 {
 		radius = 1
 	}
 	radius = min(radius, 0x1p900)
-	if p, ok := t.steps.propose(tune[0] * radius); ok && p.newton {
-		return max(radius*tune[1], 1.01*p.length)
+	if p, ok := t.steps.propose(100 * radius); ok && p.newton {
+		return max(radius/10, 1.01*p.length)
 	}
-	return radius * tune[1]
+	return radius / 10
 }
-
-var tune = [8]float64{10, 1, 2, 4, 0.1, 0.5, 0, 0}
 
 // radiusByRatio returns the radius that follows a step that ended at the value f.
 func (t *trustRegion) radiusByRatio(step []float64, p proposal, f, ratio float64) float64 {
@@ -35,9 +33,9 @@ func (t *trustRegion) radiusByRatio(step []float64, p proposal, f, ratio float64
 	case ratio < poorRatio:
 		return p.length / 2
 	case math.Abs(ratio-1) < 0.05:
-		return max(t.radius, tune[3]*p.length)
+		return max(t.radius, 4*p.length)
 	case ratio > goodRatio:
-		return max(t.radius, tune[2]*p.length)
+		return max(t.radius, 2*p.length)
 	}
 	return t.radius
 }
@@ -49,7 +47,7 @@ func (t *trustRegion) parabola(slope, f float64) float64 {
 	if !(share > 0) {
 		return 0.25
 	}
-	return min(max(share, tune[4]), tune[5])
+	return min(max(share, 0.1), 0.5)
 }
 
 // shorten returns the share of the step that the rule takes in its place, and the value there; or 1.
