@@ -30,7 +30,7 @@ type Variable struct {
 type Differencer struct {
 	// J has a column for each element of x. Those that are not variables are zero.
 	J dense.View
-	// Error is the relative error of each variable's column.
+	// Error is the relative error of each column.
 	Error []float64
 
 	blas    blas.Float64
@@ -53,7 +53,7 @@ type column struct {
 // New returns a Differencer for m values and n elements of x.
 func New(kernel blas.Float64, f Function, m, n int, variables []Variable) *Differencer {
 	d := &Differencer{
-		J: dense.RowMajor(n, m, make([]float64, n*m), m).T(), Error: make([]float64, len(variables)),
+		J: dense.RowMajor(n, m, make([]float64, n*m), m).T(), Error: make([]float64, n),
 		blas: kernel, f: f, point: make([]float64, n), spare: make([]float64, m),
 	}
 	for i := range d.values {
@@ -81,16 +81,16 @@ func (d *Differencer) Update(x, at []float64, careful bool) (failed int) {
 		dst := d.J.Data[c.Index*d.J.CS:][:d.J.Rows]
 		var ok bool
 		if !careful {
-			d.Error[k], ok = d.quick(dst, c)
+			d.Error[c.Index], ok = d.quick(dst, c)
 		}
 		if !ok {
 			if !d.search(dst, c) {
 				return c.Index
 			}
-			d.Error[k] = c.err
+			d.Error[c.Index] = c.err
 		}
 		// A worse column would pass for a dependent one, and its variable be left alone.
-		d.Error[k] = min(d.Error[k], 1e-4)
+		d.Error[c.Index] = min(d.Error[c.Index], 1e-4)
 	}
 	return -1
 }

@@ -23,8 +23,7 @@ type Spread struct {
 // Spread analyses the variables that are not held.
 func (m *Model) Spread(held []bool) Spread {
 	f, n := m.face, len(held)
-	f.choose(held, nil, m.Norm)
-	f.stale = true
+	m.hold(held)
 	s := Spread{Rank: f.rank, Root: dense.RowMajor(f.rank, n, make([]float64, f.rank*n), n), Undetermined: make([]bool, n)}
 	for j, norm := range m.Norm {
 		s.Undetermined[j] = !held[j] && norm == 0
@@ -60,31 +59,4 @@ func (f *face) pseudoinverse(s *Spread) {
 		turn := min(0.01, 10*f.tolerance*inverse)
 		s.Undetermined[j] = 1-inside > turn*turn+f.model.rounding
 	}
-}
-
-// Blind reports whether some direction leaves the model unchanged, among the
-// variables that no bound holds. If so, it projects p on those directions.
-func (m *Model) Blind(p []float64, in Region) bool {
-	m.start(in)
-	f, blind := m.face, false
-	for j, norm := range m.Norm {
-		if norm == 0 {
-			blind = true
-		} else if m.path.held[j] || !f.deficient() {
-			p[j] = 0
-		}
-	}
-	if !f.deficient() {
-		return blind
-	}
-	for i, sigma := range f.sigma[:f.rank] {
-		along, row := 0.0, f.a.Row(i)
-		for k, j := range f.free {
-			along += row[k] / sigma * (p[j] * f.unit[k])
-		}
-		for k, j := range f.free {
-			p[j] -= along * (row[k] / sigma) / f.unit[k]
-		}
-	}
-	return true
 }

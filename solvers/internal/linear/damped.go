@@ -34,8 +34,8 @@ const (
 // solve sets the free elements of p to the minimiser within ‖Dp‖ ≤ radius or, if
 // straight, to the undamped step cut to that length. It reports whether the radius
 // limited the step.
-func (f *face) solve(p, scale []float64, radius float64, straight bool) (limited bool) {
-	d := &f.damped
+func (f *face) solve(p []float64, radius float64, straight bool) (limited bool) {
+	d, scale := &f.damped, f.model.Scale
 	z, reach := d.z[:len(f.free)], f.reach()
 	if reach == 0 || radius == 0 {
 		for _, j := range f.free {

@@ -24,9 +24,11 @@ type face struct {
 	// stale says that the face is not that of the present model at p = 0.
 	stale bool
 
+	held      []bool
 	free      []int
 	unit      []float64
-	tolerance float64
+	tolerance float64 // the relative error of a column
+	rcond     float64 // about the reciprocal of A's condition number
 	rank      int
 	a         dense.View
 	b         []float64
@@ -41,7 +43,7 @@ func newFace(b backend.Backend, m *Model) *face {
 	n, k := len(m.Norm), len(m.c)
 	f := &face{
 		model: m, lapack: b.LAPACK(), stale: true,
-		free: make([]int, 0, n), unit: make([]float64, n), b: make([]float64, k),
+		held: make([]bool, n), free: make([]int, 0, n), unit: make([]float64, n), b: make([]float64, k),
 		store: newStack(k, n+1), sigma: make([]float64, k), u: make([]float64, k*k), iwork: make([]int, k),
 		damped: newDamped(k, n),
 	}
@@ -52,16 +54,17 @@ func newFace(b backend.Backend, m *Model) *face {
 }
 
 // choose makes f the face of the variables that are not held, after the held ones
-// have moved by p. A nil p is no move. scale is the shape of the trust region.
-func (f *face) choose(held []bool, p, scale []float64) {
-	m := f.model
+// have moved by p. A nil p is no move.
+func (f *face) choose(held []bool, p []float64) {
+	m, scale := f.model, f.model.Scale
+	copy(f.held, held)
 	f.free = f.free[:0]
 	for j, norm := range m.Norm {
 		if !held[j] && norm > 0 {
 			f.free = append(f.free, j)
 		}
 	}
-	f.stale, f.rank = p != nil, 0
+	f.stale, f.rank, f.rcond = p != nil, 0, 1
 	if len(f.free) == 0 {
 		return
 	}
@@ -108,8 +111,8 @@ func (f *face) triangular() bool {
 	if n < len(f.unit) {
 		s.compress(f.lapack)
 	}
-	rcond := f.lapack.Dtrcon(lapack.MaxColumnSum, blas.Upper, blas.NonUnit, n, s.Data, s.RS, f.work, f.iwork)
-	if !(rcond > 10*math.Sqrt(float64(n))*f.tolerance) {
+	f.rcond = f.lapack.Dtrcon(lapack.MaxColumnSum, blas.Upper, blas.NonUnit, n, s.Data, s.RS, f.work, f.iwork)
+	if !(f.rcond > 10*math.Sqrt(float64(n))*f.tolerance) {
 		return false
 	}
 	f.rank, f.a = n, s.Sub(0, 0, n, n)
@@ -132,6 +135,7 @@ func (f *face) truncate() {
 		return
 	}
 	for f.rank < k && f.sigma[f.rank] > f.tolerance*max(1, f.sigma[0]) {
+		f.rcond = f.sigma[f.rank] / f.sigma[0]
 		f.rank++
 	}
 	m.blas.Dgemv(blas.Trans, rows, k, 1, f.u, k, m.image, 1, 0, f.b, 1)

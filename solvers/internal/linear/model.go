@@ -11,14 +11,17 @@ import (
 
 const eps = 0x1p-52
 
-// Model is ‖c + Rp‖²/2, which differs from ‖r + Jp‖²/2 by a constant. Its
-// variables are a choice of J's columns, and every slice has one value for each.
+// Model is ‖c + Rp‖²/2, which differs from ‖r + Jp‖²/2 by a constant. Every
+// slice has one value for each variable.
 type Model struct {
 	// Norm holds the norms of the columns, and Gradient holds J′r.
 	Norm, Gradient []float64
 	// Error holds the relative error of each column beyond rounding. It is the
 	// caller's to set, and decides what counts as a dependence among columns.
 	Error []float64
+	// Scale is the D of the trust region. It is the caller's to set after each Factor,
+	// and must be positive wherever Norm is.
+	Scale []float64
 
 	blas     blas.Float64
 	reducer  *reducer
@@ -26,21 +29,17 @@ type Model struct {
 	r        dense.View
 	c, image []float64
 	face     *face
-	path     path
 }
 
-// New returns a model of m rows and the given columns, of which there must be one
-// at least. It allocates all that it needs.
-func New(b backend.Backend, m int, columns []int) *Model {
-	n := len(columns)
+// New returns a model of m rows and n columns, with all the memory that it needs.
+func New(b backend.Backend, m, n int) *Model {
 	k := min(m, n)
 	model := &Model{
-		Norm: make([]float64, n), Gradient: make([]float64, n), Error: make([]float64, n),
-		blas: b.BLAS(), reducer: newReducer(b, m, columns),
+		Norm: make([]float64, n), Gradient: make([]float64, n), Error: make([]float64, n), Scale: make([]float64, n),
+		blas: b.BLAS(), reducer: newReducer(b, m, n),
 		// The errors of a QR factorisation add up like a random walk.
 		rounding: eps * (16 + math.Sqrt(float64(m)) + float64(k)),
 		c:        make([]float64, k), image: make([]float64, k),
-		path: newPath(n),
 	}
 	model.face = newFace(b, model)
 	return model
@@ -63,13 +62,10 @@ func (m *Model) Factor(rows Rows) bool {
 	return dense.Finite(m.Norm) && dense.Finite(m.c)
 }
 
-// Decrease returns how far the model falls along the step p.
-func (m *Model) Decrease(p []float64) (fall float64) {
+// Image returns ‖Jp‖.
+func (m *Model) Image(p []float64) float64 {
 	m.blas.Dgemv(blas.NoTrans, m.r.Rows, m.r.Cols, 1, m.r.Data, m.r.RS, p, 1, 0, m.image, 1)
-	for i, v := range m.image {
-		fall -= v * (m.c[i] + v/2)
-	}
-	return fall
+	return m.norm(m.image)
 }
 
 func (m *Model) norm(x []float64) float64 { return m.blas.Dnrm2(len(x), x, 1) }

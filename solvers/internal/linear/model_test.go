@@ -14,25 +14,16 @@ import (
 	"github.com/ballast/ballast/internal/testmat"
 )
 
-func every(n int) []int {
-	columns := make([]int, n)
-	for j := range columns {
-		columns[j] = j
-	}
-	return columns
-}
-
 // problem is a random model whose variables have very different units.
 type problem struct {
 	Rows
 	*Model
-	Region
 }
 
 func newProblem(t *testing.T, b backend.Backend, src testmat.Source, m, n, rank int) problem {
 	t.Helper()
 	j := testmat.Mul(src.Matrix(m, rank), src.Matrix(rank, n))
-	p := problem{Rows: Rows{J: j, RHS: src.Vector(m)}, Model: New(b, m, every(n))}
+	p := problem{Rows: Rows{J: j, RHS: src.Vector(m)}, Model: New(b, m, n)}
 	for k := range n {
 		unit := math.Pow(10, float64(src.IntN(41)-20))
 		testmat.Fill(j.ColRange(k, k+1), func(i, _ int) float64 { return unit * j.At(i, k) })
@@ -40,10 +31,9 @@ func newProblem(t *testing.T, b backend.Backend, src testmat.Source, m, n, rank 
 	if !p.Factor(p.Rows) {
 		t.Fatal("not finite")
 	}
-	for _, norm := range p.Norm {
-		p.Scale = append(p.Scale, norm*(1+9*src.Float64()))
+	for k, norm := range p.Norm {
+		p.Scale[k] = norm * (1 + 9*src.Float64())
 	}
-	p.Lower, p.Upper = slices.Repeat([]float64{math.Inf(-1)}, n), slices.Repeat([]float64{math.Inf(1)}, n)
 	return p
 }
 
@@ -65,8 +55,15 @@ func TestStepIsOptimalForItsLength(t *testing.T) {
 			rank := min(m, n, src.Pick(1, 3, 99))
 			p, step := newProblem(t, b, src, m, n, rank), make([]float64, n)
 			radius := math.Pow(10, float64(src.Pick(-30, -9, -2, -1, 0, 1, 9)))
-			limited := p.Step(step, p.Region, radius, false)
+			held := make([]bool, n)
+			if held[0] = src.Flip(); held[0] {
+				step[0] = float64(src.IntN(2)) / p.Scale[0]
+			}
+			limited := p.Step(step, held, radius, false)
 			z, g := p.scaled(step)
+			if held[0] {
+				z[0], g[0] = 0, 0
+			}
 			length, lambda := floats.Norm(z, 2), 0.0
 			if limited {
 				lambda = -floats.Dot(z, g) / floats.Dot(z, z)
@@ -82,46 +79,26 @@ func TestStepIsOptimalForItsLength(t *testing.T) {
 	})
 }
 
-func TestBoundedStepsDescendAndStayInside(t *testing.T) {
-	src := testmat.NewSource(t, 2)
-	for range 500 {
-		m, n := src.Pick(2, 5, 30), src.Pick(1, 2, 5, 20)
-		p, step := newProblem(t, backend.Default(), src, m, n, min(m, n, src.Pick(3, 99))), make([]float64, n)
-		for j, s := range p.Scale {
-			p.Lower[j], p.Upper[j] = -float64(src.IntN(3))/s, float64(src.IntN(3))/s/10
-		}
-		radius, reach := math.Pow(10, float64(src.Pick(-2, 0, 9))), p.Newton(step, p.Region)
-		p.Step(step, p.Region, radius, src.Flip())
-		for j, v := range step {
-			if !(v >= p.Lower[j] && v <= p.Upper[j]) {
-				t.Fatalf("step[%d] = %g is outside [%g, %g]", j, v, p.Lower[j], p.Upper[j])
-			}
-		}
-		if z, _ := p.scaled(step); floats.Norm(z, 2) > 1.06*radius || (p.Decrease(step) > 0) != (reach > 0) {
-			t.Fatalf("%d×%d: length %g of %g, decrease %g, reach %g", m, n, floats.Norm(z, 2), radius, p.Decrease(step), reach)
-		}
-	}
-}
-
 func TestTallMatrixInLanes(t *testing.T) {
 	const m, n = 70001, 9
-	src, columns := testmat.NewSource(t, 3), []int{0, 2, 3, 4, 5, 6, 7, 8}
-	rows := Rows{J: src.Matrix(n, m).T(), Weight: src.Vector(m), RHS: src.Vector(m)}
+	src := testmat.NewSource(t, 3)
+	rows := Rows{J: src.Matrix(n, m).T(), Weight: src.Vector(m), RHS: src.Vector(m), Skip: []int{0}}
 	rows.Weight[5] = 0
-	want := make([]float64, len(columns))
-	for k, j := range columns {
+	want := make([]float64, n)
+	for j := 1; j < n; j++ {
 		for i, w := range rows.Weight {
-			want[k] += w * rows.J.At(i, j) * rows.RHS[i]
+			want[j] += w * rows.J.At(i, j) * rows.RHS[i]
 		}
 	}
-	rows.J.Set(5, 0, math.NaN())
+	rows.J.Set(5, 1, math.NaN())
+	rows.J.Set(6, 0, math.NaN())
 	var first []float64
 	for _, threads := range []int{1, 0} {
 		b, err := backend.Open("go", backend.WithThreads(threads))
 		if err != nil {
 			t.Fatal(err)
 		}
-		model := New(b, m, columns)
+		model := New(b, m, n)
 		if !model.Factor(rows) || len(model.reducer.lanes) < 2 || !floats.EqualApprox(model.Gradient, want, 1e-11) {
 			t.Fatalf("%d lanes: gradient %v, want %v", len(model.reducer.lanes), model.Gradient, want)
 		}
@@ -138,7 +115,7 @@ func TestFactorRefusesWhatIsNotFinite(t *testing.T) {
 			for at := range 15 {
 				j := dense.RowMajor(5, 3, make([]float64, 15), 3)
 				j.Data[at] = bad
-				if New(b, 5, every(3)).Factor(Rows{J: j, RHS: make([]float64, 5)}) {
+				if New(b, 5, 3).Factor(Rows{J: j, RHS: make([]float64, 5)}) {
 					t.Errorf("%v at element %d was accepted", bad, at)
 				}
 			}
@@ -151,7 +128,7 @@ func BenchmarkFactor(b *testing.B) {
 		m, n := size[0], size[1]
 		b.Run(fmt.Sprintf("%dx%d", m, n), func(b *testing.B) {
 			src := testmat.NewSource(b, 1)
-			rows, model := Rows{J: src.Matrix(m, n), RHS: src.Vector(m)}, New(backend.Default(), m, every(n))
+			rows, model := Rows{J: src.Matrix(m, n), RHS: src.Vector(m)}, New(backend.Default(), m, n)
 			for b.Loop() {
 				model.Factor(rows)
 			}

@@ -7,11 +7,12 @@ import (
 )
 
 // Rows is a linear problem as its owner stores it: row i is Weight[i]·J[i,:],
-// with the right-hand side RHS[i]. A nil Weight is all ones, and a row whose
-// weight is 0 may hold anything in J.
+// with the right-hand side RHS[i]. A nil Weight is all ones. A row whose weight
+// is 0, and a column that Skip lists, count as zero whatever J holds.
 type Rows struct {
 	J           dense.View
 	Weight, RHS []float64
+	Skip        []int
 }
 
 // reducer finds the triangle of a tall [J r] by stacking one block of rows after
@@ -21,7 +22,6 @@ type Rows struct {
 // does not depend on the number of threads.
 type reducer struct {
 	backend backend.Backend
-	columns []int
 	lanes   []stack
 	rows    Rows
 }
@@ -45,17 +45,27 @@ const (
 	blocksPerLane = 4
 )
 
-func newReducer(b backend.Backend, m int, columns []int) *reducer {
-	width := len(columns) + 1
+func newReducer(b backend.Backend, m, n int) *reducer {
+	width := n + 1
 	block, lanes := blockRows(width), 1
 	for lanes < maxLanes && m/(2*lanes*blocksPerLane) >= block {
 		lanes *= 2
 	}
-	r := &reducer{backend: b, columns: columns, lanes: make([]stack, lanes)}
+	r := &reducer{backend: b, lanes: make([]stack, lanes)}
 	for i := range r.lanes {
-		r.lanes[i] = newStack(min(m, block+width), width)
+		r.lanes[i] = newStack(min(m, block)+zeroRows(m, width), width)
 	}
 	return r
+}
+
+// zeroRows is the height of the triangle of zeros that a lane starts from. With no
+// row of data as a pivot, a huge residual in a row of no weight leaves no rounding in
+// the rest. A wide matrix goes without, to keep the memory in proportion to its size.
+func zeroRows(m, width int) int {
+	if m < width {
+		return 0
+	}
+	return width
 }
 
 func newStack(rows, cols int) stack {
@@ -91,7 +101,8 @@ func (r *reducer) reduce(rows Rows) dense.View {
 // Do reduces the rows of one lane.
 func (r *reducer) Do(lane int) {
 	s := &r.lanes[lane]
-	s.used = 0
+	s.used = zeroRows(r.rows.J.Rows, s.Cols)
+	s.RowRange(0, s.used).Zero()
 	for i, end := dense.Share(lane, len(r.lanes), r.rows.J.Rows, 1); i < end; {
 		count := min(end-i, s.Rows-s.used)
 		r.load(s.RowRange(s.used, s.used+count), i)
@@ -103,8 +114,7 @@ func (r *reducer) Do(lane int) {
 
 // load fills dst with the rows from first on.
 func (r *reducer) load(dst dense.View, first int) {
-	jac, n := r.rows.J, len(r.columns)
-	whole := jac.CS == 1 && jac.Cols == n
+	jac, n := r.rows.J, r.rows.J.Cols
 	for i := range dst.Rows {
 		row, weight := dst.Row(i), 1.0
 		if r.rows.Weight != nil {
@@ -114,12 +124,15 @@ func (r *reducer) load(dst dense.View, first int) {
 		switch src := jac.Data[(first+i)*jac.RS:]; {
 		case weight == 0:
 			clear(row)
-		case whole && weight == 1:
+		case jac.CS == 1 && weight == 1:
 			copy(row[:n], src)
 		default:
-			for k, j := range r.columns {
-				row[k] = weight * src[j*jac.CS]
+			for j := range row[:n] {
+				row[j] = weight * src[j*jac.CS]
 			}
+		}
+		for _, j := range r.rows.Skip {
+			row[j] = 0
 		}
 	}
 }

@@ -1,113 +1,76 @@
 package linear
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
-// Region is where a step p may go: Lower ≤ p ≤ Upper, and ‖Dp‖ within a radius,
-// for the positive D = diag(Scale). Lower ≤ 0 ≤ Upper. Between two calls of
-// Factor, a model must always be given the same Region.
-type Region struct {
-	Scale, Lower, Upper []float64
-}
-
-// path is the workspace for a step that bends along the bounds.
-type path struct {
-	held          []bool
-	target, point []float64
-}
-
-func newPath(n int) path {
-	return path{held: make([]bool, n), target: make([]float64, n), point: make([]float64, n)}
-}
-
-// start chooses the face of the variables that the gradient does not press against
-// a bound.
-func (m *Model) start(in Region) {
-	for j, g := range m.Gradient {
-		m.path.held[j] = in.Lower[j] == 0 && g >= 0 || in.Upper[j] == 0 && g <= 0
+// Step sets the elements of p that are not held to the Levenberg-Marquardt step
+// within ‖Dp‖ ≤ radius, or if straight to the Gauss-Newton step cut to that length.
+// The held ones stay as they are, and do not count in the length. It reports whether
+// the radius limited the step.
+func (m *Model) Step(p []float64, held []bool, radius float64, straight bool) (limited bool) {
+	shifted := false
+	for j := range p {
+		if !held[j] {
+			p[j] = 0
+		}
+		shifted = shifted || p[j] != 0
 	}
-	if m.face.stale {
-		m.face.choose(m.path.held, nil, in.Scale)
+	if shifted {
+		m.face.choose(held, p)
+	} else {
+		m.hold(held)
+	}
+	return m.face.solve(p, radius, straight)
+}
+
+// hold makes the face that of the variables that are not held.
+func (m *Model) hold(held []bool) {
+	if m.face.stale || !slices.Equal(held, m.face.held) {
+		m.face.choose(held, nil)
 	}
 }
 
-// Newton sets p to the shortest minimiser of the model, with the variables held
-// that the gradient presses against a bound and no other limit. It returns ‖Jp‖,
-// which is zero exactly at a stationary point.
-func (m *Model) Newton(p []float64, in Region) (reach float64) {
-	m.start(in)
+// Newton describes the shortest minimiser p of the model.
+type Newton struct {
+	// Reach is ‖Jp‖, the part of the residual that p removes. It is zero exactly at a
+	// stationary point.
+	Reach float64
+	// Blur is the most Reach that the errors of J could make from a unit residual.
+	Blur float64
+	// Deficient says that some direction does not change the model.
+	Deficient bool
+}
+
+// Newton sets p to the shortest minimiser in the variables that are not held.
+func (m *Model) Newton(p []float64, held []bool) Newton {
 	clear(p)
-	m.face.solve(p, in.Scale, math.Inf(1), true)
-	return m.face.reach()
+	m.Step(p, held, math.Inf(1), true)
+	f := m.face
+	return Newton{f.reach(), f.tolerance / f.rcond, f.deficient()}
 }
 
-// Step sets p to the Levenberg-Marquardt step or, if straight, to the Gauss-Newton
-// step cut to the radius. It reports whether the radius limited the step.
-//
-// A step that would cross bounds is projected on them, the variables that it stops
-// are held at exactly Lower or Upper, and the rest are solved for again. The model
-// falls with each such pass.
-func (m *Model) Step(p []float64, in Region, radius float64, straight bool) (limited bool) {
-	m.start(in)
-	clear(p)
-	held, target, left := m.path.held, m.path.target, radius
-	for range len(p) {
-		copy(target, p)
-		limited = m.face.solve(target, in.Scale, left, straight)
-		first, fraction := firstBound(p, target, in)
-		if first < 0 {
-			if m.face.stale && m.Decrease(target) < m.Decrease(p) {
-				break // A cut step, or one with less radius to use, can be worse.
-			}
-			copy(p, target)
-			break
+// ProjectOnNullSpace keeps the part of p, in the variables that are not held, that
+// does not change the model.
+func (m *Model) ProjectOnNullSpace(p []float64, held []bool) {
+	m.hold(held)
+	f := m.face
+	for j, norm := range m.Norm {
+		if norm > 0 && (held[j] || !f.deficient()) {
+			p[j] = 0
 		}
-		m.advance(p, in, first, fraction)
-		used := 0.0
-		for j, v := range p {
-			held[j] = held[j] || v == in.Lower[j] && target[j] < v || v == in.Upper[j] && target[j] > v
-			if held[j] {
-				used = math.Hypot(used, in.Scale[j]*v/radius)
-			}
-		}
-		left = radius * math.Sqrt(max(0, 1-used*used))
-		m.face.choose(held, p, in.Scale)
 	}
-	return limited
+	if !f.deficient() {
+		return
+	}
+	for i, sigma := range f.sigma[:f.rank] {
+		along, row := 0.0, f.a.Row(i)
+		for k, j := range f.free {
+			along += row[k] / sigma * (p[j] * f.unit[k])
+		}
+		for k, j := range f.free {
+			p[j] -= along * (row[k] / sigma) / f.unit[k]
+		}
+	}
 }
-
-// firstBound returns the variable that first meets a bound on the way from p to
-// target, or -1, and the fraction of the way at which it does.
-func firstBound(p, target []float64, in Region) (first int, fraction float64) {
-	first, fraction = -1, math.Inf(1)
-	for j, v := range target {
-		if v < in.Lower[j] || v > in.Upper[j] {
-			if t := (in.clip(j, v) - p[j]) / (v - p[j]); t < fraction {
-				first, fraction = j, t
-			}
-		}
-	}
-	return first, fraction
-}
-
-// advance moves p towards the target: to the first bound, or to a projection of a
-// point further on if the model is lower there, which settles many bounds at once.
-func (m *Model) advance(p []float64, in Region, first int, fraction float64) {
-	target, point := m.path.target, m.path.point
-	fall := func(t float64) float64 {
-		for j, v := range p {
-			point[j] = in.clip(j, v+t*(target[j]-v))
-		}
-		point[first] = in.clip(first, target[first])
-		return m.Decrease(point)
-	}
-	best, most := fraction, fall(fraction)
-	for t := 1.0; t > max(fraction, 0x1p-6); t /= 2 {
-		if v := fall(t); v > most {
-			best, most = t, v
-		}
-	}
-	fall(best)
-	copy(p, point)
-}
-
-func (in Region) clip(j int, v float64) float64 { return min(max(v, in.Lower[j]), in.Upper[j]) }

@@ -1,0 +1,114 @@
+package solvers
+
+import "math"
+
+// Near the end of a fit the decrease in f is the square of the error in x, and is lost in rounding while x
+// has only half its digits. The part of the residuals that the model can reach is in proportion to that
+// error, so it judges the last steps.
+
+// wobble returns the change in the residuals from rounding x. It stands for the rounding in their terms too.
+func (f *fitter) wobble() (sum float64) {
+	for j, norm := range f.linear.Norm {
+		sum += norm * math.Abs(f.x[j])
+	}
+	return epsilon * sum
+}
+
+// noise returns the change in f that rounding may explain.
+func (f *fitter) noise() float64 { return rounding(f.f) + 4*f.wobble()*(f.pull+f.wobble()) }
+
+// distance returns the Gauss-Newton step relative to x. A parameter near 0 is measured against a magnitude
+// that is small both for that parameter and beside its standard error.
+func (f *fitter) distance() (worst float64) {
+	scatter := f.pull / math.Sqrt(float64(f.given.Size))
+	for j, step := range f.toMin {
+		if step != 0 {
+			worst = max(worst, math.Abs(step)/max(math.Abs(f.x[j]), min(f.size(j, 0), scatter/f.linear.Norm[j])))
+		}
+	}
+	return worst
+}
+
+// nearlyThere reports whether the decrease that is left is too small for f to be a good judge of it.
+func (f *fitter) nearlyThere() bool {
+	reach := f.newton.Reach
+	return reach <= f.polishBelow*f.pull || reach*reach <= 4*f.noise()
+}
+
+// arrived reports whether the current point needs no more work, and by which test.
+func (f *fitter) arrived() (Reason, bool) {
+	reach, distance := f.newton.Reach, f.distance()
+	floor := f.wobble() / 16 / math.Sqrt(float64(f.given.Size))
+	// Where the residuals vanish with x, nothing is relative to x, and a singular J only halves it each time.
+	const patience = 8
+	if f.vanishing++; f.pull > epsilon*f.firstPull || f.relative(f.toMin) > f.aim {
+		f.vanishing = 0
+	}
+	switch {
+	case f.pull == 0 && f.f == 0:
+		return Reason{Test: "the residuals are zero"}, true
+	// A short step that would remove much of the residuals is still worth taking.
+	case distance <= f.aim && (reach <= 1e-3*f.pull || f.aim > fullAccuracy):
+		return Reason{stepTest, distance, f.aim}, true
+	case reach <= floor:
+		return Reason{reachTest, reach / f.unit, floor / f.unit}, true
+	case f.vanishing >= patience:
+		return Reason{stepTest, f.relative(f.toMin), f.aim}, true
+	case f.gradNorm <= f.opts.GradientTolerance && f.gradNorm > 0:
+		return Reason{"gradient norm", f.unscaled(f.gradNorm), f.unscaled(f.opts.GradientTolerance)}, true
+	}
+	return Reason{}, false
+}
+
+const (
+	stepTest  = "relative step to the minimiser"
+	reachTest = "part of the residuals that a step could remove"
+)
+
+// polish takes Gauss-Newton steps for as long as they shrink. It ends the run, or leaves it to the trust region.
+func (f *fitter) polish() {
+	if !f.begun {
+		f.next()
+	}
+	for !f.stopped() {
+		if reason, done := f.arrived(); done {
+			f.converge(reason)
+			return
+		}
+		newton, distance, moved := f.newton, f.distance(), f.relative(f.toMin)
+		noise, blur := f.noise(), 4*f.wobble()+newton.Blur*f.pull
+		switch {
+		case f.contract():
+			f.next()
+			continue
+		case distance <= f.opts.StepTolerance && newton.Reach <= max(blur, 1e-3*f.pull):
+			f.converge(Reason{stepTest + ", at the limit of precision", distance, f.opts.StepTolerance})
+		case newton.Reach <= blur && min(distance, moved) <= 1e-3:
+			f.converge(Reason{reachTest, newton.Reach / f.unit, blur / f.unit})
+		case newton.Reach*newton.Reach > 4*noise:
+			f.polishBelow = newton.Reach / f.pull / 16
+		default:
+			// Large residuals add curvature that the linear model lacks, and the audit has.
+			f.stall()
+		}
+		return
+	}
+}
+
+// contract takes the Gauss-Newton step if the next one would be shorter, and reports whether it did.
+func (f *fitter) contract() bool {
+	const enough = 0.9
+	reach, ceiling := f.newton.Reach, f.f+max(f.noise(), sqrtEpsilon*f.f)
+	if !f.place(f.trial, f.toMin) {
+		return false
+	}
+	value := f.value(f.trial)
+	if !(value <= ceiling) || !f.linearize(f.trial) {
+		return false
+	}
+	if f.aimFrom(f.trial); !(f.newton.Reach < enough*reach) {
+		return false
+	}
+	f.moveTo(f.trial, value, f.linear.Gradient)
+	return true
+}
