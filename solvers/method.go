@@ -46,6 +46,8 @@ const (
 	takesMemory
 	takesTheta
 	takesSeed
+	takesFirstStep
+	takesSamples
 )
 
 // searchesLines is what every method with a line search can do.
@@ -74,6 +76,14 @@ var methodTable = map[Method]methodSpec{
 	PolakRibiere:         {solvePolakRibiere, searchesLines},
 	HestenesStiefel:      {solveHestenesStiefel, searchesLines},
 	DaiYuan:              {solveDaiYuan, searchesLines},
+
+	CoordinateSearch:  {searchWith(newCoordinateSearch, 20_000), takesBounds | takesFirstStep},
+	Powell:            {searchWith(newPowellSearch, 20_000), takesBounds | takesFirstStep},
+	Compass:           {searchWith(newCompassSearch, 200_000), takesBounds | takesFirstStep},
+	CoordinatePattern: {searchWith(newPatternSearch, 200_000), takesBounds | takesFirstStep},
+	RandomWalk:        {searchWith(newRandomWalk, 200_000), takesBounds | takesFirstStep | takesSeed},
+	GridSearch:        {solveGridSearch, takesBounds | takesSamples},
+	RandomSearch:      {solveRandomSearch, takesBounds | takesSamples | takesSeed},
 }
 
 // demand is something that a call may ask of a method.
@@ -93,6 +103,10 @@ func demands(p *Problem, o *Options) []demand {
 		{o.LineSearch.Memory != 0, takesMemory, "Options.LineSearch.Memory"},
 		{o.LineSearch.Theta != 0, takesTheta, "Options.LineSearch.Theta"},
 		{o.Seed != 0, takesSeed, "Options.Seed"},
+		{o.Search.Step != 0, takesFirstStep, "Options.Search.Step"},
+		{o.Search.Points != 0, takesSamples, "Options.Search.Points"},
+		{o.Search.Refinements != 0, takesSamples, "Options.Search.Refinements"},
+		{o.Search.Parallel, takesSamples, "Options.Search.Parallel"},
 	}
 }
 

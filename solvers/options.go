@@ -1,6 +1,7 @@
 package solvers
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/ballast/ballast/backend"
@@ -35,6 +36,8 @@ type Options struct {
 	TrustRegion TrustRegionOptions
 	// LineSearch holds the settings of the methods with a line search.
 	LineSearch LineSearchOptions
+	// Search holds the settings of the methods that use values of f alone.
+	Search SearchOptions
 }
 
 const defaultStepTolerance = 1e-8
@@ -50,5 +53,5 @@ func (o *Options) check() error {
 	case o.MaxEvaluations < 0:
 		return fmt.Errorf("solvers: MaxEvaluations is %d; it must not be negative", o.MaxEvaluations)
 	}
-	return o.LineSearch.check()
+	return cmp.Or(o.LineSearch.check(), o.Search.check())
 }

@@ -24,6 +24,8 @@ const (
 	EvaluationLimit
 	// Canceled means that the context or the callback ended the run.
 	Canceled
+	// Sampled means that a grid or random search is complete. x is its best point, and no more is known.
+	Sampled
 )
 
 var statusNames = [...]string{
@@ -36,6 +38,7 @@ var statusNames = [...]string{
 	IterationLimit:  "iteration-limit",
 	EvaluationLimit: "evaluation-limit",
 	Canceled:        "canceled",
+	Sampled:         "sampled",
 }
 
 // String returns the status in lower case, such as "converged" or "iteration-limit".
