@@ -142,7 +142,7 @@ func (l *lineLoop) follow(proposed bool) bool {
 	}
 	l.length = min(2*t*l.length, math.MaxFloat64)
 	l.moveTo(l.ray.x, l.ray.f, l.ray.g)
-	l.progress.note(l.run, l.ray.change, l.ray.search.Noise)
+	l.progress.note(&l.ray, l.style.search)
 	l.method.learn(&l.move)
 	return true
 }

@@ -2,6 +2,9 @@ package solvers
 
 import "slices"
 
+// patience is how many steps in a row a short run may fail to improve.
+const patience = 50
+
 // progress follows a line-search run through steps whose gain in f cannot be seen, because the search
 // lets f rise or because f is flat to rounding.
 type progress struct {
@@ -25,8 +28,9 @@ func (p *progress) restart(r *run) {
 	*p = progress{recent: p.recent, lowF: r.f, lowNorm: r.gradNorm}
 }
 
-// note records a step to the current point that changed f by about change.
-func (p *progress) note(r *run, change, noise float64) {
+// note records a move to the last trial of l, which the given search found.
+func (p *progress) note(l *ray, search Search) {
+	r, change, noise := l.r, l.change, l.search.Noise
 	for i := range p.recent {
 		p.recent[i] -= change
 	}
@@ -34,11 +38,15 @@ func (p *progress) note(r *run, change, noise float64) {
 	p.recent[p.steps%len(p.recent)] = 0
 
 	p.idle++
+	if search == Wolfe && l.trials > 8 && -change <= noise {
+		// Sound slopes meet the Wolfe conditions in a few trials, so these are noise like f.
+		p.idle += patience / 2
+	}
 	p.owed -= change
 	p.noise = max(p.noise, noise)
 	if r.f < p.lowF {
 		p.lowF, p.owed, p.noise = r.f, 0, noise
-		if r.lastStep > creep*epsilon {
+		if l.t > creep*l.search.Min {
 			p.idle = 0
 		}
 	}
@@ -53,5 +61,5 @@ func (p *progress) allowance() float64 { return slices.Max(p.recent) }
 // stuck reports whether the steps lead nowhere: f does not bear the slopes out, or nothing has improved
 // for a good part of the run.
 func (p *progress) stuck() bool {
-	return p.owed > 8*p.noise || p.idle > 50+p.steps/4
+	return p.owed > 8*p.noise || p.idle > patience+p.steps/4
 }

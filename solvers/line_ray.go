@@ -26,6 +26,8 @@ type ray struct {
 	jitter float64 // the farthest that f has been from its tangent over a short trial
 	noise  float64 // a jitter that has defeated a search
 
+	trials int
+
 	// The last trial.
 	t, f, change float64
 	x            []float64
@@ -50,30 +52,44 @@ func (l *ray) aim() bool {
 	if !(slope < 0) || !finite(slope) {
 		return false
 	}
-	var length, largest, sensitivity float64
-	for i, x := range r.x {
-		if a := math.Abs(l.d[i]); a > length {
-			length = a
-		}
-		if a := math.Abs(x); a > largest {
-			largest = a
-		}
-		if l.d[i] != 0 {
-			sensitivity += math.Abs(epsilon * x * r.g[i])
-		}
-	}
 	if math.Abs(l.change) > 1e3*l.noise {
 		l.noise = 0
 	}
-	longest := min(longestStep*max(largest, 1)/length, math.MaxFloat64)
+	largest, relative, sensitivity := l.measure(slope)
+	longest := min(longestStep*max(largest, 1)/l.length, math.MaxFloat64)
 	l.search = linesearch.Search{
 		Line: l, Slope: slope, Smooth: smooth,
-		First: min(1, longest), Min: epsilon / 4 / r.relative(l.d), Max: longest,
-		// Rounding x changes f too.
+		First: min(1, longest), Min: epsilon / 4 / relative, Max: longest,
 		Noise: max(rounding(r.f)+sensitivity, l.noise),
 	}
-	l.length, l.t, l.jitter = length, 0, 0
+	l.t, l.jitter, l.trials = 0, 0, 0
 	return true
+}
+
+// measure sets length, and returns the largest variable, the size of d relative to x, and the change in f
+// from rounding x. A variable counts in the relative size by its share of the slope, or one that is itself
+// only rounding would make any step seem long.
+func (l *ray) measure(slope float64) (largest, relative, sensitivity float64) {
+	r := l.r
+	var length, shares float64
+	for i, g := range l.baseGradient() {
+		x, d := math.Abs(r.x[i]), math.Abs(l.d[i])
+		if x > largest {
+			largest = x
+		}
+		if d == 0 {
+			continue
+		}
+		if d > length {
+			length = d
+		}
+		share := math.Abs(g * d / slope)
+		shares += share
+		relative += share * d / r.size(i, x)
+		sensitivity += math.Abs(epsilon * x * r.g[i])
+	}
+	l.length = length
+	return largest, relative / shares, sensitivity
 }
 
 // confine makes x + d feasible, and returns the t at which the ray first bends.
@@ -101,6 +117,7 @@ func (l *ray) Value(t float64) float64 {
 	if t == l.t {
 		return l.change
 	}
+	l.trials++
 	l.place(t)
 	l.t, l.f, l.sloped = t, l.r.value(l.x), false
 	l.change = l.f - l.r.f

@@ -188,7 +188,12 @@ func lineRuleAllocation(t *testing.T, opts Options) {
 	for _, p := range problems {
 		allocations := func(iterations int) float64 {
 			opts.MaxIterations = iterations
-			return testing.AllocsPerRun(3, func() { lineSolve(t, p, x0, opts) })
+			// A collection empties the pools of scratch, so take the least of several runs.
+			least := math.Inf(1)
+			for range 5 {
+				least = min(least, testing.AllocsPerRun(1, func() { lineSolve(t, p, x0, opts) }))
+			}
+			return least
 		}
 		if few, more := allocations(1), allocations(5); more > few {
 			t.Errorf("%v allocations in 1 iteration and %v in 5", few, more)

@@ -74,7 +74,12 @@ func (s *Search) try(t float64, lo knot) knot {
 // exhausted reports whether there is nothing to gain between lo and hi. Creeping
 // up to the edge of the domain would leave the next search no room.
 func (s *Search) exhausted(lo, hi knot) bool {
-	return hi.X-lo.X <= max(s.Min, 1e-10*hi.X) || lo.X >= s.Smooth || math.IsInf(hi.F, 1) && lo.X >= hi.X/4
+	resolution := 1e-10
+	if lo.X > 0 && max(-lo.F, math.Abs(hi.F)) <= s.Noise {
+		// Slopes that have no zero on so short a stretch are noise as well.
+		resolution = 1e-2
+	}
+	return hi.X-lo.X <= max(s.Min, resolution*hi.X) || lo.X >= s.Smooth || math.IsInf(hi.F, 1) && lo.X >= hi.X/4
 }
 
 // extrapolate returns a trial beyond b, and whether it is the minimum of a fit.
