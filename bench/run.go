@@ -142,7 +142,7 @@ func (r *Row) derive(b benchmark, peak float64) {
 }
 
 func benchmarks() []benchmark {
-	return slices.Concat(blasBenchmarks(), lapackBenchmarks(), hotPathBenchmarks(), matBenchmarks())
+	return slices.Concat(blasBenchmarks(), lapackBenchmarks(), hotPathBenchmarks(), solverBenchmarks(), matBenchmarks())
 }
 
 // Names lists the groups, and then the benchmarks.

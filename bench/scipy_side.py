@@ -2,7 +2,8 @@
 
 Arguments: a problem, and the rows and columns of its matrix. Standard input: that
 matrix by rows and then the problem's vectors, as little-endian float64. Standard
-output: JSON with the seconds of the faster of two solves, and the answer.
+output: JSON with the seconds of the faster of two solves, less the time in the
+problem's own functions, and the answer.
 """
 
 import json
@@ -11,7 +12,22 @@ import time
 
 import numpy as np
 import scipy
+from scipy.optimize import least_squares, minimize
 from scipy.optimize._trustregion_exact import IterativeSubproblem
+from scipy.special import expit
+
+left_out = []
+
+
+def untimed(function):
+    def call(x):
+        start = time.perf_counter()
+        try:
+            return function(x)
+        finally:
+            left_out.append(time.perf_counter() - start)
+
+    return call
 
 
 def subproblem(h, g):
@@ -22,18 +38,67 @@ def subproblem(h, g):
     return [g @ step + step @ (h @ step) / 2, model.lambda_current]
 
 
+class Reached(Exception):
+    """Ends a minimisation at the point that it carries."""
+
+
+def logistic(a, tolerance):
+    @untimed
+    def value(x):
+        return np.logaddexp(0, -(a @ x)).sum() + x @ x / 2
+
+    def gradient(x):
+        return x - expit(-(a @ x)) @ a
+
+    @untimed
+    def hessian(x):
+        weighted = a * (0.5 / np.cosh(a @ x / 2))[:, None]
+        return weighted.T @ weighted + np.eye(len(x))
+
+    # SciPy's own test is on the 2-norm, which is stricter than that of the other sides.
+    @untimed
+    def test(x):
+        if np.abs(gradient(x)).max() <= tolerance[0]:
+            raise Reached(x)
+
+    try:
+        result = minimize(
+            value,
+            np.zeros(a.shape[1]),
+            method="trust-exact",
+            jac=untimed(gradient),
+            hess=hessian,
+            callback=test,
+            options={"gtol": 0},
+        )
+    except Reached as end:
+        return [value(end.args[0])]
+    sys.exit("trust-exact ends above the gradient norm: " + result.message)
+
+
+def fit(a, y):
+    residuals = untimed(lambda x: np.exp(a @ x) - y)
+    jacobian = untimed(lambda x: np.exp(a @ x)[:, None] * a)
+    result = least_squares(residuals, np.zeros(a.shape[1]), jacobian)
+    if not result.success:
+        sys.exit("least_squares fails: " + result.message)
+    return [2 * result.cost]
+
+
 def main(problem, rows, cols):
     data = np.frombuffer(sys.stdin.buffer.read(), "<f8").copy()
     matrix, rest = data[: rows * cols].reshape(rows, cols), data[rows * cols :]
     seconds = []
     for _ in range(2):
+        left_out.clear()
         start = time.perf_counter()
         answer = problem(matrix, rest)
-        seconds.append(time.perf_counter() - start)
+        seconds.append(time.perf_counter() - start - sum(left_out))
     json.dump({"seconds": min(seconds), "answer": [float(x) for x in answer]}, sys.stdout)
 
 
 if sys.argv[1] == "version":
     print(scipy.__version__)
 else:
-    main({"subproblem": subproblem}[sys.argv[1]], int(sys.argv[2]), int(sys.argv[3]))
+    problems = {"subproblem": subproblem, "logistic": logistic, "fit": fit}
+    main(problems[sys.argv[1]], int(sys.argv[2]), int(sys.argv[3]))

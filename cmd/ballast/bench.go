@@ -24,12 +24,19 @@ func (a *app) benchCommand() *cobra.Command {
 copy (the "peer", in a build with -tags openblas). Run it on an idle machine.
 
 NAME is a benchmark or a group, and defaults to core:
-` + wrap(bench.Names()),
+` + wrap(bench.Names()) + `
+
+The name mgh, alone, compares the default minimiser with gonum's on the Moré-Garbow-Hillstrom problems.`,
 		Example: `  ballast bench dgemm dpotrf --sizes 100,1000
   ballast bench all --sides simd,peer --threads 1 --json`,
-		ValidArgs: bench.Names(),
-		RunE:      a.runE(reportOnly, func(names []string) (outcome, error) { return a.bench(names, o) }),
+		ValidArgs: append(bench.Names(), mghName),
 	}
+	cmd.RunE = a.runE(reportOnly, func(names []string) (outcome, error) {
+		if asksForMGH(names) {
+			return a.benchMGH(cmd, names)
+		}
+		return a.bench(names, o)
+	})
 	cmd.Flags().IntSliceVar(&o.Sizes, "sizes", nil, "the `LIST` of orders (default: each benchmark's own)")
 	cmd.Flags().StringSliceVar(&o.Sides, "sides", nil, "the `LIST` to compare: backends, gonum, peer, scipy (default: all but auto and scipy)")
 	cmd.Flags().DurationVar(&o.Time, "time", 150*time.Millisecond, "about how long to run each side of each row")
