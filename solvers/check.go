@@ -80,7 +80,43 @@ func CheckDerivatives(ctx context.Context, p Problem, x []float64) (DerivativeCh
 	return c.outcome()
 }
 
-// checker compares derivatives at one point, and keeps the worst entry.
+// CheckJacobian is CheckDerivatives for least squares: it compares Jacobian with differences of Func.
+// Residuals of weight 0 are left out.
+func CheckJacobian(ctx context.Context, p LeastSquaresProblem, x []float64) (DerivativeCheck, error) {
+	if err := p.check(len(x)); err != nil {
+		return DerivativeCheck{}, err
+	}
+	if p.Jacobian == nil {
+		return DerivativeCheck{}, errors.New("solvers: the LeastSquaresProblem has no Jacobian to check")
+	}
+	c, err := newChecker(ctx, Problem{Func: func([]float64) float64 { return 0 }, Lower: p.Lower, Upper: p.Upper}, x)
+	if err != nil {
+		return DerivativeCheck{}, err
+	}
+	weighed := func(v []float64) {
+		for i, w := range p.Weights {
+			if w == 0 {
+				v[i] = 0
+			}
+		}
+	}
+	residuals := func(r, x []float64) {
+		p.Func(r, x)
+		weighed(r)
+	}
+	r, jac := make([]float64, p.Size), mat.NewDense(p.Size, c.n, nil)
+	residuals(r, c.x)
+	if err := checkFinite("at x, the residual r", r); err != nil {
+		return DerivativeCheck{}, err
+	}
+	p.Jacobian(jac, c.x)
+	p.Jacobian(jac, c.x)
+	c.compare("Jacobian", p.Size, residuals, func(dst []float64, j int) { weighed(mat.Col(dst, j, jac)) })
+	return c.outcome()
+}
+
+// checker compares derivatives at one point, and keeps the worst entry. The solvers do not clear a
+// callback's output, so each is called twice: one that adds to its output, and does not set it, then shows.
 type checker struct {
 	*run
 	worst DerivativeCheck
@@ -183,9 +219,6 @@ func (c *checker) noteColumn(callback string, entries []slope.Entry, j int) {
 }
 
 func (c *checker) valueOf(dst, x []float64) { dst[0] = c.problem.Func(x) }
-
-// The solvers do not clear a callback's output, so each is called twice here: one that adds to its
-// output, instead of setting it, then shows.
 
 func (c *checker) checkGradient() {
 	g := c.vector()

@@ -190,6 +190,37 @@ func TestCheckKeepsWithinBounds(t *testing.T) {
 	}
 }
 
+func TestCheckJacobian(t *testing.T) {
+	// A narrow peak on a large background, with one value missing.
+	x, weights := []float64{1e-3, 500.2, 1e3}, []float64{1, 1, 0, 1, 1, 1, 1, 1, 1}
+	peak := func(i int, x []float64) (u, height float64) {
+		u = float64(496+i) - x[1]
+		return u, math.Exp(-u*u) + 0/weights[i]
+	}
+	p := LeastSquaresProblem{Size: len(weights), Weights: weights, Func: func(r, x []float64) {
+		for i := range r {
+			_, height := peak(i, x)
+			r[i] = x[0]*height + x[2] - 1000
+		}
+	}}
+	for _, factor := range []float64{2, 2.01, 0} {
+		p.Jacobian = func(jac *mat.Dense, x []float64) {
+			for i := range p.Size {
+				u, height := peak(i, x)
+				jac.SetRow(i, []float64{height, factor * u * x[0] * height, 1})
+			}
+		}
+		c, err := CheckJacobian(t.Context(), p, x)
+		if err != nil || c.OK != (factor == 2) || !c.OK && (c.Callback != "Jacobian" || c.Column != 1) {
+			t.Errorf("factor %v: %v, %v", factor, c, err)
+		}
+	}
+	p.Weights = nil
+	if _, err := CheckJacobian(t.Context(), p, x); err == nil || !strings.Contains(err.Error(), "r[2] is NaN") {
+		t.Errorf("with a NaN residual: %v", err)
+	}
+}
+
 func TestCheckRefuses(t *testing.T) {
 	root := Problem{Func: func(x []float64) float64 { return math.Sqrt(x[0]) }, Grad: func(g, _ []float64) { g[0] = 1 }}
 	with := func(lower, upper float64) Problem {

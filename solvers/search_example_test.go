@@ -6,6 +6,8 @@ import (
 	"log"
 	"math"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/ballast/ballast/solvers"
 )
 
@@ -92,4 +94,21 @@ func ExampleCheckDerivatives() {
 	}
 	fmt.Println(check)
 	// Output: Grad[1] is wrong: 15, where differences give 30 ± 3e-05
+}
+
+func ExampleCheckJacobian() {
+	p := solvers.LeastSquaresProblem{
+		Size: 2,
+		Func: func(r, x []float64) { r[0], r[1] = x[0]*x[1], x[0]-x[1] },
+		Jacobian: func(jac *mat.Dense, x []float64) {
+			jac.SetRow(0, []float64{x[1], x[0]})
+			jac.SetRow(1, []float64{1, 1}) // a sign is lost
+		},
+	}
+	check, err := solvers.CheckJacobian(context.Background(), p, []float64{3, 5})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(check)
+	// Output: Jacobian[1,1] is wrong: 1, where differences give -1 ± 1e-06
 }
