@@ -12,7 +12,7 @@ import (
 // quadratic model has one: it is the distance left to go, whatever the units of f, and it is short only
 // where the Hessian is semidefinite. A poll of f then checks the derivatives themselves.
 type audit struct {
-	model  model
+	model  trueModel
 	steps  *stepper
 	shared bool // the model is the trust region's own
 
@@ -22,6 +22,13 @@ type audit struct {
 	jumps     int
 
 	x, g, d []float64
+}
+
+// trueModel is a model whose curvature is that of f.
+type trueModel interface {
+	model
+	// softest overwrites the vector v with a direction in which the directions of least curvature dominate.
+	softest(v []float64, radius float64) bool
 }
 
 const (
@@ -34,7 +41,7 @@ const (
 )
 
 // adopt makes the audit use a trust region's model, whose factor is then shared.
-func (a *audit) adopt(r *run, m model) {
+func (a *audit) adopt(r *run, m trueModel) {
 	a.model, a.shared = m, true
 	a.reserve(r)
 }
@@ -62,7 +69,7 @@ func (r *run) prepareAudit() bool {
 	return a.model.update() == nil
 }
 
-func (r *run) auditModel() (model, error) {
+func (r *run) auditModel() (trueModel, error) {
 	if p := &r.problem; r.n <= denseLimit || p.Hess != nil && p.HessVec == nil {
 		return newMatrixModel(r, TrustRegionOptions{})
 	}
@@ -124,26 +131,29 @@ func (r *run) finish(newton []float64, reason Reason) {
 		return
 	}
 	if a := &r.audit; r.relative(newton) > epsilon && r.place(a.x, newton) {
-		if f := r.value(a.x); finite(f) && r.gradient(a.g, a.x, f) && r.restrictedNorm(a.x, a.g) <= r.gradNorm {
+		if f := r.value(a.x); finite(f) && r.gradient(a.g, a.x, f) && (f < r.f-rounding(r.f) || r.slope(a.x, a.g) < r.slope(r.x, r.g)) {
 			r.moveTo(a.x, f, a.g)
 		}
 	}
 	r.converge(reason)
 }
 
-// restrictedNorm returns what gradNorm would be at x, where the gradient is g.
-func (r *run) restrictedNorm(x, g []float64) float64 {
+// slope returns the size of the open part of the gradient g at x, with each variable in units of its extent.
+// It overwrites the audit's direction.
+func (r *run) slope(x, g []float64) (steepest float64) {
 	d := r.audit.d
 	copy(d, g)
 	r.restrictAt(d, x, g)
-	return maxAbs(d)
+	for i, v := range d {
+		steepest = max(steepest, math.Abs(v)*r.extent(i))
+	}
+	return steepest
 }
 
 // stall is for a method that uses the gradient and can find no better point. It ends the run, as Converged
 // if x proves to be a minimiser, or else finds a better point itself, which jumped reports.
 func (r *run) stall() {
-	a := &r.audit
-	moves, overflowed := r.moves, r.sawMinusInf
+	moves := r.moves
 	if r.stopped() {
 		return
 	}
@@ -151,13 +161,17 @@ func (r *run) stall() {
 	if r.prepareAudit() {
 		stuck = r.auditStall()
 	}
-	switch {
-	case r.moves != moves && a.jumps <= maxJumps:
-	case overflowed || r.sawMinusInf || r.f < -0x1p960:
-		r.stop(Unbounded, Reason{Test: "f falls to the end of the range of float64"})
-	default:
-		r.stop(Stalled, stuck)
+	if r.moves == moves {
+		r.giveUp(stuck)
 	}
+}
+
+// giveUp ends a run that can go no further.
+func (r *run) giveUp(reason Reason) {
+	if r.sawMinusInf || r.f < -0x1p960 {
+		r.stop(Unbounded, Reason{Test: "f falls to the end of the range of float64"})
+	}
+	r.stop(Stalled, reason)
 }
 
 // auditStall ends the run, or moves x, or returns the reason why x is not a minimiser.
@@ -198,7 +212,7 @@ func (r *run) rescue(radius float64) bool {
 		}
 		f, noise := r.value(a.x), rounding(r.f)
 		lower := f < r.f-noise && f-r.f <= p.value/10
-		if (lower || f <= r.f+noise) && r.gradient(a.g, a.x, f) && (lower || r.restrictedNorm(a.x, a.g) < r.gradNorm/2) {
+		if (lower || f <= r.f+noise) && r.gradient(a.g, a.x, f) && (lower || r.slope(a.x, a.g) < r.slope(r.x, r.g)/2) {
 			r.jumpTo(f)
 			return true
 		}
@@ -215,7 +229,7 @@ func (r *run) jumpTo(f float64) {
 	r.moveTo(a.x, f, a.g)
 	r.moved = true
 	if a.jumps++; a.jumps > maxJumps {
-		r.stop(Stalled, Reason{"the method's steps fail where f still falls; restarts", float64(a.jumps), maxJumps})
+		r.giveUp(Reason{"the method's steps fail where f still falls; restarts", float64(a.jumps), maxJumps})
 	}
 }
 
@@ -227,17 +241,11 @@ func (r *run) settleSingular() {
 	if !stands {
 		return
 	}
-	slope := 0.0
-	for i, g := range r.pg {
-		slope = max(slope, math.Abs(g)*r.extent(i))
-	}
-	tolerance := 1e-11
-	if r.problem.Grad == nil {
+	slope, tolerance := r.slope(r.x, r.g), 1e-11
+	if r.problem.Grad == nil && curvature > 0 {
 		tolerance = max(1e-8, 1e-2*math.Sqrt(epsilon*math.Abs(r.f)/curvature))
 	}
-	if slope == 0 {
-		r.converge(Reason{"gradient over curvature, with a singular Hessian", 0, 1e-11})
-	} else if curvature > 0 && slope <= tolerance*curvature {
-		r.converge(Reason{"gradient over curvature, with a singular Hessian", slope / curvature, tolerance})
+	if ratio := slope / max(curvature, underflow); ratio <= tolerance {
+		r.converge(Reason{"gradient over curvature, with a singular Hessian", ratio, tolerance})
 	}
 }

@@ -3,8 +3,6 @@ package solvers
 import (
 	"math"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/ballast/ballast/internal/dense"
 )
 
@@ -47,12 +45,19 @@ func (d *differencer) partial(dst, x, at []float64, i int) bool {
 	if h == 0 {
 		return false
 	}
-	first, enough := h, 1e4*epsilon*maxAbs(at)
-	longest := min(1e-2*max(size, d.e.peak[i], 1), room)
-	for try := 0; try < 8 && change <= enough && h < longest; try++ {
+	first := h
+	for try := range 12 {
+		// Up to the step that suits a variable of size 1, a modest loss of digits is reason to grow.
+		enough, longest := 1e-6*maxAbs(at), min(cbrtEpsilon*max(size, 1), room)
+		if h > longest/10 {
+			enough, longest = visible*maxAbs(at), min(1e-2*max(size, d.e.peak[i], 1), room)
+		}
+		if change > enough || h >= longest {
+			break
+		}
 		longer := min(longest, h*min(1e3, 3*math.Sqrt(enough/change)))
 		if change == 0 {
-			longer = min(longest, 1e3*h)
+			longer = grown(h, longest, try)
 		}
 		c, ok := d.stencil(d.finer, x, at, i, longer, 0)
 		if !ok {
@@ -65,6 +70,17 @@ func (d *differencer) partial(dst, x, at []float64, i int) bool {
 		d.extrapolate(dst, x, at, i, h)
 	}
 	return !d.e.stopped()
+}
+
+// visible is the relative change in a value that keeps four digits through its rounding.
+const visible = 1e4 * epsilon
+
+// grown returns the step to try after one that showed nothing: a thousand times h, and in the end longest.
+func grown(h, longest float64, try int) float64 {
+	if try >= 4 {
+		return longest
+	}
+	return min(1e3*h, longest)
 }
 
 // defined takes the first difference, with a step of at most h, whose points are in the function's
@@ -157,117 +173,3 @@ func (e *evaluator) differenceGradient(g, x []float64, f float64) bool {
 	return true
 }
 
-// gradientStep is the relative step of a forward difference of gradients: the root of their accuracy.
-func (e *evaluator) gradientStep() float64 {
-	if e.problem.Grad == nil {
-		return 2 * cbrtEpsilon
-	}
-	return sqrtEpsilon
-}
-
-// differenceHessian builds h from a product with each unit vector, and averages it with its transpose.
-func (e *evaluator) differenceHessian(h *mat.SymDense, x, g []float64) bool {
-	e.reserveShifted()
-	raw := h.RawSymmetric()
-	for i := range e.n {
-		if !e.hessianColumn(e.work, x, g, i) {
-			return false
-		}
-		for j, v := range e.work[:i] {
-			at := &raw.Data[j*raw.Stride+i]
-			if lower, upper := e.box.limits(j); lower < upper {
-				*at = *at/2 + v/2
-			}
-		}
-		copy(raw.Data[i*raw.Stride+i:], e.work[i:])
-	}
-	return true
-}
-
-func (e *evaluator) reserveShifted() {
-	if e.shifted == nil {
-		e.shifted, e.work = e.vector(), e.vector()
-	}
-}
-
-// hessianColumn writes column i of the Hessian. As in partial, the step grows while rounding hides it.
-func (e *evaluator) hessianColumn(dst, x, g []float64, i int) bool {
-	if e.problem.HessVec != nil {
-		clear(e.shifted)
-		e.shifted[i] = 1
-		return e.hessVec(dst, x, g, e.shifted)
-	}
-	lower, upper := e.box.limits(i)
-	if lower == upper {
-		clear(dst)
-		return true
-	}
-	copy(e.shifted, x)
-	h := e.gradientStep() * max(math.Abs(x[i]), 1e-2*e.typical(i))
-	if e.spans != nil {
-		h = max(h, e.spans[i])
-	}
-	if upper-x[i] < min(h, x[i]-lower) {
-		h = -h
-	}
-	turned := false
-	for try := range 5 {
-		e.shifted[i] = min(max(x[i]+h, lower), upper)
-		step := e.shifted[i] - x[i]
-		if step == 0 || !e.gradient(dst, e.shifted, math.NaN()) {
-			if turned {
-				return false
-			}
-			h, turned = -h, true
-			continue
-		}
-		e.axpy(-1, g, dst)
-		lost := maxAbs(dst) <= 1e4*epsilon*maxAbs(g)
-		if h *= 1e3; !lost || try == 4 || math.Abs(h) > 1e-3*max(math.Abs(x[i]), 1) {
-			e.scale(1/step, dst)
-			return true
-		}
-	}
-	return false
-}
-
-// differenceProduct takes a forward difference of the gradient along v. Where a bound is in the way on
-// both sides, it splits v into the parts that can go forwards and backwards.
-func (e *evaluator) differenceProduct(dst, x, g, v []float64) bool {
-	e.reserveShifted()
-	clear(dst)
-	relative := 0.0
-	for i, vi := range v {
-		relative = max(relative, math.Abs(vi)/max(math.Abs(x[i]), e.typical(i)))
-	}
-	if relative == 0 {
-		return true
-	}
-	h := e.gradientStep() / relative
-	for _, t := range [...]float64{h, -h} {
-		if !e.shiftWithin(x, v, t, h) {
-			continue
-		}
-		if !e.gradient(e.work, e.shifted, math.NaN()) {
-			return false
-		}
-		e.axpy(-1, g, e.work)
-		e.axpy(1/t, e.work, dst)
-	}
-	return dense.Finite(dst)
-}
-
-// shiftWithin sets e.shifted to x + t·v in the variables whose turn it is: for t = h those that stay
-// within the bounds, and for t = −h the rest. It reports whether any moved.
-func (e *evaluator) shiftWithin(x, v []float64, t, h float64) (moved bool) {
-	for i, vi := range v {
-		lower, upper := e.box.limits(i)
-		ahead := x[i] + h*vi
-		e.shifted[i] = x[i]
-		if fits := ahead >= lower && ahead <= upper; fits == (t == h) {
-			e.shifted[i] = min(max(x[i]+t*vi, lower), upper)
-			moved = moved || e.shifted[i] != x[i]
-		}
-	}
-	return moved
-}

@@ -140,6 +140,10 @@ func (e *evaluator) typical(i int) float64 {
 	if e.peak[i] == 0 {
 		return 1
 	}
+	if e.spans != nil {
+		// Nor can it be so small that f does not feel it.
+		return min(max(e.peak[i], 1e3*e.spans[i]), 1)
+	}
 	return min(e.peak[i], 1)
 }
 
@@ -150,4 +154,4 @@ func (e *evaluator) size(i int, x float64) float64 {
 }
 
 // rounding returns the change in a value f that rounding alone may explain.
-func rounding(f float64) float64 { return 16 * epsilon * math.Abs(f) }
+func rounding(f float64) float64 { return 16*epsilon*math.Abs(f) + underflow }

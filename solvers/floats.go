@@ -4,6 +4,7 @@ import "math"
 
 const (
 	epsilon     = 0x1p-52
+	underflow   = 0x1p-1022
 	sqrtEpsilon = 0x1p-26
 	cbrtEpsilon = 6.055454452393343e-06
 )

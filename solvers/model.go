@@ -136,6 +136,24 @@ func (s *subproblem) solveFace(step, weights []float64, radius float64, multiply
 	return proposal{res.Value, res.Norm, interior, interior && !res.Limited && s.proves()}, nil
 }
 
+// softestOnFace is trueModel.softest, by one step of inverse iteration with the factor at hand.
+func (s *subproblem) softestOnFace(v, weights []float64, radius float64) bool {
+	s.mask(v)
+	divide(v, weights)
+	s.hasGradient = false
+	if s.solver.SetGradient(v) != nil {
+		return false
+	}
+	res, err := s.solver.Solve(radius)
+	if s.counts.Factorizations += res.Factorizations; err != nil {
+		return false
+	}
+	copy(v, res.Step)
+	s.mask(v)
+	divide(v, weights)
+	return true
+}
+
 // proves reports whether an interior step is the model's global minimiser.
 func (s *subproblem) proves() bool {
 	return s.method == trs.Exact || s.method == trs.Eigen || s.method == trs.Lanczos && s.tolerance > 0
@@ -225,6 +243,8 @@ func (m *productModel) solve(step []float64, held []bool, radius float64) (propo
 	}
 	return m.solveFace(step, nil, radius, m.multiply)
 }
+
+func (m *productModel) softest(v []float64, radius float64) bool { return m.softestOnFace(v, nil, radius) }
 
 func (m *productModel) curvature(s []float64) float64 {
 	m.multiply(m.out, s)

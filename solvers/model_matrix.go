@@ -143,6 +143,10 @@ func (m *matrixModel) solve(step []float64, held []bool, radius float64) (propos
 	return m.solveFace(step, m.weights, radius, m.multiply)
 }
 
+func (m *matrixModel) softest(v []float64, radius float64) bool {
+	return m.softestOnFace(v, m.weights, radius)
+}
+
 func (m *matrixModel) multiply(dst, v []float64) {
 	raw := m.h.RawSymmetric()
 	m.blas.Dsymv(blas.Upper, m.n, 1, raw.Data, raw.Stride, v, 1, 0, dst, 1)

@@ -24,7 +24,8 @@ func (m *refreshedModel) solve(step []float64, held []bool, radius float64) (pro
 func (m *refreshedModel) wantsRejected() bool { return false }
 
 func (m *refreshedModel) learn(s, g []float64, ratio float64) {
-	if m.stale = !(ratio >= goodRatio) || g == nil; !m.stale {
+	// A ratio of 2 is what curvature that f does not have would give.
+	if m.stale = !(ratio >= goodRatio && ratio < 1.9) || g == nil; !m.stale {
 		m.secantModel.learn(s, g, ratio)
 	}
 }

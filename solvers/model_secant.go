@@ -64,7 +64,7 @@ func (m *secantModel) learn(s, g []float64, ratio float64) {
 	m.axpy(-1, m.g, m.y)
 	if sy := m.dot(s, m.y); m.fresh && sy > 0 {
 		length := m.norm(s)
-		m.setIdentity(sy / length / length)
+		m.setIdentity(0.9 * sy / length / length) // all of it would leave SR1 nothing to divide by
 	}
 	m.fresh = false
 	m.multiply(m.bs, s)

@@ -104,7 +104,7 @@ func (p *plane) restore(x []float64) {
 // violation returns the largest residual of a row, relative to the terms that make it up. Rounding
 // spreads from any variable to all, so each term counts with a small share of the largest variable.
 func (p *plane) violation(x []float64) (worst float64) {
-	spread := 1e-4 * maxAbs(x)
+	spread := max(1e-4*maxAbs(x), epsilon*maxAbs(p.e.peak))
 	for i, b := range p.b {
 		residual, terms := -b, math.Abs(b)
 		for j, a := range p.a.RawRowView(i) {

@@ -23,22 +23,17 @@ func scatter(v []float64) {
 // newton is the last Newton step, or nil. With sloped, a fall that the gradient explains is no objection.
 // The curvature returned is along a move of each variable by about its extent.
 func (r *run) poll(newton []float64, sloped bool) (curvature float64, stands bool) {
-	a := &r.audit
-	a.reserve(r)
+	r.audit.reserve(r)
 	p := poller{run: r, sloped: sloped, distance: min(max(pollDistance, 100*r.opts.StepTolerance), 0.1)}
+	if newton != nil {
+		p.noise = 2 * math.Abs(r.dot(r.pg, newton))
+	}
 	curvature, resolved := p.around()
-	if !p.found && !sloped && newton != nil {
-		copy(a.d, newton)
-		p.try()
+	if !sloped {
+		p.onwards(newton)
 	}
-	if !p.found && !sloped && maxAbs(r.x) > 1e3*maxAbs(r.start) {
-		copy(a.d, r.x)
-		r.axpy(-1, r.start, a.d)
-		p.try()
-	}
-	if !p.found {
-		p.alongFlatAxes()
-	}
+	p.alongSoftest()
+	p.alongFlatAxes()
 	if !p.found && !resolved {
 		r.stop(Flat, Reason{Test: "f does not change near x"})
 	}
@@ -49,54 +44,111 @@ type poller struct {
 	*run
 	sloped   bool
 	distance float64
-	noise    float64 // in f, beyond its own rounding
-	found    bool    // x has moved
+	modelled float64 // the model's curvature along the scattered direction
+	noise    float64 // the fall in f that is no objection: rounding, and what is left within the tolerance
+	found    bool    // x has moved, or the run has ended
+}
+
+// aimScattered sets the audit's direction to one of no pattern, and reports whether any way is open.
+func (p *poller) aimScattered(floor float64) bool {
+	d := p.audit.d
+	scatter(d)
+	for i := range d {
+		d[i] *= max(p.extent(i), floor)
+	}
+	p.restrict(d)
+	if floor > 0 {
+		p.scale(p.distance, d)
+		return true
+	}
+	return p.normalize()
 }
 
 // around tries both ways along a scattered direction. It reports whether there is any sign of a minimum:
 // a rise in f, or curvature in derivatives that do not come from f.
 func (p *poller) around() (curvature float64, resolved bool) {
-	d := p.audit.d
-	scatter(d)
-	for i := range d {
-		d[i] *= p.extent(i)
+	slope := p.slope(p.x, p.g)
+	if !p.aimScattered(0) {
+		return 0, true
 	}
-	p.restrict(d)
-	if !p.normalize() {
-		return 0, true // the constraints leave no way open
-	}
-	modelled := math.Inf(1)
-	if m := p.audit.model; m != nil {
-		modelled = max(m.curvature(d), 0) / p.distance / p.distance
-		// The rounding of a sum of squares whose terms cancel.
-		p.noise = 2*epsilon*math.Sqrt(math.Abs(p.f))*math.Sqrt(modelled) + 16*epsilon*epsilon*modelled
-	}
-	if !finite(p.noise) {
-		p.noise = 0
+	p.modelled = p.curvatureOfAim()
+	if root := math.Sqrt(p.modelled); root > 0 && finite(root) {
+		cancellation := 2 * epsilon * root * (math.Sqrt(math.Abs(p.f)) + 8*epsilon*root) // in a sum of squares
+		left := slope / root
+		p.noise += cancellation + min(4*left*left, looseTolerance*left*root)
 	}
 	for _, stretch := range [...]float64{1, 10} {
-		rise := 0.0
-		for _, t := range [...]float64{stretch, -stretch} {
-			if change := p.change(t); p.found {
-				return 0, true
-			} else if finite(change) {
-				rise = max(rise, change)
+		t := stretch * p.distance
+		if rise := p.rise(stretch); rise > rounding(p.f) {
+			if p.modelled*t*t > 1e3*rise && p.rise(1e-4) > rise/3 {
+				p.found = true
+				p.giveUp(Reason{Test: "f has a pole or a jump at x"})
 			}
-		}
-		if t := stretch * p.distance; rise > rounding(p.f) {
-			return min(2*rise/t/t, modelled), true
-		}
-		if p.problem.Grad != nil && modelled > 0 && finite(modelled) {
-			return modelled, true
+			return min(2*rise/t/t, p.modelled), true
 		}
 	}
-	return 0, p.sloped && p.gradNorm > 0
+	if p.aimScattered(1); maxAbs(p.peak) < 1 {
+		p.rise(1) // a start of 1e-30 need not be the scale of x
+	}
+	return p.modelled, p.problem.Grad != nil && p.modelled > 0x1p-960 || p.sloped && p.gradNorm > 0
+}
+
+// curvatureOfAim returns the model's curvature along the audit's direction, for a move of one extent.
+func (p *poller) curvatureOfAim() float64 {
+	if p.audit.model == nil {
+		return 0
+	}
+	return max(p.audit.model.curvature(p.audit.d), 0) / p.distance / p.distance
+}
+
+// rise returns the larger of the finite rises in f at ±t times the audit's direction.
+func (p *poller) rise(t float64) (most float64) {
+	for _, sign := range [...]float64{1, -1} {
+		if change := p.change(sign * t); finite(change) {
+			most = max(most, change)
+		}
+	}
+	return most
+}
+
+// onwards goes on along the last Newton step, and along the whole run if x has grown much.
+func (p *poller) onwards(newton []float64) {
+	d := p.audit.d
+	if newton != nil {
+		copy(d, newton)
+		p.try()
+	}
+	if maxAbs(p.x) > 1e3*maxAbs(p.start) {
+		copy(d, p.x)
+		p.axpy(-1, p.start, d)
+		p.try()
+	}
+}
+
+// negligible is the share of the usual curvature below which the model does not vouch for a direction.
+const negligible = 1e-7
+
+// alongSoftest tries the direction of least curvature, if it has next to none, as x = y has in
+// (x − y)² + (x + y)³ at the origin.
+func (p *poller) alongSoftest() {
+	if p.found || p.audit.model == nil || !(p.modelled > 0) {
+		return
+	}
+	radius, d := p.wideRadius(), p.audit.d
+	scatter(d)
+	for i := range d {
+		d[i] *= 1e-14 * p.modelled / p.extent(i)
+	}
+	if p.audit.model.softest(d, radius) && p.normalize() && p.curvatureOfAim() <= negligible*p.modelled {
+		p.outwards(1)
+		p.outwards(-1)
+	}
 }
 
 // alongFlatAxes tries the variables that have next to no curvature, as y has in x² − y⁴ at the origin.
 func (p *poller) alongFlatAxes() {
 	m, ok := p.audit.model.(*matrixModel)
-	if !ok {
+	if !ok || p.found {
 		return
 	}
 	along := func(i int) float64 { return math.Abs(m.h.At(i, i)) * p.extent(i) * p.extent(i) }
@@ -105,7 +157,7 @@ func (p *poller) alongFlatAxes() {
 		top = max(top, along(i))
 	}
 	for i := 0; i < p.n && left > 0 && !p.found; i++ {
-		if along(i) > 1e-7*top || p.box.binds(i, p.x[i], p.g[i]) {
+		if along(i) > negligible*top || p.box.binds(i, p.x[i], p.g[i]) {
 			continue
 		}
 		left--
@@ -151,6 +203,9 @@ func (p *poller) normalize() bool {
 
 // change returns the change in f at t times the audit's direction, and moves there if it is a true fall.
 func (p *poller) change(t float64) float64 {
+	if p.found {
+		return 0
+	}
 	a := &p.audit
 	p.along(a.x, p.x, t, a.d)
 	if p.plane != nil {
@@ -165,7 +220,7 @@ func (p *poller) change(t float64) float64 {
 		if p.found = true; p.gradient(a.g, a.x, f) {
 			p.jumpTo(f)
 		} else {
-			p.stop(Stalled, Reason{Test: "f is lower nearby, where the gradient is not finite"})
+			p.giveUp(Reason{Test: "f is lower nearby, where the gradient is not finite"})
 		}
 	}
 	return change

@@ -190,13 +190,13 @@ func (t *trustRegion) advance(f, length float64) {
 // retreat rejects the last step after all, because the model is not finite at its end.
 func (t *trustRegion) retreat() {
 	if t.stopped() || t.previous.length == 0 {
-		t.stop(Stalled, Reason{Test: "the Hessian is not finite"})
+		t.giveUp(Reason{Test: "the Hessian is not finite"})
 		return
 	}
 	tiny := t.lastStep <= 16*epsilon
 	t.moveTo(t.previous.x, t.previous.f, t.previous.g)
 	t.radius, t.previous.length = t.previous.length/4, 0
 	if tiny {
-		t.stop(Stalled, Reason{Test: "the Hessian is not finite just beyond x"})
+		t.giveUp(Reason{Test: "the Hessian is not finite just beyond x"})
 	}
 }
