@@ -1,6 +1,10 @@
 package formula
 
-import "gonum.org/v1/gonum/mat"
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+)
 
 // Values sets dst[i] to the value in row i, with the variables at x.
 func (t *Tape) Values(dst, x []float64) {
@@ -15,6 +19,15 @@ func (t *Tape) Values(dst, x []float64) {
 func (t *Tape) Value(x []float64) float64 {
 	t.forward(x, 0, 1)
 	return t.values[t.result*t.block]
+}
+
+// OnKink reports whether, in the first row, abs or the like is exactly at its corner. A gradient of 0
+// there is the mean of two slopes, and no sign of a minimum.
+func (t *Tape) OnKink(x []float64) bool {
+	t.forward(x, 0, 1)
+	return slices.ContainsFunc(t.steps, func(s step) bool {
+		return s.active && s.op != nil && s.op.kinked != nil && s.op.kinked(t.values[s.a*t.block], t.values[s.b*t.block])
+	})
 }
 
 // Jacobian sets row i of dst to the gradient of the value in row i, by reverse accumulation. The cost
