@@ -14,16 +14,17 @@ type fitter struct {
 	residuals
 	aim float64 // the relative step at which x needs no more work
 
-	widest []float64 // the largest norm so far of each column of J, which is the region's scale
+	widest []float64 // the largest norm so far of each column of J
 	held   []bool
 	newton linear.Newton
 	toMin  []float64 // the Gauss-Newton step from the current point
 
 	// polishBelow is the share of the residuals that the model must reach for the trust region to go on.
-	polishBelow float64
-	paused      bool // the trust region has handed over to polish
-	vanishing   int  // successive points at which x and the residuals seemed to tend to 0
-	firstPull   float64
+	polishBelow  float64
+	paused       bool // the trust region has handed over to polish
+	escapes      int  // moves that lookAround has made
+	triedOrigin  bool
+	leastNullity int
 
 	firstRadius  float64 // of the steps from the current point, or 0
 	trial, probe []float64
@@ -34,6 +35,8 @@ const (
 	fullAccuracy = 1e-12
 	// firstPolish is the first polishBelow. It leaves room for more noise in f than can be foreseen.
 	firstPolish = 1e-4
+	// smallShare is the part of the residuals whose removal would hardly change f.
+	smallShare = 1e-3
 	// maxRounds limits how often the trust region is entered again.
 	maxRounds = 200
 )
@@ -54,7 +57,7 @@ func newFitter(ctx context.Context, p LeastSquaresProblem, x0 []float64, opts Op
 	}
 	f.run, f.given = r, p
 	f.reserve()
-	f.widest, f.held = f.linear.Scale, make([]bool, r.n)
+	f.widest, f.held, f.leastNullity = r.vector(), make([]bool, r.n), r.n
 	f.toMin, f.trial, f.probe = r.vector(), r.vector(), r.vector()
 	// The Gauss-Newton step tells when to stop. The audit, which differences a Hessian, is kept for stalls.
 	r.audit.shared = true
@@ -67,7 +70,6 @@ func (f *fitter) fit() error {
 	if err := f.begin(true); err != nil {
 		return f.explainStart(err)
 	}
-	f.firstPull = f.pull
 	for round := 0; !f.stopped(); round++ {
 		if round == maxRounds {
 			f.stop(Stalled, Reason{"f still falls where the steps fail; restarts", maxRounds, maxRounds})
@@ -94,7 +96,7 @@ func (f *fitter) update() error {
 		f.caution = min(f.caution*4, 1)
 	}
 	f.firstRadius = 0
-	if !f.examine() {
+	if f.tryOrigin(); !f.examine() {
 		return errJacobian
 	}
 	if f.radius == 0 {
@@ -113,7 +115,7 @@ func (f *fitter) examine() bool {
 		return false
 	}
 	f.aimFrom(f.x)
-	if f.rough && (f.newton.Deficient || f.newton.Reach <= 1e-3*f.pull || f.nearlyThere() || f.distance() <= max(f.aim, 1e-5)) {
+	if f.rough && (f.newton.Nullity > 0 || f.newton.Reach <= smallShare*f.pull || f.nearlyThere() || f.distance() <= max(f.aim, 1e-5)) {
 		f.careful, f.linearAt[0] = true, math.NaN()
 		if !f.linearize(f.x) {
 			return false
@@ -124,14 +126,21 @@ func (f *fitter) examine() bool {
 	return true
 }
 
-// aimFrom finds the Gauss-Newton step from x, where the linear model is. The scale of the region never
-// shrinks, which keeps a parameter from running off once it has little effect (Moré, 1978).
+// aimFrom finds the Gauss-Newton step from x, where the linear model is, and the scale of the region.
+//
+// The scale is the largest norm that a column has had, which keeps a parameter from running off once it has
+// little effect (Moré, 1978). For one that has had little from the start, a floor makes a step as long as
+// the residuals change it by no more than ten times its size.
 func (f *fitter) aimFrom(x []float64) {
 	for j, g := range f.linear.Gradient {
 		f.widest[j] = max(f.widest[j], f.linear.Norm[j])
+		if f.linear.Scale[j] = f.widest[j]; f.peak[j] > 0 {
+			f.linear.Scale[j] = max(f.widest[j], f.pull/10/max(f.peak[j], 1))
+		}
 		f.held[j] = f.box.binds(j, x[j], g)
 	}
 	f.newton = f.linear.Newton(f.toMin, f.held)
+	f.leastNullity = min(f.leastNullity, f.newton.Nullity)
 }
 
 // startRadius lets the first step change x by its own size, unless that is as good as 0.
@@ -168,7 +177,7 @@ func (f *fitter) curvature(s []float64) float64 {
 
 func (f *fitter) length(s []float64) float64 {
 	for j, v := range s {
-		f.probe[j] = f.widest[j] * v
+		f.probe[j] = f.linear.Scale[j] * v
 	}
 	return f.norm(f.probe)
 }

@@ -3,25 +3,9 @@ package solvers_test
 import (
 	"testing"
 
-	"github.com/ballast/ballast/internal/formula"
 	"github.com/ballast/ballast/internal/nist"
 	"github.com/ballast/ballast/solvers"
 )
-
-// fitOf returns the problem of fitting an equation to columns of data, with exact derivatives.
-func fitOf(t testing.TB, equation string, parameters []string, columns map[string][]float64) solvers.LeastSquaresProblem {
-	t.Helper()
-	left, right, err := formula.ParseEquation(equation)
-	if err != nil {
-		t.Fatal(err)
-	}
-	rows := len(columns["y"])
-	tape, err := right.Minus(left).Bind(formula.Scope{Variables: parameters, Columns: columns, Rows: rows})
-	if err != nil {
-		t.Fatal(err)
-	}
-	return solvers.LeastSquaresProblem{Size: rows, Func: tape.Values, Jacobian: tape.Jacobian}
-}
 
 func TestLeastSquaresReachesCertifiedValues(t *testing.T) {
 	sets := nist.All(t)

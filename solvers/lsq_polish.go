@@ -14,8 +14,16 @@ func (f *fitter) wobble() (sum float64) {
 	return epsilon * sum
 }
 
+// jitter is wobble, and the rounding that differences have found besides.
+func (f *fitter) jitter() float64 {
+	if f.differencer == nil {
+		return f.wobble()
+	}
+	return f.wobble() + f.differencer.Noise
+}
+
 // noise returns the change in f that rounding may explain.
-func (f *fitter) noise() float64 { return rounding(f.f) + 4*f.wobble()*(f.pull+f.wobble()) }
+func (f *fitter) noise() float64 { return rounding(f.f) + 4*f.jitter()*(f.pull+f.jitter()) }
 
 // distance returns the Gauss-Newton step relative to x. A parameter near 0 is measured against a magnitude
 // that is small both for that parameter and beside its standard error.
@@ -39,21 +47,14 @@ func (f *fitter) nearlyThere() bool {
 func (f *fitter) arrived() (Reason, bool) {
 	reach, distance := f.newton.Reach, f.distance()
 	floor := f.wobble() / 16 / math.Sqrt(float64(f.given.Size))
-	// Where the residuals vanish with x, nothing is relative to x, and a singular J only halves it each time.
-	const patience = 8
-	if f.vanishing++; f.pull > epsilon*f.firstPull || f.relative(f.toMin) > f.aim {
-		f.vanishing = 0
-	}
 	switch {
 	case f.pull == 0 && f.f == 0:
 		return Reason{Test: "the residuals are zero"}, true
 	// A short step that would remove much of the residuals is still worth taking.
-	case distance <= f.aim && (reach <= 1e-3*f.pull || f.aim > fullAccuracy):
+	case distance <= f.aim && (reach <= smallShare*f.pull || f.aim > fullAccuracy):
 		return Reason{stepTest, distance, f.aim}, true
-	case reach <= floor:
+	case reach <= floor && f.relative(f.toMin) <= f.aim:
 		return Reason{reachTest, reach / f.unit, floor / f.unit}, true
-	case f.vanishing >= patience:
-		return Reason{stepTest, f.relative(f.toMin), f.aim}, true
 	case f.gradNorm <= f.opts.GradientTolerance && f.gradNorm > 0:
 		return Reason{"gradient norm", f.unscaled(f.gradNorm), f.unscaled(f.opts.GradientTolerance)}, true
 	}
@@ -76,12 +77,12 @@ func (f *fitter) polish() {
 			return
 		}
 		newton, distance, moved := f.newton, f.distance(), f.relative(f.toMin)
-		noise, blur := f.noise(), 4*f.wobble()+newton.Blur*f.pull
+		noise, blur := f.noise(), 4*f.jitter()+newton.Blur*f.pull
 		switch {
 		case f.contract():
 			f.next()
 			continue
-		case distance <= f.opts.StepTolerance && newton.Reach <= max(blur, 1e-3*f.pull):
+		case distance <= f.opts.StepTolerance && newton.Reach <= max(blur, smallShare*f.pull):
 			f.converge(Reason{stepTest + ", at the limit of precision", distance, f.opts.StepTolerance})
 		case newton.Reach <= blur && min(distance, moved) <= 1e-3:
 			f.converge(Reason{reachTest, newton.Reach / f.unit, blur / f.unit})
@@ -111,4 +112,18 @@ func (f *fitter) contract() bool {
 	}
 	f.moveTo(f.trial, value, f.linear.Gradient)
 	return true
+}
+
+// tryOrigin moves to x = 0, once x has all but vanished, if the residuals are zero there. No test that is
+// relative to x would end such a run, and where J is singular each step only halves x.
+func (f *fitter) tryOrigin() {
+	if f.triedOrigin || f.f == 0 || f.relative(f.x) > f.opts.StepTolerance {
+		return
+	}
+	f.triedOrigin = true
+	clear(f.trial)
+	f.box.project(f.trial)
+	if f.value(f.trial) == 0 && f.linearize(f.trial) && f.pull == 0 {
+		f.moveTo(f.trial, 0, f.linear.Gradient)
+	}
 }

@@ -25,7 +25,8 @@ type residuals struct {
 	root      []float64 // unit·√wᵢ, or nil for ones
 	lossScale float64
 
-	last, lowest weighted
+	// The residuals of the last call, of the best one, and of the last point that was linearised.
+	last, lowest, kept weighted
 
 	jac         *mat.Dense            // nil if it is differenced
 	differencer *jacobian.Differencer // nil if not
@@ -48,6 +49,12 @@ type weighted struct {
 	f    float64
 }
 
+func (w *weighted) set(from *weighted) {
+	w.f = from.f
+	copy(w.x, from.x)
+	copy(w.r, from.r)
+}
+
 // reserve sizes the memory, once the run has checked the bounds.
 func (s *residuals) reserve() {
 	m, n := s.given.Size, s.n
@@ -57,6 +64,7 @@ func (s *residuals) reserve() {
 	}
 	s.last = weighted{x: s.vector(), r: make([]float64, m)}
 	s.lowest = weighted{x: s.vector(), r: make([]float64, m), f: math.Inf(1)}
+	s.kept = weighted{x: s.vector(), r: make([]float64, m), f: math.Inf(1)}
 	s.linear, s.linearAt = linear.New(s.backend, m, n), s.vector()
 	s.linearAt[0] = math.NaN()
 
@@ -106,9 +114,7 @@ func (s *residuals) objective(x []float64) float64 {
 		s.chooseUnit()
 	}
 	if s.last.f = s.loss(s.last.r); s.last.f < s.lowest.f {
-		s.lowest.f = s.last.f
-		copy(s.lowest.x, x)
-		copy(s.lowest.r, s.last.r)
+		s.lowest.set(&s.last)
 	}
 	return s.last.f
 }
@@ -154,16 +160,16 @@ func (s *residuals) loss(r []float64) (sum float64) {
 }
 
 // residualsAt returns the weighted residuals at x, or nil if they are not to be had.
-func (s *residuals) residualsAt(x []float64) []float64 {
-	switch {
-	case finite(s.last.f) && slices.Equal(x, s.last.x):
-		return s.last.r
-	case finite(s.lowest.f) && slices.Equal(x, s.lowest.x):
-		return s.lowest.r
-	case finite(s.value(x)):
-		return s.last.r
+func (s *residuals) residualsAt(x []float64) *weighted {
+	for _, w := range [...]*weighted{&s.last, &s.kept, &s.lowest} {
+		if finite(w.f) && slices.Equal(x, w.x) {
+			return w
+		}
 	}
-	return nil
+	if !finite(s.value(x)) {
+		return nil
+	}
+	return &s.last
 }
 
 // objectiveGradient is the run's Grad.
@@ -182,11 +188,12 @@ func (s *residuals) linearize(x []float64) bool {
 		return true
 	}
 	s.linearAt[0] = math.NaN()
-	r := s.residualsAt(x)
-	if r == nil || !s.differentiate(x, r) {
+	w := s.residualsAt(x)
+	if w == nil || !s.differentiate(x, w.r) {
 		return false
 	}
-	s.weigh(r)
+	s.weigh(w.r)
+	s.kept.set(w)
 	s.counts.Factorizations++
 	if !s.linear.Factor(s.rows) {
 		return false

@@ -73,10 +73,10 @@ func (f *fitter) report() LeastSquaresResult {
 	if status != Canceled && status != EvaluationLimit {
 		f.status = 0
 	}
-	if r := f.residualsAt(x); r != nil {
-		res.RSS = f.unscaled(f.dot(r, r))
-		if f.status == 0 && f.plainModel(x, r) {
-			f.estimateSpread(&res, r)
+	if w := f.residualsAt(x); w != nil {
+		res.RSS = f.unscaled(f.dot(w.r, w.r))
+		if f.status == 0 && f.plainModel(x, w.r) {
+			f.estimateSpread(&res, w.r)
 		}
 	}
 	// What ends the run now costs it only its uncertainty.

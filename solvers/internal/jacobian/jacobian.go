@@ -32,6 +32,9 @@ type Differencer struct {
 	J dense.View
 	// Error is the relative error of each column.
 	Error []float64
+	// Noise is the norm of the rounding in the values, as far as differences have shown it.
+	// It includes that of terms which cancel inside the function.
+	Noise float64
 
 	blas    blas.Float64
 	f       Function
@@ -47,7 +50,7 @@ type Differencer struct {
 // column is a variable, and the record of its last careful difference.
 type column struct {
 	Variable
-	x, step, norm, err float64
+	x, step, norm, err, noise float64
 }
 
 // New returns a Differencer for m values and n elements of x.
@@ -91,6 +94,12 @@ func (d *Differencer) Update(x, at []float64, careful bool) (failed int) {
 		}
 		// A worse column would pass for a dependent one, and its variable be left alone.
 		d.Error[c.Index] = min(d.Error[c.Index], 1e-4)
+	}
+	d.Noise = 0
+	for _, c := range d.columns {
+		if c.noise > 0 && (d.Noise == 0 || c.noise < d.Noise) {
+			d.Noise = c.noise
+		}
 	}
 	return -1
 }

@@ -42,6 +42,7 @@ func (d *Differencer) search(dst []float64, c *column) (found bool) {
 		case ok && (!found || err < best && err < blurred):
 			copy(dst, d.spare)
 			found, best, bestK, bestNorm = true, err, k, t.first/h
+			c.noise = t.noise(err)
 		case best < blurred:
 			// The error has one trough, so the best step is back towards the best so far.
 			move = bestK - k

@@ -76,3 +76,12 @@ func (t table) doubt() float64 {
 	third := t.third / t.change()
 	return max(t.fourth/t.change(), third*math.Sqrt(third))
 }
+
+// noise returns the rounding in the values that would explain the fourth difference,
+// or 0 if the stencil's error is so large that a kink is as likely a cause.
+func (t table) noise(err float64) float64 {
+	if !(err < 1e-4) {
+		return 0
+	}
+	return t.fourth / math.Sqrt(1+16+36+16+1)
+}

@@ -39,8 +39,8 @@ type Newton struct {
 	Reach float64
 	// Blur is the most Reach that the errors of J could make from a unit residual.
 	Blur float64
-	// Deficient says that some direction does not change the model.
-	Deficient bool
+	// Nullity counts the dependences among the columns that are not zero.
+	Nullity int
 }
 
 // Newton sets p to the shortest minimiser in the variables that are not held.
@@ -48,7 +48,7 @@ func (m *Model) Newton(p []float64, held []bool) Newton {
 	clear(p)
 	m.Step(p, held, math.Inf(1), true)
 	f := m.face
-	return Newton{f.reach(), f.tolerance / f.rcond, f.deficient()}
+	return Newton{f.reach(), f.tolerance / f.rcond, len(f.free) - f.rank}
 }
 
 // ProjectOnNullSpace keeps the part of p, in the variables that are not held, that
