@@ -20,6 +20,7 @@ type app struct {
 	flags          commonFlags
 	files          matfile.Reader  // its notes are shown with the result
 	backend        backend.Backend // as --backend and --threads ask; open once a job starts
+	progress       progress
 }
 
 // job is the work of one command. An error means bad input, and nothing else is printed.

@@ -5,6 +5,8 @@
 //	ballast trs H g --radius R
 //	ballast sweep H g (--lambda LIST | --radius LIST)
 //	ballast qp G c [A b]
+//	ballast fit DATA --model MODEL --start NAME=VALUE,...
+//	ballast minimize FORMULA --start NAME=VALUE,...
 //	ballast bench [NAME...]
 //	ballast info
 //
@@ -30,6 +32,8 @@ func (a *app) commands() []*cobra.Command {
 		a.trsCommand(),
 		a.sweepCommand(),
 		a.qpCommand(),
+		a.fitCommand(),
+		a.minimizeCommand(),
 		a.benchCommand(),
 		a.infoCommand(),
 	}
@@ -53,7 +57,7 @@ func run(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	a := &app{stdout: stdout, stderr: stderr}
 	a.files.Stdin = stdin
 	root := a.rootCommand()
-	root.SetArgs(append([]string{}, args...)) // cobra takes nil to mean os.Args
+	root.SetArgs(shieldFormula(root, args))
 	err := root.Execute()
 	if err == nil {
 		return exitSolved
@@ -79,6 +83,8 @@ func (a *app) rootCommand() *cobra.Command {
 
 Exit status: 0 solved; 1 no solution, with the result still printed; 2 bad input or usage.`,
 		Example: `  ballast trs examples/H.mtx examples/g.mtx --radius 1
+  ballast fit examples/cooling.csv --model 'temperature = a + b*exp(-time/c)' --start a=20,b=50,c=10
+  ballast minimize '100*(y-x^2)^2+(1-x)^2' --start x=-1.2,y=1
   ballast help trs`,
 		Version:       version(),
 		SilenceErrors: true,

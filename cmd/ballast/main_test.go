@@ -229,8 +229,10 @@ func TestProgressErasesItself(t *testing.T) {
 		close(done)
 	}()
 	var shown strings.Builder
-	countSeconds(&shown, "work", ticks, done)
-	if want := "\rwork: 1 s\r         \r"; shown.String() != want {
+	var latest progress
+	latest.set(7, "rss", 0.5)
+	countSeconds(&shown, "work", &latest, ticks, done)
+	if want := "\rwork: 1 s, iteration 7, rss 0.5\r" + strings.Repeat(" ", 31) + "\r"; shown.String() != want {
 		t.Errorf("got %q; want %q", shown.String(), want)
 	}
 }

@@ -11,6 +11,30 @@ import (
 	"golang.org/x/term"
 )
 
+// progress is the latest iteration of a solve, which another goroutine shows.
+type progress struct {
+	mu        sync.Mutex
+	iteration int
+	measure   string // "" until the first iteration
+	value     float64
+}
+
+func (p *progress) set(iteration int, measure string, value float64) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.iteration, p.measure, p.value = iteration, measure, value
+}
+
+// detail is what follows the count of seconds.
+func (p *progress) detail() string {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.measure == "" {
+		return ""
+	}
+	return fmt.Sprintf(", iteration %d, %s %.8g", p.iteration, p.measure, p.value)
+}
+
 // showProgress counts the seconds of long work on standard error, if that is a terminal, until
 // the returned function is called.
 func (a *app) showProgress(label string) (stop func()) {
@@ -20,7 +44,7 @@ func (a *app) showProgress(label string) (stop func()) {
 	ticker := time.NewTicker(time.Second)
 	done := make(chan struct{})
 	var counter sync.WaitGroup
-	counter.Go(func() { countSeconds(a.stderr, label, ticker.C, done) })
+	counter.Go(func() { countSeconds(a.stderr, label, &a.progress, ticker.C, done) })
 	return func() {
 		ticker.Stop()
 		close(done)
@@ -29,12 +53,12 @@ func (a *app) showProgress(label string) (stop func()) {
 }
 
 // countSeconds rewrites one line at each tick, and blanks it at the end.
-func countSeconds(w io.Writer, label string, ticks <-chan time.Time, done <-chan struct{}) {
+func countSeconds(w io.Writer, label string, latest *progress, ticks <-chan time.Time, done <-chan struct{}) {
 	line := ""
 	for seconds := 1; ; seconds++ {
 		select {
 		case <-ticks:
-			line = fmt.Sprintf("%s: %d s", label, seconds)
+			line = fmt.Sprintf("%-*s", len(line), fmt.Sprintf("%s: %d s%s", label, seconds, latest.detail()))
 			_, _ = io.WriteString(w, "\r"+line)
 		case <-done:
 			if line != "" {

@@ -1,0 +1,139 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/ballast/ballast/internal/chart"
+	"github.com/ballast/ballast/solvers"
+)
+
+// losses names each solvers.Loss, by its value.
+var losses = []string{
+	solvers.SquaredLoss: solvers.SquaredLoss.String(),
+	solvers.HuberLoss:   solvers.HuberLoss.String(),
+	solvers.CauchyLoss:  solvers.CauchyLoss.String(),
+}
+
+type fitFlags struct {
+	searchFlags
+	model, weights, sigma, loss string
+	lossScale                   float64
+}
+
+func (a *app) fitCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "fit DATA --model MODEL --start NAME=VALUE,...",
+		Short: "Fit a model to data by least squares",
+		Long: `Fit the parameters of a model to the rows of a table, and give their standard errors.
+
+DATA is a file in CSV, TSV, space-separated, NumPy .npy or Matrix Market form, gzipped or not;
+- reads standard input. MODEL is two formulas with = between them. Their names are the parameters in
+--start and the columns of DATA: col1, col2 and so on if it has no header, and "in quotes" if they
+have spaces.
+
+` + formulaHelp,
+		Example: `  ballast fit examples/cooling.csv --model 'temperature = a + b*exp(-time/c)' --start a=20,b=50,c=10
+  ballast fit data.csv --model 'y = b1*(1-exp(-b2*x))' --start b1=500,b2=1e-4 --bounds b1=0:1000 --plot fit.png
+  ballast fit data.txt --model 'log(col2) = a + b*col1' --start a=0,b=1 --loss huber --loss-scale 0.1 --json`,
+		Args: arguments("DATA"),
+	}
+	var flags fitFlags
+	methods := []string{solvers.LevenbergMarquardt.String(), solvers.GaussNewton.String()}
+	flags.add(cmd, methods, strings.Join(methods, ", "))
+	f := cmd.Flags()
+	f.StringVar(&flags.model, "model", "", "the `MODEL`, such as 'y = a*exp(b*x)' (required)")
+	f.StringVar(&flags.sigma, "sigma", "", "a column or `FORMULA` for the standard deviation of each row")
+	f.StringVar(&flags.weights, "weights", "", "a column or `FORMULA` for the weight of each squared residual, 1/sigma^2")
+	f.StringVar(&flags.loss, "loss", losses[0], "`NAME` of the loss: "+strings.Join(losses, ", "))
+	f.Float64Var(&flags.lossScale, "loss-scale", 1, "the `SIZE` of weighted residual beyond which huber and cauchy give way")
+	completeWith(cmd, "loss", losses...)
+	for _, flag := range []string{"model", "sigma", "weights", "loss-scale"} {
+		completeWith(cmd, flag)
+	}
+	a.addFileFlags(cmd)
+	a.addPlotFlag(cmd, "the fit and its residuals")
+	cmd.RunE = a.runE(withSolution, func(args []string) (outcome, error) { return a.fit(cmd, args[0], flags) })
+	return cmd
+}
+
+// settings checks the flags that go straight to the solver.
+func (f *fitFlags) settings(cmd *cobra.Command) (p solvers.LeastSquaresProblem, o solvers.Options, err error) {
+	switch o.Method = solvers.Method(f.method); o.Method {
+	case "auto", "lm":
+		o.Method = solvers.LevenbergMarquardt
+	case solvers.LevenbergMarquardt, solvers.GaussNewton:
+	default:
+		return p, o, fmt.Errorf("unknown method %q; the methods are %v, %v", f.method, solvers.LevenbergMarquardt, solvers.GaussNewton)
+	}
+	o.MaxIterations, p.Loss = f.maxIterations, solvers.Loss(slices.Index(losses, f.loss))
+	switch {
+	case p.Loss < 0:
+		err = fmt.Errorf("unknown loss %q; the losses are %s", f.loss, strings.Join(losses, ", "))
+	case f.lossScale <= 0 || notFinite(f.lossScale):
+		err = fmt.Errorf("--loss-scale must be positive and finite, not %v", f.lossScale)
+	case p.Loss != solvers.SquaredLoss:
+		p.LossScale = f.lossScale
+	case cmd.Flags().Changed("loss-scale"):
+		err = errors.New("--loss-scale needs --loss huber or --loss cauchy")
+	}
+	return p, o, err
+}
+
+func (a *app) fit(cmd *cobra.Command, path string, flags fitFlags) (outcome, error) {
+	if !cmd.Flags().Changed("model") {
+		return outcome{}, usageError(cmd, errors.New("--model is required, as in --model 'y = a*x + b'"))
+	}
+	v, err := flags.variables(cmd)
+	if err != nil {
+		return outcome{}, err
+	}
+	problem, options, err := flags.settings(cmd)
+	if err != nil {
+		return outcome{}, err
+	}
+	w, err := parseWeighting(flags.weights, flags.sigma)
+	if err != nil {
+		return outcome{}, err
+	}
+	a.files.Notes = append(a.files.Notes, v.moveInside()...)
+	m, err := a.readModel(path, flags.model, w, v)
+	if err != nil {
+		return outcome{}, err
+	}
+	if mib := 8 * float64(m.scope.Rows) * float64(len(v.names)) / (1 << 20); mib > float64(a.files.Limit>>20) {
+		return outcome{}, fmt.Errorf("the Jacobian of %d rows and %d parameters needs %.0f MiB, more than the limit of %d; --max-mib raises it",
+			m.scope.Rows, len(v.names), mib, a.files.Limit>>20)
+	}
+	return a.solveFit(m, problem, options)
+}
+
+func (a *app) solveFit(m *model, problem solvers.LeastSquaresProblem, options solvers.Options) (outcome, error) {
+	problem.Size, problem.Func, problem.Jacobian = m.scope.Rows, m.residual.Values, m.residual.Jacobian
+	problem.Weights, problem.Lower, problem.Upper = m.weights, m.lower, m.upper
+	options.Backend = a.backend
+	options.Callback = func(it solvers.Iteration) error {
+		if problem.Loss == solvers.SquaredLoss {
+			a.progress.set(it.Iterations, "rss", 2*it.F)
+		} else {
+			a.progress.set(it.Iterations, "loss", it.F)
+		}
+		return nil
+	}
+	var r solvers.LeastSquaresResult
+	head, err := a.search(func(ctx context.Context) (_ solvers.Status, err error) {
+		r, err = solvers.LeastSquares(ctx, problem, m.start, options)
+		return r.Status, err
+	})
+	if err != nil {
+		return outcome{}, m.explainJacobian(err)
+	}
+	report := newFitReport(head, m, r)
+	a.files.Notes = append(a.files.Notes, report.notes()...)
+	return m.outcome(report, r.Result, func() chart.Figure { return m.figure(r.X) }), nil
+}

@@ -1,0 +1,212 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/ballast/ballast/internal/formula"
+	"github.com/ballast/ballast/internal/matfile"
+)
+
+// model is an equation whose names are bound to parameters and to the columns of a file.
+type model struct {
+	variables
+	left, right *formula.Formula
+	table       *matfile.Table
+	scope       formula.Scope
+	residual    *formula.Tape // left − right
+	weights     []float64     // of the squared residuals; nil if they are all 1
+}
+
+// weighting is --weights or --sigma.
+type weighting struct {
+	flag    string
+	formula *formula.Formula // nil if neither is given
+}
+
+func parseWeighting(weights, sigma string) (w weighting, err error) {
+	switch {
+	case weights != "" && sigma != "":
+		return w, errors.New("give --weights or --sigma, not both")
+	case weights != "":
+		w.flag = "--weights"
+	case sigma != "":
+		w.flag = "--sigma"
+	default:
+		return w, nil
+	}
+	if w.formula, err = formula.Parse(weights + sigma); err != nil {
+		return w, fmt.Errorf("%s: %w", w.flag, err)
+	}
+	return w, nil
+}
+
+func (a *app) readModel(path, text string, w weighting, v variables) (*model, error) {
+	left, right, err := formula.ParseEquation(text)
+	if err != nil {
+		return nil, fmt.Errorf("--model: %w", err)
+	}
+	m, difference := &model{variables: v, left: left, right: right}, left.Minus(right)
+	wanted := difference.Names()
+	if w.formula != nil {
+		wanted = append(wanted, w.formula.Names()...)
+	}
+	wanted = slices.DeleteFunc(wanted, func(name string) bool { return slices.Contains(v.names, name) })
+	defer a.showProgress("reading")()
+	if m.table, err = a.files.Table(path, wanted...); err != nil {
+		return nil, err
+	}
+	notes, err := m.readColumns(path, wanted)
+	if err != nil {
+		return nil, err
+	}
+	a.files.Notes = append(a.files.Notes, notes...)
+	if m.residual, err = difference.Bind(m.scope); err != nil {
+		return nil, fmt.Errorf("--model: %w", err)
+	}
+	if len(m.columnsOf(difference)) == 0 {
+		return nil, fmt.Errorf("--model uses no column: %s", m.scope.Known)
+	}
+	if err := v.checkUsed(difference); err != nil {
+		return nil, err
+	}
+	if err := m.weigh(w); err != nil {
+		return nil, err
+	}
+	return m, m.checkStart()
+}
+
+// readColumns makes the scope. It leaves a name that no column has for Bind to point at.
+func (m *model) readColumns(path string, wanted []string) (notes []string, err error) {
+	file, header := matfile.Name(path), m.table.Names()
+	for _, name := range m.names {
+		if slices.Contains(header, name) {
+			return nil, fmt.Errorf("%s is both a parameter in --start and a column of %s; rename the parameter", formula.Quote(name), file)
+		}
+	}
+	columns := "the columns of " + file + " are "
+	if !m.table.HasHeader() {
+		columns = file + " has no header, so its columns are "
+	}
+	m.scope = formula.Scope{
+		Variables: m.names, Columns: map[string][]float64{}, Rows: 1,
+		Known: columns + nameList(header) + ", and the parameters in --start are " + nameList(m.names),
+	}
+	for _, name := range wanted {
+		spelling := m.table.Match(name)
+		if spelling == "" || m.scope.Columns[name] != nil || formula.IsPi(name) && spelling != name {
+			continue
+		}
+		values, err := m.table.Column(name)
+		if err != nil {
+			return nil, err
+		}
+		m.scope.Columns[name], m.scope.Rows = values, len(values)
+		if spelling != name || formula.IsPi(name) {
+			notes = append(notes, fmt.Sprintf("%s: %s is taken to be the column %q", file, formula.Quote(name), spelling))
+		}
+	}
+	return notes, nil
+}
+
+// columnsOf lists the names in f that are columns.
+func (m *model) columnsOf(f *formula.Formula) []string {
+	return slices.DeleteFunc(f.Names(), func(name string) bool { return m.scope.Columns[name] == nil })
+}
+
+// evaluate returns the value of f in each row of the scope.
+func evaluate(f *formula.Formula, scope formula.Scope, params []float64) ([]float64, error) {
+	tape, err := f.Bind(scope)
+	if err != nil {
+		return nil, err
+	}
+	values := make([]float64, scope.Rows)
+	tape.Values(values, params)
+	return values, nil
+}
+
+func (m *model) weigh(w weighting) (err error) {
+	if w.formula == nil {
+		return nil
+	}
+	for _, name := range w.formula.Names() {
+		if slices.Contains(m.names, name) {
+			return fmt.Errorf("%s may use columns, but not the parameter %s", w.flag, formula.Quote(name))
+		}
+	}
+	if m.weights, err = evaluate(w.formula, m.scope, m.start); err != nil {
+		return fmt.Errorf("%s: %w", w.flag, err)
+	}
+	for i, given := range m.weights {
+		valid, rule := given >= 0, "finite and not negative"
+		if w.flag == "--sigma" {
+			m.weights[i] = 1 / given / given
+			valid, rule = given > 0 && m.weights[i] > 0, "positive, and between about 1e-154 and 1e154"
+		}
+		if !valid || math.IsInf(m.weights[i], 0) {
+			return fmt.Errorf("%s: %s is %v; it must be %s", m.table.Place(i), w.flag, given, rule)
+		}
+	}
+	if slices.Max(m.weights) == 0 {
+		return errors.New("--weights is 0 in every row")
+	}
+	return nil
+}
+
+// counts reports whether row i has any weight.
+func (m *model) counts(i int) bool { return m.weights == nil || m.weights[i] > 0 }
+
+// checkStart names the first line of the data at which the model has no value.
+func (m *model) checkStart() error {
+	residuals := make([]float64, m.scope.Rows)
+	m.residual.Values(residuals, m.start)
+	for i, r := range residuals {
+		if !notFinite(r) || !m.counts(i) {
+			continue
+		}
+		for _, side := range []*formula.Formula{m.left, m.right} {
+			values, err := evaluate(side, m.scope, m.start)
+			if err == nil && notFinite(values[i]) {
+				return m.faultAt(i, side, side.String(), values[i])
+			}
+		}
+		return m.faultAt(i, m.left.Minus(m.right), "the residual", r)
+	}
+	return nil
+}
+
+// explainJacobian puts a line and a parameter to the solver's refusal of the start.
+func (m *model) explainJacobian(refusal error) error {
+	if !refusesStart(refusal) {
+		return refusal
+	}
+	jacobian := mat.NewDense(m.scope.Rows, len(m.names), nil)
+	m.residual.Jacobian(jacobian, m.start)
+	for i := range m.scope.Rows {
+		if j := slices.IndexFunc(jacobian.RawRowView(i), notFinite); j >= 0 && m.counts(i) {
+			return m.faultAt(i, m.left.Minus(m.right), "the residual's derivative by "+formula.Quote(m.names[j]), jacobian.At(i, j))
+		}
+	}
+	return refusal
+}
+
+// faultAt describes a value of f, or of what derives from it, that is not finite in row i.
+func (m *model) faultAt(i int, f *formula.Formula, what string, value float64) error {
+	message := fmt.Sprintf("%s: %s is %v", m.table.Place(i), what, value)
+	var cells []string
+	for _, name := range m.columnsOf(f) {
+		cells = append(cells, fmt.Sprintf("%s = %v", formula.Quote(name), m.scope.Columns[name][i]))
+	}
+	if cells != nil {
+		message += " where " + strings.Join(cells, ", ")
+	}
+	if slices.ContainsFunc(f.Names(), func(name string) bool { return slices.Contains(m.names, name) }) {
+		message += ", with the parameters at their start; try another --start"
+	}
+	return errors.New(message)
+}

@@ -1,0 +1,109 @@
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+
+	"github.com/spf13/cobra"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/ballast/ballast/internal/chart"
+	"github.com/ballast/ballast/solvers"
+)
+
+// searchFlags are the flags that fit and minimize share.
+type searchFlags struct {
+	start, bounds []string
+	method        string
+	maxIterations int
+}
+
+func (s *searchFlags) add(cmd *cobra.Command, methods []string, listed string) {
+	f := cmd.Flags()
+	f.StringArrayVar(&s.start, "start", nil, "what to adjust, and from where: `NAME=VALUE,...` (required)")
+	f.StringArrayVar(&s.bounds, "bounds", nil, "bounds, as `NAME=LOW:HIGH,...`; either end may be left out")
+	f.StringVar(&s.method, "method", methods[0], "`NAME` of the method: "+listed)
+	f.IntVar(&s.maxIterations, "max-iterations", 0, "stop after `N` iterations (default: a limit that suits the method)")
+	completeWith(cmd, "method", methods...)
+	for _, flag := range []string{"start", "bounds", "max-iterations"} {
+		completeWith(cmd, flag)
+	}
+}
+
+// variables reads --start and --bounds, and checks the other flags.
+func (s *searchFlags) variables(cmd *cobra.Command) (variables, error) {
+	if cmd.Flags().Changed("max-iterations") && s.maxIterations < 1 {
+		return variables{}, fmt.Errorf("--max-iterations must be at least 1, not %d", s.maxIterations)
+	}
+	if strings.TrimSpace(strings.ReplaceAll(strings.Join(s.start, ""), ",", "")) == "" {
+		return variables{}, usageError(cmd, errors.New("--start is required, as in --start a=1,b=0.5"))
+	}
+	return parseVariables(s.start, s.bounds)
+}
+
+// search runs a solver, whose context ends at Ctrl-C. A second Ctrl-C ends the program as usual.
+func (a *app) search(solve func(context.Context) (solvers.Status, error)) (summary, error) {
+	ctx, release := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer release()
+	context.AfterFunc(ctx, release)
+	var status solvers.Status
+	var err error
+	head := a.timed(func() string {
+		status, err = solve(ctx)
+		return status.String()
+	})
+	if status == solvers.Canceled {
+		err = nil
+	}
+	return head, plainError(err)
+}
+
+// plainError takes the package's name off an error from solvers.
+func plainError(err error) error {
+	if err == nil {
+		return nil
+	}
+	return errors.New(strings.TrimPrefix(err.Error(), "solvers: "))
+}
+
+// outcome gives --out the solution as one row, under the names of the variables.
+func (v *variables) outcome(found report, r solvers.Result, figure func() chart.Figure) outcome {
+	o := outcome{report: found, figure: figure}
+	switch r.Status {
+	case solvers.Converged:
+		o.solution, o.columns = mat.NewVecDense(len(r.X), r.X).TVec(), v.names
+	case solvers.Canceled:
+		o.failure = errors.New("interrupted; the result is the best point so far")
+	default:
+		o.failure = fmt.Errorf("not converged (%v): %v; the result is the best point found", r.Status, r.Reason)
+	}
+	return o
+}
+
+// byName is a JSON object of numbers that keeps the order of its names.
+type byName struct {
+	names  []string
+	values []float64
+}
+
+func (b byName) MarshalJSON() ([]byte, error) {
+	members := make([]string, len(b.names))
+	for j, name := range b.names {
+		key, keyErr := json.Marshal(name)
+		value, valueErr := number(b.values[j]).MarshalJSON()
+		if err := errors.Join(keyErr, valueErr); err != nil {
+			return nil, err
+		}
+		members[j] = string(key) + ":" + string(value)
+	}
+	return []byte("{" + strings.Join(members, ",") + "}"), nil
+}
+
+// refusesStart tells a solver's complaint about the start from one about its settings.
+func refusesStart(err error) bool { return strings.Contains(err.Error(), "at the start") }

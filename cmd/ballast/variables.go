@@ -1,0 +1,149 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/ballast/ballast/internal/formula"
+)
+
+// variables are what fit and minimize adjust, in the order of --start.
+type variables struct {
+	names        []string
+	start        []float64
+	lower, upper []float64 // infinite where open
+}
+
+func parseVariables(starts, bounds []string) (variables, error) {
+	var v variables
+	err := eachAssignment("--start", "NAME=VALUE", starts, func(name, text string) error {
+		value, err := parseConstant(text)
+		if err == nil && math.IsInf(value, 0) {
+			err = errors.New("the start must be finite")
+		}
+		v.names, v.start = append(v.names, name), append(v.start, value)
+		v.lower, v.upper = append(v.lower, math.Inf(-1)), append(v.upper, math.Inf(1))
+		return err
+	})
+	if err != nil {
+		return v, err
+	}
+	return v, eachAssignment("--bounds", "NAME=LOW:HIGH", bounds, v.setBounds)
+}
+
+// eachAssignment visits the items of lists such as "a=1,b=2". A name may come only once.
+func eachAssignment(flag, form string, lists []string, visit func(name, text string) error) error {
+	seen := map[string]bool{}
+	for item := range strings.SplitSeq(strings.Join(lists, ","), ",") {
+		if strings.TrimSpace(item) == "" {
+			continue
+		}
+		name, text, found := strings.Cut(item, "=")
+		name = strings.Trim(strings.TrimSpace(name), "\"`'")
+		switch {
+		case !found || name == "":
+			return fmt.Errorf("%s: %q is not %s; commas part the items, and the decimal mark is a point", flag, item, form)
+		case seen[name]:
+			return fmt.Errorf("%s gives %s twice", flag, formula.Quote(name))
+		}
+		seen[name] = true
+		if err := visit(name, strings.TrimSpace(text)); err != nil {
+			return fmt.Errorf("%s %q: %w", flag, item, err)
+		}
+	}
+	return nil
+}
+
+// parseConstant reads a number, an infinity, or arithmetic such as pi/2.
+func parseConstant(text string) (float64, error) {
+	f, err := formula.Parse(text)
+	if err != nil {
+		return 0, fmt.Errorf("%q is not a number", text)
+	}
+	names := []string{"inf", "Inf", "INF", "infinity", "Infinity"}
+	if tape, err := f.Bind(formula.Scope{Variables: names, Rows: 1}); err == nil {
+		if value := tape.Value(slices.Repeat([]float64{math.Inf(1)}, len(names))); !math.IsNaN(value) {
+			return value, nil
+		}
+	}
+	return 0, fmt.Errorf("%q is not a number", text)
+}
+
+func (v *variables) setBounds(name, text string) error {
+	j := slices.Index(v.names, name)
+	if j < 0 {
+		return fmt.Errorf("%s is not in --start, which has %s", formula.Quote(name), nameList(v.names))
+	}
+	low, high, found := strings.Cut(text, ":")
+	if !found {
+		return errors.New("bounds are LOW:HIGH, LOW: or :HIGH")
+	}
+	lower, lowErr := parseConstant(cmp.Or(low, "-inf"))
+	upper, highErr := parseConstant(cmp.Or(high, "inf"))
+	if err := cmp.Or(lowErr, highErr); err != nil {
+		return err
+	}
+	if lower > upper || math.IsInf(lower, 1) || math.IsInf(upper, -1) {
+		return errors.New("no number lies within these bounds: the lower one comes first")
+	}
+	v.lower[j], v.upper[j] = lower, upper
+	return nil
+}
+
+// moveInside moves the start to the nearest point within the bounds, and returns a note for each change.
+func (v *variables) moveInside() (notes []string) {
+	for j, given := range v.start {
+		if v.start[j] = min(max(given, v.lower[j]), v.upper[j]); v.start[j] != given {
+			notes = append(notes, fmt.Sprintf("%s starts at its bound %v, since %v is outside", formula.Quote(v.names[j]), v.start[j], given))
+		}
+	}
+	return notes
+}
+
+// checkUsed refuses a variable that the formula lacks, which is most likely a slip.
+func (v *variables) checkUsed(f *formula.Formula) error {
+	used := f.Names()
+	for _, name := range v.names {
+		if !slices.Contains(used, name) {
+			return fmt.Errorf("--start gives %s, which the formula does not use; it has %s", formula.Quote(name), nameList(used))
+		}
+	}
+	return nil
+}
+
+// atBounds names the variables that a bound holds at x.
+func (v *variables) atBounds(x []float64) []string {
+	names := []string{}
+	for j, value := range x {
+		if value <= v.lower[j] || value >= v.upper[j] {
+			names = append(names, v.names[j])
+		}
+	}
+	return names
+}
+
+// spell replaces the x[0], x[1], … of a solver's error by the names.
+func (v *variables) spell(err error) error {
+	var pairs []string
+	for j, name := range v.names {
+		pairs = append(pairs, fmt.Sprintf("x[%d]", j), formula.Quote(name))
+	}
+	return errors.New(strings.NewReplacer(pairs...).Replace(err.Error()))
+}
+
+// nameList spells names for a message, as a formula would have them.
+func nameList(names []string) string {
+	const most = 40
+	var spelt []string
+	for _, name := range names[:min(most, len(names))] {
+		spelt = append(spelt, formula.Quote(name))
+	}
+	if len(names) > most {
+		spelt = append(spelt, fmt.Sprintf("and %d more", len(names)-most))
+	}
+	return cmp.Or(strings.Join(spelt, ", "), "no name")
+}
