@@ -104,7 +104,7 @@ func differencedHessian(grad func(g, x []float64)) func(*mat.SymDense, []float64
 
 type localMethod interface {
 	optimize.Method
-	optimize.Statuser
+	Status() (optimize.Status, error)
 }
 
 func inGonum(method func() localMethod) func(optimize.Problem, []float64) ending {

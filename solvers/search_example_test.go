@@ -13,7 +13,8 @@ import (
 
 func ExampleMinimize_noDerivatives() {
 	p := solvers.Problem{Func: func(x []float64) float64 {
-		return math.Pow(x[0]-1, 2) + 10*math.Pow(x[1]-2*x[0]*x[0], 2)
+		u, v := x[0]-1, x[1]-2*x[0]*x[0]
+		return u*u + 10*v*v
 	}}
 	for _, m := range []solvers.Method{
 		solvers.CoordinateSearch, solvers.Powell, solvers.Compass, solvers.CoordinatePattern, solvers.RandomWalk,

@@ -57,7 +57,9 @@ func (j *searchJudge) onKink() bool {
 			return true
 		}
 	}
-	return j.n > 1 && rough(j.coupling(long), j.coupling(long/8), j.n)
+	wide, _ := j.coupling(long)
+	narrow, harmless := j.coupling(long / 8)
+	return rough(wide, narrow, j.n) && math.Abs(narrow) > harmless
 }
 
 // onShelf reports whether f rises behind x and stays level ahead of it, as it does where a
@@ -91,8 +93,10 @@ func (j *searchJudge) rise(i int, h float64) float64 {
 }
 
 // coupling returns the change in f when all variables move at once, less the changes when each moves
-// alone. It shows a kink that no single variable crosses, as in a corner of the bounds.
-func (j *searchJudge) coupling(distance float64) (excess float64) {
+// alone. It shows a kink that no single variable crosses, as in a corner of the bounds. An excess is
+// harmless if it is too small to undo any of the rises, as the rounding of a separable function is.
+func (j *searchJudge) coupling(distance float64) (excess, harmless float64) {
+	least := math.Inf(1)
 	scatter(j.corner)
 	for i, x := range j.x {
 		lower, upper := j.box.limits(i)
@@ -100,9 +104,12 @@ func (j *searchJudge) coupling(distance float64) (excess float64) {
 		if x+h > upper {
 			h = -h
 		}
-		excess -= j.rise(i, h)
-		j.corner[i] = x + h
+		rise := j.rise(i, h)
+		if rise > 0 {
+			least = min(least, rise)
+		}
+		excess, j.corner[i] = excess-rise, x+h
 	}
 	j.box.project(j.corner)
-	return excess + (j.value(j.corner) - j.f)
+	return excess + (j.value(j.corner) - j.f), max(least/10, sqrtEpsilon*math.Abs(excess))
 }

@@ -32,11 +32,11 @@ func (l *valueLine) resolutions(d []float64) (length float64) {
 	return length
 }
 
-// descend moves to the least point along d, trying x + d first. It returns the multiple of d that it moved.
-func (l *valueLine) descend(d []float64) float64 {
+// descend moves to the least point along d, trying x + d first.
+func (l *valueLine) descend(d []float64) {
 	length := l.resolutions(d)
 	if length == 0 {
-		return 0
+		return
 	}
 	for i, v := range d {
 		l.back[i] = -v
@@ -52,7 +52,6 @@ func (l *valueLine) descend(d []float64) float64 {
 		l.along(l.trial, l.x, b.Mid.X, d)
 		l.moveTo(l.trial, b.Mid.F, nil)
 	}
-	return b.Mid.X
 }
 
 // coordinateSearch makes one iteration of a search along each variable.

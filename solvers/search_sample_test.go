@@ -35,7 +35,8 @@ func TestRandomSearchIsUniform(t *testing.T) {
 	r, err := Minimize(t.Context(), p, []float64{1, 11}, Options{Method: RandomSearch, Search: SearchOptions{Points: 16000}})
 	chiSquare := 0.0
 	for k := range 16 {
-		chiSquare += math.Pow(cells[k/4][k%4]-1000, 2) / 1000
+		excess := cells[k/4][k%4] - 1000
+		chiSquare += excess * excess / 1000
 	}
 	// 37.7 is the 99.9% point for 15 degrees of freedom.
 	if err != nil || r.Status != Sampled || r.FuncEvaluations != 16001 || chiSquare > 37.7 {

@@ -61,6 +61,8 @@ func TestSearchesConverge(t *testing.T) {
 		{name: "far start", f: ofPlane(tiltedBowl), x0: []float64{1e9, -3e8}, want: []float64{1, -2}},
 		{name: "constant added", f: ofPlane(func(x, y float64) float64 { return 1e3 + tiltedBowl(x, y) }), x0: []float64{5, 5}, want: []float64{1, -2}},
 		{name: "bad scales", f: ofPlane(func(x, y float64) float64 { return tiltedBowl(x*1e6, y/1e6) }), x0: []float64{5e-6, 5e6}, want: []float64{1e-6, -2e6}},
+		{name: "separable", f: ofPlane(func(x, y float64) float64 { return (x-0.3)*(x-0.3) + 4*(y+0.7)*(y+0.7) }), x0: []float64{5, 5}, want: []float64{0.3, -0.7}},
+		{name: "terms that cancel", f: ofPlane(func(x, y float64) float64 { return math.Cosh(x-0.3) + 3*math.Cosh(y+0.7) - 4 }), x0: []float64{5, 5}, want: []float64{0.3, -0.7}},
 		{name: "Rosenbrock", f: functions.ExtendedRosenbrock{}.Func, x0: []float64{-1.2, 1}, want: []float64{1, 1}},
 		{name: "Beale", f: functions.Beale{}.Func, x0: []float64{1, 1}, want: []float64{3, 0.5}},
 		{name: "NaN wall", f: func(x []float64) float64 { return x[0] - math.Log(x[0]) }, x0: []float64{10}, want: []float64{1}},
@@ -135,7 +137,7 @@ func searchPath(t *testing.T, f func([]float64) float64, x0 []float64, o Options
 }
 
 func TestCoordinateSearchSolvesASeparableProblemInOneSweep(t *testing.T) {
-	f := func(x []float64) float64 { return math.Cosh(x[0]-1) + 50*math.Pow(x[1]+2, 2) + math.Abs(x[2]-3) }
+	f := func(x []float64) float64 { return math.Cosh(x[0]-1) + 50*(x[1]+2)*(x[1]+2) + math.Abs(x[2]-3) }
 	path, _ := searchPath(t, f, []float64{0, 0, 0}, Options{Method: CoordinateSearch, MaxIterations: 1})
 	if !floats.EqualApprox(path[1], []float64{1, -2, 3}, 1e-3) {
 		t.Errorf("after one sweep: %v", path[1])
