@@ -74,7 +74,9 @@ func (r *run) auditModel() (trueModel, error) {
 		return newMatrixModel(r, TrustRegionOptions{})
 	}
 	m, err := newProductModel(r, trs.Lanczos)
-	m.tolerance = 1e-4
+	if m.tolerance = 1e-6; r.problem.Grad == nil && r.problem.HessVec == nil {
+		m.tolerance = 1e-4 // twice-differenced products have no more digits
+	}
 	return m, err
 }
 
@@ -118,7 +120,7 @@ func (r *run) settleByGradient() bool {
 	if tolerance := r.opts.GradientTolerance; tolerance == 0 || r.gradNorm > tolerance {
 		return false
 	}
-	if _, stands := r.poll(nil, true); stands {
+	if r.poll(nil, true) {
 		r.converge(Reason{"gradient norm", r.gradNorm, r.opts.GradientTolerance})
 	}
 	return true
@@ -127,15 +129,35 @@ func (r *run) settleByGradient() bool {
 // finish ends the run unless the poll finds a better point. It takes the last Newton step, which squares
 // the error, if that makes the gradient smaller: f is too flat here to judge it.
 func (r *run) finish(newton []float64, reason Reason) {
-	if _, stands := r.poll(newton, false); !stands {
+	if !r.poll(newton, false) {
 		return
 	}
-	if a := &r.audit; r.relative(newton) > epsilon && r.place(a.x, newton) {
-		if f := r.value(a.x); finite(f) && r.gradient(a.g, a.x, f) && (f < r.f-rounding(r.f) || r.slope(a.x, a.g) < r.slope(r.x, r.g)) {
-			r.moveTo(a.x, f, a.g)
+	a, size := &r.audit, r.relative(newton)
+	if size > epsilon && r.place(a.x, newton) {
+		if f := r.value(a.x); finite(f) && r.gradient(a.g, a.x, f) {
+			shrink := r.slope(a.x, a.g) / r.slope(r.x, r.g)
+			// Even at a singular minimum, a true Newton step leaves less than 1/e of the gradient.
+			if shrink > 0.5 && size > 1e-11 && r.dropHessian() {
+				r.jumpTo(f)
+				return
+			}
+			if shrink < 1 || f < r.f-rounding(r.f) {
+				r.moveTo(a.x, f, a.g)
+			}
 		}
 	}
 	r.converge(reason)
+}
+
+// dropHessian has the second derivatives differenced from now on, if they were supplied and that is cheap.
+// A wrong Hessian makes Newton's step a poor measure of the distance to go.
+func (r *run) dropHessian() bool {
+	p := &r.problem
+	if p.Hess == nil && p.HessVec == nil || r.n > denseLimit {
+		return false
+	}
+	p.Hess, p.HessVec = nil, nil
+	return true
 }
 
 // slope returns the size of the open part of the gradient g at x, with each variable in units of its extent.
@@ -189,6 +211,7 @@ func (r *run) auditStall() Reason {
 	case newton && r.settle(step):
 	case newton && distance <= looseTolerance:
 		r.finish(step, Reason{precise, distance, looseTolerance})
+	case (r.creeping >= maxIdle || a.jumps >= maxJumps/6) && r.settleSingular(): // f may fall by trifles for ever
 	case r.rescue(radius):
 	case r.settleByGradient():
 	case newton && distance <= flatTolerance && -p.value <= rounding(r.f):
@@ -233,19 +256,20 @@ func (r *run) jumpTo(f float64) {
 	}
 }
 
-// settleSingular is for a point where no step of the model lowers f, yet the model has no minimiser near.
-// That is so on a valley of minimisers, where the least curvature is rounding of either sign. The gradient
-// must then be as small as a minute change in x would make it.
-func (r *run) settleSingular() {
-	curvature, stands := r.poll(nil, false)
-	if !stands {
-		return
+// settleSingular is for a point where the model has no minimiser near, as on a valley of minimisers or at
+// one of higher order. The gradient must then be as small as a minute change in x would make it. It
+// reports whether it ended the run or moved x.
+func (r *run) settleSingular() bool {
+	if !r.poll(nil, false) {
+		return true
 	}
-	slope, tolerance := r.slope(r.x, r.g), 1e-11
-	if r.problem.Grad == nil && curvature > 0 {
-		tolerance = max(1e-8, 1e-2*math.Sqrt(epsilon*math.Abs(r.f)/curvature))
+	tolerance := 1e-11
+	if r.problem.Grad == nil {
+		tolerance = 1e-8
 	}
-	if ratio := slope / max(curvature, underflow); ratio <= tolerance {
+	ratio, moved := r.slopeOverCurvature(tolerance)
+	if !moved && ratio <= tolerance {
 		r.converge(Reason{"gradient over curvature, with a singular Hessian", ratio, tolerance})
 	}
+	return moved || r.stopped()
 }

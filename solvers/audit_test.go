@@ -6,6 +6,8 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/optimize/functions"
+
 	"github.com/ballast/ballast/trs"
 )
 
@@ -28,6 +30,7 @@ func TestAuditAcceptsMinima(t *testing.T) {
 		{"quartic", func(x []jet) jet { return x[0].sq().sq() }, []float64{1}, 0, 1e-20},
 		{"quartic at its minimum", func(x []jet) jet { return x[0].sq().sq() }, []float64{0}, 0, 0},
 		{"raised quartic", func(x []jet) jet { return x[0].plus(-1).sq().sq().plus(1) }, []float64{3}, 1, 1e-14},
+		{"quartic valley", func(x []jet) jet { return x[0].add(x[1].times(3)).plus(-1).sq().sq().add(x[2].sub(x[0]).sq().sq()) }, []float64{3, 0.7, 1}, 0, 1e-15},
 		{"valley of minima", func(x []jet) jet { return x[0].add(x[1].times(3)).plus(-1).sq() }, []float64{3, 0.7}, 0, 1e-18},
 		{"raised ring of minima", func(x []jet) jet { return x[0].sq().add(x[1].sq()).plus(-2).sq().plus(5) }, []float64{3, 0.7}, 5, 1e-14},
 		{"unused variable", func(x []jet) jet { return x[0].plus(-2).sq() }, []float64{0, 1}, 0, 1e-18},
@@ -118,6 +121,14 @@ func TestAuditWhereFHasGoneFlat(t *testing.T) {
 	})
 }
 
+// In gonum v0.17.0 the Hessian of Beale's function is wrong, and Newton's steps converge only linearly.
+func TestAuditSurvivesAWrongHessian(t *testing.T) {
+	f := functions.Beale{}
+	eachTrustVariant(t, func(t *testing.T, v trustVariant) {
+		wantConvergedAt(t, "Beale", v.minimize(t, Problem{Func: f.Func, Grad: f.Grad, Hess: f.Hess}, 1, 1), 1e-8, 3, 0.5)
+	})
+}
+
 func TestAuditDistrustsTheDerivatives(t *testing.T) {
 	right := jetFunc(jetRosenbrock).problem()
 	spoil := func(change func(g []float64)) Problem {
@@ -142,8 +153,10 @@ func TestAuditDistrustsTheDerivatives(t *testing.T) {
 	}
 	eachTrustVariant(t, func(t *testing.T, v trustVariant) {
 		for name, p := range cases {
-			if res := v.minimize(t, p, -1.2, 1); res.Status == Converged {
-				wantConvergedAt(t, name, res, 1e-4, 1, 1)
+			for k := range 8 {
+				if res := v.minimize(t, p, -1.2+0.41*float64(k), 1); res.Status == Converged {
+					wantConvergedAt(t, name, res, 2*pollDistance, 1, 1) // f is not asked about anything finer
+				}
 			}
 		}
 	})

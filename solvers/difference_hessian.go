@@ -41,7 +41,7 @@ func (e *evaluator) reserveShifted() {
 	}
 }
 
-// hessianColumn writes column i of the Hessian. As in partial, the step grows while rounding hides it.
+// hessianColumn writes column i of the Hessian. The step grows while rounding hides it.
 func (e *evaluator) hessianColumn(dst, x, g []float64, i int) bool {
 	if e.problem.HessVec != nil {
 		clear(e.shifted)

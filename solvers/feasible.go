@@ -36,7 +36,8 @@ func (r *run) reachPlane() error {
 
 // defined writes the gradient at x, which may be off the plane, and reports whether it and f are finite.
 func (r *run) defined(g, x []float64) bool {
-	return r.sample(g, x) && r.gradient(g, x, g[0])
+	f := r.sample(x)
+	return finite(f) && r.gradient(g, x, f)
 }
 
 // approachPlane is for a start whose nearest feasible point is outside the domain of f. It takes Newton

@@ -27,10 +27,7 @@ type GonumMethod struct {
 	err    error
 }
 
-var (
-	_ optimize.Method   = (*GonumMethod)(nil)
-	_ optimize.Statuser = (*GonumMethod)(nil)
-)
+var _ optimize.Method = (*GonumMethod)(nil)
 
 // Uses accepts whatever derivatives there are.
 func (m *GonumMethod) Uses(has optimize.Available) (optimize.Available, error) {

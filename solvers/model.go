@@ -244,7 +244,9 @@ func (m *productModel) solve(step []float64, held []bool, radius float64) (propo
 	return m.solveFace(step, nil, radius, m.multiply)
 }
 
-func (m *productModel) softest(v []float64, radius float64) bool { return m.softestOnFace(v, nil, radius) }
+func (m *productModel) softest(v []float64, radius float64) bool {
+	return m.softestOnFace(v, nil, radius)
+}
 
 func (m *productModel) curvature(s []float64) float64 {
 	m.multiply(m.out, s)

@@ -21,14 +21,13 @@ func scatter(v []float64) {
 // point of inflection, a plateau, and a valley that falls too gently for the model to see.
 //
 // newton is the last Newton step, or nil. With sloped, a fall that the gradient explains is no objection.
-// The curvature returned is along a move of each variable by about its extent.
-func (r *run) poll(newton []float64, sloped bool) (curvature float64, stands bool) {
+func (r *run) poll(newton []float64, sloped bool) (stands bool) {
 	r.audit.reserve(r)
 	p := poller{run: r, sloped: sloped, distance: min(max(pollDistance, 100*r.opts.StepTolerance), 0.1)}
 	if newton != nil {
-		p.noise = 2 * math.Abs(r.dot(r.pg, newton))
+		p.left = 2 * math.Abs(r.dot(r.pg, newton))
 	}
-	curvature, resolved := p.around()
+	resolved := p.around()
 	if !sloped {
 		p.onwards(newton)
 	}
@@ -37,7 +36,31 @@ func (r *run) poll(newton []float64, sloped bool) (curvature float64, stands boo
 	if !p.found && !resolved {
 		r.stop(Flat, Reason{Test: "f does not change near x"})
 	}
-	return curvature, !p.found && !r.stopped()
+	return !p.found && !r.stopped()
+}
+
+// slopeOverCurvature returns the largest ratio of a derivative to the curvature that f shows along its
+// variable, far enough out for a minimum of higher order to show any. It gives up at a ratio above the
+// tolerance. A large problem is judged along one scattered direction. It may move x.
+func (r *run) slopeOverCurvature(tolerance float64) (worst float64, moved bool) {
+	p := poller{run: r, distance: 100 * pollDistance}
+	ratio := func(slope float64) float64 { return slope / max(2*p.rise(1)/p.distance/p.distance, underflow) }
+	if r.n > denseLimit {
+		if slope := r.slope(r.x, r.g); p.aimScattered(0) {
+			worst = ratio(slope)
+		}
+		return worst, p.found
+	}
+	for i := 0; i < r.n && worst <= tolerance && !p.found; i++ {
+		slope := math.Abs(r.pg[i]) * r.extent(i)
+		if r.spans != nil && r.spans[i] > 0 {
+			slope -= epsilon * math.Abs(r.f) / r.spans[i] * r.extent(i) // the rounding of the difference
+		}
+		if slope > rounding(r.f) && p.aimAlong(i) {
+			worst = max(worst, ratio(slope))
+		}
+	}
+	return worst, p.found
 }
 
 type poller struct {
@@ -45,7 +68,8 @@ type poller struct {
 	sloped   bool
 	distance float64
 	modelled float64 // the model's curvature along the scattered direction
-	noise    float64 // the fall in f that is no objection: rounding, and what is left within the tolerance
+	noise    float64 // in f, beyond its own rounding
+	left     float64 // the fall in f that is left within the tolerance
 	found    bool    // x has moved, or the run has ended
 }
 
@@ -66,31 +90,51 @@ func (p *poller) aimScattered(floor float64) bool {
 
 // around tries both ways along a scattered direction. It reports whether there is any sign of a minimum:
 // a rise in f, or curvature in derivatives that do not come from f.
-func (p *poller) around() (curvature float64, resolved bool) {
+func (p *poller) around() (resolved bool) {
 	slope := p.slope(p.x, p.g)
 	if !p.aimScattered(0) {
-		return 0, true
+		return true
 	}
 	p.modelled = p.curvatureOfAim()
 	if root := math.Sqrt(p.modelled); root > 0 && finite(root) {
-		cancellation := 2 * epsilon * root * (math.Sqrt(math.Abs(p.f)) + 8*epsilon*root) // in a sum of squares
-		left := slope / root
-		p.noise += cancellation + min(4*left*left, looseTolerance*left*root)
+		p.noise = 2 * epsilon * root * (math.Sqrt(math.Abs(p.f)) + 8*epsilon*root) // in a sum of squares
+		p.left += min(4*slope/root*slope/root, looseTolerance*slope)
+	}
+	if p.f < 0 && -p.f < 1e3*p.noise && maxAbs(p.x) > 1e12/divergence*p.farthest {
+		p.found = true
+		p.giveUp(Reason{Test: "x has grown until its rounding hides the changes in f"})
 	}
 	for _, stretch := range [...]float64{1, 10} {
 		t := stretch * p.distance
 		if rise := p.rise(stretch); rise > rounding(p.f) {
-			if p.modelled*t*t > 1e3*rise && p.rise(1e-4) > rise/3 {
-				p.found = true
-				p.giveUp(Reason{Test: "f has a pole or a jump at x"})
+			if p.problem.Grad == nil || p.modelled*t*t > 1e3*rise {
+				p.checkSmooth(rise)
 			}
-			return min(2*rise/t/t, p.modelled), true
+			return true
 		}
 	}
 	if p.aimScattered(1); maxAbs(p.peak) < 1 {
 		p.rise(1) // a start of 1e-30 need not be the scale of x
 	}
-	return p.modelled, p.problem.Grad != nil && p.modelled > 0x1p-960 || p.sloped && p.gradNorm > 0
+	return p.problem.Grad != nil && p.modelled > 0x1p-960 || p.sloped && p.gradNorm > 0
+}
+
+// checkSmooth ends the run if the rise in f does not shrink with the distance. Differences taken across
+// noise or a pole look like those of a steep bowl.
+func (p *poller) checkSmooth(rise float64) {
+	const most = 1e-3 // a kink gives 1e-4
+	if near := p.rise(1e-4); !p.found && near > most*rise+rounding(p.f)+p.noise {
+		p.found = true
+		p.giveUp(Reason{"f has noise, a pole or a jump at x; share of its rise left at 1e-4 of the distance", near / rise, most})
+	}
+}
+
+// aimAlong sets the audit's direction to variable i, and reports whether that way is open.
+func (p *poller) aimAlong(i int) bool {
+	clear(p.audit.d)
+	p.audit.d[i] = 1
+	p.restrict(p.audit.d)
+	return p.normalize()
 }
 
 // curvatureOfAim returns the model's curvature along the audit's direction, for a move of one extent.
@@ -160,10 +204,7 @@ func (p *poller) alongFlatAxes() {
 		if along(i) > negligible*top || p.box.binds(i, p.x[i], p.g[i]) {
 			continue
 		}
-		left--
-		clear(p.audit.d)
-		p.audit.d[i] = 1
-		if p.restrict(p.audit.d); p.normalize() {
+		if left--; p.aimAlong(i) {
 			p.outwards(1)
 			p.outwards(-1)
 		}
@@ -211,7 +252,7 @@ func (p *poller) change(t float64) float64 {
 	if p.plane != nil {
 		p.plane.restore(a.x)
 	}
-	f, allowed := p.value(a.x), rounding(p.f)+p.noise
+	f, allowed := p.value(a.x), rounding(p.f)+p.noise+p.left
 	if p.sloped {
 		allowed += 2 * math.Abs(t*p.dot(p.pg, a.d))
 	}

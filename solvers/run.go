@@ -116,6 +116,13 @@ func (r *run) notePeak() {
 			r.peak[i] = a
 		}
 	}
+	// A variable that starts at zero may get no farther than the rounding of the others, which is no scale.
+	top := min(maxAbs(r.peak), 1)
+	for i, v := range r.start {
+		if math.Abs(v) <= 64*epsilon*top && r.peak[i] > 0 {
+			r.peak[i] = max(r.peak[i], 1e-6*top)
+		}
+	}
 }
 
 func (r *run) projectGradient() {

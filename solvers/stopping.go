@@ -12,7 +12,7 @@ type stopping struct {
 	farthest      float64 // an x beyond this has diverged
 	lastStep      float64 // the relative size of the last move
 	lastGradNorm  float64 // before that move
-	creeping      int     // moves in a row that were far below the tolerance
+	creeping      int     // moves in a row that were about as short as the tolerance, or shorter
 
 	moved bool      // the tests have moved x since jumped was last called
 	jump  []float64 // by this step
@@ -60,8 +60,8 @@ func (r *run) testConvergence() {
 	}
 	switch small := r.gradNorm <= r.opts.GradientTolerance; {
 	case r.creeping >= maxIdle:
-		r.creeping = 0
 		r.stall()
+		r.creeping = 0
 	case a.shared && r.counts.Iterations < r.maxIterations:
 		// The loop hands each of its Newton steps to settle.
 	case r.gradNorm == 0:
@@ -98,7 +98,7 @@ func (r *run) noteStep(x []float64) {
 	r.moves++
 	r.lastStep, r.lastGradNorm, r.sawMinusInf = 0, r.gradNorm, false
 	r.creeping++
-	creep := min(r.opts.StepTolerance, defaultStepTolerance) / 10
+	creep := 10 * min(r.opts.StepTolerance, defaultStepTolerance)
 	for i, v := range x {
 		d := math.Abs(v - r.x[i])
 		if size := r.size(i, v); d > r.lastStep*size {
