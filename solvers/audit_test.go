@@ -155,7 +155,7 @@ func TestAuditDistrustsTheDerivatives(t *testing.T) {
 		for name, p := range cases {
 			for k := range 8 {
 				if res := v.minimize(t, p, -1.2+0.41*float64(k), 1); res.Status == Converged {
-					wantConvergedAt(t, name, res, 2*pollDistance, 1, 1) // f is not asked about anything finer
+					wantConvergedAt(t, name, res, 2*pollDistance, 1, 1)
 				}
 			}
 		}

@@ -146,9 +146,15 @@ func (p *poller) curvatureOfAim() float64 {
 }
 
 // rise returns the larger of the finite rises in f at ±t times the audit's direction.
+// If they are lopsided, f has a slope whatever the gradient says, and at the poll's full distance it tries
+// the vertex of their parabola.
 func (p *poller) rise(t float64) (most float64) {
-	for _, sign := range [...]float64{1, -1} {
-		if change := p.change(sign * t); finite(change) {
+	ahead, behind := p.change(t), p.change(-t)
+	if odd, even := ahead-behind, ahead+behind; t >= 1 && math.Abs(odd) > 1e-3*even && even > rounding(p.f)+p.noise {
+		p.change(-t * odd / even / 2)
+	}
+	for _, change := range [...]float64{ahead, behind} {
+		if finite(change) {
 			most = max(most, change)
 		}
 	}
