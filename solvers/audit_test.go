@@ -151,9 +151,13 @@ func TestAuditDistrustsTheDerivatives(t *testing.T) {
 		"kink":    jetFunc(func(x []jet) jet { return x[1].sub(x[0].sq()).abs().times(10).add(x[0].plus(-1).sq()) }).problem(),
 		"kinks":   jetFunc(func(x []jet) jet { return x[1].sub(x[0]).abs().times(10).add(x[0].add(x[1]).plus(-2).abs()) }).problem(),
 	}
+	starts := 8
+	if testing.Short() {
+		starts = 1
+	}
 	eachTrustVariant(t, func(t *testing.T, v trustVariant) {
 		for name, p := range cases {
-			for k := range 8 {
+			for k := range starts {
 				if res := v.minimize(t, p, -1.2+0.41*float64(k), 1); res.Status == Converged {
 					wantConvergedAt(t, name, res, 2*pollDistance, 1, 1)
 				}

@@ -72,7 +72,7 @@ func TestTrustRegionOnMoreGarbowHillstrom(t *testing.T) {
 			res, _ := optimize.Minimize(optimize.Problem{Func: q.Func, Grad: q.Grad}, x0, &optimize.Settings{MajorIterations: 3000}, method)
 			return res.F, res.FuncEvaluations + res.GradEvaluations
 		})
-		if solved[0]+solved[1]+solved[2] <= theirs[0]+theirs[1]+theirs[2] {
+		if solved[0]+solved[1]+solved[2] <= theirs[0]+theirs[1]+theirs[2] || median > theirMedian {
 			t.Errorf("solved %v with a median of %d; %T solved %v with %d", solved, median, method, theirs, theirMedian)
 		}
 	}
