@@ -37,6 +37,8 @@ const (
 	firstPolish = 1e-4
 	// smallShare is the part of the residuals whose removal would hardly change f.
 	smallShare = 1e-3
+	// looseStep is a relative step that shows the minimiser to be near.
+	looseStep = 1e-5
 	// maxRounds limits how often the trust region is entered again.
 	maxRounds = 200
 )
@@ -115,14 +117,22 @@ func (f *fitter) examine() bool {
 		return false
 	}
 	f.aimFrom(f.x)
-	if f.rough && (f.newton.Nullity > 0 || f.newton.Reach <= smallShare*f.pull || f.nearlyThere() || f.distance() <= max(f.aim, 1e-5)) {
-		f.careful, f.linearAt[0] = true, math.NaN()
-		if !f.linearize(f.x) {
+	if f.rough && (f.newton.Nullity > 0 || f.newton.Reach <= smallShare*f.pull || f.nearlyThere() || f.distance() <= max(f.aim, looseStep)) {
+		if !f.sharpen() {
 			return false
 		}
-		f.moveTo(f.x, f.f, f.linear.Gradient)
 		f.aimFrom(f.x)
 	}
+	return true
+}
+
+// sharpen takes careful differences at the current point and from now on, and reports whether it could.
+func (f *fitter) sharpen() bool {
+	f.careful, f.linearAt[0] = true, math.NaN()
+	if !f.linearize(f.x) {
+		return false
+	}
+	f.moveTo(f.x, f.f, f.linear.Gradient)
 	return true
 }
 

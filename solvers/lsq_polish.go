@@ -66,28 +66,37 @@ const (
 	reachTest = "part of the residuals that a step could remove"
 )
 
+// atLimit reports whether the current point will do if no step can better it, and by which test.
+func (f *fitter) atLimit() (Reason, bool) {
+	reach, distance := f.newton.Reach, f.distance()
+	blur := 4*f.jitter() + f.newton.Blur*f.pull
+	if tolerance := f.opts.StepTolerance; distance <= tolerance && reach <= max(blur, smallShare*f.pull) {
+		return Reason{stepTest + ", at the limit of precision", distance, tolerance}, true
+	}
+	// Rounding excuses no step that would change the leading digits.
+	return Reason{reachTest, reach / f.unit, blur / f.unit}, reach <= blur && min(distance, f.relative(f.toMin)) <= 1e-3
+}
+
 // polish takes Gauss-Newton steps for as long as they shrink. It ends the run, or leaves it to the trust region.
 func (f *fitter) polish() {
 	if !f.begun {
 		f.next()
 	}
-	for !f.stopped() {
+	for !f.stopped() && f.examine() {
 		if reason, done := f.arrived(); done {
 			f.converge(reason)
 			return
 		}
-		newton, distance, moved := f.newton, f.distance(), f.relative(f.toMin)
-		noise, blur := f.noise(), 4*f.jitter()+newton.Blur*f.pull
+		reason, enough := f.atLimit()
+		reach, pull, noise := f.newton.Reach, f.pull, f.noise()
 		switch {
 		case f.contract():
 			f.next()
 			continue
-		case distance <= f.opts.StepTolerance && newton.Reach <= max(blur, smallShare*f.pull):
-			f.converge(Reason{stepTest + ", at the limit of precision", distance, f.opts.StepTolerance})
-		case newton.Reach <= blur && min(distance, moved) <= 1e-3:
-			f.converge(Reason{reachTest, newton.Reach / f.unit, blur / f.unit})
-		case newton.Reach*newton.Reach > 4*noise:
-			f.polishBelow = newton.Reach / f.pull / 16
+		case enough:
+			f.converge(reason)
+		case reach*reach > 4*noise:
+			f.polishBelow = reach / pull / 16
 		default:
 			// Large residuals add curvature that the linear model lacks, and the audit has.
 			f.stall()
@@ -117,7 +126,8 @@ func (f *fitter) contract() bool {
 // tryOrigin moves to x = 0, once x has all but vanished, if the residuals are zero there. No test that is
 // relative to x would end such a run, and where J is singular each step only halves x.
 func (f *fitter) tryOrigin() {
-	if f.triedOrigin || f.f == 0 || f.relative(f.x) > f.opts.StepTolerance {
+	const vanished = 0.01
+	if f.triedOrigin || f.f == 0 || f.relative(f.x) > vanished {
 		return
 	}
 	f.triedOrigin = true

@@ -13,10 +13,18 @@ import (
 func (f *fitter) lookAround() {
 	const maxEscapes = 20
 	status, reason := f.status, f.reason
-	f.status = 0
+	if f.status = 0; f.rough {
+		// Quick differences may be all that stopped the run.
+		if f.radius = 0; f.sharpen() {
+			return
+		}
+	}
 	if f.tryOrigin(); !f.examine() || f.pull == 0 && status == Converged {
 		f.stop(status, reason)
 		return
+	}
+	if limit, enough := f.atLimit(); enough && status == Stalled {
+		status, reason = Converged, limit
 	}
 	p := prober{fitter: f, margin: 4*f.noise() + 1e-12*f.f, plateau: -1}
 	p.alongIdleAxes()
@@ -42,7 +50,7 @@ func (p *prober) verdict(status Status, reason Reason) (Status, Reason) {
 		return Stalled, Reason{Test: fmt.Sprintf("x[%d] runs off along a valley that has no lowest point in reach", runaway)}
 	case p.plateau >= 0:
 		return Flat, Reason{Test: fmt.Sprintf("x[%d] is on a plateau, where it has no effect on the residuals", p.plateau)}
-	case strings.Contains(reason.Test, "singular") && p.newton.Reach > smallShare*p.pull:
+	case strings.Contains(reason.Test, "singular") && p.newton.Reach > smallShare*p.pull && p.distance() > looseStep:
 		// The audit's differenced Hessian cannot tell a valley of minimisers from one that bends and falls.
 		return Stalled, Reason{"no step lowers f; share of the residuals that the model could remove", p.newton.Reach / p.pull, smallShare}
 	case maxAbs(p.linear.Norm) == 0 && !p.changed && len(p.rows.Skip) < p.n:

@@ -135,27 +135,31 @@ func TestLeastSquaresSolves(t *testing.T) {
 		x0    vector
 		check func(*testing.T, solvers.LeastSquaresResult)
 	}{
-		"near zero":           {residualsOf(t, "a-3", 1), vector{1e-9}, fitsAt(1e-15, 3)},
-		"all but zero":        {residualsOf(t, "a-3", 1), vector{1e-300}, fitsAt(1e-15, 3)},
-		"solved":              {residualsOf(t, "a^2", 1), vector{0}, fitsAt(0, 0)},
-		"answer at zero":      {residualsOf(t, "a-1; a+1", 1), vector{5}, fitsAt(1e-11, 0)},
-		"huge answer":         {residualsOf(t, "1e-20*a-1; b-2", 2), vector{0, 0}, fitsAt(1e-14, 1e20, 2)},
-		"huge answer from 1":  {residualsOf(t, "1e-20*a-1; b-2", 2), vector{1, 1}, fitsAt(1e-14, 1e20, 2)},
-		"tiny answer":         {residualsOf(t, "1e25*a-1", 1), vector{1}, fitsAt(1e-14, 1e-25)},
-		"huge constant":       {residualsOf(t, "1e6; exp(a)-2", 1), vector{0}, fitsAt(1e-9, math.Ln2)},
-		"rosenbrock":          {residualsOf(t, "10*(b-a^2); 1-a", 2), vector{-1.2, 1}, fitsAt(1e-14, 1, 1)},
-		"singular at zero":    {residualsOf(t, "a+10*b; sqrt(5)*(c-d); (b-2*c)^2; sqrt(10)*(a-d)^2", 4), vector{3, -1, 0, 1}, fitsAt(1e-8, 0, 0, 0, 0)},
-		"singular minimum":    {residualsOf(t, "(a-1)^2+1", 1), vector{3}, fitsAt(1e-7, 1)},
-		"freudenstein-roth":   {residualsOf(t, "-13+a+((5-b)*b-2)*b; -29+a+((b+1)*b-14)*b", 2), vector{0.5, -2}, fitsWithSum(48.98425367924, 1e-9)},
-		"undefined trial":     {residualsOf(t, "log(a)+5", 1), vector{10}, fitsAt(1e-14, math.Exp(-5))},
-		"start at a maximum":  {residualsOf(t, "a; a^2-1", 1), vector{0}, fitsWithSum(0.75, 1e-14)},
-		"start on a ridge":    {residualsOf(t, "a; a^2-1; b-4", 2), vector{0, 1}, fitsWithSum(0.75, 1e-14)},
-		"fewer residuals":     {residualsOf(t, "a^2+b^2+c^2-4; a-b", 3), vector{1, 2, 3}, fitsWithSum(0, 1e-28)},
-		"start at a saddle":   {curveFit(t, "a*(1-exp(-b*x))", 2, func(x float64) float64 { return 3 - decayData(x) }), vector{0, 0}, fitsAt(1e-12, 3, 0.7)},
-		"start on a plateau":  {curveFit(t, "a*exp(-b*x)", 2, decayData), vector{1, 1e4}, fitsAt(1e-12, 3, 0.7)},
-		"amplitude of zero":   {curveFit(t, "a*exp(-b*x)", 2, decayData), vector{0, 0}, fitsAt(1e-12, 3, 0.7)},
-		"overflowing squares": {curveFit(t, "a*exp(-b*x)", 2, decayData), vector{1, -130}, func(t *testing.T, res solvers.LeastSquaresResult) { fitsOrSaysNot(t, res, 1e-20) }},
-		"equal terms":         {curveFit(t, "a*exp(-b*x)+c*exp(-d*x)", 4, twoRates), vector{1, 1, 1, 1}, fitsWithSum(0, 1e-26)},
+		"near zero":                        {residualsOf(t, "a-3", 1), vector{1e-9}, fitsAt(1e-15, 3)},
+		"all but zero":                     {residualsOf(t, "a-3", 1), vector{1e-300}, fitsAt(1e-15, 3)},
+		"solved":                           {residualsOf(t, "a^2", 1), vector{0}, fitsAt(0, 0)},
+		"answer at zero":                   {residualsOf(t, "a-1; a+1", 1), vector{5}, fitsAt(1e-11, 0)},
+		"huge answer":                      {residualsOf(t, "1e-20*a-1; b-2", 2), vector{0, 0}, fitsAt(1e-14, 1e20, 2)},
+		"huge answer from 1":               {residualsOf(t, "1e-20*a-1; b-2", 2), vector{1, 1}, fitsAt(1e-14, 1e20, 2)},
+		"tiny answer":                      {residualsOf(t, "1e25*a-1", 1), vector{1}, fitsAt(1e-14, 1e-25)},
+		"huge constant":                    {residualsOf(t, "1e6; exp(a)-2", 1), vector{0}, fitsAt(1e-9, math.Ln2)},
+		"rosenbrock":                       {residualsOf(t, "10*(b-a^2); 1-a", 2), vector{-1.2, 1}, fitsAt(1e-14, 1, 1)},
+		"singular at zero":                 {residualsOf(t, "a+10*b; sqrt(5)*(c-d); (b-2*c)^2; sqrt(10)*(a-d)^2", 4), vector{3, -1, 0, 1}, fitsAt(1e-8, 0, 0, 0, 0)},
+		"singular elsewhere":               {residualsOf(t, "a+10*b-11; sqrt(5)*(c-d); (b-2*c+1)^2; sqrt(10)*(a-d)^2", 4), vector{4, 0, 1, 2}, fitsAt(1e-7, 1, 1, 1, 1)},
+		"singular in part":                 {residualsOf(t, "a^2; b-1", 2), vector{1, 0}, fitsAt(1e-8, 0, 1)},
+		"singular, with an idle parameter": {residualsOf(t, "a^3+0*b", 2), vector{1, 1}, fitsAt(1e-8, 0, 1)},
+		"singular under a constant":        {residualsOf(t, "a^2; 1", 1), vector{1}, fitsAt(1e-6, 0)},
+		"singular minimum":                 {residualsOf(t, "(a-1)^2+1", 1), vector{3}, fitsAt(1e-7, 1)},
+		"freudenstein-roth":                {residualsOf(t, "-13+a+((5-b)*b-2)*b; -29+a+((b+1)*b-14)*b", 2), vector{0.5, -2}, fitsWithSum(48.98425367924, 1e-9)},
+		"undefined trial":                  {residualsOf(t, "log(a)+5", 1), vector{10}, fitsAt(1e-14, math.Exp(-5))},
+		"start at a maximum":               {residualsOf(t, "a; a^2-1", 1), vector{0}, fitsWithSum(0.75, 1e-14)},
+		"start on a ridge":                 {residualsOf(t, "a; a^2-1; b-4", 2), vector{0, 1}, fitsWithSum(0.75, 1e-14)},
+		"fewer residuals":                  {residualsOf(t, "a^2+b^2+c^2-4; a-b", 3), vector{1, 2, 3}, fitsWithSum(0, 1e-28)},
+		"start at a saddle":                {curveFit(t, "a*(1-exp(-b*x))", 2, func(x float64) float64 { return 3 - decayData(x) }), vector{0, 0}, fitsAt(1e-12, 3, 0.7)},
+		"start on a plateau":               {curveFit(t, "a*exp(-b*x)", 2, decayData), vector{1, 1e4}, fitsAt(1e-12, 3, 0.7)},
+		"amplitude of zero":                {curveFit(t, "a*exp(-b*x)", 2, decayData), vector{0, 0}, fitsAt(1e-12, 3, 0.7)},
+		"overflowing squares":              {curveFit(t, "a*exp(-b*x)", 2, decayData), vector{1, -130}, func(t *testing.T, res solvers.LeastSquaresResult) { fitsOrSaysNot(t, res, 1e-20) }},
+		"equal terms":                      {curveFit(t, "a*exp(-b*x)+c*exp(-d*x)", 4, twoRates), vector{1, 1, 1, 1}, fitsWithSum(0, 1e-26)},
 		"narrow peak": {
 			curveFit(t, "a*exp(-((x+1e9-b)/c)^2)", 3, func(x float64) float64 { return 2 * math.Exp(-4*(x-1.5)*(x-1.5)) }),
 			vector{1, 1e9 + 1.2, 1}, fitsAt(1e-6, 2, 1e9+1.5, 0.5),
@@ -359,6 +363,13 @@ func TestRobustLossesResistAnOutlier(t *testing.T) {
 			fitIsStationary(p)(t, res)
 		}
 	}
+}
+
+// Rounding hides all but one residual from the intercept, which then shrinks without end.
+func TestRobustFitOfExactData(t *testing.T) {
+	p := curveFit(t, "(a+b)*x+c", 3, func(x float64) float64 { return 3e6 * x })
+	p.Loss, p.LossScale = solvers.CauchyLoss, 0.01
+	fitEveryWay(t, p, []float64{1, 1, 1}, fitsWithSum(0, 1e-16))
 }
 
 func TestLeastSquaresRefusesBadInput(t *testing.T) {

@@ -51,6 +51,10 @@ type Differencer struct {
 type column struct {
 	Variable
 	x, step, norm, err, noise float64
+	// bend is the step over the length on which the function curves.
+	bend float64
+	// least is the error at which the last full search ended.
+	least float64
 }
 
 // New returns a Differencer for m values and n elements of x.
@@ -74,11 +78,29 @@ func New(kernel blas.Float64, f Function, m, n int, variables []Variable) *Diffe
 func (d *Differencer) Update(x, at []float64, careful bool) (failed int) {
 	copy(d.point, x)
 	d.at = at
-	d.noise = d.norm(at)
-	for _, c := range d.columns {
-		d.noise = math.Hypot(d.noise, c.norm*x[c.Index])
+	d.noise = d.expectedNoise()
+	failed = d.sweep(careful)
+	// The norms of the last Jacobian are no guide after a long move.
+	if noise := d.expectedNoise(); failed < 0 && noise < d.noise/1e3 {
+		d.noise = noise
+		for k := range d.columns {
+			d.columns[k] = column{Variable: d.columns[k].Variable}
+		}
+		failed = d.sweep(true)
 	}
-	d.noise *= eps
+	return failed
+}
+
+// expectedNoise takes the terms of the function to be as large as each xⱼ times its column.
+func (d *Differencer) expectedNoise() float64 {
+	size := d.norm(d.at)
+	for _, c := range d.columns {
+		size = math.Hypot(size, c.norm*d.point[c.Index])
+	}
+	return eps * size
+}
+
+func (d *Differencer) sweep(careful bool) (failed int) {
 	for k := range d.columns {
 		c := &d.columns[k]
 		dst := d.J.Data[c.Index*d.J.CS:][:d.J.Rows]
@@ -115,7 +137,7 @@ func (d *Differencer) quick(dst []float64, c *column) (relativeError float64, ok
 		return 0, false
 	}
 	// The search balanced noise/h against (h/L)³, and this balances it against h/L.
-	h := c.step * math.Cbrt(c.err) / 4
+	h := c.step * min(math.Cbrt(c.err), math.Sqrt(c.err/c.bend)) / 4
 	if x+h > c.Upper {
 		h = -h
 	}
@@ -127,7 +149,7 @@ func (d *Differencer) quick(dst []float64, c *column) (relativeError float64, ok
 		dst[i] = (dst[i] - v) / h
 	}
 	norm := d.norm(dst)
-	relativeError = d.noise/(norm*math.Abs(h)) + c.err*c.step/math.Abs(h)/8
+	relativeError = d.noise/(norm*math.Abs(h)) + c.err*c.step/math.Abs(h)/8 + c.bend*math.Abs(h)/c.step
 	return relativeError, relativeError < worst && norm < drift*c.norm && norm > c.norm/drift
 }
 

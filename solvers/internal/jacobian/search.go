@@ -3,8 +3,9 @@ package jacobian
 import "math"
 
 const (
-	// goal is the estimated error at which a search ends.
-	goal = 3e-11
+	// A search ends at the estimated error curvedGoal. Where the function seems linear a
+	// longer step costs nothing, and the search goes on to linearGoal.
+	curvedGoal, linearGoal = 3e-11, 1e-14
 	// blurred is the error from which a table says nothing of the step that is needed.
 	blurred = 0.05
 	// A search takes at most maxTries stencils, and ends once it knows the best step to
@@ -29,31 +30,36 @@ type bracket struct {
 func (d *Differencer) search(dst []float64, c *column) (found bool) {
 	x := d.point[c.Index]
 	b, k := c.begin(x)
-	enough := max(goal, min(2*c.err, 1e-5))
+	// The last full search has shown how well this column can be had.
+	enough := min(4*c.least, 1e-5)
 	best, bestK, bestNorm := math.Inf(1), k, 0.0
-	for try := range maxTries {
+	for range maxTries {
 		h := math.Ldexp(1, k)
 		t, ok := d.stencil(d.spare, c, h)
-		err, move := math.Inf(1), -b.leap
+		err, move, goal := math.Inf(1), -b.leap, curvedGoal
 		if ok {
-			err, move = d.judge(t, x/h, b.leap)
+			if t.second <= 2*(t.fourth+d.noise) {
+				goal = linearGoal
+			}
+			err, move = d.judge(t, x/h, goal, b.leap)
 		}
 		switch {
 		case ok && (!found || err < best && err < blurred):
 			copy(dst, d.spare)
 			found, best, bestK, bestNorm = true, err, k, t.first/h
-			c.noise = t.noise(err)
+			c.noise, c.bend = t.noise(err), t.second/t.first
 		case best < blurred:
 			// The error has one trough, so the best step is back towards the best so far.
 			move = bestK - k
 		}
-		if try > 0 {
-			enough = goal
-		}
 		var more bool
-		if k, more = b.next(k, move); !more || best <= enough {
+		if k, more = b.next(k, move); !more || best <= max(enough, goal) {
 			break
 		}
+		enough = 0
+	}
+	if enough == 0 {
+		c.least = best
 	}
 	if !found && !(c.Upper-c.Lower > 2*nodes*eps*math.Abs(x)) {
 		return d.chord(dst, c)
@@ -80,7 +86,7 @@ func (c *column) begin(x float64) (b bracket, k int) {
 
 // judge returns the relative error of a stencil, and log₂ of the factor by which its
 // step should change. x is the variable in units of the step.
-func (d *Differencer) judge(t table, x float64, leap int) (err float64, move int) {
+func (d *Differencer) judge(t table, x, goal float64, leap int) (err float64, move int) {
 	if t.change() == 0 && t.third == 0 && t.fourth == 0 {
 		return math.Inf(1), leap
 	}
@@ -92,6 +98,10 @@ func (d *Differencer) judge(t table, x float64, leap int) (err float64, move int
 			return math.Inf(1), leap
 		}
 		return math.Inf(1), -leap
+	}
+	// A parabola has no error of truncation at any step, but a long one rounds its slope away.
+	if lost := eps * t.second / t.first; lost > max(err, goal) && (t.first > 0 || x != 0 && math.Abs(x) < eps) {
+		return lost, -1 - int(math.Log2(min(lost, 1)/goal))
 	}
 	excess := math.Log2(max(err/goal, 1))
 	if t.doubt() < 30*rounding || t.fourth > t.third {
