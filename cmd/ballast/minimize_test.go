@@ -74,13 +74,19 @@ func TestMinimize(t *testing.T) {
 func TestMinimizeTakesEveryMethod(t *testing.T) {
 	for _, m := range solvers.Methods() {
 		line := "minimize (x-1)^2+2*(y+x)^2 --start x=3,y=1 --json --method " + m.String()
-		if m == solvers.Grid {
+		if m == solvers.GridSearch {
 			wantRefusal(t, ballast(line, ""), "finite bounds on every variable, and x has")
 			line += " --bounds x=-5:5,y=-5:5"
 		}
-		got := decode[minimizeJSON](t, ballast(line, ""))
-		if got.Method != m.String() || got.Value > 1e-8 {
-			t.Errorf("%v: got %+v", m, got)
+		var got minimizeJSON
+		r := ballast(line, "")
+		if err := json.Unmarshal([]byte(r.stdout), &got); err != nil || got.Method != m.String() {
+			t.Fatalf("%v: got %+v, %v", m, r, err)
+		}
+		// A method that only samples makes no claim.
+		solved := r.status == exitSolved && got.Status == "converged" && got.Value <= 1e-8
+		if sampled := r.status == exitNoSolution && got.Status == "sampled"; !solved && !sampled {
+			t.Errorf("%v: got %+v", m, r)
 		}
 	}
 }

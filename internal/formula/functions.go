@@ -75,10 +75,10 @@ func sign(x float64) float64 {
 // choice is min or max. At a tie it has the mean of the two slopes, as abs has at 0.
 func choice(pick func(a, b float64) float64) *operation {
 	share := func(own, other, v float64) float64 {
-		switch {
-		case own == other:
+		switch own {
+		case other:
 			return 0.5
-		case own == v:
+		case v:
 			return 1
 		}
 		return 0
