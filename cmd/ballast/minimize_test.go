@@ -74,7 +74,7 @@ func TestMinimize(t *testing.T) {
 func TestMinimizeTakesEveryMethod(t *testing.T) {
 	for _, m := range solvers.Methods() {
 		line := "minimize (x-1)^2+2*(y+x)^2 --start x=3,y=1 --json --method " + m.String()
-		if m == solvers.GridSearch {
+		if m == solvers.GridSearch || m == solvers.RandomSearch {
 			wantRefusal(t, ballast(line, ""), "finite bounds on every variable, and x has")
 			line += " --bounds x=-5:5,y=-5:5"
 		}
