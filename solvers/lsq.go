@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -63,7 +64,7 @@ func LeastSquares(ctx context.Context, p LeastSquaresProblem, x0 []float64, opts
 }
 
 // maxJacobian is the most elements of a Jacobian: 64 GB, or what a 32-bit machine can address.
-const maxJacobian = min(1<<33, ^uint(0)>>5)
+const maxJacobian = min(1<<33, math.MaxInt>>4)
 
 func (p *LeastSquaresProblem) check(n int) error {
 	switch {
