@@ -14,7 +14,7 @@ type worker struct {
 	offer    atomic.Pointer[job]
 	sleeping atomic.Bool
 	wake     chan struct{}
-	index int
+	index    int
 	_        [64]byte // keeps two workers' offers off one cache line
 }
 
