@@ -21,6 +21,12 @@ type audit struct {
 	gradNorm  float64 // at the last one
 	jumps     int
 
+	// general is set for a general f. Least squares probes its residuals instead, which tell more.
+	general             bool
+	smoothAt, snappedAt int     // 1 more than the count of moves when onKink passed, and when snap was tried
+	snappedF            float64 // where snap last led; a method that climbs out is not put back
+	earned              verdict
+
 	x, g, d []float64
 }
 
@@ -49,11 +55,17 @@ func (a *audit) adopt(r *run, m trueModel) {
 func (a *audit) reserve(r *run) {
 	if a.x == nil {
 		a.x, a.g, a.d, r.jump = r.vector(), r.vector(), r.vector(), r.vector()
+		a.snappedF = math.Inf(1)
 	}
 }
 
 // prepareAudit makes the audit's model that of the current point, and reports whether it could.
 func (r *run) prepareAudit() bool {
+	return r.buildAudit() && r.audit.model.update() == nil
+}
+
+// buildAudit allocates the audit's model, and reports whether it could.
+func (r *run) buildAudit() bool {
 	a := &r.audit
 	a.reserve(r)
 	if a.model == nil {
@@ -66,7 +78,7 @@ func (r *run) prepareAudit() bool {
 	if a.steps == nil {
 		a.steps = newStepper(r, a.model)
 	}
-	return a.model.update() == nil
+	return true
 }
 
 func (r *run) auditModel() (trueModel, error) {
@@ -129,7 +141,7 @@ func (r *run) settleByGradient() bool {
 // finish ends the run unless the poll finds a better point. It takes the last Newton step, which squares
 // the error, if that makes the gradient smaller: f is too flat here to judge it.
 func (r *run) finish(newton []float64, reason Reason) {
-	if !r.poll(newton, false) {
+	if r.snap() || !r.poll(newton, false) || r.zoom(newton, reason) {
 		return
 	}
 	a, size := &r.audit, r.relative(newton)
@@ -199,6 +211,9 @@ func (r *run) giveUp(reason Reason) {
 // auditStall ends the run, or moves x, or returns the reason why x is not a minimiser.
 func (r *run) auditStall() Reason {
 	a := &r.audit
+	if r.snap() {
+		return Reason{}
+	}
 	radius := r.wideRadius()
 	p, ok := a.steps.propose(radius)
 	step, distance := a.steps.step, 0.0

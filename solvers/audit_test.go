@@ -73,7 +73,7 @@ func TestAuditRefusesWhatIsNoMinimum(t *testing.T) {
 		{"infimum not attained", func(x []jet) jet { return x[0].times(-1).exp() }, []float64{0}, other},
 		{"raised infimum", func(x []jet) jet { return x[0].times(-1).exp().plus(1) }, []float64{0}, other},
 		{"constant", func(x []jet) jet { return x[0].times(0).plus(3) }, []float64{1, 2}, []Status{Flat}},
-		{"plateau", func(x []jet) jet { return x[0].sq().times(-1).exp().times(-1) }, []float64{1e4}, []Status{Flat}},
+		{"plateau", func(x []jet) jet { return x[0].plus(1e5).sq().times(-1).exp().times(-1) }, []float64{1e4}, []Status{Flat}},
 		{"wall", func(x []jet) jet { return x[0].plus(1).sq().add(x[0].log().times(0)) }, []float64{2}, []Status{Stalled}},
 	}
 	eachTrustVariant(t, func(t *testing.T, v trustVariant) {

@@ -32,7 +32,7 @@ type lineMove struct {
 
 // searchStyle is how a method likes its lines searched.
 type searchStyle struct {
-	search    Search
+	search    LineSearch
 	curvature float64 // of the Wolfe condition
 	exact     bool    // Wolfe must find the minimiser of a parabola
 	window    int     // if positive, backtracking compares with the highest of so many values

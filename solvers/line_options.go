@@ -64,31 +64,31 @@ const (
 	DaiYuan Method = "cg-dy"
 )
 
-// Search names a line search. The zero value leaves the choice to the method.
-type Search string
+// LineSearch names a line search. The zero value leaves the choice to the method.
+type LineSearch string
 
 const (
 	// Armijo halves the step until f falls enough.
-	Armijo Search = "armijo"
+	Armijo LineSearch = "armijo"
 	// TwoPoint is Armijo with each new trial taken from the parabola through two values and a slope.
-	TwoPoint Search = "two-point"
+	TwoPoint LineSearch = "two-point"
 	// Wolfe finds a step that meets the strong Wolfe conditions.
-	Wolfe Search = "wolfe"
+	Wolfe LineSearch = "wolfe"
 	// Bracketing takes the middle of the first three points that enclose a minimum.
-	Bracketing Search = "bracketing"
+	Bracketing LineSearch = "bracketing"
 	// GoldenSection narrows such a bracket to the minimum by golden section.
-	GoldenSection Search = "golden-section"
+	GoldenSection LineSearch = "golden-section"
 	// ThreePoint narrows it by parabolas through three values.
-	ThreePoint Search = "three-point"
+	ThreePoint LineSearch = "three-point"
 )
 
-var searches = []Search{Armijo, TwoPoint, Wolfe, Bracketing, GoldenSection, ThreePoint}
+var searches = []LineSearch{Armijo, TwoPoint, Wolfe, Bracketing, GoldenSection, ThreePoint}
 
 // LineSearchOptions are the settings of the methods with a line search.
 type LineSearchOptions struct {
 	// Search is the line search. The methods that alter α* need one that finds it: Wolfe, GoldenSection or
 	// ThreePoint.
-	Search Search
+	Search LineSearch
 	// Memory is the number of steps that LBFGS keeps, at most 1000; 0 means 10.
 	Memory int
 	// Theta makes the Hessian of Broyden (1−θ)·BFGS + θ·DFP. It is from 0 to 1.

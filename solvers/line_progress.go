@@ -29,7 +29,7 @@ func (p *progress) restart(r *run) {
 }
 
 // note records a move to the last trial of l, which the given search found.
-func (p *progress) note(l *ray, search Search) {
+func (p *progress) note(l *ray, search LineSearch) {
 	r, change, noise := l.r, l.change, l.search.Noise
 	for i := range p.recent {
 		p.recent[i] -= change

@@ -19,7 +19,8 @@ func minimize(ctx context.Context, p Problem, x0 []float64, opts Options, observ
 	if r.opts.Method, err = chooseMethod(&p, len(x0), &opts); err != nil {
 		return Result{}, err
 	}
-	r.observe = observe
+	r.observe, r.audit.general = observe, true
+	r.audit.reserve(r)
 	spec := methodTable[r.opts.Method]
 	if err := r.begin(spec.can&usesGradient != 0); err != nil {
 		return Result{}, err
@@ -29,5 +30,6 @@ func minimize(ctx context.Context, p Problem, x0 []float64, opts Options, observ
 			return Result{}, err
 		}
 	}
+	r.restoreVerdict()
 	return r.result(), r.err
 }

@@ -33,6 +33,9 @@ func newMatrixModel(r *run, o TrustRegionOptions) (*matrixModel, error) {
 	if m.subproblem, err = newSubproblem(r, opts); err != nil {
 		return nil, err
 	}
+	if o.Step == trs.Exact && r.n > 1 && r.n <= denseLimit && r.audit.general {
+		m.rehearse()
+	}
 	if o.Scaled {
 		m.weights, m.largest = r.vector(), r.vector()
 	}
@@ -43,6 +46,23 @@ func newMatrixModel(r *run, o TrustRegionOptions) (*matrixModel, error) {
 		m.onPlane, err = newPlaneNewton(r)
 	}
 	return m, err
+}
+
+// rehearse solves made-up subproblems, so that the solver sizes its memory now and not in some later
+// iteration: on the boundary, near the pole of an indefinite matrix, and inside, which clears its guess of
+// the multiplier.
+func (m *matrixModel) rehearse() {
+	scatter(m.work)
+	for _, c := range [...]struct{ diagonal, coupling, radius float64 }{{-1, 0.25, 1e-3}, {-1, 0.25, 1e9}, {2, 0, float64(m.n)}} {
+		for i := range m.n {
+			m.h.SetSym(i, i, c.diagonal)
+		}
+		m.h.SetSym(0, m.n-1, c.coupling)
+		if errors.Join(m.solver.SetHessian(m.h), m.solver.SetGradient(m.work)) == nil {
+			_, _ = m.solver.Solve(c.radius) // only its memory is wanted
+		}
+	}
+	m.h.Zero()
 }
 
 // objective is f at a step in the scaled variables.

@@ -54,7 +54,7 @@ func (r *run) slopeOverCurvature(tolerance float64) (worst float64, moved bool) 
 	for i := 0; i < r.n && worst <= tolerance && !p.found; i++ {
 		slope := math.Abs(r.pg[i]) * r.extent(i)
 		if r.spans != nil && r.spans[i] > 0 {
-			slope -= epsilon * math.Abs(r.f) / r.spans[i] * r.extent(i) // the rounding of the difference
+			slope -= 4 * epsilon * math.Abs(r.f) / r.spans[i] * r.extent(i) // the rounding of the difference
 		}
 		if slope > rounding(r.f) && p.aimAlong(i) {
 			worst = max(worst, ratio(slope))
@@ -70,6 +70,7 @@ type poller struct {
 	modelled float64 // the model's curvature along the scattered direction
 	noise    float64 // in f, beyond its own rounding
 	left     float64 // the fall in f that is left within the tolerance
+	astray   float64 // the rise in f that comes of a direction's own error
 	found    bool    // x has moved, or the run has ended
 }
 
@@ -105,11 +106,8 @@ func (p *poller) around() (resolved bool) {
 		p.giveUp(Reason{Test: "x has grown until its rounding hides the changes in f"})
 	}
 	for _, stretch := range [...]float64{1, 10} {
-		t := stretch * p.distance
 		if rise := p.rise(stretch); rise > rounding(p.f) {
-			if p.problem.Grad == nil || p.modelled*t*t > 1e3*rise {
-				p.checkSmooth(rise)
-			}
+			p.checkSmooth(stretch, rise, slope)
 			return true
 		}
 	}
@@ -117,16 +115,6 @@ func (p *poller) around() (resolved bool) {
 		p.rise(1) // a start of 1e-30 need not be the scale of x
 	}
 	return p.problem.Grad != nil && p.modelled > 0x1p-960 || p.sloped && p.gradNorm > 0
-}
-
-// checkSmooth ends the run if the rise in f does not shrink with the distance. Differences taken across
-// noise or a pole look like those of a steep bowl.
-func (p *poller) checkSmooth(rise float64) {
-	const most = 1e-3 // a kink gives 1e-4
-	if near := p.rise(1e-4); !p.found && near > most*rise+rounding(p.f)+p.noise {
-		p.found = true
-		p.giveUp(Reason{"f has noise, a pole or a jump at x; share of its rise left at 1e-4 of the distance", near / rise, most})
-	}
 }
 
 // aimAlong sets the audit's direction to variable i, and reports whether that way is open.
@@ -146,11 +134,13 @@ func (p *poller) curvatureOfAim() float64 {
 }
 
 // rise returns the larger of the finite rises in f at ±t times the audit's direction.
-// If they are lopsided, f has a slope whatever the gradient says, and at the poll's full distance it tries
-// the vertex of their parabola.
-func (p *poller) rise(t float64) (most float64) {
+func (p *poller) rise(t float64) float64 { return p.riseOrSlide(t, 1e-3) }
+
+// riseOrSlide is rise. If the two differ by more than the given share, f has a slope whatever the gradient
+// says, and at the poll's full distance it tries the vertex of their parabola.
+func (p *poller) riseOrSlide(t, lopsided float64) (most float64) {
 	ahead, behind := p.change(t), p.change(-t)
-	if odd, even := ahead-behind, ahead+behind; t >= 1 && math.Abs(odd) > 1e-3*even && even > rounding(p.f)+p.noise {
+	if odd, even := ahead-behind, ahead+behind; t >= 1 && math.Abs(odd) > lopsided*even && even > rounding(p.f)+p.noise {
 		p.change(-t * odd / even / 2)
 	}
 	for _, change := range [...]float64{ahead, behind} {
@@ -172,57 +162,6 @@ func (p *poller) onwards(newton []float64) {
 		copy(d, p.x)
 		p.axpy(-1, p.start, d)
 		p.try()
-	}
-}
-
-// negligible is the share of the usual curvature below which the model does not vouch for a direction.
-const negligible = 1e-7
-
-// alongSoftest tries the direction of least curvature, if it has next to none, as x = y has in
-// (x − y)² + (x + y)³ at the origin.
-func (p *poller) alongSoftest() {
-	if p.found || p.audit.model == nil || !(p.modelled > 0) {
-		return
-	}
-	radius, d := p.wideRadius(), p.audit.d
-	scatter(d)
-	for i := range d {
-		d[i] *= 1e-14 * p.modelled / p.extent(i)
-	}
-	if p.audit.model.softest(d, radius) && p.normalize() && p.curvatureOfAim() <= negligible*p.modelled {
-		p.outwards(1)
-		p.outwards(-1)
-	}
-}
-
-// alongFlatAxes tries the variables that have next to no curvature, as y has in x² − y⁴ at the origin.
-func (p *poller) alongFlatAxes() {
-	m, ok := p.audit.model.(*matrixModel)
-	if !ok || p.found {
-		return
-	}
-	along := func(i int) float64 { return math.Abs(m.h.At(i, i)) * p.extent(i) * p.extent(i) }
-	top, left := 0.0, 10
-	for i := range p.n {
-		top = max(top, along(i))
-	}
-	for i := 0; i < p.n && left > 0 && !p.found; i++ {
-		if along(i) > negligible*top || p.box.binds(i, p.x[i], p.g[i]) {
-			continue
-		}
-		if left--; p.aimAlong(i) {
-			p.outwards(1)
-			p.outwards(-1)
-		}
-	}
-}
-
-// outwards goes along the audit's direction until f changes, which may take it off a plateau.
-func (p *poller) outwards(sign float64) {
-	for _, share := range [...]float64{0.01, 0.1, 0.5, 0.9} {
-		if p.found || p.change(sign*share/p.distance) > rounding(p.f)+p.noise {
-			return
-		}
 	}
 }
 

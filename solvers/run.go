@@ -116,11 +116,19 @@ func (r *run) notePeak() {
 			r.peak[i] = a
 		}
 	}
+	if r.audit.earned.x != nil {
+		return // zoom has set the scales
+	}
 	// A variable that starts at zero may get no farther than the rounding of the others, which is no scale.
-	top := min(maxAbs(r.peak), 1)
+	top, least := min(maxAbs(r.peak), 1), 1e-6
+	if r.audit.general {
+		least = 1e-4 // a differenced Hessian needs more, and zoom corrects an excess
+	}
 	for i, v := range r.start {
-		if math.Abs(v) <= 64*epsilon*top && r.peak[i] > 0 {
-			r.peak[i] = max(r.peak[i], 1e-6*top)
+		if v == 0 && r.peak[i] <= 1e-12*top && r.audit.general {
+			r.peak[i] = 0
+		} else if math.Abs(v) <= 64*epsilon*top && r.peak[i] > 0 {
+			r.peak[i] = max(r.peak[i], least*top)
 		}
 	}
 }

@@ -29,6 +29,9 @@ func (r *run) next() bool {
 		r.counts.Iterations++
 	} else {
 		r.begun, r.firstGradNorm, r.farthest = true, r.gradNorm, divergence*max(maxAbs(r.x), 1)
+		if r.n <= denseLimit && r.audit.general && r.g != nil {
+			r.buildAudit() // a large one waits until it is needed
+		}
 	}
 	if r.observe != nil {
 		r.observe(r.x, r.f, r.g)

@@ -50,7 +50,8 @@ type trustRegion struct {
 		x, g      []float64
 		f, length float64
 	}
-	idle         int // iterations since f or the gradient last reached a new low
+	wholeStep    bool // the last step was the model's minimiser, and f fell by more than predicted
+	idle         int  // iterations since f or the gradient last reached a new low
 	lowF, lowest float64
 }
 
@@ -100,7 +101,7 @@ func (r *run) trustRegion(m model, rule RadiusRule) error {
 
 func (t *trustRegion) iterate() {
 	if t.jumped() {
-		t.current, t.idle, t.previous.length = false, 0, 0
+		t.current, t.wholeStep, t.idle, t.previous.length = false, false, 0, 0
 		t.radius = max(t.radius, 2*t.model.length(t.jump))
 	}
 	if !t.current && t.model.update() != nil {
@@ -132,6 +133,9 @@ func (t *trustRegion) try(step []float64, p proposal) {
 			t.scale(share, step)
 			t.place(t.trial, step)
 			f, ratio, radius = least, poorRatio, share*p.length
+		} else {
+			share, f = t.extrapolate(step, p, f, ratio)
+			p.length *= share
 		}
 	}
 	accept := ratio >= acceptRatio

@@ -264,6 +264,29 @@ func TestTrustRegionMatrixFree(t *testing.T) {
 	}
 }
 
+// lateAllocations counts the iterations after the first that allocate, in a run of at least 15. The runtime
+// allocates too, now and then, so it takes the least of several runs.
+func lateAllocations(t *testing.T, p Problem, x0 []float64, opts Options) int {
+	t.Helper()
+	var stats runtime.MemStats
+	least := math.MaxInt
+	for try := 0; try < 4 && least > 0; try++ {
+		before, allocating := uint64(0), 0
+		opts.Callback = func(it Iteration) error {
+			if runtime.ReadMemStats(&stats); it.Iterations > 1 && stats.Mallocs > before {
+				allocating++
+			}
+			before = stats.Mallocs
+			return nil
+		}
+		if res := mustMinimize(t, p, x0, opts); res.Iterations < 15 {
+			t.Errorf("only %d iterations", res.Iterations)
+		}
+		least = min(least, allocating)
+	}
+	return least
+}
+
 func TestTrustRegionIterationsDoNotAllocate(t *testing.T) {
 	if testenv.Race {
 		t.Skip("the race detector allocates")
@@ -290,19 +313,13 @@ func TestTrustRegionIterationsDoNotAllocate(t *testing.T) {
 			if p.A != nil && v.settings.Scaled {
 				continue
 			}
-			// A workspace is sized when it is first needed: for the boundary, for negative curvature, for an audit.
-			var stats runtime.MemStats
-			var before uint64
-			allocating := 0
-			res := mustMinimize(t, v.supply(p), x0, Options{TrustRegion: v.settings, Callback: func(it Iteration) error {
-				if runtime.ReadMemStats(&stats); it.Iterations > 1 && stats.Mallocs > before {
-					allocating++
-				}
-				before = stats.Mallocs
-				return nil
-			}})
-			if allocating > 4 || res.Iterations < 15 {
-				t.Errorf("problem %d: %d of %d iterations allocated", k, allocating, res.Iterations)
+			// SR1 updates can make the first indefinite matrix on a face, whose workspaces are sized then.
+			allowed := 0
+			if s := v.settings; k > 0 && (s.Model == SR1Model || s == TrustRegionOptions{} && !v.has('H') && !v.has('v')) {
+				allowed = 2
+			}
+			if late := lateAllocations(t, v.supply(p), x0, Options{TrustRegion: v.settings}); late > allowed {
+				t.Errorf("problem %d: %d iterations after the first allocated", k, late)
 			}
 		}
 	})
