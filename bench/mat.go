@@ -19,7 +19,8 @@ func matBenchmarks() (all []benchmark) {
 		call  matCall
 	}{
 		{"mul", 2000, func(n int) *trial { return matMul(n, n, n) }},
-		{"mulvec", 2000, func(n int) *trial { return matMulVec(n, n) }},
+		{"mulvec", 2000, func(n int) *trial { return matMulVec(normalDense(n, n, 1)) }},
+		{"mulvec-t", 2000, func(n int) *trial { return matMulVec(normalDense(n, n, 1).T()) }},
 		{"symouterk", 2000, matSymOuterK},
 		{"cholesky", 2000, matCholesky},
 		{"lu", 2000, matLU},
@@ -46,7 +47,8 @@ func matBenchmarks() (all []benchmark) {
 	add("skinny", "nx3x3", long, func(n int) *trial { return matMul(n, 3, 3) })
 	add("skinny", "3xnx3", long, func(n int) *trial { return matMul(3, n, 3) })
 	add("skinny", "3x3xn", long, func(n int) *trial { return matMul(3, 3, n) })
-	add("skinny", "mulvec", long, func(n int) *trial { return matMulVec(n, 3) })
+	add("skinny", "mulvec", long, func(n int) *trial { return matMulVec(normalDense(n, 3, 1)) })
+	add("skinny", "mulvec-t", long, func(n int) *trial { return matMulVec(normalDense(n, 3, 1).T()) })
 	add("skinny", "solve", long, func(n int) *trial { return matSolve(n, min(n, 3)) })
 	add("skinny", "svd", long, func(n int) *trial { return matSVD(n, min(n, 3)) })
 	return all
@@ -59,8 +61,9 @@ func matMul(m, k, n int) *trial {
 	return answering(&trial{run: func() { c.Mul(a, b) }}, c.RawMatrix().Data)
 }
 
-func matMulVec(m, n int) *trial {
-	a, x, y := normalDense(m, n, 1), mat.NewVecDense(n, normal(n, 1, 2)), mat.NewVecDense(m, nil)
+func matMulVec(a mat.Matrix) *trial {
+	m, n := a.Dims()
+	x, y := mat.NewVecDense(n, normal(n, 1, 2)), mat.NewVecDense(m, nil)
 	return answering(&trial{run: func() { y.MulVec(a, x) }}, y.RawVector().Data)
 }
 

@@ -146,7 +146,16 @@ func (b *Implementation) Dnrm2(n int, x []float64, incX int) float64 {
 	if incX < 0 {
 		return 0
 	}
-	if sum := b.Ddot(n, x, incX, x, incX); trusted(sum) {
+	args.Vector("x", n, x, incX)
+	var sum float64
+	if n < short {
+		for i := range n {
+			sum += x[i*incX] * x[i*incX]
+		}
+	} else {
+		sum = b.Ddot(n, x, incX, x, incX)
+	}
+	if trusted(sum) {
 		return math.Sqrt(sum)
 	}
 	xs, held := strided{x, n, incX}.gather()

@@ -2,6 +2,7 @@ package blas
 
 import (
 	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/gonum"
 
 	"github.com/ballast/ballast/internal/args"
 	"github.com/ballast/ballast/internal/dense"
@@ -28,6 +29,25 @@ func checkRectangle(m, n int, a []float64, lda, incX, incY int) bool {
 
 // Dgemv sets y = alpha·op(A)·x + beta·y.
 func (b *Implementation) Dgemv(tA blas.Transpose, m, n int, alpha float64, a []float64, lda int, x []float64, incX int, beta float64, y []float64, incY int) {
+	if incY == 1 && incX > 0 && uint(m-1) < 8192 && uint(n-1) < 64 {
+		// gonum's narrow kernels win on few or short rows, where ours spend their time on
+		// masks. They check the arguments, and clear all of the y that they are given.
+		switch narrow := n < short || m*n <= 500; {
+		case tA == blas.Trans && narrow && n <= len(y):
+			gonum.Implementation{}.Dgemv(tA, m, n, alpha, a, lda, x, incX, beta, y[:n], 1)
+			return
+		case tA != blas.NoTrans || m > len(y):
+		case narrow && (m|n)&15 != 0:
+			gonum.Implementation{}.Dgemv(tA, m, n, alpha, a, lda, x, incX, beta, y[:m], 1)
+			return
+		case incX == 1 && alpha != 0 && m <= 64 && lda >= n && n <= len(x) && args.Holds(m, n, a, lda):
+			var view dense.View
+			view.Data, view.Rows, view.Cols, view.RS, view.CS = a, m, n, lda, 1
+			b.e.scaleVector(beta, y[:m])
+			b.k.Dots(y, alpha, &view, x)
+			return
+		}
+	}
 	trans := args.Trans(tA)
 	if !checkRectangle(m, n, a, lda, incX, incY) {
 		return
@@ -38,27 +58,34 @@ func (b *Implementation) Dgemv(tA blas.Transpose, m, n int, alpha float64, a []f
 	}
 	args.Vector("x", n, x, incX)
 	args.Vector("y", m, y, incY)
-	if m|n < short && m*n <= tinyProduct && incX > 0 && incY > 0 && alpha != 0 {
-		for i := range m {
-			var sum float64
-			for j := range n {
-				sum += a[i*rs+j*cs] * x[j*incX]
-			}
-			y[i*incY] = blend(alpha, sum, beta, y[i*incY])
-		}
+	if m|n < 2*short && incX > 0 && incY > 0 && alpha != 0 {
+		gemvLoops(m, n, alpha, a, rs, cs, x, incX, beta, y, incY)
 		return
 	}
-	view := dense.View{Data: a, Rows: m, Cols: n, RS: rs, CS: cs}
-	b.e.gemvStrided(alpha, view, strided{x, n, incX}, beta, strided{y, m, incY})
+	b.e.gemvStrided(alpha, dense.View{Data: a, Rows: m, Cols: n, RS: rs, CS: cs}, strided{x, n, incX}, beta, strided{y, m, incY})
+}
+
+// symmetricPart checks a symmetric argument, and returns its stored triangle.
+func symmetricPart(ul blas.Uplo, n int, a []float64, lda int) dense.Part {
+	checkRectangle(n, n, a, lda, 1, 1)
+	return args.Part(ul)
 }
 
 // Dsymv sets y = alpha·A·x + beta·y for a symmetric A.
 func (b *Implementation) Dsymv(ul blas.Uplo, n int, alpha float64, a []float64, lda int, x []float64, incX int, beta float64, y []float64, incY int) {
-	t := args.Triangle("a", ul, blas.NonUnit, n, a, lda)
+	part := symmetricPart(ul, n, a, lda)
 	xv, yv := vector("x", n, x, incX), vector("y", n, y, incY)
+	if n < short && incX > 0 && incY > 0 && alpha != 0 {
+		if part == dense.Upper {
+			symvLoops(n, alpha, a, lda, 1, xv, beta, yv)
+		} else {
+			symvLoops(n, alpha, a, 1, lda, xv, beta, yv)
+		}
+		return
+	}
 	xs, xHeld := xv.gather()
 	ys, yHeld := yv.gather()
-	b.e.Symv(alpha, t, xs, beta, ys)
+	b.e.Symv(alpha, dense.Triangle{View: dense.RowMajor(n, n, a, lda), Part: part}, xs, beta, ys)
 	yv.scatter(yHeld)
 	xHeld.Release()
 }
@@ -94,21 +121,34 @@ func (b *Implementation) Dtrmv(ul blas.Uplo, tA blas.Transpose, d blas.Diag, n i
 
 // Dger adds alpha·x·y′ to A.
 func (b *Implementation) Dger(m, n int, alpha float64, x []float64, incX int, y []float64, incY int, a []float64, lda int) {
-	if checkRectangle(m, n, a, lda, incX, incY) {
-		b.addOuter(alpha, vector("x", m, x, incX), vector("y", n, y, incY), a, lda, dense.All)
+	if !checkRectangle(m, n, a, lda, incX, incY) {
+		return
+	}
+	args.Vector("x", m, x, incX)
+	args.Vector("y", n, y, incY)
+	if m|n >= 2*short || incX < 0 || incY < 0 || alpha == 0 {
+		b.addOuter(alpha, strided{x, m, incX}, strided{y, n, incY}, a, lda, dense.All)
+		return
+	}
+	var ys [2 * short]float64
+	for j := range n {
+		ys[j] = y[j*incY]
+	}
+	for i := range m {
+		axpyLoop(a[i*lda:][:n], alpha*x[i*incX], ys[:n])
 	}
 }
 
 // Dsyr adds alpha·x·x′ to a symmetric A.
 func (b *Implementation) Dsyr(ul blas.Uplo, n int, alpha float64, x []float64, incX int, a []float64, lda int) {
-	part := args.Triangle("a", ul, blas.NonUnit, n, a, lda).Part
+	part := symmetricPart(ul, n, a, lda)
 	xv := vector("x", n, x, incX)
 	b.addOuter(alpha, xv, xv, a, lda, part)
 }
 
 // Dsyr2 adds alpha·(x·y′ + y·x′) to a symmetric A.
 func (b *Implementation) Dsyr2(ul blas.Uplo, n int, alpha float64, x []float64, incX int, y []float64, incY int, a []float64, lda int) {
-	part := args.Triangle("a", ul, blas.NonUnit, n, a, lda).Part
+	part := symmetricPart(ul, n, a, lda)
 	xv, yv := vector("x", n, x, incX), vector("y", n, y, incY)
 	b.addOuter(alpha, xv, yv, a, lda, part)
 	b.addOuter(alpha, yv, xv, a, lda, part)
@@ -119,20 +159,28 @@ func (b *Implementation) addOuter(alpha float64, x, y strided, a []float64, lda 
 	if alpha == 0 {
 		return
 	}
-	if x.n|y.n < short {
+	if x.n|y.n < short && x.n*y.n <= tinyProduct {
 		ix, iy := x.start(), y.start()
 		for i := range x.n {
 			lo, hi := part.Span(i, y.n)
-			f := alpha * x.data[ix+i*x.inc]
-			for j := lo; j < hi; j++ {
-				a[i*lda+j] += f * y.data[iy+j*y.inc]
+			f, row, at := alpha*x.data[ix+i*x.inc], a[i*lda+lo:i*lda+hi], iy+lo*y.inc
+			for j := range row {
+				row[j] += f * y.data[at]
+				at += y.inc
 			}
 		}
 		return
 	}
 	xs, xHeld := x.gather()
 	ys, yHeld := y.gather()
-	b.e.GemmPart(alpha, asColumn(xs), asRow(ys), 1, dense.RowMajor(x.n, y.n, a, lda), part)
+	var p dense.Product
+	p.Alpha, p.Beta, p.K, p.Part = alpha, 1, 1, part
+	p.A.Data, p.A.RS, p.A.CS = xs, x.n, 1
+	p.B.Data, p.B.RS, p.B.CS = ys, y.n, 1
+	p.C.Data, p.C.Rows, p.C.Cols, p.C.RS, p.C.CS = a, x.n, y.n, lda, 1
+	if !b.e.small(&p) {
+		b.e.GemmPart(alpha, asColumn(xs), asRow(ys), 1, p.C, part)
+	}
 	xHeld.Release()
 	yHeld.Release()
 }

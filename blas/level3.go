@@ -7,18 +7,6 @@ import (
 	"github.com/ballast/ballast/internal/dense"
 )
 
-// tinyProduct is the number of multiplications up to which plain loops beat the
-// call of a kernel.
-const tinyProduct = 27
-
-// blend returns alpha·x + beta·y, in which y counts for nothing if beta is 0.
-func blend(alpha, x, beta, y float64) float64 {
-	if beta == 0 {
-		return alpha * x
-	}
-	return alpha*x + beta*y
-}
-
 // operand checks a matrix that is r×c after op, and returns its two strides. Its
 // length is checked only if it will be used.
 func operand(name string, t blas.Transpose, r, c int, a []float64, stride int, used bool) (rs, cs int) {
@@ -42,26 +30,15 @@ func (b *Implementation) Dgemm(tA, tB blas.Transpose, m, n, k int, alpha float64
 	ars, acs := operand("a", tA, m, k, a, lda, used)
 	brs, bcs := operand("b", tB, k, n, bm, ldb, used)
 	operand("c", blas.NoTrans, m, n, c, ldc, used)
-	if m|n|k < short && m*n*k <= tinyProduct && alpha != 0 && k > 0 {
-		for i := range m {
-			for j := range n {
-				var sum float64
-				for p := range k {
-					sum += a[i*ars+p*acs] * bm[p*brs+j*bcs]
-				}
-				c[i*ldc+j] = blend(alpha, sum, beta, c[i*ldc+j])
-			}
-		}
-		return
-	}
-	if e := b.e; used && alpha != 0 && k > 0 && bcs == 1 && (n > 1 || k < 16) && (m > 1 || n < 16) && e.inPlace(m, n, k, ldb) {
+	if used && alpha != 0 && k > 0 {
 		var p dense.Product
 		p.Alpha, p.Beta, p.K = alpha, beta, k
-		p.A.Data, p.A.RS, p.A.CS, p.A.Step = a, acs, ars, e.w*ars
-		p.B.Data, p.B.RS, p.B.CS, p.B.Step = bm, ldb, 1, e.w
+		p.A.Data, p.A.RS, p.A.CS = a, acs, ars
+		p.B.Data, p.B.RS, p.B.CS = bm, brs, bcs
 		p.C.Data, p.C.Rows, p.C.Cols, p.C.RS, p.C.CS = c, m, n, ldc, 1
-		e.k.Multiply(&p)
-		return
+		if b.e.small(&p) {
+			return
+		}
 	}
 	b.e.Gemm(alpha,
 		dense.View{Data: a, Rows: m, Cols: k, RS: ars, CS: acs},
@@ -77,22 +54,17 @@ func factor(name string, t blas.Transpose, n, k int, a []float64, stride int) de
 
 // Dsyrk sets a triangle of C to alpha·op(A)·op(A)′ + beta·C.
 func (b *Implementation) Dsyrk(ul blas.Uplo, tA blas.Transpose, n, k int, alpha float64, a []float64, lda int, beta float64, c []float64, ldc int) {
-	av := factor("a", tA, n, k, a, lda)
-	t := args.Triangle("c", ul, blas.NonUnit, n, c, ldc)
-	if n|k < short && n*n*k <= 4*tinyProduct && alpha != 0 && k > 0 {
-		for i := range n {
-			lo, hi := t.Part.Span(i, n)
-			for j := lo; j < hi; j++ {
-				var sum float64
-				for p := range k {
-					sum += av.At(i, p) * av.At(j, p)
-				}
-				c[i*ldc+j] = blend(alpha, sum, beta, c[i*ldc+j])
-			}
-		}
-		return
+	rs, cs := operand("a", tA, n, k, a, lda, true)
+	operand("c", blas.NoTrans, n, n, c, ldc, true)
+	var p dense.Product
+	p.Alpha, p.Beta, p.K, p.Part = alpha, beta, k, args.Part(ul)
+	p.A.Data, p.A.RS, p.A.CS = a, cs, rs
+	p.B.Data, p.B.RS, p.B.CS = a, cs, rs
+	p.C.Data, p.C.Rows, p.C.Cols, p.C.RS, p.C.CS = c, n, n, ldc, 1
+	if n == 0 || alpha == 0 || k == 0 || !b.e.small(&p) {
+		av := dense.View{Data: a, Rows: n, Cols: k, RS: rs, CS: cs}
+		b.e.GemmPart(alpha, av, av.T(), beta, p.C, p.Part)
 	}
-	b.e.GemmPart(alpha, av, av.T(), beta, t.View, t.Part)
 }
 
 // Dsyr2k sets a triangle of C to alpha·(op(A)·op(B)′ + op(B)·op(A)′) + beta·C.

@@ -46,6 +46,16 @@ func (s *Set) matvec(a *dense.View, alpha float64, x, y []float64, combine bool)
 		return
 	}
 	const cols = matvecPiece / 16
+	if m|n < 512 {
+		var p matvecArgs
+		p.m, p.n, p.alpha, p.a, p.lda, p.x, p.y = m, n, alpha, &a.Data[0], 8*a.RS, &x[0], &y[0]
+		if combine {
+			s.combine(&p)
+		} else {
+			s.dots(&p)
+		}
+		return
+	}
 	rows := m
 	if m > 16 && reach(m, n) > matvecPiece {
 		rows = matvecPiece / min(n, cols) &^ 7

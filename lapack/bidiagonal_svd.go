@@ -85,7 +85,7 @@ func (l *Implementation) bidiagonalQR(d, e []float64, u, v *dense.View) {
 	}
 	for i, x := range d {
 		if d[i] = math.Abs(x); x < 0 {
-			l.k.Scale(v.Row(i), -1, v.Row(i))
+			l.b.Dscal(v.Cols, -1, v.Row(i), 1)
 		}
 	}
 }

@@ -55,7 +55,7 @@ func (c *divider) columns(s span) int {
 }
 
 // divideLeaf is the order up to which QR iteration solves a block.
-var divideLeaf = 16
+const divideLeaf = 16
 
 var (
 	dividers    sync.Pool
@@ -207,7 +207,12 @@ func (c *divider) sort(l *Implementation) {
 
 // rotateRows applies a rotation to rows i and j of a, if it has any columns.
 func (l *Implementation) rotateRows(a *dense.View, i, j int, cos, sin float64) {
-	if a.Cols > 0 {
-		l.k.Rotate(a.Row(i), a.Row(j), cos, sin)
+	x, y := a.Row(i), a.Row(j)
+	if len(x) > tinyOrder {
+		l.k.Rotate(x, y, cos, sin)
+		return
+	}
+	for c, v := range x {
+		x[c], y[c] = cos*v+sin*y[c], cos*y[c]-sin*v
 	}
 }

@@ -10,11 +10,6 @@ import (
 	"github.com/ballast/ballast/internal/dense"
 )
 
-// gonumsOrder is the order up to which eigenvectors come from gonum. Their signs
-// are arbitrary, but tests written for gonum, its own among them,
-// spell out vectors this small.
-const gonumsOrder = 3
-
 // Dsyev sets w to the ascending eigenvalues of the symmetric A and, if asked,
 // overwrites A with the eigenvectors as columns. It uses divide and conquer. If A
 // is not finite it reports false, with NaN in w.
@@ -22,18 +17,27 @@ func (l *Implementation) Dsyev(jobz lapack.EVJob, ul blas.Uplo, n int, a []float
 	if !args.Eigen(jobz, ul, n, a, lda, w, work, lwork) {
 		return true
 	}
-	if n <= gonumsOrder && jobz == lapack.EVCompute {
-		return !args.Refuse(dense.RowMajor(n, n, a, lda), args.Part(ul), w[:n]) && l.rest.Dsyev(jobz, ul, n, a, lda, w, work, lwork)
+	var stored, vectors dense.View
+	stored.Data, stored.Rows, stored.Cols, stored.RS, stored.CS = a, n, n, lda, 1
+	if ul == blas.Lower {
+		stored.RS, stored.CS = 1, lda
+	}
+	size := l.maxAbsOf(&stored, dense.Upper)
+	switch {
+	case !finite(size):
+		dense.SetNaN(w[:n])
+		return false
+	case n <= tinyOrder:
+		if jobz == lapack.EVCompute {
+			vectors.Data, vectors.Rows, vectors.Cols, vectors.RS, vectors.CS = a, n, n, lda, 1
+		}
+		l.eigenTiny(&stored, &vectors, size, w)
+		return true
 	}
 	all, scratch := dense.BorrowMatrix(n+2, n)
 	defer scratch.Release()
 	t, d, e, tau := all.RowRange(0, n), w[:n], all.Row(n)[:n-1], all.Row(n + 1)[:n-1]
-	l.e.CopyPart(t, upper(ul, n, a, lda), dense.Upper)
-	size := l.maxAbsOf(t, dense.Upper)
-	if !finite(size) {
-		dense.SetNaN(d)
-		return false
-	}
+	l.e.CopyPart(t, stored, dense.Upper)
 	scale := rangeScale(size)
 	l.e.Scale(scale, t, dense.Upper)
 	l.tridiagonalize(t, d, e, tau)
@@ -154,7 +158,14 @@ func (l *Implementation) tridiagonalQR(d, e []float64, v *dense.View) {
 	}
 	for lo, hi := c.unreduced(len(e)); hi > 0; lo, hi = c.unreduced(hi) {
 		g := (d[hi-1] - d[hi]) / (2 * e[hi-1])
-		shift := d[hi] - e[hi-1]/(g+math.Copysign(math.Sqrt(g*g+1), g))
+		tan := 1 / (g + math.Copysign(math.Sqrt(g*g+1), g))
+		shift := d[hi] - tan*e[hi-1]
+		if lo+1 == hi { // one Jacobi rotation is exact
+			cos := 1 / math.Sqrt(1+tan*tan)
+			d[lo], d[hi], e[lo] = d[lo]+tan*e[lo], shift, 0
+			l.rotateRows(v, lo, hi, cos, tan*cos)
+			continue
+		}
 		x, bulge := d[lo]-shift, e[lo]
 		for i := lo; i < hi; i++ {
 			cos, sin, r := givens(x, bulge)

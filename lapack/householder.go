@@ -10,7 +10,14 @@ import (
 // overwrites x[1:] with the rest of v, and leaves x[0].
 func (l *Implementation) reflect(x []float64) (beta, tau float64) {
 	alpha, tail, scale := x[0], x[1:], 1.0
-	rest := l.k.Dot(tail, tail)
+	var rest float64
+	if len(tail) < tinyOrder {
+		for _, v := range tail {
+			rest += v * v
+		}
+	} else {
+		rest = l.k.Dot(tail, tail)
+	}
 	if !(rest > 0x1p-900 && rest+alpha*alpha < 0x1p900) {
 		top := l.maxAbs(tail)
 		if top == 0 {
@@ -22,7 +29,13 @@ func (l *Implementation) reflect(x []float64) (beta, tau float64) {
 		rest = l.k.Dot(tail, tail)
 	}
 	beta = -math.Copysign(math.Sqrt(alpha*alpha+rest), alpha)
-	l.k.Scale(tail, 1/(alpha-beta), tail)
+	if f := 1 / (alpha - beta); len(tail) < tinyOrder {
+		for i := range tail {
+			tail[i] *= f
+		}
+	} else {
+		l.k.Scale(tail, f, tail)
+	}
 	return beta / scale, (beta - alpha) / beta
 }
 

@@ -22,7 +22,7 @@ func (l *Implementation) Dgels(trans blas.Transpose, m, n, nrhs int, a []float64
 		return true
 	}
 	args.Filled("a", av)
-	if k == 0 || l.maxAbsOf(av, dense.All) == 0 {
+	if k == 0 || l.maxAbsOf(&av, dense.All) == 0 {
 		bv.Zero()
 		return true
 	}

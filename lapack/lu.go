@@ -74,7 +74,7 @@ func (l *Implementation) swapRows(a dense.View, ipiv []int, first int) {
 }
 
 // luScalar is the size up to which plain loops are fastest.
-var luScalar = 12
+const luScalar = 12
 
 func luLoops(a *dense.View, ipiv []int) {
 	for k := range ipiv {
@@ -102,7 +102,7 @@ func luLoops(a *dense.View, ipiv []int) {
 }
 
 // luPanel returns the number of columns to eliminate at once from order n.
-var luPanel = func(n int) int {
+func luPanel(n int) int {
 	switch {
 	case n < 200:
 		return 24

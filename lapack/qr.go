@@ -9,6 +9,10 @@ import "github.com/ballast/ballast/internal/dense"
 // the block that updates the rest. Where enough is left to hide it, one thread
 // factors the next panel during that update.
 func (l *Implementation) qr(a dense.View, tau []float64) {
+	if max(a.Rows, a.Cols) <= tinyOrder {
+		l.qrTiny(&a, tau)
+		return
+	}
 	k := min(blockSize(a.Rows, a.Cols), len(tau))
 	b, scratch := l.qrPanel(a.ColRange(0, k), tau, k < a.Cols)
 	for k < a.Cols {

@@ -28,12 +28,14 @@ func rangeScale(size float64) float64 {
 }
 
 // maxAbs returns the largest magnitude in x, or NaN if x has one.
-func (l *Implementation) maxAbs(x []float64) (top float64) {
+func (l *Implementation) maxAbs(x []float64) float64 {
 	if len(x) < 16 {
+		// Without their signs, floats are ordered as their bits are, and NaN is last.
+		var bits uint64
 		for _, v := range x {
-			top = max(top, math.Abs(v))
+			bits = max(bits, math.Float64bits(v)<<1)
 		}
-		return top
+		return math.Float64frombits(bits >> 1)
 	}
 	if sum := l.k.SumAbs(x); math.IsNaN(sum) {
 		return sum
@@ -42,16 +44,17 @@ func (l *Implementation) maxAbs(x []float64) (top float64) {
 }
 
 // maxAbsOf is maxAbs for a part of a matrix.
-func (l *Implementation) maxAbsOf(a dense.View, part dense.Part) (top float64) {
+func (l *Implementation) maxAbsOf(a *dense.View, part dense.Part) (top float64) {
+	rows, cols, stride := a.Rows, a.Cols, a.RS
 	if a.CS != 1 {
-		a, part = a.T(), part.T()
+		rows, cols, stride, part = cols, rows, a.CS, part.T()
 	}
-	if part == dense.All && a.RS == a.Cols {
-		return l.maxAbs(a.Data[:a.Rows*a.Cols])
+	if part == dense.All && stride == cols {
+		return l.maxAbs(a.Data[:rows*cols])
 	}
-	for i := range a.Rows {
-		lo, hi := part.Span(i, a.Cols)
-		top = max(top, l.maxAbs(a.Row(i)[lo:hi]))
+	for i := range rows {
+		lo, hi := part.Span(i, cols)
+		top = max(top, l.maxAbs(a.Data[i*stride+lo:i*stride+hi]))
 	}
 	return top
 }

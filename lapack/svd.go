@@ -16,10 +16,19 @@ func (l *Implementation) Dgesvd(jobU, jobVT lapack.SVDJob, m, n int, a []float64
 	if !ok {
 		return true
 	}
-	size := l.maxAbsOf(p.A, dense.All)
+	size := l.maxAbsOf(&p.A, dense.All)
 	if !finite(size) {
 		dense.SetNaN(p.S)
 		return false
+	}
+	if max(m, n) <= tinyOrder {
+		if v := p.VT.T(); m >= n {
+			l.svdTiny(&p.A, &p.U, &v, size, p.S)
+		} else {
+			wide := p.A.T()
+			l.svdTiny(&wide, &v, &p.U, size, p.S)
+		}
+		return true
 	}
 	scale := rangeScale(size)
 	l.e.Scale(scale, p.A, dense.All)

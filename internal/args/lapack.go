@@ -13,11 +13,11 @@ func Eigen(job lapack.EVJob, ul blas.Uplo, n int, a []float64, lda int, w, work 
 		Fail("illegal", "jobz")
 	}
 	Part(ul)
-	v := Shape("a", n, n, a, lda)
+	checkShape("a", n, n, lda)
 	if Query(work, lwork, 3*n-1) || n == 0 {
 		return false
 	}
-	Filled("a", v)
+	Length("a", n, n, a, lda)
 	AtLeast("w", len(w), n)
 	return true
 }

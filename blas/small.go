@@ -1,0 +1,114 @@
+package blas
+
+import "github.com/ballast/ballast/internal/dense"
+
+// Small calls take a few nanoseconds, so their paths copy no view and plan nothing.
+
+// tinyProduct is the number of multiplications up to which plain loops beat the
+// call of a kernel.
+const tinyProduct = 27
+
+// blend returns alpha·x + beta·y, in which y counts for nothing if beta is 0.
+func blend(alpha, x, beta, y float64) float64 {
+	if beta == 0 {
+		return alpha * x
+	}
+	return alpha*x + beta*y
+}
+
+// small computes a product that is not empty, if it is too small to repay blocks
+// or threads, and reports whether it has. p's operands are in place, with no Step.
+func (e *Engine) small(p *dense.Product) bool {
+	m, n, k := p.C.Rows, p.C.Cols, p.K
+	if m|n|k < short && p.A.RS == 1 && p.B.RS == 1 && (p.Part != dense.All || m*n*k <= 5*tinyProduct) {
+		multiplyRows(p) // the kernel would need a transposed copy
+		return true
+	}
+	if m|n|k < short && m*n*k <= tinyProduct {
+		multiplyLoops(p)
+		return true
+	}
+	if n == 1 && k >= 16 || m == 1 && n >= 16 {
+		return false
+	}
+	p.A.Step, p.B.Step = e.w*p.A.CS, e.w
+	switch {
+	case p.B.CS == 1 && e.inPlace(m, n, k, p.B.RS):
+		e.k.Multiply(p)
+	case p.B.CS != 1 && m|n|k < 64:
+		stored, scratch := dense.Panels{Data: p.B.Data, RS: p.B.CS, CS: 1, Step: e.w}, dense.Borrow(k*dense.RoundUp(n, 8))
+		p.B.Data, p.B.RS, p.B.CS, p.B.Step = scratch.Data, e.w, 1, k*e.w
+		e.k.Transpose(&p.B, &stored, n, k)
+		e.k.Multiply(p)
+		scratch.Release()
+	default:
+		return false
+	}
+	return true
+}
+
+func multiplyLoops(p *dense.Product) {
+	a, b, ak, bk := p.A.Data, p.B.Data, p.A.RS, p.B.RS
+	for i := range p.C.Rows {
+		lo, hi := p.Part.Span(i, p.C.Cols)
+		row := p.C.Data[i*p.C.RS:]
+		for j := lo; j < hi; j++ {
+			var sum float64
+			for x, y, k := i*p.A.CS, j*p.B.CS, p.K; k > 0; x, y, k = x+ak, y+bk, k-1 {
+				sum += a[x] * b[y]
+			}
+			row[j] = blend(p.Alpha, sum, p.Beta, row[j])
+		}
+	}
+}
+
+// multiplyRows is multiplyLoops where each sum runs over two contiguous rows.
+func multiplyRows(p *dense.Product) {
+	for i := range p.C.Rows {
+		lo, hi := p.Part.Span(i, p.C.Cols)
+		x, row, b := p.A.Data[i*p.A.CS:][:p.K], p.C.Data[i*p.C.RS:][:hi], p.B.Data
+		for j := lo; j < len(row); j++ {
+			var sum float64
+			for k, v := range b[j*p.B.CS:][:len(x)] {
+				sum += x[k] * v
+			}
+			row[j] = blend(p.Alpha, sum, p.Beta, row[j])
+		}
+	}
+}
+
+// axpyLoop adds f·x to y.
+func axpyLoop(y []float64, f float64, x []float64) {
+	for j, v := range x[:len(y)] {
+		y[j] += f * v
+	}
+}
+
+// gemvLoops is Dgemv for positive increments, an alpha that is not 0, and an
+// op(A) with the strides (rs, cs). It takes two elements of y at a time.
+func gemvLoops(m, n int, alpha float64, a []float64, rs, cs int, x []float64, incX int, beta float64, y []float64, incY int) {
+	for i := 0; i < m; i += 2 {
+		var s0, s1 float64
+		next := min(m-1-i, 1) * rs
+		for at, ix, j := i*rs, 0, n; j > 0; at, ix, j = at+cs, ix+incX, j-1 {
+			s0 += a[at] * x[ix]
+			s1 += a[at+next] * x[ix]
+		}
+		y[i*incY] = blend(alpha, s0, beta, y[i*incY])
+		if i+1 < m {
+			y[(i+1)*incY] = blend(alpha, s1, beta, y[(i+1)*incY])
+		}
+	}
+}
+
+// symvLoops is Dsymv for positive increments and an alpha that is not 0. (rs, cs)
+// are the strides that make the stored triangle the upper one.
+func symvLoops(n int, alpha float64, a []float64, rs, cs int, x strided, beta float64, y strided) {
+	for i := range n {
+		var sum float64
+		for j := range n {
+			sum += a[min(i, j)*rs+max(i, j)*cs] * x.data[j*x.inc]
+		}
+		y.data[i*y.inc] = blend(alpha, sum, beta, y.data[i*y.inc])
+	}
+}
