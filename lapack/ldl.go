@@ -32,7 +32,8 @@ func (l *Implementation) LDLSolve(n, nrhs int, a []float64, lda int, e []float64
 	ldl.Check(n, a, lda, e, swaps).Solve(l.b, nrhs, b, ldb)
 }
 
-var ldlPanel = 48
+// ldlPanel is the number of rows between updates of the whole triangle.
+const ldlPanel = 48
 
 // rookRatio is (1+√17)/8, which minimises the bound on the growth of elements
 // (Bunch and Parlett).

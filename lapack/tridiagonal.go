@@ -17,7 +17,7 @@ func (l *Implementation) Tridiagonalize(n int, a []float64, lda int, d, e, tau [
 }
 
 // tridiagonalPanel is the number of steps between updates of the whole triangle.
-var tridiagonalPanel = 16
+const tridiagonalPanel = 16
 
 // tridiagonalize keeps the updates of a panel pending: the matrix stands for
 // A - Σ (v·w′ + w·v′), with each v and w in a pair of rows of one buffer, so that

@@ -1,6 +1,10 @@
 package trs
 
-import "math"
+import (
+	"math"
+
+	"github.com/ballast/ballast/internal/dense"
+)
 
 // epsilon is the gap between 1 and the next float64.
 const epsilon float64 = 0x1p-52
@@ -10,7 +14,7 @@ func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
 // resize returns a slice of length n and unspecified contents, in x's storage if that is large enough.
 func resize(x []float64, n int) []float64 {
 	if cap(x) < n {
-		return make([]float64, n)
+		return dense.Make(n)
 	}
 	return x[:n]
 }

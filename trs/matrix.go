@@ -8,6 +8,10 @@ import (
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/ballast/ballast/backend"
+	"github.com/ballast/ballast/internal/dense"
+	"github.com/ballast/ballast/internal/pool"
 )
 
 // matrix is the A of the standard form, with room for a Cholesky factor.
@@ -16,10 +20,11 @@ import (
 // half of the factor's storage that the factor leaves free: that has n+1 rows, the factor is the upper
 // triangle of the first n, and A the lower triangle of the last n.
 type matrix struct {
-	blas   blas.Float64
-	source blas64.Symmetric
-	weight float64 // A = weight·source
-	exp    int     // see problem
+	backend backend.Backend
+	blas    blas.Float64
+	source  blas64.Symmetric
+	weight  float64 // A = weight·source
+	exp     int     // see problem
 
 	diagonal   []float64
 	isDiagonal bool
@@ -105,7 +110,7 @@ func (a *matrix) form(h mat.Symmetric, m *metric) error {
 func (a *matrix) reserve(n int) {
 	a.stride = n
 	if n >= 256 {
-		a.stride = ((n+7)/8 | 1) * 8
+		a.stride = dense.Stride(n)
 	}
 	a.storage = resize(a.storage, (n+1)*a.stride)
 }
@@ -132,13 +137,33 @@ func (a *matrix) loadShifted(shift float64) {
 	if s.Uplo == blas.Lower {
 		transposeLower(a.storage, s.Data, n, a.stride)
 	}
-	for i := range n {
-		row := a.storage[i*a.stride+i : i*a.stride+n]
+	threads := 1
+	if n >= 512 {
+		threads = a.backend.Threads()
+	}
+	loadLoop.Run(threads, dense.CeilDiv(n, loadRows), loadJob{a, shift})
+}
+
+// loadJob is shared among threads mainly for the page faults of fresh storage, which take longer
+// than the factorisation.
+type loadJob struct {
+	a     *matrix
+	shift float64
+}
+
+const loadRows = 128
+
+var loadLoop pool.Loop[loadJob]
+
+func (j loadJob) Do(task int) {
+	a, s := j.a, &j.a.source
+	for i := task * loadRows; i < min((task+1)*loadRows, s.N); i++ {
+		row := a.storage[i*a.stride+i : i*a.stride+s.N]
 		if s.Uplo == blas.Upper {
 			copy(row, s.Data[i*s.Stride+i:])
 		}
 		a.blas.Dscal(len(row), a.weight, row, 1)
-		row[0] += shift
+		row[0] += j.shift
 	}
 }
 

@@ -46,6 +46,10 @@ type problem struct {
 	objective func(step []float64) float64
 }
 
+func (p *problem) use(b backend.Backend) {
+	p.blas, p.lapack, p.a.backend = b.BLAS(), b.LAPACK(), b
+}
+
 func (p *problem) setHessian(h mat.Symmetric) error {
 	if isNil(h) {
 		return errors.New("trs: H is nil")

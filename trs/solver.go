@@ -45,7 +45,7 @@ func NewSolver(opts Options) (*Solver, error) {
 		b = backend.Default()
 	}
 	s := &Solver{name: opts.Method, method: methods[opts.Method].make()}
-	s.problem.blas, s.problem.lapack = b.BLAS(), b.LAPACK()
+	s.problem.use(b)
 	s.problem.matrixFree, s.problem.free.explores = opts.Method.MatrixFree(), opts.Method == Lanczos
 	if s.problem.objective = opts.Objective; opts.Objective != nil && opts.Method != Mixed {
 		return nil, fmt.Errorf("trs: method %v cannot use an objective; only mixed can", opts.Method)

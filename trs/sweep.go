@@ -77,7 +77,7 @@ func NewSweep(h mat.Symmetric, g []float64, form Form, opts Options) (*Sweep, er
 		s.backend = backend.Default()
 	}
 	p := &s.problem
-	p.blas, p.lapack = s.backend.BLAS(), s.backend.LAPACK()
+	p.use(s.backend)
 	if err := p.setMetric(opts.Metric); err != nil {
 		return nil, err
 	}

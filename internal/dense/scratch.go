@@ -28,12 +28,21 @@ func sizeClass(n int) (class, size int) {
 	return 4*shift + top - 4, (top + 1) << shift
 }
 
+// Make returns n zeros, for use as a matrix.
+func Make(n int) []float64 {
+	x := make([]float64, n)
+	if n >= 1<<20 {
+		preferHugePages(x)
+	}
+	return x
+}
+
 // Borrow returns scratch of n values.
 func Borrow(n int) *Scratch {
 	class, size := sizeClass(n)
 	s, ok := free[class].Get().(*Scratch)
 	if !ok {
-		data := make([]float64, size+line)
+		data := Make(size + line)
 		skip := -uintptr(unsafe.Pointer(&data[0])) / 8 % line
 		s = &Scratch{Data: data[skip:], class: class}
 	}
