@@ -271,6 +271,8 @@ func (r *run) jumpTo(f float64) {
 	}
 }
 
+const singularTest = "gradient over curvature, with a singular Hessian"
+
 // settleSingular is for a point where the model has no minimiser near, as on a valley of minimisers or at
 // one of higher order. The gradient must then be as small as a minute change in x would make it. It
 // reports whether it ended the run or moved x.
@@ -284,7 +286,9 @@ func (r *run) settleSingular() bool {
 	}
 	ratio, moved := r.slopeOverCurvature(tolerance)
 	if !moved && ratio <= tolerance {
-		r.converge(Reason{"gradient over curvature, with a singular Hessian", ratio, tolerance})
+		if moved = r.followValley(); !moved {
+			r.converge(Reason{singularTest, ratio, tolerance})
+		}
 	}
 	return moved || r.stopped()
 }

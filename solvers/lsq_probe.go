@@ -5,7 +5,6 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
-	"strings"
 )
 
 // lookAround tries f itself where the linear model is blind, at the end of a run. JᵀJ has no negative
@@ -50,7 +49,7 @@ func (p *prober) verdict(status Status, reason Reason) (Status, Reason) {
 		return Stalled, Reason{Test: fmt.Sprintf("x[%d] runs off along a valley that has no lowest point in reach", runaway)}
 	case p.plateau >= 0:
 		return Flat, Reason{Test: fmt.Sprintf("x[%d] is on a plateau, where it has no effect on the residuals", p.plateau)}
-	case strings.Contains(reason.Test, "singular") && p.newton.Reach > smallShare*p.pull && p.distance() > looseStep:
+	case reason.Test == singularTest && p.newton.Reach > smallShare*p.pull && p.distance() > looseStep:
 		// The audit's differenced Hessian cannot tell a valley of minimisers from one that bends and falls.
 		return Stalled, Reason{"no step lowers f; share of the residuals that the model could remove", p.newton.Reach / p.pull, smallShare}
 	case maxAbs(p.linear.Norm) == 0 && !p.changed && len(p.rows.Skip) < p.n:

@@ -7,8 +7,11 @@ import "math"
 const pollDistance = 1e-4
 
 // scatter fills v with fixed values from 0.5 to 1 in magnitude, in no pattern that a problem would share.
-func scatter(v []float64) {
-	state := uint64(1)
+func scatter(v []float64) { scatterAnew(v, 0) }
+
+// scatterAnew is scatter with other values for each turn.
+func scatterAnew(v []float64, turn int) {
+	state := uint64(turn)*0x9e3779b97f4a7c15 + 1
 	for i := range v {
 		state = state*6364136223846793005 + 1442695040888963407
 		u := float64(state>>11)*0x1p-53 - 0.5
@@ -31,6 +34,7 @@ func (r *run) poll(newton []float64, sloped bool) (stands bool) {
 	if !sloped {
 		p.onwards(newton)
 	}
+	p.elsewhere()
 	p.alongSoftest()
 	p.alongFlatAxes()
 	if !p.found && !resolved {
@@ -115,6 +119,21 @@ func (p *poller) around() (resolved bool) {
 		p.rise(1) // a start of 1e-30 need not be the scale of x
 	}
 	return p.problem.Grad != nil && p.modelled > 0x1p-960 || p.sloped && p.gradNorm > 0
+}
+
+// elsewhere tries a new scattered direction after each jump, which may have left x least along the usual one.
+func (p *poller) elsewhere() {
+	d := p.audit.d
+	if p.audit.jumps == 0 || p.found {
+		return
+	}
+	scatterAnew(d, p.audit.jumps)
+	for i := range d {
+		d[i] *= p.extent(i)
+	}
+	if p.restrict(d); p.normalize() {
+		p.rise(1)
+	}
 }
 
 // aimAlong sets the audit's direction to variable i, and reports whether that way is open.

@@ -8,15 +8,7 @@ const negligible = 1e-7
 // alongSoftest tries the direction of least curvature, if it has next to none, as x = y has in
 // (x − y)² + (x + y)³ at the origin. It is also where the error of a differenced gradient tells most.
 func (p *poller) alongSoftest() {
-	if p.found || p.audit.model == nil || !(p.modelled > 0) {
-		return
-	}
-	radius, d := p.wideRadius(), p.audit.d
-	scatter(d)
-	for i := range d {
-		d[i] *= 1e-14 * p.modelled / p.extent(i)
-	}
-	if !p.audit.model.softest(d, radius) || !p.normalize() {
+	if p.found || !p.aimSoftest() {
 		return
 	}
 	if p.problem.Grad == nil {
@@ -30,6 +22,19 @@ func (p *poller) alongSoftest() {
 		p.explore(true)
 		p.astray = 0
 	}
+}
+
+// aimSoftest sets the audit's direction to that of least curvature, and reports whether it could.
+func (p *poller) aimSoftest() bool {
+	if p.audit.model == nil || !(p.modelled > 0) {
+		return false
+	}
+	radius, d := p.wideRadius(), p.audit.d
+	scatter(d)
+	for i := range d {
+		d[i] *= 1e-14 * p.modelled / p.extent(i)
+	}
+	return p.audit.model.softest(d, radius) && p.normalize()
 }
 
 // alongFlatAxes tries the variables that have next to no curvature, as y has in x² − y⁴ at the origin.
