@@ -32,15 +32,16 @@ const never = math.MaxInt
 
 // crossover is auto's table: the least size, as the smallest dimension of a call,
 // at which OpenBLAS measured faster than the SIMD sets and than the portable set.
+// To measure it: ballast bench dgemv core lapack mat-eigen --sides go,simd,openblas --sizes 4,8,12,16,64.
 var crossover = [routines]struct{ simd, portable int }{
 	level2:         {never, 16},
-	level3:         {never, 8},
-	cholesky:       {never, 16},
-	lu:             {16, 16},
-	qr:             {16, 16},
-	symmetricEigen: {16, 16},
-	svd:            {16, 16},
-	generalEigen:   {16, 16},
+	level3:         {never, 4},
+	cholesky:       {never, 12},
+	lu:             {never, 14},
+	qr:             {never, 14},
+	symmetricEigen: {never, 14},
+	svd:            {never, 14},
+	generalEigen:   {8, 8},
 }
 
 // router chooses between OpenBLAS and the routines in blas and lapack for each

@@ -46,6 +46,7 @@ var calls = map[string]func(o *operands, n int){
 	"Dsymv":       func(o *operands, n int) { o.b.Dsymv(lo, n, 1, o.s, n, o.a, 1, 0, o.x, 1) },
 	"Dtrsv":       func(o *operands, n int) { o.b.Dtrsv(up, tr, blas.NonUnit, n, o.s, n, o.a, 1) },
 	"Dger":        func(o *operands, n int) { o.b.Dger(n, n, 1, o.a, 1, o.s, 1, o.c, n) },
+	"Dsyr":        func(o *operands, n int) { o.b.Dsyr(lo, n, 1, o.a, 1, o.c, n) },
 	"Dsyr2":       func(o *operands, n int) { o.b.Dsyr2(up, n, 1, o.a, 1, o.s, 1, o.c, n) },
 	"Dpotrf":      func(o *operands, n int) { o.l.Dpotrf(up, n, o.s, n) },
 	"Dpotrf L":    func(o *operands, n int) { o.l.Dpotrf(lo, n, o.s, n) },

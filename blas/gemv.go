@@ -136,3 +136,23 @@ func (j symvJob) Do(i int) {
 	clear(y[lo:hi])
 	j.e.k.Symmetric(y, &j.t.View, j.t.Part, first, end, j.x)
 }
+
+// outerJob adds alpha·x·y′ to a part of A, some rows to a task.
+type outerJob struct {
+	e      *Engine
+	alpha  float64
+	x, y   []float64
+	a      dense.View
+	part   dense.Part
+	pieces int
+}
+
+var outerLoop pool.Loop[outerJob]
+
+func (j outerJob) Do(piece int) {
+	first, end := dense.Share(piece, j.pieces, len(j.x), 1)
+	for i := first; i < end; i++ {
+		lo, hi := j.part.Span(i, len(j.y))
+		j.e.k.Axpy(j.a.Row(i)[lo:hi], j.alpha*j.x[i], j.y[lo:hi])
+	}
+}

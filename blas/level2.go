@@ -178,7 +178,11 @@ func (b *Implementation) addOuter(alpha float64, x, y strided, a []float64, lda 
 	p.A.Data, p.A.RS, p.A.CS = xs, x.n, 1
 	p.B.Data, p.B.RS, p.B.CS = ys, y.n, 1
 	p.C.Data, p.C.Rows, p.C.Cols, p.C.RS, p.C.CS = a, x.n, y.n, lda, 1
-	if !b.e.small(&p) {
+	switch {
+	case y.n >= 256: // a row at a time streams better than a tile at a time
+		threads := b.e.streamThreads(x.n, y.n)
+		outerLoop.Run(threads, threads, outerJob{b.e, alpha, xs, ys, p.C, part, threads})
+	case !b.e.small(&p):
 		b.e.GemmPart(alpha, asColumn(xs), asRow(ys), 1, p.C, part)
 	}
 	xHeld.Release()

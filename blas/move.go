@@ -86,6 +86,11 @@ func (e *Engine) CopyPart(dst, src dense.View, part dense.Part) {
 				dst.Data[i*dst.RS+j] = src.Data[i+j*src.CS]
 			}
 		}
+	case n <= 48:
+		whole, scratch := dense.BorrowMatrix(n, n)
+		e.Pack(whole.Panels(e.w), src)
+		e.CopyPart(dst, whole, part)
+		scratch.Release()
 	default:
 		h := dense.RoundUp(n/2, 8)
 		e.CopyPart(dst.Sub(0, 0, h, h), src.Sub(0, 0, h, h), part)

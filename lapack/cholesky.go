@@ -112,7 +112,11 @@ func (l *Implementation) choleskySmall(a dense.View) int {
 		return l.choleskyRows(&a)
 	}
 	near, scratch := dense.BorrowMatrix(n, n)
-	l.serial.e.CopyPart(near, a, dense.Upper)
+	if n <= 64 { // the other triangle is not used, and taking it along is quicker
+		l.e.Pack(near.Panels(l.k.Width()), a)
+	} else {
+		l.serial.e.CopyPart(near, a, dense.Upper)
+	}
 	done := l.choleskyRows(&near)
 	l.serial.e.CopyPart(a, near, dense.Upper)
 	scratch.Release()
