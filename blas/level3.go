@@ -2,6 +2,7 @@ package blas
 
 import (
 	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/gonum"
 
 	"github.com/ballast/ballast/internal/args"
 	"github.com/ballast/ballast/internal/dense"
@@ -54,6 +55,10 @@ func factor(name string, t blas.Transpose, n, k int, a []float64, stride int) de
 
 // Dsyrk sets a triangle of C to alpha·op(A)·op(A)′ + beta·C.
 func (b *Implementation) Dsyrk(ul blas.Uplo, tA blas.Transpose, n, k int, alpha float64, a []float64, lda int, beta float64, c []float64, ldc int) {
+	if uint(n|k) <= 2 && n*k != 0 && tA == blas.NoTrans { // over before a product is described
+		gonum.Implementation{}.Dsyrk(ul, tA, n, k, alpha, a, lda, beta, c, ldc)
+		return
+	}
 	rs, cs := operand("a", tA, n, k, a, lda, true)
 	operand("c", blas.NoTrans, n, n, c, ldc, true)
 	var p dense.Product

@@ -121,10 +121,13 @@ func (s *subproblem) solveFace(step, weights []float64, radius float64, multiply
 		}
 		s.hasGradient = !shifted
 	}
-	res, err := s.solver.Solve(radius)
-	s.counts.Factorizations += res.Factorizations
-	if err != nil {
-		return proposal{}, err
+	res, estimated := s.solver.Estimate(radius, s.leeway)
+	if !estimated {
+		var err error
+		res, err = s.solver.Solve(radius)
+		if s.counts.Factorizations += res.Factorizations; err != nil {
+			return proposal{}, err
+		}
 	}
 	if s.held == nil {
 		clear(step)
@@ -133,7 +136,7 @@ func (s *subproblem) solveFace(step, weights []float64, radius float64, multiply
 	divide(res.Step, weights)
 	s.axpy(1, res.Step, step)
 	interior := res.Case == trs.Interior
-	return proposal{res.Value, res.Norm, interior, interior && !res.Limited && s.proves()}, nil
+	return proposal{res.Value, res.Norm, interior, interior && !estimated && !res.Limited && s.proves()}, nil
 }
 
 // softestOnFace is trueModel.softest, by one step of inverse iteration with the factor at hand.

@@ -17,6 +17,7 @@ type run struct {
 	opts    Options // with Method, StepTolerance and MaxIterations filled in
 	plane   *plane  // nil without Ax = b
 	radius  float64 // for the callback
+	leeway  float64 // if positive, a step with this relative error will do, and needs no proof
 	observe func(x []float64, f float64, g []float64)
 
 	// The current point. Only moveTo changes it.

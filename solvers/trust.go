@@ -109,7 +109,7 @@ func (t *trustRegion) iterate() {
 		return
 	}
 	t.current = true
-	p, ok := t.steps.propose(t.radius)
+	p, ok := t.propose()
 	step := t.steps.step
 	switch {
 	case ok && p.newton && t.settle(step):
@@ -118,6 +118,20 @@ func (t *trustRegion) iterate() {
 	default:
 		t.try(step, p)
 	}
+}
+
+// propose lets a large model use the factor of an earlier Hessian while the run is going well, to an
+// accuracy that keeps the convergence quadratic. A step that could end the run needs a true factor.
+func (t *trustRegion) propose() (proposal, bool) {
+	if t.n > denseLimit && t.moves > 0 && t.idle == 0 && t.gradNorm > t.opts.GradientTolerance && t.lastStep > math.Sqrt(t.opts.StepTolerance) {
+		shrink := t.gradNorm / t.lastGradNorm
+		t.leeway = min(max(shrink*shrink/10, 1e-8), 1e-2)
+		p, ok := t.steps.propose(t.radius)
+		if t.leeway = 0; !ok || p.newton || !p.interior || t.relative(t.steps.step) > t.opts.StepTolerance {
+			return p, ok
+		}
+	}
+	return t.steps.propose(t.radius)
 }
 
 // try evaluates a step, takes it or not, and sets the next radius.

@@ -390,3 +390,39 @@ func BenchmarkTrustRegionLogistic(b *testing.B) {
 		b.ReportMetric(float64(res.Factorizations), "factorisations")
 	}
 }
+
+func TestLargeNewtonStepsShareAFactor(t *testing.T) {
+	const n = 900
+	// Σ xᵢ²/2 + exp(xᵢ)/20 + (xᵢ − xᵢ₊₁)²/2, around a ring, is least where each x + exp(x)/20 = 0.
+	p := Problem{
+		Func: func(x []float64) (f float64) {
+			for i, v := range x {
+				d := v - x[(i+1)%n]
+				f += v*v/2 + math.Exp(v)/20 + d*d/2
+			}
+			return f
+		},
+		Grad: func(g, x []float64) {
+			for i, v := range x {
+				g[i] = 3*v + math.Exp(v)/20 - x[(i+1)%n] - x[(i+n-1)%n]
+			}
+		},
+		Hess: func(h *mat.SymDense, x []float64) {
+			for i, v := range x {
+				h.SetSym(i, i, 3+math.Exp(v)/20)
+				h.SetSym(i, (i+1)%n, -1)
+			}
+		},
+	}
+	x0 := make([]float64, n)
+	scatter(x0)
+	res := mustMinimize(t, p, x0, Options{})
+	if res.Status != Converged || res.Factorizations >= res.HessEvaluations {
+		t.Errorf("%v after %+v", res.Status, res.Counts)
+	}
+	for i, v := range res.X {
+		if math.Abs(v+math.Exp(v)/20) > 1e-15 {
+			t.Fatalf("x[%d] = %v is not the minimiser", i, v)
+		}
+	}
+}

@@ -39,6 +39,7 @@ type exact struct {
 
 	previous  warmStart
 	low, work []float64 // low is a unit direction of low curvature
+	spare     []float64 // for Estimate
 }
 
 // warmStart is the last solve's multiplier, lambda·2^exp in the caller's units.

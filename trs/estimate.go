@@ -1,0 +1,65 @@
+package trs
+
+import "math"
+
+// Estimate is a cheap stand-in for Solve after a small change in H, as between the last iterations of
+// Newton's method. It finds the step −H⁻¹g, to the given relative error in the norm of H, by conjugate
+// gradients that are preconditioned with the factor of an earlier H. It never factors, and so does not
+// prove that H is positive definite, or that the step is the global minimiser.
+//
+// It reports false, and Solve should follow, unless the method is Exact, the last Solve factored a definite
+// H, the step lies inside the region, and finding it takes less time than a factorisation would. That
+// needs several hundred variables.
+func (s *Solver) Estimate(radius, tolerance float64) (Result, bool) {
+	e, ok := s.method.(*exact)
+	p := &s.problem
+	// A factorisation takes as long as n/120 iterations.
+	budget := min(len(p.gradient)/150, 40)
+	if !ok || budget < 4 || len(e.work) != len(p.gradient) || !e.factor.valid || e.factor.shift != 0 || !e.previous.interior || !(tolerance > 0) {
+		return Result{}, false
+	}
+	p.a.products = 0
+	if !(radius > 0 && finite(radius)) || p.standardize() != nil || p.gNorm == 0 {
+		return Result{}, false
+	}
+	units := p.unitsFor(radius)
+	if !e.conjugateGradients(tolerance, budget) || !(p.norm(p.step) < units.radius) || units.excess != 0 {
+		return Result{}, false
+	}
+	r, err := p.restore(outcome{kind: Interior, residual: p.residual(0, e.work)}, units)
+	return r, err == nil
+}
+
+// conjugateGradients sets p.step. It gives up at curvature that is not positive, and as soon as its rate
+// would not reach the tolerance within the budget.
+func (e *exact) conjugateGradients(tolerance float64, budget int) bool {
+	p := e.p
+	e.spare = resize(e.spare, 2*p.n)
+	r, d, z := e.spare[:p.n], e.spare[p.n:], e.work
+	clear(p.step)
+	copy(r, p.g)
+	e.factor.apply(d, r)
+	first := p.dot(r, d)
+	for k, size := 1, first; k <= budget; k++ {
+		p.a.apply(z, d)
+		curvature := p.dot(d, z)
+		if !(curvature > 0) {
+			return false
+		}
+		p.axpy(-size/curvature, d, p.step)
+		p.axpy(-size/curvature, z, r)
+		e.factor.apply(z, r)
+		next := p.dot(r, z)
+		left := math.Sqrt(next / first)
+		if left <= tolerance {
+			return true
+		}
+		if k >= 3 && !(math.Pow(left, float64(budget)/float64(k)) <= tolerance) {
+			return false
+		}
+		p.scale(next/size, d)
+		p.axpy(1, z, d)
+		size = next
+	}
+	return false
+}
