@@ -134,8 +134,9 @@ func (l *Implementation) eigenTiny(a, vectors *dense.View, size float64, w []flo
 	q.setIdentity(n)
 	for i := range n {
 		if d[i] = t[i*(tinyOrder+1)]; i+1 < n {
-			v, tau := t.row(i, i+1, n), 0.0
-			e[i], tau = l.reflect(v)
+			v := t.row(i, i+1, n)
+			beta, tau := l.reflect(v)
+			e[i] = beta
 			t.reflectRows(i+1, n, i+1, v, tau)
 			t.reflectColumns(i+1, n, i+1, v, tau)
 			q.reflectColumns(1, vectors.Cols, i+1, v, tau)
@@ -175,8 +176,9 @@ func (l *Implementation) svdTiny(a, u, v *dense.View, size float64, s []float64)
 	ut.setIdentity(m)
 	vt.setIdentity(n)
 	for i := range n {
-		x, tau := t.row(i, i, m), 0.0
-		d[i], tau = l.reflect(x)
+		x := t.row(i, i, m)
+		beta, tau := l.reflect(x)
+		d[i] = beta
 		t.reflectRows(i+1, n, i, x, tau)
 		ut.reflectColumns(0, left.Cols, i, x, tau)
 		if x = work.across[i+1 : n]; len(x) > 0 {
