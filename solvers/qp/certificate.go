@@ -15,18 +15,20 @@ func (s *Solver) contradiction(b []float64) bool {
 		}
 	}
 	sys.set(p, nil, b)
-	sys.scale = basis.scale
+	sys.balance(basis.scale)
 	clear(sys.v)
 	basis.shortest(sys.v[:p.n], sys.rhs)
+	sys.clearIdle()
 	sys.measure()
 	worst, gap := s.worstRow()
 	if worst < 0 {
 		return false
 	}
 	w, scale := s.certificate, basis.scale[p.n:]
-	w[basis.order[basis.rank+worst]] = 1
+	dependent := basis.order[basis.rank+worst]
+	w[dependent] = 1
 	for k, t := range basis.combination.Row(worst) {
-		if math.Abs(t) > min(p.negligible()/basis.least, dataError) {
+		if math.Abs(t) > min(p.negligible()/basis.least, dataError) && !p.parts.apart(p.n+dependent, p.n+basis.order[k]) {
 			w[basis.order[k]] = -t
 		}
 	}
@@ -90,20 +92,28 @@ func (s *Solver) slopes(c, b []float64) bool {
 	if copy(d, sys.unsettled); !s.null.flatten(d) {
 		return false
 	}
+	s.polish()
+	// With its multipliers, the direction is a null vector z of K. Unlike the slope at x, zᵀr does not
+	// depend on the errors of x.
+	z := s.probe.v
+	sign := math.Copysign(1, p.dot(z, sys.r))
+	p.parts.confine(z, p.parts.part, func(k int) float64 { return sign * z[k] * sys.r[k] })
 	allowed := 0.0
-	for j, v := range d {
-		allowed += math.Abs(v) * sys.allowance(j)
+	for k, v := range z {
+		if v != 0 {
+			allowed += math.Abs(v) * sys.allowance(k)
+		}
 	}
-	descent := p.dot(d, sys.r)
-	if !(math.Abs(descent) > allowed) {
+	if copy(d, z); !(math.Abs(p.dot(z, sys.r)) > allowed) || isZero(d) {
 		return false
 	}
-	s.polish(descent)
+	p.normalize(d, sign)
 	return true
 }
 
-// polish refines s.direction, which is accurate only in the scaled variables, and normalizes it.
-func (s *Solver) polish(sign float64) {
+// polish refines s.direction, which is accurate only in the scaled variables. It leaves the direction
+// and its multipliers in s.probe.
+func (s *Solver) polish() {
 	p, sys := &s.problem, &s.probe
 	sys.set(p, nil, nil)
 	clear(sys.v)
@@ -114,7 +124,6 @@ func (s *Solver) polish(sign float64) {
 		p.blas.Daxpy(len(sys.v), 1, sys.r, 1, sys.v, 1)
 	}
 	copy(s.direction, sys.v)
-	p.normalize(s.direction, sign)
 }
 
 // orient sets s.direction to the factorisation's flat or downward direction. The former starts with a
@@ -123,7 +132,13 @@ func (s *Solver) orient(c []float64) {
 	p, f, d := &s.problem, s.null, s.direction
 	copy(d[f.basis.rank:], f.direction)
 	f.expand(d)
-	s.polish(1)
+	s.polish()
+	if f.curvature == Indefinite {
+		p.parts.confine(d, p.parts.block, func(j int) float64 { return -d[j] * s.probe.gx[j] })
+	} else {
+		p.parts.confine(d, p.parts.part, func(j int) float64 { return math.Abs(d[j] / f.scale[j]) })
+	}
+	p.normalize(d, 1)
 	sign := -p.dot(d, c) - p.dot(d, s.system.gx)
 	if f.curvature == Semidefinite {
 		sign = 0

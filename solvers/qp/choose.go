@@ -6,6 +6,7 @@ import "github.com/ballast/ballast/internal/dense"
 func (s *Solver) factor() error {
 	p := &s.problem
 	s.all, s.rank, s.curvature = sequence(s.all, p.m), p.m, Definite
+	p.parts.count = 0
 	if s.method == Auto && s.mayBeIndependent() &&
 		s.rangeSpace.factorHessian(p) > safeEigenvalue && s.rangeSpace.factorRows(s.all) > safeEigenvalue {
 		s.use(RangeSpace, &s.rangeSpace)
@@ -65,6 +66,7 @@ func (s *Solver) factorLDL() error {
 // chooseBasis finds the independent rows of A. A poor scaling can hide a rank but cannot invent one,
 // so where the scaling by G leaves any doubt, the scaling by A is tried too.
 func (s *Solver) chooseBasis() {
+	s.problem.parts.find(&s.problem)
 	s.null = &s.scalings[0]
 	first, second := &s.scalings[0].basis, &s.scalings[1].basis
 	first.update(&s.problem, s.balancer.byHessian(&s.problem))

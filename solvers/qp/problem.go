@@ -23,6 +23,7 @@ type problem struct {
 	g            dense.View // only the upper triangle is read
 	a            dense.View
 	gCopy, aCopy matrix
+	parts        parts     // known once A has needed a basis
 	work         []float64 // for one step at a time
 }
 

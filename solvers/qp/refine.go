@@ -19,6 +19,7 @@ type system struct {
 	scale     []float64
 	rhs, v, r []float64
 	gx        []float64
+	weight    []float64 // from parts.weigh, or empty. Until restore, the vectors are multiplied by it
 	unsettled []float64 // r, with zero where it is rounding error
 	// dual and primal are the sizes of the terms in the two blocks of scaled equations.
 	dual, primal float64
@@ -41,17 +42,54 @@ func (s *system) set(p *problem, c, b []float64) {
 	copy(s.rhs[p.n:], b)
 }
 
+// balance follows set. It adopts a scaling, and gives the parts right-hand sides of one size.
+func (s *system) balance(scale []float64) {
+	s.scale, s.weight = scale, s.weight[:0]
+	if t := &s.p.parts; t.count > 1 {
+		s.weight = resize(s.weight, 2*t.size)
+		t.weigh(s.weight, s.rhs, scale)
+		multiply(s.rhs, s.weight)
+	}
+}
+
+// clearIdle removes the rounding errors that have leaked into parts whose solution is zero.
+func (s *system) clearIdle() {
+	for k, w := range s.weight[len(s.weight)/2:] {
+		if w == 0 {
+			s.v[k] = 0
+		}
+	}
+}
+
+// restore undoes balance in v and gx.
+func (s *system) restore() {
+	if len(s.weight) == 0 {
+		return
+	}
+	for k, w := range s.weight[len(s.v):] {
+		if w != 0 {
+			s.v[k] /= w
+		}
+	}
+	for j, w := range s.weight[:len(s.gx)] {
+		if w != 0 {
+			s.gx[j] /= w
+		}
+	}
+}
+
 // solve refines until each equation holds to the rounding of its own terms, or until neither block
 // of equations improves.
 func (s *system) solve(f factorization) {
 	n := s.p.n
-	s.scale = f.scaling()
+	s.balance(f.scaling())
 	clear(s.v)
 	copy(s.unsettled, s.rhs)
 	bestDual, bestPrimal := math.Inf(1), math.Inf(1)
 	for range maxRefinements {
 		f.solve(s.unsettled)
 		s.p.blas.Daxpy(len(s.v), 1, s.unsettled, 1, s.v, 1)
+		s.clearIdle()
 		s.measure()
 		s.settle()
 		dual, primal := scaledMax(s.unsettled[:n], s.scale), scaledMax(s.unsettled[n:], s.scale[n:])

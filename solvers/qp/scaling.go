@@ -44,6 +44,10 @@ type balancer struct {
 	scale   []float64
 	largest []float64 // in each row of K, over the columns that have their scale
 	queue   []int
+
+	// For oddCycle: a tree over rows of K, their sides (±1, or 0 outside the tree), and log₂ of their scales.
+	tree       []int
+	side, logs []float64
 }
 
 // byHessian gives each row of K in turn the largest scale that keeps it within 1 against the rows
@@ -54,6 +58,8 @@ func (b *balancer) byHessian(p *problem) []float64 {
 	b.scale, b.largest, b.queue = resize(b.scale, size), resize(b.largest, size), resize(b.queue, size)[:0]
 	clear(b.scale)
 	clear(b.largest)
+	b.side, b.logs = resize(b.side, size), resize(b.logs, size)
+	clear(b.side)
 	for j := range p.n {
 		if b.largest[j] = math.Sqrt(math.Abs(p.g.At(j, j))); b.largest[j] > 0 {
 			b.queue = append(b.queue, j)
@@ -78,6 +84,11 @@ func (b *balancer) seed(p *problem, j int) {
 	for i := range p.n {
 		b.largest[j] = max(b.largest[j], math.Sqrt(math.Abs(p.at(i, j))))
 	}
+	if b.largest[j] > 0 || p.m > 0 {
+		if exp, ok := b.oddCycle(p, j); ok {
+			b.largest[j] = math.Exp2(-min(max(exp, -1000), 1000))
+		}
+	}
 	if b.largest[j] == 0 {
 		b.largest[j] = 1
 		if len(b.queue) > 0 {
@@ -85,6 +96,41 @@ func (b *balancer) seed(p *problem, j int) {
 		}
 	}
 	b.queue = append(b.queue, j)
+}
+
+// oddCycle returns log₂ of a scale for a seed. With no diagonal, the entries along a spanning tree stay 1
+// when one side of the tree is scaled up and the other down. Only entries within a side, which close an
+// odd cycle, settle that choice. If there are none, any scale gives the same K.
+func (b *balancer) oddCycle(p *problem, seed int) (exp float64, ok bool) {
+	b.tree, b.side[seed], b.logs[seed] = append(b.tree[:0], seed), 1, 0
+	near, far := math.Inf(-1), math.Inf(-1) // the largest entry within the seed's side, and within the other
+	for next := 0; next < len(b.tree); next++ {
+		k := b.tree[next]
+		for j, side := range b.side {
+			if side == -b.side[k] {
+				continue
+			}
+			v := p.at(k, j)
+			if v == 0 {
+				continue
+			}
+			switch size := math.Logb(v) + b.logs[k]; {
+			case side == 0:
+				b.tree, b.side[j], b.logs[j] = append(b.tree, j), -b.side[k], -size
+			case side > 0:
+				near = max(near, size+b.logs[j])
+			default:
+				far = max(far, size+b.logs[j])
+			}
+		}
+	}
+	switch {
+	case finite(near) && finite(far):
+		return (far - near) / 4, true
+	case finite(near):
+		return -near / 2, true
+	}
+	return far / 2, finite(far)
 }
 
 func (b *balancer) visit(p *problem, k int) {

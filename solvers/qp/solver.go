@@ -159,6 +159,7 @@ func (s *Solver) answer(c, b []float64) Result {
 	sys.solve(s.factors)
 	r.X, r.Y = sys.v[:p.n:p.n], sys.v[p.n:]
 	dual, primal := sys.residuals()
+	sys.restore()
 	switch r.Status {
 	case Infeasible:
 		r.Value, r.Residual, r.Rows, r.Certificate = math.Inf(1), primal, s.rows, s.certificate
