@@ -52,14 +52,16 @@ func (t *trial) once() time.Duration {
 
 const (
 	rounds = 5
+	// mostSamples bounds the memory of a long run of short calls.
+	mostSamples = 1 << 20
 	// slow is the time of a call beyond which one call is measurement enough.
 	slow = 1500 * time.Millisecond
 	// settle outlasts the spinning of OpenBLAS's idle threads.
 	settle = 140 * time.Millisecond
 )
 
-// median returns the median time of a call, over about the given time.
-func (t *trial) median(span time.Duration) float64 {
+// median returns the median time of a call, over about the given time or until ctx ends.
+func (t *trial) median(ctx context.Context, span time.Duration) float64 {
 	start := time.Now()
 	first := t.once()
 	if time.Since(start) > slow/10 {
@@ -77,7 +79,7 @@ func (t *trial) median(span time.Duration) float64 {
 		}}
 	}
 	var samples, idle []time.Duration
-	for len(samples) == 0 || time.Since(start) < span {
+	for len(samples) == 0 || time.Since(start) < span && len(samples) < mostSamples && ctx.Err() == nil {
 		samples = append(samples, timed.once())
 	}
 	for range 101 {
@@ -109,7 +111,7 @@ func measure(ctx context.Context, b benchmark, n int, sides []side, span time.Du
 			}
 			taking[i].install()
 			threaded := taking[i].wakesOpenBLAS()
-			*best = min(*best, t.median(span/rounds))
+			*best = min(*best, t.median(ctx, span/rounds))
 			if t.err != nil {
 				return row, fmt.Errorf("%s: %w", taking[i].Name, t.err)
 			}
@@ -153,7 +155,7 @@ func peak() float64 {
 	t := trial{run: func() { flops = set.Spin() }}
 	best := math.Inf(1)
 	for range rounds {
-		best = min(best, t.median(10*time.Millisecond))
+		best = min(best, t.median(context.Background(), 10*time.Millisecond))
 	}
 	return float64(flops) / best / 1e9
 }

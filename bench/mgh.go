@@ -75,7 +75,7 @@ func compareOn(ctx context.Context, b backend.Backend, problems []mgh.Problem, s
 			for _, m := range methods {
 				var run MGHRun
 				t := trial{run: func() { run = m.attempt(p, start) }}
-				seconds := t.median(span)
+				seconds := t.median(ctx, span)
 				run.Seconds = seconds
 				runs = append(runs, run)
 			}

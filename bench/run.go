@@ -1,6 +1,7 @@
 package bench
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"os"
@@ -67,7 +68,7 @@ type Timing struct {
 }
 
 // Run measures the benchmarks that o selects. If ctx ends or an answer is wrong,
-// it returns the rows so far with the error.
+// it returns the rows so far with the error. It refuses sizes that would not fit in memory.
 func Run(ctx context.Context, o Options) (Report, error) {
 	chosen, err := choose(o.Names)
 	if err != nil {
@@ -77,8 +78,8 @@ func Run(ctx context.Context, o Options) (Report, error) {
 	if err != nil {
 		return Report{}, err
 	}
-	if bad := slices.IndexFunc(slices.Concat(o.Sizes, o.Threads), func(n int) bool { return n < 1 }); bad >= 0 {
-		return Report{}, fmt.Errorf("sizes and thread counts must be positive: got %v and %v", o.Sizes, o.Threads)
+	if err := cmp.Or(o.check(), checkMemory(chosen, o.Sizes, len(sides))); err != nil {
+		return Report{}, err
 	}
 	procs := runtime.GOMAXPROCS(0)
 	defer runtime.GOMAXPROCS(procs)
@@ -86,7 +87,7 @@ func Run(ctx context.Context, o Options) (Report, error) {
 	if len(o.Threads) == 0 {
 		o.Threads = slices.Compact([]int{1, procs})
 	}
-	if o.Time <= 0 {
+	if o.Time == 0 {
 		o.Time = 150 * time.Millisecond
 	}
 	report := newReport(sides)
@@ -110,6 +111,20 @@ func Run(ctx context.Context, o Options) (Report, error) {
 		}
 	}
 	return report, nil
+}
+
+func (o Options) check() error {
+	// Far more threads than CPUs measure nothing, and can take the runtime minutes to set up.
+	mostThreads := max(64, 4*runtime.NumCPU())
+	switch {
+	case slices.ContainsFunc(o.Sizes, func(n int) bool { return n < 1 }):
+		return fmt.Errorf("sizes must be positive: got %v", o.Sizes)
+	case slices.ContainsFunc(o.Threads, func(n int) bool { return n < 1 || n > mostThreads }):
+		return fmt.Errorf("thread counts must be positive, and at most %d on this machine: got %v", mostThreads, o.Threads)
+	case o.Time < 0:
+		return fmt.Errorf("the time must not be negative: got %v", o.Time)
+	}
+	return nil
 }
 
 func newReport(sides []side) Report {

@@ -139,13 +139,15 @@ func (d design) logistic(t *trial) optimize.Problem {
 	return optimize.Problem{Func: value, Grad: gradient, Hess: hessian}
 }
 
-// exponentialFit fits exp(aᵢ′x) to m noisy values from x = 0, with 200 parameters or a tenth of m.
+const fitParameters = 200
+
+// exponentialFit fits exp(aᵢ′x) to m noisy values from x = 0, with fitParameters parameters or a tenth of m.
 // Each side has its default tolerances, and the answer is the sum of squares.
 func exponentialFit(s side, m int) *trial {
 	if s.backend == nil && s.python == "" || m < 2 {
 		return nil
 	}
-	d := newDesign(m, min(max(m/10, 1), 200), 0.5)
+	d := newDesign(m, min(max(m/10, 1), fitParameters), 0.5)
 	y, noise := d.times(make([]float64, m), normal(d.cols, 1, 2)), normal(m, 1, 3)
 	for i := range y {
 		y[i] = math.Exp(y[i]) + noise[i]/10

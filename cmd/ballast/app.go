@@ -47,7 +47,7 @@ const (
 // runE wraps a job in what the common flags ask for: the backend, profiles and output.
 func (a *app) runE(makes product, do job) func(*cobra.Command, []string) error {
 	return func(_ *cobra.Command, args []string) error {
-		if err := a.checkOutputs(makes, args); err != nil {
+		if err := tidily(func() error { return a.checkOutputs(makes, args) }); err != nil {
 			return err
 		}
 		if err := a.openBackend(); err != nil {
@@ -66,7 +66,10 @@ func (a *app) runE(makes product, do job) func(*cobra.Command, []string) error {
 			a.say("note: " + note)
 		}
 		// Each output is tried whatever became of the others, so that one failure loses no result.
-		if err := errors.Join(a.save(makes, result), a.saveSteps(result), a.savePlot(result), profile.save(), a.print(result.report)); err != nil {
+		saveErr := tidily(func() error {
+			return errors.Join(a.save(makes, result), a.saveSteps(result), a.savePlot(result), profile.save())
+		})
+		if err := errors.Join(saveErr, a.print(result.report)); err != nil {
 			return err
 		}
 		if result.failure != nil {

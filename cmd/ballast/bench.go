@@ -1,10 +1,7 @@
 package main
 
 import (
-	"context"
 	"fmt"
-	"os"
-	"os/signal"
 	"slices"
 	"strconv"
 	"strings"
@@ -66,7 +63,7 @@ func (a *app) bench(names []string, o bench.Options) (outcome, error) {
 	if a.flags.backend != "" && len(o.Sides) == 0 {
 		o.Sides = append([]string{a.flags.backend}, bench.Peers()...)
 	}
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
+	ctx, stop := interruptible()
 	defer stop()
 	var r benchReport
 	var err error

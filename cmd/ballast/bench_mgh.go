@@ -1,11 +1,8 @@
 package main
 
 import (
-	"context"
 	"errors"
 	"fmt"
-	"os"
-	"os/signal"
 	"slices"
 	"strconv"
 	"strings"
@@ -36,7 +33,7 @@ func (a *app) benchMGH(cmd *cobra.Command, names []string) (outcome, error) {
 			return outcome{}, fmt.Errorf("--%s does not apply to mgh", flag)
 		}
 	}
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
+	ctx, stop := interruptible()
 	defer stop()
 	var r mghReport
 	var err error

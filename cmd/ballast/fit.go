@@ -110,6 +110,9 @@ func (a *app) fit(cmd *cobra.Command, path string, flags fitFlags) (outcome, err
 		return outcome{}, fmt.Errorf("the Jacobian of %d rows and %d parameters needs %.0f MiB, more than the limit of %d; --max-mib raises it",
 			m.scope.Rows, len(v.names), mib, a.files.Limit>>20)
 	}
+	if err := checkSolveFits(path, len(v.names), fitSquares, 2*float64(m.scope.Rows)*float64(len(v.names))); err != nil {
+		return outcome{}, err
+	}
 	return a.solveFit(m, problem, options)
 }
 

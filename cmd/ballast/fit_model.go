@@ -67,7 +67,7 @@ func (a *app) readModel(path, text string, w weighting, v variables) (*model, er
 	}
 	a.files.Notes = append(a.files.Notes, notes...)
 	if m.residual, err = difference.Bind(m.scope); err != nil {
-		return nil, fmt.Errorf("--model: %w", err)
+		return nil, fmt.Errorf("--model: %w%s", err, m.byPosition(text))
 	}
 	if len(m.columnsOf(difference)) == 0 {
 		return nil, fmt.Errorf("--model uses no column: %s", m.scope.Known)
@@ -112,6 +112,30 @@ func (m *model) readColumns(path string, wanted []string) (notes []string, err e
 		}
 	}
 	return notes, nil
+}
+
+// byPosition advises on a model that names the columns of a file with no header. It supposes the
+// usual order, with the measured value last.
+func (m *model) byPosition(text string) string {
+	unknown := func(f *formula.Formula) []string {
+		return slices.DeleteFunc(f.Names(), func(name string) bool { return slices.Contains(m.names, name) || formula.IsPi(name) })
+	}
+	inputs, columns := slices.Sorted(slices.Values(unknown(m.right))), m.table.Names()
+	names := append(inputs, slices.DeleteFunc(unknown(m.left), func(name string) bool { return slices.Contains(inputs, name) })...)
+	if m.table.HasHeader() || len(m.scope.Columns) > 0 || len(names) > len(columns) {
+		return ""
+	}
+	renamed := map[string]string{}
+	var supposed []string
+	for j, name := range names {
+		renamed[name] = columns[j]
+		supposed = append(supposed, fmt.Sprintf("%s is column %d", formula.Quote(name), j+1))
+	}
+	text, err := formula.Rename(text, renamed)
+	if err != nil {
+		return ""
+	}
+	return fmt.Sprintf("; if %s, type --model '%s'", strings.Join(supposed, " and "), text)
 }
 
 // columnsOf lists the names in f that are columns.

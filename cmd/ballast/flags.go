@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -66,9 +67,17 @@ func arguments(names ...string) cobra.PositionalArgs {
 		switch n := len(names); {
 		case len(args) < n:
 			return usageError(cmd, fmt.Errorf("missing argument: %s", strings.Join(names[len(args):], " and ")))
+		case len(args) > n && slices.ContainsFunc(args, partOfList):
+			return usageError(cmd, fmt.Errorf("unexpected argument %q: put a formula or a list that has spaces in quotes", args[n]))
 		case len(args) > n:
 			return usageError(cmd, fmt.Errorf("unexpected argument %q", args[n]))
 		}
 		return nil
 	}
+}
+
+// partOfList reports whether an argument looks like a piece that the shell cut off at a space.
+func partOfList(argument string) bool {
+	_, err := parseFinite(argument)
+	return err == nil || strings.ContainsAny(argument, "=,+*^")
 }

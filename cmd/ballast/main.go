@@ -43,6 +43,7 @@ const (
 	exitSolved     = 0
 	exitNoSolution = 1
 	exitBadInput   = 2
+	exitSignal     = 128 // plus its number, as shells report it
 )
 
 // noSolutionError marks a run whose input was good, and whose result has been printed.
@@ -95,7 +96,30 @@ Exit status: 0 solved; 1 no solution, with the result still printed; 2 bad input
 	root.SetFlagErrorFunc(usageError)
 	a.addCommonFlags(root)
 	root.AddCommand(a.commands()...)
+	refuseUnknownTopics(root)
 	return root
+}
+
+// refuseUnknownTopics makes usage errors of "help nonsense" and "completion nonsense", which cobra
+// answers with a page of help and exit status 0.
+func refuseUnknownTopics(root *cobra.Command) {
+	root.InitDefaultHelpCmd()
+	root.InitDefaultCompletionCmd()
+	for _, cmd := range root.Commands() {
+		switch cmd.Name() {
+		case "help":
+			cmd.Args = func(_ *cobra.Command, args []string) error {
+				_, _, err := root.Find(args)
+				return err
+			}
+		case "completion":
+			cmd.Example = "  source <(ballast completion bash)"
+			cmd.Args = cobra.ArbitraryArgs
+			cmd.RunE = func(*cobra.Command, []string) error {
+				return usageError(cmd, errors.New("the shell must be bash, zsh, fish or powershell"))
+			}
+		}
+	}
 }
 
 func usageError(cmd *cobra.Command, err error) error {

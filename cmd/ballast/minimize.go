@@ -12,6 +12,7 @@ import (
 
 	"github.com/ballast/ballast/internal/chart"
 	"github.com/ballast/ballast/internal/formula"
+	"github.com/ballast/ballast/internal/memory"
 	"github.com/ballast/ballast/solvers"
 )
 
@@ -77,6 +78,12 @@ func (a *app) minimize(text string, v variables, flags searchFlags) (outcome, er
 	if err != nil {
 		return outcome{}, err
 	}
+	if method == solvers.Auto {
+		n := float64(len(v.names))
+		if err := memory.Check(fmt.Sprintf("the Hessian of %.0f variables", n), (1+factorSquares)*n*n); err != nil {
+			return outcome{}, fmt.Errorf("%w; try --method %v", err, solvers.LBFGS)
+		}
+	}
 	path := descent{variables: v, f: tape.Value}
 	options := solvers.Options{Backend: a.backend, Method: method, MaxIterations: flags.maxIterations}
 	options.Callback = func(it solvers.Iteration) error {
@@ -88,7 +95,9 @@ func (a *app) minimize(text string, v variables, flags searchFlags) (outcome, er
 	}
 	var r solvers.Result
 	head, err := a.search(func(ctx context.Context) (_ solvers.Status, err error) {
-		r, err = minimizeTape(ctx, tape, v, options)
+		if r, err = minimizeTape(ctx, tape, v, options); r.Status == solvers.Stalled && bracketed(tape, v, r) {
+			r.Status, r.Reason = solvers.Converged, solvers.Reason{Test: "f has a kink at x, and rises on both sides of it"}
+		}
 		return r.Status, err
 	})
 	if err != nil {

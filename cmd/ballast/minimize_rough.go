@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -35,6 +36,33 @@ func minimizeTape(ctx context.Context, tape *formula.Tape, v variables, o solver
 	second.Iterations += first.Iterations
 	second.FuncEvaluations += first.FuncEvaluations
 	return second, err
+}
+
+// bracketed reports whether a stall in one variable is at the bottom of a V. With no ridge to follow,
+// a slope that points away on each side shows a minimum in between. The slopes must be steady, since
+// those around a pole, as of log|x|, point away too.
+func bracketed(tape *formula.Tape, v variables, r solvers.Result) bool {
+	const width, steady = 1e-10, 0.01 // relative to x, and to the slope
+	if len(r.X) != 1 {
+		return false
+	}
+	slope := func(x float64) float64 {
+		g := []float64{0}
+		tape.Gradient(g, []float64{x})
+		return g[0]
+	}
+	x := r.X[0]
+	rises := func(h float64) bool {
+		near, far := slope(x+h), slope(x+2*h)
+		return v.lower[0] <= x+h && x+h <= v.upper[0] && tape.Value([]float64{x + h}) >= r.F &&
+			near*math.Copysign(1, h) > 0 && math.Abs(near-far) < steady*math.Abs(near)
+	}
+	// A kink at 0 has no scale of its own, so it takes the start's.
+	scale := math.Abs(x)
+	if start := math.Abs(v.start[0]); scale < width*start && tape.OnKink([]float64{0}) {
+		scale = start
+	}
+	return rises(width*scale) && rises(-width*scale)
 }
 
 // goingOn returns the options of a run of roughMethod that follows so many iterations.

@@ -61,6 +61,13 @@ func (a *app) solveQP(paths []string, methodName string) (outcome, error) {
 			return outcome{}, err
 		}
 	}
+	squares := qpSquares
+	if method == qp.RangeSpace {
+		squares = factorSquares
+	}
+	if err := checkSolveFits(paths[0], len(c), squares, 3*float64(len(b))*float64(len(c))); err != nil {
+		return outcome{}, err
+	}
 	var result qp.Result
 	head := a.timed(func() string {
 		result, err = qp.Solve(g, c, rows, b, qp.Options{Backend: a.backend, Method: method})
@@ -80,11 +87,11 @@ func (a *app) solveQP(paths []string, methodName string) (outcome, error) {
 func (a *app) readEqualities(matrixPath, vectorPath string, n int) (mat.Matrix, []float64, error) {
 	defer a.showProgress("reading")()
 	earlier := len(a.files.Notes)
-	m, err := a.files.Matrix(matrixPath)
+	b, err := a.files.Vector(vectorPath)
 	if err != nil {
 		return nil, nil, err
 	}
-	b, err := a.files.Vector(vectorPath)
+	m, err := a.files.Expecting(matrixPath, len(b), n)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -97,10 +104,10 @@ func (a *app) readEqualities(matrixPath, vectorPath string, n int) (mat.Matrix, 
 	case cols != n:
 		message = fmt.Sprintf("%s: A is %d×%d, but there are %d variables", matfile.Name(matrixPath), rows, cols, n)
 	default:
-		message = fmt.Sprintf("%s: b has %d entries, but A in %s is %d×%d", matfile.Name(vectorPath), len(b), matfile.Name(matrixPath), rows, cols)
+		message = fmt.Sprintf("%s: b has %d entries, but A in %s is %d×%d%s",
+			matfile.Name(vectorPath), len(b), matfile.Name(matrixPath), rows, cols, lengthHint(b, rows))
 	}
-	// What was left out of a file may be the cause.
-	return nil, nil, errors.New(strings.Join(append([]string{message}, a.files.Notes[earlier:]...), "; "))
+	return nil, nil, a.mismatch(earlier, message)
 }
 
 func qpOutcome(head summary, r qp.Result) outcome {

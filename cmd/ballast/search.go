@@ -5,10 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"os"
-	"os/signal"
 	"strings"
-	"syscall"
 
 	"github.com/spf13/cobra"
 	"gonum.org/v1/gonum/mat"
@@ -47,11 +44,10 @@ func (s *searchFlags) variables(cmd *cobra.Command) (variables, error) {
 	return parseVariables(s.start, s.bounds)
 }
 
-// search runs a solver, whose context ends at Ctrl-C. A second Ctrl-C ends the program as usual.
+// search runs a solver, whose context ends at Ctrl-C.
 func (a *app) search(solve func(context.Context) (solvers.Status, error)) (summary, error) {
-	ctx, release := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	ctx, release := interruptible()
 	defer release()
-	context.AfterFunc(ctx, release)
 	var status solvers.Status
 	var err error
 	head := a.timed(func() string {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 	"gonum.org/v1/gonum/mat"
@@ -38,11 +39,13 @@ H and g are files as for trs. --out writes the table of points.`,
 		Args: arguments("H", "g"),
 	}
 	f := cmd.Flags()
-	f.String("lambda", "", "the `LIST` of multipliers")
-	f.String("radius", "", "the `LIST` of radii")
+	f.StringArray("lambda", nil, "the `LIST` of multipliers")
+	f.StringArray("radius", nil, "the `LIST` of radii")
 	f.String("method", trs.Tridiagonal.String(), "`NAME` of the decomposition: tridiagonal or schur")
 	f.StringVar(&a.flags.steps, "steps", "", "write the steps to `FILE`, one in each row: "+matfile.Extensions)
 	completeWith(cmd, "method", trs.Tridiagonal.String(), trs.Schur.String())
+	completeWith(cmd, "lambda")
+	completeWith(cmd, "radius")
 	a.addPlotFlag(cmd, "the norm and the model value")
 	a.addFileFlags(cmd)
 	cmd.RunE = a.runE(withSolution, func(args []string) (outcome, error) {
@@ -63,7 +66,11 @@ func parseSweep(cmd *cobra.Command) (r sweepRequest, err error) {
 	if r.byRadius = radius.Changed; r.byRadius {
 		list = radius
 	}
-	if r.values, err = parseList(list.Value.String()); err != nil {
+	items, err := cmd.Flags().GetStringArray(list.Name)
+	if err == nil {
+		r.values, err = parseList(strings.Join(items, ","))
+	}
+	if err != nil {
 		return r, fmt.Errorf("--%s: %w", list.Name, err)
 	}
 	if least := slices.Min(r.values); r.byRadius && least <= 0 {
@@ -83,12 +90,19 @@ func (a *app) sweep(hPath, gPath string, request sweepRequest) (outcome, error) 
 		return outcome{}, err
 	}
 	var steps *mat.Dense
+	squares, more := factorSquares, 0.0
 	if a.flags.steps != "" {
 		if count := len(request.values); int64(count)*int64(len(g)) > a.files.Limit/8 {
 			return outcome{}, fmt.Errorf("--steps: %d steps of %d entries take more than the limit of %d MiB; raise it with --max-mib",
 				count, len(g), a.files.Limit>>20)
 		}
-		steps = new(mat.Dense)
+		steps, more = new(mat.Dense), 2*float64(len(request.values))*float64(len(g))
+		if request.form == trs.Schur {
+			squares = eigenSquares
+		}
+	}
+	if err := checkSolveFits(hPath, len(g), squares, more); err != nil {
+		return outcome{}, err
 	}
 	var points []trs.Point
 	var least float64

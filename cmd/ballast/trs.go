@@ -38,6 +38,7 @@ gains at least as much as cauchy; their status says only where that step lies.`,
 	radius := cmd.Flags().Float64("radius", 0, "the radius `R` of the region (required)")
 	method := cmd.Flags().String("method", trs.Exact.String(), "`NAME` of the method: "+strings.Join(methods, ", "))
 	completeWith(cmd, "method", methods...)
+	completeWith(cmd, "radius")
 	a.addFileFlags(cmd)
 	cmd.RunE = a.runE(withSolution, func(args []string) (outcome, error) {
 		if !cmd.Flags().Changed("radius") {
@@ -58,6 +59,16 @@ func (a *app) solveTRS(hPath, gPath string, radius float64, methodName string) (
 	}
 	h, g, err := a.readQuadratic(hPath, gPath)
 	if err != nil {
+		return outcome{}, err
+	}
+	squares := factorSquares
+	switch method {
+	case trs.Eigen:
+		squares = eigenSquares
+	case trs.Cauchy, trs.CG, trs.Lanczos:
+		squares = 0
+	}
+	if err := checkSolveFits(hPath, len(g), squares, 0); err != nil {
 		return outcome{}, err
 	}
 	var result trs.Result
@@ -81,18 +92,29 @@ func (a *app) readQuadratic(matrixPath, vectorPath string) (*mat.SymDense, []flo
 	if err != nil {
 		return nil, nil, err
 	}
-	earlier := len(a.files.Notes)
 	v, err := a.files.Vector(vectorPath)
 	if err != nil {
 		return nil, nil, err
 	}
 	if n := m.SymmetricDim(); len(v) != n {
-		// What was left out of the vector's file may be the cause.
-		message := fmt.Sprintf("%s: the vector has %d entries, but the matrix in %s is %d×%d",
-			matfile.Name(vectorPath), len(v), matfile.Name(matrixPath), n, n)
-		return nil, nil, errors.New(strings.Join(append([]string{message}, a.files.Notes[earlier:]...), "; "))
+		return nil, nil, a.mismatch(0, fmt.Sprintf("%s: the vector has %d entries, but the matrix in %s is %d×%d%s",
+			matfile.Name(vectorPath), len(v), matfile.Name(matrixPath), n, n, lengthHint(v, n)))
 	}
 	return m, v, nil
+}
+
+// mismatch is an error about sizes. It has the notes but for the first few, since what was left out
+// of a file may be the cause.
+func (a *app) mismatch(skip int, message string) error {
+	return errors.New(strings.Join(append([]string{message}, a.files.Notes[skip:]...), "; "))
+}
+
+// lengthHint points at the header that pandas gives an unnamed column, which passes for an entry.
+func lengthHint(v []float64, want int) string {
+	if len(v) == want+1 && v[0] == 0 {
+		return "; if the first 0 is a header, remove it"
+	}
+	return ""
 }
 
 func trsOutcome(head summary, r trs.Result, err error) (outcome, error) {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -38,7 +39,7 @@ func parseVariables(starts, bounds []string) (variables, error) {
 // eachAssignment visits the items of lists such as "a=1,b=2". A name may come only once.
 func eachAssignment(flag, form string, lists []string, visit func(name, text string) error) error {
 	seen := map[string]bool{}
-	for item := range strings.SplitSeq(strings.Join(lists, ","), ",") {
+	for _, item := range splitItems(strings.Join(lists, ",")) {
 		if strings.TrimSpace(item) == "" {
 			continue
 		}
@@ -56,6 +57,29 @@ func eachAssignment(flag, form string, lists []string, visit func(name, text str
 		}
 	}
 	return nil
+}
+
+// nextAssignment matches the spaces between two items, as in "a=1 b=2".
+var nextAssignment = regexp.MustCompile(`^\s+[\pL_][\pL\pN\pM_]*\s*=`)
+
+// splitItems cuts a list at commas and semicolons outside brackets, and at spaces before the next NAME=.
+func splitItems(list string) (items []string) {
+	start, depth, assigned := 0, 0, false
+	for i, r := range list {
+		switch {
+		case r == '(':
+			depth++
+		case r == ')':
+			depth--
+		case r == '=':
+			assigned = true
+		case depth > 0:
+		case r == ',' || r == ';' || assigned && nextAssignment.MatchString(list[i:]):
+			items = append(items, list[start:i])
+			start, assigned = i+1, false
+		}
+	}
+	return append(items, list[start:])
 }
 
 // parseConstant reads a number, an infinity, or arithmetic such as pi/2.

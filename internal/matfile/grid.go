@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/ballast/ballast/internal/memory"
 )
 
 // grid is delimited text, parted into what stands above the data and the data's rows.
@@ -79,8 +81,12 @@ func (s *source) records(p *splitter) ([]record, error) {
 	// Counting separators bounds the cells before any is stored.
 	count := int64(strings.Count(p.rest, "\n") + 1)
 	cells := count + countSeparators(p.rest, p.separator)
-	if need := cellBytes*cells + recordBytes*count; need > s.limit {
-		return nil, s.tooLarge(fmt.Sprintf("a table of %d cells needs %s,", cells, byteSize(float64(need))))
+	need := cellBytes*cells + recordBytes*count
+	if need > s.limit {
+		return nil, s.tooLarge(fmt.Sprintf("a table of %d cells needs %s,", cells, memory.Size(float64(need))))
+	}
+	if err := memory.Check(fmt.Sprintf("a table of %d cells", cells), float64(cells+need/8)); err != nil {
+		return nil, err
 	}
 	records := make([]record, 0, count)
 	for r, ok := p.next(); ok; r, ok = p.next() {

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"math/bits"
+
+	"github.com/ballast/ballast/internal/memory"
 )
 
 // DefaultLimit is the most bytes that a file, its gzip expansion or its matrix may take: 2 GiB,
@@ -17,19 +19,11 @@ func (s *source) checkSize(rows, cols int64) error {
 	}
 	if rows > min(s.limit, math.MaxInt)/8/cols {
 		need := 8 * float64(rows) * float64(cols)
-		return s.tooLarge(fmt.Sprintf("a %d×%d matrix needs %s,", rows, cols, byteSize(need)))
+		return s.tooLarge(fmt.Sprintf("a %d×%d matrix needs %s,", rows, cols, memory.Size(need)))
 	}
-	return nil
+	return memory.Check(fmt.Sprintf("a %d×%d matrix", rows, cols), float64(rows)*float64(cols))
 }
 
 func (s *source) tooLarge(what string) error {
-	return fmt.Errorf("%s more than the limit of %s (see --max-mib)", what, byteSize(float64(s.limit)))
-}
-
-func byteSize(n float64) string {
-	units := []string{"bytes", "KiB", "MiB", "GiB", "TiB"}
-	for n >= 1024 && len(units) > 1 {
-		n, units = n/1024, units[1:]
-	}
-	return fmt.Sprintf("%.4g %s", n, units[0])
+	return fmt.Errorf("%s more than the limit of %s (see --max-mib)", what, memory.Size(float64(s.limit)))
 }

@@ -39,8 +39,13 @@ func Name(path string) string {
 }
 
 // Matrix reads a matrix of any shape.
-func (r *Reader) Matrix(path string) (m *mat.Dense, err error) {
+func (r *Reader) Matrix(path string) (*mat.Dense, error) { return r.Expecting(path, 0, 0) }
+
+// Expecting reads a matrix of any shape, but takes a first row or column that counts up for labels
+// if it is one more than rows or cols.
+func (r *Reader) Expecting(path string, rows, cols int) (m *mat.Dense, err error) {
 	err = r.read(path, func(s *source) error {
+		s.wantRows, s.wantCols = rows, cols
 		m, err = s.matrix(anyShape)
 		return err
 	})

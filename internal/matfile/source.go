@@ -9,6 +9,8 @@ import (
 	"io/fs"
 	"os"
 	"strings"
+
+	"github.com/ballast/ballast/internal/memory"
 )
 
 // source is one input, held whole and expanded.
@@ -19,6 +21,9 @@ type source struct {
 
 	// declaredMarket is set by the name .mtx. Without its banner, such a file would pass for a table.
 	declaredMarket bool
+
+	// wantRows and wantCols are the size that the caller expects of a matrix, or 0.
+	wantRows, wantCols int
 
 	single bool     // the values were stored as float32
 	notes  []string // what was assumed or left out, for the user to see
@@ -47,13 +52,16 @@ func (s *source) loadFile(path string) error {
 	case info.IsDir():
 		return errors.New("is a directory")
 	case info.Size() > s.limit:
-		return s.tooLarge("the file has " + byteSize(float64(info.Size())) + ",")
+		return s.tooLarge("the file has " + memory.Size(float64(info.Size())) + ",")
 	}
 	return s.load(f, info.Size())
 }
 
 // load reads r, which is expected to hold size bytes, and expands it if it is gzip.
 func (s *source) load(r io.Reader, size int64) error {
+	if err := memory.Check("the file", float64(size)/8); err != nil {
+		return err
+	}
 	var text strings.Builder
 	text.Grow(int(size))
 	n, err := io.Copy(&text, io.LimitReader(r, s.limit+1))
@@ -84,9 +92,12 @@ func (s *source) expand() error {
 		size = 0
 	}
 	if size > s.limit {
-		return s.tooLarge("the gzip data is damaged, or expands to " + byteSize(float64(size)) + ",")
+		return s.tooLarge("the gzip data is damaged, or expands to " + memory.Size(float64(size)) + ",")
 	}
 	for {
+		if err := memory.Check("the expanded gzip data", float64(size)/8); err != nil {
+			return err
+		}
 		var text strings.Builder
 		text.Grow(int(size))
 		found, err := gunzip(&text, packed, size, s.limit)

@@ -32,7 +32,7 @@ func (g *grid) matrix(want shape) (*mat.Dense, error) {
 		g.notef("column 1 is left out as an index")
 		from++
 	}
-	if n := to - from; want == square && n > 1 && len(g.rows) == n+1 && g.rows[0].cell(0) == "0" && countsUp(g.rows[0].cells) {
+	if g.headerFitsShape(want, to-from) {
 		g.promoteFirstRow()
 	}
 	g.noteTitles(0)
@@ -83,6 +83,9 @@ func (g *grid) takeNumberedHeader() bool {
 	if !numbered || meantAsNumber(corner) {
 		return false
 	}
+	if !countsUp(labels) { // a symmetric matrix with a bad first cell looks the same
+		g.notef("line %d, column 1: %s is not a number, so that row and column are taken for labels", g.rows[0].line, quote(corner))
+	}
 	g.promoteFirstRow()
 	return true
 }
@@ -127,9 +130,22 @@ func (g *grid) indexFitsShape(want shape, columns int) bool {
 		return false
 	case want == square:
 		return columns == n+1
-	default: // with two rows, "1 2 / 2 1" is more likely a matrix given by mistake
-		return want == vector && columns == 2 && (n > 2 || g.header() != nil)
+	case n == 2 && g.header() == nil: // "1 2 / 2 1" is more likely a matrix given by mistake
+		return false
+	case want == vector:
+		return columns == 2
+	default:
+		return columns == g.wantCols+1
 	}
+}
+
+// headerFitsShape reports whether the first row counts up from 0 and is one too many.
+func (g *grid) headerFitsShape(want shape, columns int) bool {
+	rows := g.wantRows
+	if want == square {
+		rows = columns
+	}
+	return rows > 0 && columns > 1 && len(g.rows) == rows+1 && g.rows[0].cell(0) == "0" && countsUp(g.rows[0].cells)
 }
 
 // numberSpan returns the columns that remain when text is left out on both sides.

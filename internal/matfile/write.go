@@ -105,6 +105,7 @@ func writeDelimited(w io.Writer, m mat.Matrix, names []string, separator rune) e
 func WriteFile(path string, write func(io.Writer) error) error {
 	f, target, err := createBeside(path)
 	if err == nil {
+		defer forget(f)
 		_, gzipped := extension(path)
 		err = fill(f, gzipped, write)
 		if closeErr := f.Close(); err == nil {
@@ -124,6 +125,7 @@ func WriteFile(path string, write func(io.Writer) error) error {
 func CheckWritable(path string) error {
 	f, _, err := createBeside(path)
 	if err == nil {
+		defer forget(f)
 		err = errors.Join(f.Close(), os.Remove(f.Name()))
 	}
 	return cannotWrite(path, err)
@@ -151,7 +153,7 @@ func createBeside(path string) (f *os.File, target string, err error) {
 		}
 	}
 	temporary := filepath.Join(filepath.Dir(target), ".ballast-"+rand.Text())
-	f, err = os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode.Perm())
+	f, err = createTemporary(temporary, mode.Perm())
 	return f, target, err
 }
 

@@ -1,0 +1,40 @@
+package bench
+
+import (
+	"fmt"
+
+	"github.com/ballast/ballast/internal/memory"
+)
+
+// checkMemory refuses sizes that would not fit. The problems of all sides are alive at once.
+func checkMemory(chosen []benchmark, sizes []int, sides int) error {
+	for _, b := range chosen {
+		for _, n := range sizes {
+			if err := memory.Check(fmt.Sprintf("%s at n = %d", b.name, n), float64(sides)*b.floats(float64(n))); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// floats estimates the values in one side's operands, copies and workspace.
+func (b *benchmark) floats(n float64) float64 {
+	switch b.name {
+	case "ddot", "daxpy", "dnrm2":
+		return 3 * n
+	case "dgeqrf-tall":
+		return 3 * n * tallColumns
+	case "fit":
+		return 3 * n * fitParameters
+	case "dsyev", "dgesvd", "logistic":
+		return 8 * n * n
+	}
+	switch b.group {
+	case "skinny":
+		return 20 * n
+	case "mat", "small":
+		return 6 * n * n
+	}
+	return 3 * n * n
+}
