@@ -149,16 +149,27 @@ func (r *run) finish(newton []float64, reason Reason) {
 		if f := r.value(a.x); finite(f) && r.gradient(a.g, a.x, f) {
 			shrink := r.slope(a.x, a.g) / r.slope(r.x, r.g)
 			// Even at a singular minimum, a true Newton step leaves less than 1/e of the gradient.
-			if shrink > 0.5 && size > 1e-11 && r.dropHessian() {
+			if shrink > 0.5 && size > 1e-11 && r.dropHessian() || a.jumps < maxJumps/12 && r.releases(a.x, a.g) {
 				r.jumpTo(f)
 				return
 			}
-			if shrink < 1 || f < r.f-rounding(r.f) {
+			if shrink < 1 || f < r.f-r.blur() {
 				r.moveTo(a.x, f, a.g)
 			}
 		}
 	}
 	r.converge(reason)
+}
+
+// releases reports whether a bound that binds now does not at x, where the gradient is g. Newton's step then
+// belongs to the wrong face, and the minimiser of an ill-conditioned f may be far along the right one.
+func (r *run) releases(x, g []float64) bool {
+	for i := range r.box.lower {
+		if r.box.binds(i, r.x[i], r.g[i]) && !r.box.binds(i, x[i], g[i]) {
+			return true
+		}
+	}
+	return false
 }
 
 // dropHessian has the second derivatives differenced from now on, if they were supplied and that is cheap.
@@ -229,7 +240,7 @@ func (r *run) auditStall() Reason {
 	case (r.creeping >= maxIdle || a.jumps >= maxJumps/6) && r.settleSingular(): // f may fall by trifles for ever
 	case r.rescue(radius):
 	case r.settleByGradient():
-	case newton && distance <= flatTolerance && -p.value <= rounding(r.f):
+	case newton && distance <= flatTolerance && -p.value <= r.blur():
 		if _, ok := a.steps.propose(radius); ok {
 			r.finish(step, Reason{precise, distance, flatTolerance})
 		}
@@ -248,7 +259,7 @@ func (r *run) rescue(radius float64) bool {
 		if !ok || !(p.value < 0) || !r.place(a.x, a.steps.step) {
 			return false
 		}
-		f, noise := r.value(a.x), rounding(r.f)
+		f, noise := r.value(a.x), r.blur()
 		lower := f < r.f-noise && f-r.f <= p.value/10
 		if (lower || f <= r.f+noise) && r.gradient(a.g, a.x, f) && (lower || r.slope(a.x, a.g) < r.slope(r.x, r.g)/2) {
 			r.jumpTo(f)

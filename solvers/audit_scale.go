@@ -24,9 +24,9 @@ func (r *run) explained() float64 {
 	}
 	r.restrict(d)
 	if curvature := r.audit.model.curvature(d); curvature > 0 {
-		return rounding(r.f) + curvature
+		return r.blur() + curvature
 	}
-	return rounding(r.f)
+	return r.blur()
 }
 
 // snap sets the small variables to 0 if that lowers f to any purpose, and reports whether it did. Steps
@@ -46,7 +46,7 @@ func (r *run) snap() bool {
 		return false
 	}
 	f := r.value(a.x)
-	if !(f < min(r.f-rounding(r.f), a.snappedF)) || r.f-f <= r.explained() || !r.gradient(a.g, a.x, f) {
+	if !(f < min(r.f-r.blur(), a.snappedF)) || r.f-f <= r.explained() || !r.gradient(a.g, a.x, f) {
 		return false
 	}
 	a.snappedF = f
@@ -72,7 +72,7 @@ func (r *run) zoom(newton []float64, reason Reason) bool {
 	for i, s := range newton {
 		promised = max(promised, math.Abs(r.pg[i])*r.ownScale(i, s))
 	}
-	if !a.general || promised <= rounding(r.f) || !r.fallsOnOwnScale(newton, promised) {
+	if !a.general || promised <= r.blur() || !r.fallsOnOwnScale(newton, promised) {
 		return false
 	}
 	if a.earned.x == nil {

@@ -60,7 +60,7 @@ func (l *ray) aim() bool {
 	l.search = linesearch.Search{
 		Line: l, Slope: slope, Smooth: smooth,
 		First: min(1, longest), Min: epsilon / 4 / relative, Max: longest,
-		Noise: max(rounding(r.f)+sensitivity, l.noise),
+		Noise: max(r.blur()+sensitivity, l.noise),
 	}
 	l.t, l.jitter, l.trials = 0, 0, 0
 	return true

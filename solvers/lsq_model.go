@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/ballast/ballast/solvers/internal/linear"
 )
@@ -87,6 +88,10 @@ func (f *fitter) fit() error {
 		if f.status == Converged || f.status == Stalled || f.status == Flat {
 			f.lookAround()
 		}
+	}
+	if f.status == Unbounded { // x may be, but a sum of squares is not
+		j := slices.IndexFunc(f.x, func(v float64) bool { return math.Abs(v) == maxAbs(f.x) })
+		f.status, f.reason = Stalled, runsOff(j)
 	}
 	return nil
 }

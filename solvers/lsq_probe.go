@@ -46,7 +46,7 @@ func (p *prober) verdict(status Status, reason Reason) (Status, Reason) {
 	switch runaway := p.runaway(); {
 	case status != Converged:
 	case runaway >= 0:
-		return Stalled, Reason{Test: fmt.Sprintf("x[%d] runs off along a valley that has no lowest point in reach", runaway)}
+		return Stalled, runsOff(runaway)
 	case p.plateau >= 0:
 		return Flat, Reason{Test: fmt.Sprintf("x[%d] is on a plateau, where it has no effect on the residuals", p.plateau)}
 	case reason.Test == singularTest && p.newton.Reach > smallShare*p.pull && p.distance() > looseStep:
@@ -56,6 +56,10 @@ func (p *prober) verdict(status Status, reason Reason) (Status, Reason) {
 		return Flat, Reason{Test: "the residuals do not change near x"}
 	}
 	return status, reason
+}
+
+func runsOff(j int) Reason {
+	return Reason{Test: fmt.Sprintf("x[%d] runs off along a valley that has no lowest point in reach", j)}
 }
 
 // runaway returns a parameter that has grown out of proportion in a direction that the model could once

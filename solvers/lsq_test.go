@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -192,4 +193,12 @@ func TestRobustFitOfExactData(t *testing.T) {
 	p := curveFit(t, "(a+b)*x+c", 3, func(x float64) float64 { return 3e6 * x })
 	p.Loss, p.LossScale = solvers.CauchyLoss, 0.01
 	fitEveryWay(t, p, []float64{1, 1, 1}, fitsWithSum(0, 1e-16))
+}
+
+func TestSumOfSquaresIsNeverUnbounded(t *testing.T) {
+	p := curveFit(t, "1/a + 0*x", 1, func(float64) float64 { return 0 })
+	res, err := solvers.LeastSquares(t.Context(), p, []float64{2}, solvers.Options{})
+	if err != nil || res.Status != solvers.Stalled || !strings.Contains(res.Reason.Test, "x[0] runs off") {
+		t.Errorf("%v (%v), error %v", res.Status, res.Reason, err)
+	}
 }

@@ -60,7 +60,7 @@ func (r *run) slopeOverCurvature(tolerance float64) (worst float64, moved bool) 
 		if r.spans != nil && r.spans[i] > 0 {
 			slope -= 4 * epsilon * math.Abs(r.f) / r.spans[i] * r.extent(i) // the rounding of the difference
 		}
-		if slope > rounding(r.f) && p.aimAlong(i) {
+		if slope > r.blur() && p.aimAlong(i) {
 			worst = max(worst, ratio(slope))
 		}
 	}
@@ -74,7 +74,6 @@ type poller struct {
 	modelled float64 // the model's curvature along the scattered direction
 	noise    float64 // in f, beyond its own rounding
 	left     float64 // the fall in f that is left within the tolerance
-	astray   float64 // the rise in f that comes of a direction's own error
 	found    bool    // x has moved, or the run has ended
 }
 
@@ -109,8 +108,9 @@ func (p *poller) around() (resolved bool) {
 		p.found = true
 		p.giveUp(Reason{Test: "x has grown until its rounding hides the changes in f"})
 	}
-	for _, stretch := range [...]float64{1, 10} {
-		if rise := p.rise(stretch); rise > rounding(p.f) {
+	// The short moves are for a minimiser so near the edge of the domain that the others leave it both ways.
+	for _, stretch := range [...]float64{1, 10, 1e-2, 1e-4} {
+		if rise := p.rise(stretch); rise > p.blur() {
 			p.checkSmooth(stretch, rise, slope)
 			return true
 		}
@@ -159,7 +159,7 @@ func (p *poller) rise(t float64) float64 { return p.riseOrSlide(t, 1e-3) }
 // says, and at the poll's full distance it tries the vertex of their parabola.
 func (p *poller) riseOrSlide(t, lopsided float64) (most float64) {
 	ahead, behind := p.change(t), p.change(-t)
-	if odd, even := ahead-behind, ahead+behind; t >= 1 && math.Abs(odd) > lopsided*even && even > rounding(p.f)+p.noise {
+	if odd, even := ahead-behind, ahead+behind; t >= 1 && math.Abs(odd) > lopsided*even && even > p.blur()+p.noise {
 		p.change(-t * odd / even / 2)
 	}
 	for _, change := range [...]float64{ahead, behind} {
@@ -216,7 +216,7 @@ func (p *poller) change(t float64) float64 {
 	if p.plane != nil {
 		p.plane.restore(a.x)
 	}
-	f, allowed := p.value(a.x), rounding(p.f)+p.noise+p.left
+	f, allowed := p.value(a.x), p.blur()+p.noise+p.left
 	if p.sloped {
 		allowed += 2 * math.Abs(t*p.dot(p.pg, a.d))
 	}

@@ -16,11 +16,11 @@ func (p *poller) alongSoftest() {
 		p.riseOrSlide(10, 0.02)
 	}
 	if p.curvatureOfAim() <= negligible*p.modelled {
+		askew := 1e4 * epsilon // the error of the direction
 		if p.problem.Hess == nil && p.problem.HessVec == nil || p.problem.Grad == nil {
-			p.astray = p.gradientStep() * p.gradientStep() * p.modelled
+			askew = p.gradientStep()
 		}
-		p.explore(true)
-		p.astray = 0
+		p.explore(askew * askew * p.modelled)
 	}
 }
 
@@ -57,7 +57,7 @@ func (p *poller) alongFlatAxes() {
 	for i := 0; i < p.n && left > 0 && !p.found; i++ {
 		if flat(i) && !p.box.binds(i, p.x[i], p.g[i]) && p.aimAlong(i) {
 			left--
-			p.explore(false)
+			p.explore(0)
 		}
 	}
 }
@@ -78,37 +78,47 @@ func (p *poller) axisCurvatures() func(i int) float64 {
 }
 
 // explore goes both ways along the audit's direction. It ends the run if x is out on an asymptote: f stays
-// level one way, and has died away from the other.
-func (p *poller) explore(oblique bool) {
-	ahead, behind := p.staysLevel(1), p.staysLevel(-1)
-	if p.audit.general && (ahead && p.diesAway(-1, oblique) || behind && p.diesAway(1, oblique)) && !p.found {
-		p.found = true
-		p.stop(Flat, Reason{Test: "f has levelled out, as on an asymptote"})
+// level one way, and has died away from the other. astray is the rise in f that the error of an oblique
+// direction may cause, and 0 along an axis.
+func (p *poller) explore(astray float64) {
+	for _, sign := range [...]float64{1, -1} {
+		rise, level := p.staysLevel(sign, astray)
+		if level && p.audit.general && p.diesAway(-sign, rise, astray > 0) && !p.found {
+			p.found = true
+			p.stop(Flat, Reason{Test: "f has levelled out, as on an asymptote"})
+		}
 	}
 }
 
 // staysLevel goes along the audit's direction until f changes, which may take it off a plateau. It reports
-// whether f never did, and no bound was in the way.
-func (p *poller) staysLevel(sign float64) bool {
+// whether f never did, and no bound was in the way, with the largest rise that it let pass.
+func (p *poller) staysLevel(sign, astray float64) (rise float64, level bool) {
 	for _, share := range [...]float64{0.01, 0.1, 0.5, 0.9} {
-		if p.change(sign*share/p.distance) > rounding(p.f)+p.noise+p.astray || p.found {
-			return false
+		if rise = max(rise, p.change(sign*share/p.distance)); rise > p.blur()+p.noise+astray || p.found {
+			return 0, false
 		}
 	}
 	for i, d := range p.audit.d {
 		if half := sign * d / p.distance / 2; p.clip(i, half) != half {
-			return false
+			return 0, false
 		}
 	}
-	return true
+	return rise, true
 }
 
 // diesAway reports whether f, on the given side, comes down to its level as a tail does. A penalty such as
 // max(0, x)² also leaves f level, but at true minimisers. It grows as a power of the distance from its
 // onset, so each hundredfold rise takes longer than the last; that of a tail does not.
-func (p *poller) diesAway(sign float64, oblique bool) bool {
-	level, unit := 10*(rounding(p.f)+p.noise+p.left+p.astray), sign/p.distance
+func (p *poller) diesAway(sign, ripple float64, oblique bool) bool {
+	level, unit := 10*(p.blur()+p.noise+p.left+ripple), sign/p.distance
 	far, ok := p.reachAbove(1e4*level, unit)
+	if ok {
+		// Terms that cancel, as in log(1 + eˣ), make f leave its level by a step, which is then its rounding.
+		if step := p.change(p.crossing(level, unit, far) * unit); step > 10*level {
+			level = 10 * step
+			far, ok = p.reachAbove(1e4*level, unit)
+		}
+	}
 	// Along a ray of minimisers, as a ratio has, f rises only in passing the origin.
 	if !ok || oblique && p.change(1.5*far*unit) <= 1e4*level {
 		return false

@@ -17,7 +17,7 @@ func (p *poller) checkSmooth(t, rise, slope float64) {
 	distance := t * p.distance
 	if p.problem.Grad == nil || p.modelled*distance*distance > 1e3*rise {
 		const most = 1e-3 // a kink gives 1e-4
-		if near := p.rise(1e-4); !p.found && near > most*rise+rounding(p.f)+p.noise {
+		if near := p.rise(1e-4 * min(t, 1)); !p.found && near > most*rise+p.blur()+p.noise {
 			p.found = true
 			p.giveUp(Reason{"f has noise, a pole or a jump at x; share of its rise left at 1e-4 of the distance", near / rise, most})
 		}
@@ -30,11 +30,16 @@ func (p *poller) checkSmooth(t, rise, slope float64) {
 	if p.problem.Grad == nil {
 		p.found = p.onKink(floor)
 	} else if slope*distance > rise/100 { // the gradient of a smooth f would have vanished
+		for i, d := range p.audit.d {
+			if p.clip(i, d) != d || p.clip(i, -d) != -d {
+				p.audit.d[i] = 0 // a bound would put a kink of its own in the path
+			}
+		}
 		wide, narrow := p.change(0.1)+p.change(-0.1), p.change(0.1/8)+p.change(-0.1/8)
 		if p.found {
 			return
 		}
-		p.found = rough(wide, narrow, floor+20*rounding(p.f))
+		p.found = rough(wide, narrow, floor+20*p.blur())
 	}
 	if p.found {
 		p.giveUp(roughReason)
@@ -62,13 +67,13 @@ func (r *run) onKink(floor float64) bool {
 			// A differenced gradient vanishes beside a kink, where a shorter step shows the true slope.
 			narrow = max(narrow, math.Abs(ahead-behind-(r.g[i]-r.pg[i])*h/4))
 		}
-		if rough(wide, narrow, floor+20*rounding(r.f)) {
+		if rough(wide, narrow, floor+20*r.blur()) {
 			return true
 		}
 	}
 	wide, _ := r.coupling(long)
 	narrow, harmless := r.coupling(long / 8)
-	if rough(wide, narrow, max(harmless, float64(r.n)*(floor+10*rounding(r.f)))) {
+	if rough(wide, narrow, max(harmless, float64(r.n)*(floor+10*r.blur()))) {
 		return true
 	}
 	a.smoothAt = r.moves + 1

@@ -25,7 +25,7 @@ func (r *run) followValley() bool {
 		r.along(a.x, r.x, sign, a.d)
 		r.scout(a.x)
 	}
-	if r.stopped() || r.bestF >= r.f-1e3*rounding(r.f)-epsilon*p.modelled {
+	if r.stopped() || r.bestF >= r.f-1e3*r.blur()-epsilon*p.modelled {
 		return r.stopped()
 	}
 	f := r.bestF

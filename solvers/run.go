@@ -26,6 +26,7 @@ type run struct {
 	g        []float64 // nil for a method that does not use the gradient
 	pg       []float64 // g after restrict: minus the steepest feasible direction
 	gradNorm float64   // the largest magnitude in pg
+	offPlane float64   // the change in f when rounding takes x off Ax = b
 
 	start []float64 // the first feasible point
 	stopping
@@ -139,8 +140,16 @@ func (r *run) projectGradient() {
 		copy(r.pg, r.g)
 		r.restrict(r.pg)
 	}
-	r.gradNorm = maxAbs(r.pg)
+	r.gradNorm, r.offPlane = maxAbs(r.pg), 0
+	if r.plane != nil {
+		for i, x := range r.x {
+			r.offPlane += 4 * epsilon * math.Abs(x*(r.g[i]-r.pg[i]))
+		}
+	}
 }
+
+// blur returns the change in f near the current point that rounding alone may explain.
+func (r *run) blur() float64 { return rounding(r.f) + r.offPlane }
 
 // restrict projects v on the directions that are open at the current point: along Ax = b, or in the
 // variables that no bound binds.

@@ -146,7 +146,10 @@ func (t *trustRegion) try(step []float64, p proposal) {
 		if share, least := t.shorten(step, p, f, ratio); share < 1 {
 			t.scale(share, step)
 			t.place(t.trial, step)
-			f, ratio, radius = least, poorRatio, share*p.length
+			if radius = share * p.length; !finite(f) && t.slides() {
+				radius = max(t.radius, 2*p.length)
+			}
+			f, ratio = least, poorRatio
 		} else {
 			share, f = t.extrapolate(step, p, f, ratio)
 			p.length *= share
@@ -179,7 +182,7 @@ func (t *trustRegion) try(step []float64, p proposal) {
 // ratio returns the actual decrease over the predicted one. Where both are lost in the rounding of f, it
 // takes the actual one from the gradients at the two ends, by the trapezoidal rule, and says so.
 func (t *trustRegion) ratio(step []float64, p proposal, f float64) (ratio float64, hasGradient bool) {
-	noise := rounding(t.f)
+	noise := t.blur()
 	if t.problem.Grad == nil || -p.value > noise || !(math.Abs(f-t.f) <= noise) {
 		return (f - t.f) / p.value, false
 	}

@@ -1,6 +1,9 @@
 package solvers
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
 // stepper finds a step of a model that stays within the bounds.
 //
@@ -15,6 +18,7 @@ type stepper struct {
 
 	held       []bool
 	face, work []float64
+	corner     []float64 // a feasible step on the present face, and then the direction of the Cauchy point
 }
 
 // maxFaces limits the subproblems of one step. The next iteration goes on from where they end.
@@ -23,7 +27,7 @@ const maxFaces = 8
 func newStepper(r *run, m model) *stepper {
 	s := &stepper{run: r, model: m, step: r.vector()}
 	if r.box.present() {
-		s.held, s.face, s.work = make([]bool, r.n), r.vector(), r.vector()
+		s.held, s.face, s.work, s.corner = make([]bool, r.n), r.vector(), r.vector(), r.vector()
 	}
 	return s
 }
@@ -34,12 +38,23 @@ func (s *stepper) propose(radius float64) (proposal, bool) {
 		p, err := s.model.solve(s.step, nil, radius)
 		return p, err == nil
 	}
+	clear(s.step)
+	s.best = proposal{}
+	p, ok := s.visitFaces(radius, s.holdCrossings)
+	if ok && p.length < radius/100 && !slices.Equal(s.step, s.face) {
+		// The faces were wrong, and steps like this one would zigzag to and from a bound.
+		clear(s.corner)
+		return s.visitFaces(radius, s.holdFirstCrossing)
+	}
+	return p, ok
+}
+
+// visitFaces solves on ever smaller faces until a solution is feasible, and returns the best step so far.
+func (s *stepper) visitFaces(radius float64, hold func()) (proposal, bool) {
 	for i := range s.held {
 		s.held[i] = s.box.binds(i, s.x[i], s.g[i])
 	}
 	clear(s.face)
-	clear(s.step)
-	s.best = proposal{}
 	for round := 0; round < maxFaces; round++ {
 		p := proposal{interior: true, newton: true}
 		if slices.Contains(s.held, false) {
@@ -55,14 +70,13 @@ func (s *stepper) propose(radius float64) (proposal, bool) {
 		}
 		if s.offer(1, s.face); feasible {
 			s.offerCauchy(radius)
-			if s.best.interior = p.interior && slices.Equal(s.step, s.face); !s.best.interior {
-				s.best.interior = p.interior && s.best.length < radius/2
-			}
-			s.best.newton = p.newton && s.best.interior
-			return s.best, true
+			best := s.best
+			best.interior = p.interior && (best.length < radius/2 || slices.Equal(s.step, s.face))
+			best.newton = p.newton && best.interior
+			return best, true
 		}
 		s.offerParts(p)
-		s.holdCrossings()
+		hold()
 	}
 	s.offerCauchy(radius)
 	return s.best, true
@@ -89,6 +103,30 @@ func (s *stepper) holdCrossings() {
 	}
 }
 
+// holdFirstCrossing moves the corner towards the face's solution until a bound stops it, and holds only what
+// has met a bound. That takes more faces than holdCrossings, but a convex model falls on each.
+func (s *stepper) holdFirstCrossing() {
+	shareOf := func(i int) float64 {
+		if within := s.clip(i, s.face[i]); within != s.face[i] {
+			return (within - s.corner[i]) / (s.face[i] - s.corner[i])
+		}
+		return math.Inf(1)
+	}
+	first := 1.0
+	for i := range s.face {
+		first = min(first, shareOf(i))
+	}
+	for i, d := range s.face {
+		if shareOf(i) <= first {
+			s.held[i], s.face[i] = true, s.clip(i, d)
+			s.corner[i] = s.face[i]
+		} else {
+			s.corner[i] += first * (d - s.corner[i])
+		}
+	}
+	s.offer(1, s.corner)
+}
+
 // clip returns the part of a move d of variable i that its bounds allow.
 func (r *run) clip(i int, d float64) float64 {
 	lower, upper := r.box.limits(i)
@@ -101,11 +139,11 @@ func (s *stepper) offerCauchy(radius float64) {
 		return
 	}
 	for i, g := range s.pg {
-		s.face[i] = -g / s.gradNorm
+		s.corner[i] = -g / s.gradNorm
 	}
-	t := radius / s.model.length(s.face)
+	t := radius / s.model.length(s.corner)
 	for range 40 {
-		value, slope := s.offer(t, s.face)
+		value, slope := s.offer(t, s.corner)
 		if value <= slope/4 || slope >= s.best.value {
 			return
 		}

@@ -1,6 +1,10 @@
 package solvers
 
-import "math"
+import (
+	"math"
+
+	"github.com/ballast/ballast/trs"
+)
 
 // firstRadius is free of the units of f. It is a tenth of the start or of the Cauchy step, since a bold
 // first step can land on a plateau; but it lets Newton's step through unless that is out of all proportion.
@@ -53,13 +57,20 @@ func (t *trustRegion) parabola(slope, f float64) float64 {
 // shorten returns the share of the step that the rule takes in its place, and the value there; or 1.
 func (t *trustRegion) shorten(step []float64, p proposal, f, ratio float64) (share, least float64) {
 	switch {
-	case -p.value <= rounding(t.f):
-	case t.rule == RadiusByBacktracking && !(ratio >= acceptRatio):
+	case -p.value <= t.blur():
+	case t.rule == RadiusByBacktracking && !(ratio >= acceptRatio), !finite(f) && t.slides():
 		return t.backtrackStep(step, f)
 	case t.rule == RadiusByLineSearch:
 		return t.searchStep(step, f)
 	}
 	return 1, f
+}
+
+// slides reports whether a step that leaves the domain of f is shortened in a radius that still grows. In a
+// small radius truncated CG is steepest descent, which runs into a barrier that Newton's direction follows.
+func (t *trustRegion) slides() bool {
+	m, ok := t.model.(*productModel)
+	return ok && m.method == trs.CG
 }
 
 // valueAlong returns f at a share of the step. It uses trialG as scratch.
