@@ -22,6 +22,9 @@ func minimize(ctx context.Context, p Problem, x0 []float64, opts Options, observ
 	r.observe, r.audit.general = observe, true
 	r.audit.reserve(r)
 	spec := methodTable[r.opts.Method]
+	if opts.Method == Auto && r.opts.Method == LBFGS && opts.LineSearch == (LineSearchOptions{}) {
+		spec.solve = solveLargeDefault
+	}
 	if err := r.begin(spec.can&usesGradient != 0); err != nil {
 		return Result{}, err
 	}
@@ -32,4 +35,23 @@ func minimize(ctx context.Context, p Problem, x0 []float64, opts Options, observ
 	}
 	r.restoreVerdict()
 	return r.result(), r.err
+}
+
+// solveLargeDefault is L-BFGS for as long as that may need to carry a change along a chain of n variables.
+// One that takes longer is held back by the Hessian's condition, which the trust region's Newton steps are not.
+func solveLargeDefault(r *run) error {
+	patience := 1000 + 10*min(r.n, 1e6)
+	if r.maxIterations <= patience {
+		return solveLBFGS(r)
+	}
+	r.maxIterations = patience
+	if err := solveLBFGS(r); err != nil || r.status != IterationLimit {
+		return err
+	}
+	r.status, r.opts.Method = 0, TrustRegion
+	r.counts.Iterations-- // the loop begins by closing the last one again
+	if solveTrustRegion(r) != nil {
+		r.giveUp(Reason{Test: "the Hessian is not finite"})
+	}
+	return nil
 }

@@ -131,3 +131,18 @@ func TestMinimiserBetweenTwoEdgesOfTheDomain(t *testing.T) {
 	p := Problem{Func: entropy(want).Func, A: mat.NewDense(1, 7, slices.Repeat([]float64{1}, 7)), B: []float64{floats.Sum(want)}}
 	wantConvergedAt(t, "entropy", mustMinimize(t, p, slices.Repeat([]float64{1.0 / 7}, 7), Options{}), 1e-6, want...)
 }
+
+func TestLargeDefaultLeavesLBFGSWhenItCrawls(t *testing.T) {
+	const n = denseLimit + 1
+	rng := rand.New(rand.NewPCG(1, 4))
+	want := normalVector(rng, n)
+	p := randomBowl(rng, 1e8, want, make([]float64, n))
+	p.Hess = nil
+	res := mustMinimize(t, p, make([]float64, n), Options{})
+	if wantConvergedAt(t, "bowl", res, 1e-7, want...); res.Method != TrustRegion {
+		t.Errorf("the method is %v", res.Method)
+	}
+	if res = mustMinimize(t, p, make([]float64, n), Options{MaxIterations: 2011}); res.Status != IterationLimit || res.Iterations != 2011 {
+		t.Errorf("%v after %d iterations", res.Status, res.Iterations)
+	}
+}

@@ -19,7 +19,7 @@ type Result struct {
 	// Status says why the run ended, and Reason by which test.
 	Status Status
 	Reason Reason
-	// Method is the one that ran, and never Auto.
+	// Method is the one that ended the run, and never Auto.
 	Method Method
 	Counts
 }
