@@ -9,7 +9,8 @@ import "math"
 //
 // It reports false, and Solve should follow, unless the method is Exact, the last Solve factored a definite
 // H, the step lies inside the region, and finding it takes less time than a factorisation would. That
-// needs several hundred variables.
+// needs at least 600 variables. The error is estimated with the old factor, so it holds only while H stays
+// near the H of that factor.
 func (s *Solver) Estimate(radius, tolerance float64) (Result, bool) {
 	e, ok := s.method.(*exact)
 	p := &s.problem

@@ -55,7 +55,7 @@ func TestKnownAnswers(t *testing.T) {
 	} {
 		for _, b := range testenv.Backends(t) {
 			for seed := range 20 {
-				p := plant(seeded(seed), c.d, c.g, 1)
+				p := plantSmall(seeded(seed), c.d, c.g, 1)
 				if seed == 0 {
 					p.h.CopySym(mat.NewDiagDense(len(c.d), c.d))
 					p.g = c.g

@@ -60,8 +60,9 @@ func (e *exact) firstShift() (shift, below float64, done bool) {
 		}
 		shift = max(shift, e.pole+e.stride)
 	}
-	if est.err > guideTolerance {
-		shift = max(shift, e.warmShift())
+	// A last multiplier that merely confirms the estimate is no better, and may be above λ.
+	if warm := e.warmShift(); est.err > guideTolerance && warm > 1.25*shift {
+		shift = warm
 	}
 	return shift, below, false
 }

@@ -139,7 +139,7 @@ func TestEveryMethodOnKnownAnswers(t *testing.T) {
 	forEachMethod(t, func(t *testing.T, m Method) {
 		for _, c := range cases {
 			for seed := range 10 {
-				p := plant(seeded(seed), c.d, c.g, 1)
+				p := plantSmall(seeded(seed), c.d, c.g, 1)
 				if seed == 0 {
 					p.h.CopySym(mat.NewDiagDense(len(c.d), c.d))
 					p.g = c.g
@@ -158,18 +158,31 @@ func TestEveryMethodOnKnownAnswers(t *testing.T) {
 	})
 }
 
+// Powers of two must change no bit. Powers of ten round the data, which may tip a tie between two of
+// the points that a method tries: they then have one value, but lie about √ε apart.
 func TestEveryMethodIgnoresScale(t *testing.T) {
 	forEachMethod(t, func(t *testing.T, m Method) {
 		for seed := range 60 {
 			p := randomProblem(seeded(seed), 2+seed%23, spectra[seed%3], "generic")
 			radius := math.Pow(10, float64(seed%4-1))
-			want := mustSolve(t, p.h, p.g, radius, Options{Method: m})
+			solve := func(hScale, stepScale float64) Result {
+				h, g := scaled(p.h, p.g, hScale, hScale*stepScale)
+				r := mustSolve(t, h, g, radius*stepScale, Options{Method: m})
+				floats.Scale(1/stepScale, r.Step)
+				r.Lambda, r.Value = r.Lambda/hScale, r.Value/hScale/stepScale/stepScale
+				return r
+			}
+			want := solve(1, 1)
+			for _, c := range [][2]float64{{0x1p200, 1}, {0x1p-200, 1}, {1, 0x1p332}, {0x1p166, 0x1p-332}} {
+				if r := solve(c[0], c[1]); !slices.Equal(r.Step, want.Step) || r.Value != want.Value || r.Lambda != want.Lambda {
+					t.Errorf("seed %d, scales %v: %+v, want %+v", seed, c, r, want)
+				}
+			}
 			for _, c := range [][2]float64{{1e100, 1}, {1e-100, 1}, {1, 1e100}, {1e50, 1e-100}} {
-				h, g := scaled(p.h, p.g, c[0], c[0]*c[1])
-				r := mustSolve(t, h, g, radius*c[1], Options{Method: m})
-				floats.Scale(1/c[1], r.Step)
-				if floats.Distance(r.Step, want.Step, 2) > 1e-8*want.Norm || r.Case != want.Case ||
-					!near(r.Value/c[0]/c[1]/c[1], want.Value, 1e-9) || !near(r.Lambda/c[0], want.Lambda, 1e-6) {
+				r := solve(c[0], c[1])
+				tie := m != Exact && m != Eigen && near(r.Value, want.Value, 64*epsilon)
+				if !tie && floats.Distance(r.Step, want.Step, 2) > 1e-8*want.Norm || r.Case != want.Case ||
+					!near(r.Value, want.Value, 1e-9) || !near(r.Lambda, want.Lambda, 1e-6) {
 					t.Errorf("seed %d, scales %v: %+v, want %+v", seed, c, r, want)
 				}
 			}

@@ -39,6 +39,29 @@ func plant(rng *rand.Rand, d, c []float64, radius float64) planted {
 	return planted{h, g, d, c, radius}
 }
 
+// plantSmall keeps every eigenvector away from the axes, and sums H over them. With a null vector near an
+// axis, the rounding of H and g would decide which of the tied minimisers comes back.
+func plantSmall(rng *rand.Rand, d, c []float64, radius float64) planted {
+	n := len(d)
+	q := mat.NewDense(n, n, nil)
+	for slices.ContainsFunc(q.RawMatrix().Data, func(v float64) bool { return math.Abs(v) < 0.25 }) {
+		v := unitVector(rng, n)
+		for k := range n {
+			floats.ScaleTo(q.RawRowView(k), -2*v[k], v)[k]++
+		}
+	}
+	h, g := mat.NewSymDense(n, nil), make([]float64, n)
+	for k := range n {
+		floats.AddScaled(g, c[k], q.RawRowView(k))
+		for i := range n {
+			for j := i; j < n; j++ {
+				h.SetSym(i, j, h.At(i, j)+d[k]*q.At(k, i)*q.At(k, j))
+			}
+		}
+	}
+	return planted{h, g, d, c, radius}
+}
+
 var (
 	spectra   = []string{"definite", "indefinite", "singular", "low-rank", "graded", "graded-indefinite", "repeated", "clustered", "barely-negative"}
 	gradients = []string{"generic", "hard", "nearly-hard", "in-range", "zero"}

@@ -130,7 +130,7 @@ func (s *Solver) needMatrixFree(what string, given bool) error {
 }
 
 // Solve solves the subproblem for a positive, finite radius. The result's Step belongs to the Solver,
-// and the next Solve overwrites it.
+// and the next Solve or Estimate overwrites it.
 func (s *Solver) Solve(radius float64) (Result, error) {
 	if s.method == nil {
 		return Result{}, errors.New("trs: the Solver does not come from NewSolver")

@@ -82,25 +82,49 @@ func TestSmallerRadiusIsFree(t *testing.T) {
 	}
 }
 
-func TestWarmStartSavesFactorizations(t *testing.T) {
-	var warm, cold int
-	for seed := range 10 {
-		p, s := randomProblem(seeded(seed), 100, "graded-indefinite", "generic"), newSolver(t, Options{})
-		for i := range 100 {
-			p.h.SetSym(i, i, p.h.At(i, i)+1e6*float64(i%2)*float64(i))
+// shrinkingSequence counts the factorisations for five H that follow h, with and without a warm start.
+func shrinkingSequence(t *testing.T, h *mat.SymDense, g []float64, radius float64) (warm, cold int) {
+	s := newSolver(t, Options{})
+	solveNew(t, s, h, g, radius)
+	for range 5 {
+		h.ScaleSym(0.999, h)
+		r, want := solveNew(t, s, h, nil, radius), mustSolve(t, h, g, radius, Options{})
+		if !near(r.Value, want.Value, 1e-9) {
+			t.Fatalf("value %v warm, %v cold", r.Value, want.Value)
 		}
-		solveNew(t, s, p.h, p.g, 1e3)
-		for range 5 {
-			p.h.ScaleSym(0.999, p.h)
-			r, want := solveNew(t, s, p.h, nil, 1e3), mustSolve(t, p.h, p.g, 1e3, Options{})
-			if !near(r.Value, want.Value, 1e-9) {
-				t.Fatalf("seed %d: value %v warm, %v cold", seed, r.Value, want.Value)
-			}
-			warm, cold = warm+r.Factorizations, cold+want.Factorizations
+		warm, cold = warm+r.Factorizations, cold+want.Factorizations
+	}
+	return warm, cold
+}
+
+// λ is tiny beside ‖H‖, so a short Lanczos run cannot find it.
+func TestWarmStartSavesFactorizations(t *testing.T) {
+	for seed := range 10 {
+		rng, d := seeded(seed), make([]float64, 100)
+		for i := range d {
+			d[i] = float64(i * i)
+		}
+		p := plant(rng, d, unitVector(rng, len(d)), 1)
+		if warm, cold := shrinkingSequence(t, p.h, p.g, p.radius); warm >= cold {
+			t.Errorf("seed %d: %d factorisations warm, %d cold", seed, warm, cold)
 		}
 	}
-	if t.Logf("%d factorisations warm, %d cold", warm, cold); warm >= cold {
-		t.Fail()
+}
+
+// Here the Lanczos run does find λ, and the last multiplier lies just above it.
+func TestWarmStartCostsNothing(t *testing.T) {
+	const n = 105
+	for seed := range 10 {
+		h := mat.NewSymDense(n, nil)
+		for i := range n {
+			h.SetSym(i, i, -math.Abs(float64(i%21-10)))
+			if i%21 > 0 {
+				h.SetSym(i-1, i, 1)
+			}
+		}
+		if warm, cold := shrinkingSequence(t, h, unitVector(seeded(seed), n), 1); warm > cold {
+			t.Errorf("seed %d: %d factorisations warm, %d cold", seed, warm, cold)
+		}
 	}
 }
 
