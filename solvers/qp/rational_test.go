@@ -95,3 +95,23 @@ func TestUncoupledParts(t *testing.T) {
 		solveInUnits(t, nil, seed, p, randomUnits(rng, p, 20, 40), 1e-9)
 	}
 }
+
+func TestSlopesAmongRoundingErrors(t *testing.T) {
+	// The slope along x₂ is −x₀, and the rows make x₀ zero only by cancellation.
+	cancelled := instance{
+		g: fromRows(4, 0, 0, -1, 0, 0, 0, 0, 0, -1, 0, 0, 0, 0, 0, 0, 0), c: []float64{3, -4, 0, 4},
+		a: fromRows(4, 0, 0, 0, 0, 0, 2, 0, -2, 2, -2, 0, 2), b: []float64{0, 4, -4},
+		status: qp.NonUnique, rank: 2,
+	}
+	// Of three uncoupled parts, only that of x₀ and x₂ slopes.
+	hidden := instance{
+		g: fromRows(6, make([]float64, 36)...), c: []float64{-1, 0, 0, 0, 4, 1},
+		a: fromRows(6, 0, 0, 0, 0, 2, 1, 0, 0, 0, 0, -2, 0, -2, 0, -1, 0, 0, 0, 0, 0, 0, 0, -1, 0, 0, 2, 0, 1, 0, 0),
+		b: []float64{-5, 4, 1, 2, 2}, status: qp.Unbounded, rank: 4,
+	}
+	for seed := range trials(200) {
+		for _, p := range []instance{cancelled, hidden} {
+			solveInUnits(t, nil, seed, p, randomUnits(rand.New(rand.NewPCG(seed, 5)), p, 0, float64(seed%5*10)), 1e-9)
+		}
+	}
+}
