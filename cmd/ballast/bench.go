@@ -76,7 +76,7 @@ func (a *app) bench(names []string, o bench.Options) (outcome, error) {
 	if err != nil && len(r.Sides) == 0 {
 		return outcome{}, err
 	}
-	result := outcome{report: r, failure: err}
+	result := outcome{report: r, failure: plainInterrupt(err)}
 	if len(r.Rows) > 0 {
 		result.figure = r.figure
 	}

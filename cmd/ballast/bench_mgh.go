@@ -43,7 +43,7 @@ func (a *app) benchMGH(cmd *cobra.Command, names []string) (outcome, error) {
 		}
 		return "ok"
 	})
-	return outcome{report: r, failure: err}, nil
+	return outcome{report: r, failure: plainInterrupt(err)}, nil
 }
 
 func (r mghReport) text(p *page) {

@@ -28,7 +28,7 @@ type fitReport struct {
 
 func newFitReport(head summary, m *model, r solvers.LeastSquaresResult) fitReport {
 	report := fitReport{
-		summary: head, Method: r.Method.String(), Reason: r.Reason.String(),
+		summary: head, Method: r.Method.String(), Reason: m.reason(r.Result),
 		Params: byName{m.names, r.X}, StdErr: byName{m.names, r.StdErr}, Undetermined: []string{}, AtBound: m.atBounds(r.X),
 		RSS: number(r.RSS), Rows: m.scope.Rows, Iterations: r.Iterations, states: r.States,
 	}

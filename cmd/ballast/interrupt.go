@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"os"
 	"os/signal"
 	"syscall"
@@ -14,6 +15,14 @@ func interruptible() (context.Context, context.CancelFunc) {
 	ctx, release := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, release)
 	return ctx, release
+}
+
+// plainInterrupt replaces Go's words for a table that Ctrl-C cut short.
+func plainInterrupt(err error) error {
+	if errors.Is(err, context.Canceled) {
+		return errors.New("interrupted; the table has the rows that were finished")
+	}
+	return err
 }
 
 // tidily runs work that creates files. A signal meanwhile ends the program as it would at any other

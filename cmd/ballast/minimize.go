@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -101,7 +102,7 @@ func (a *app) minimize(text string, v variables, flags searchFlags) (outcome, er
 		return r.Status, err
 	})
 	if err != nil {
-		return outcome{}, v.spell(explainStart(err, tape, v))
+		return outcome{}, errors.New(v.spell(explainStart(err, tape, v).Error()))
 	}
 	if method != solvers.Auto && r.Method != method {
 		a.files.Notes = append(a.files.Notes, fmt.Sprintf("%v stopped on a kink that is not a minimum, and %v went on from there", method, r.Method))
@@ -144,7 +145,7 @@ type minimizeReport struct {
 
 func newMinimizeReport(head summary, v variables, r solvers.Result) minimizeReport {
 	return minimizeReport{
-		summary: head, Method: r.Method.String(), Reason: r.Reason.String(),
+		summary: head, Method: r.Method.String(), Reason: v.reason(r),
 		X: byName{v.names, r.X}, Value: number(r.F), GradientNorm: number(r.GradientNorm), AtBound: v.atBounds(r.X),
 		Iterations: r.Iterations, Evaluations: r.FuncEvaluations,
 	}

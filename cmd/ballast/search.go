@@ -68,6 +68,14 @@ func plainError(err error) error {
 	return errors.New(strings.TrimPrefix(err.Error(), "solvers: "))
 }
 
+// reason says why a search ended, in the user's terms.
+func (v *variables) reason(r solvers.Result) string {
+	if r.Status == solvers.Canceled {
+		return "interrupted"
+	}
+	return v.spell(r.Reason.String())
+}
+
 // outcome gives --out the solution as one row, under the names of the variables.
 func (v *variables) outcome(found report, r solvers.Result, figure func() chart.Figure) outcome {
 	o := outcome{report: found, figure: figure}
@@ -77,7 +85,7 @@ func (v *variables) outcome(found report, r solvers.Result, figure func() chart.
 	case solvers.Canceled:
 		o.failure = errors.New("interrupted; the result is the best point so far")
 	default:
-		o.failure = fmt.Errorf("not converged (%v): %v; the result is the best point found", r.Status, r.Reason)
+		o.failure = fmt.Errorf("not converged (%v): %v; the result is the best point found", r.Status, v.reason(r))
 	}
 	return o
 }

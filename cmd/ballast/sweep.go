@@ -121,6 +121,9 @@ func (a *app) sweep(hPath, gPath string, request sweepRequest) (outcome, error) 
 	}
 	o := outcome{report: report, steps: steps, figure: report.figure}
 	o.solution, o.columns = report.table()
+	if !slices.ContainsFunc(points, func(p trs.Point) bool { return !p.NotDefinite }) && !request.byRadius {
+		a.files.Notes = append(a.files.Notes, fmt.Sprintf("no λ in the list has a step: H + λI is definite only for λ above %v", number(0-least)))
+	}
 	return o, nil
 }
 

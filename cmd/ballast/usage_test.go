@@ -7,12 +7,15 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/ballast/ballast/solvers"
 )
 
 func TestSlipsAreExplained(t *testing.T) {
 	inScratch(t, map[string]string{
 		"corner.csv": "about 4.5,1.25,0\n1.25,-3.5,7\n0,7,2\n",
 		"pandas.csv": "0\n-3\n-11\n-7\n",
+		"gap.csv":    "-3\n\n-7\n",
 		"plain.txt":  "1 2.5\n2 4.5\n3 6.5\n",
 		"huge.mtx":   "%%MatrixMarket matrix coordinate real symmetric\n10000000 10000000 1\n1 1 1\n",
 	})
@@ -22,6 +25,7 @@ func TestSlipsAreExplained(t *testing.T) {
 		"minimize x^2+y^2 --start x=1, y=2":                    "has spaces in quotes",
 		"sweep H.mtx g.mtx --lambda 3, 4":                      "has spaces in quotes",
 		"trs corner.csv qp/c.csv --radius 1":                   `corner.csv: line 1, column 1: "about 4.5" is not a number`,
+		"qp qp/G.csv gap.csv":                                  "a blank line above line 3",
 		"qp qp/G.csv pandas.csv":                               "if the first 0 is a header",
 		"fit plain.txt --start a=1,b=0 --model y=a*exp(x)+b*x": "if x is column 1 and y is column 2, type --model 'col2=a*exp(col1)+b*col1'",
 		"trs huge.mtx g.mtx --radius 1 --max-mib 9999999999":   "10000000×10000000 matrix needs",
@@ -84,5 +88,20 @@ func TestKinkInOneVariable(t *testing.T) {
 		if r := ballast("minimize --start x=3 "+pole, ""); r.status != exitNoSolution {
 			t.Errorf("%s: got %+v", pole, r)
 		}
+	}
+}
+
+func TestSweepWithNoStepSaysSo(t *testing.T) {
+	inScratch(t, nil)
+	r := ballast("sweep H.mtx g.mtx --lambda 0", "")
+	if r.status != exitSolved || !strings.Contains(r.stderr, "only for λ above 2.255") {
+		t.Errorf("got %+v", r)
+	}
+}
+
+func TestReasonsNameTheVariable(t *testing.T) {
+	v := variables{names: []string{"rate", "offset"}}
+	if got := v.reason(solvers.Result{Status: solvers.Stalled, Reason: solvers.Reason{Test: "x[1] runs off"}}); got != "offset runs off" {
+		t.Errorf("got %q", got)
 	}
 }

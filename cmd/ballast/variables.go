@@ -150,13 +150,13 @@ func (v *variables) atBounds(x []float64) []string {
 	return names
 }
 
-// spell replaces the x[0], x[1], … of a solver's error by the names.
-func (v *variables) spell(err error) error {
+// spell replaces the x[0], x[1], … of a solver's message by the names.
+func (v *variables) spell(message string) string {
 	var pairs []string
 	for j, name := range v.names {
 		pairs = append(pairs, fmt.Sprintf("x[%d]", j), formula.Quote(name))
 	}
-	return errors.New(strings.NewReplacer(pairs...).Replace(err.Error()))
+	return strings.NewReplacer(pairs...).Replace(message)
 }
 
 // nameList spells names for a message, as a formula would have them.

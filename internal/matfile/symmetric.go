@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -28,7 +27,7 @@ func (s *source) symmetrize(m *mat.Dense) (*mat.SymDense, error) {
 	}
 	root := make([]float64, n)
 	for i := range root {
-		root[i] = math.Sqrt(floats.Norm(m.RawRowView(i), math.Inf(1)))
+		root[i] = math.Sqrt(largest(m.RawRowView(i)))
 	}
 	a, worst := m.RawMatrix().Data, 0.0
 	for i := range n {
@@ -50,4 +49,14 @@ func (s *source) symmetrize(m *mat.Dense) (*mat.SymDense, error) {
 		s.notef("symmetric only to rounding (%.1e, relative); the two triangles are averaged", worst)
 	}
 	return mat.NewSymDense(n, a), nil
+}
+
+// largest returns the largest magnitude of finite values. floats.Norm is several times slower.
+func largest(values []float64) (most float64) {
+	for _, v := range values {
+		if size := math.Abs(v); size > most {
+			most = size
+		}
+	}
+	return most
 }

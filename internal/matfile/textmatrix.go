@@ -36,6 +36,9 @@ func (g *grid) matrix(want shape) (*mat.Dense, error) {
 		g.promoteFirstRow()
 	}
 	g.noteTitles(0)
+	if i := slices.IndexFunc(g.rows[1:], func(r record) bool { return r.afterBlank }); i >= 0 && g.width == 1 {
+		g.notef("a blank line above line %d is skipped, and not read as an empty cell", g.rows[i+1].line)
+	}
 	if err := g.checkRows(to); err != nil {
 		return nil, err
 	}
