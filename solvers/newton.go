@@ -103,8 +103,8 @@ func (m *modifiedNewton) absoluteStep(d []float64) bool {
 	if !r.backend.LAPACK().Dsyev(lapack.EVCompute, blas.Upper, n, m.a, n, m.values, m.work, len(m.work)) {
 		return false
 	}
-	// An eigenvalue under the floor is rounding error.
-	floor := float64(n) * epsilon * maxAbs(m.values)
+	// An eigenvalue under the floor is near rounding error, as is g along it, and their ratio would be no step.
+	floor := 1e3 * float64(n) * epsilon * maxAbs(m.values)
 	r.blas.Dgemv(blas.Trans, n, n, 1, m.a, n, r.pg, 1, 0, m.along, 1)
 	for i, v := range m.values {
 		m.along[i] /= max(math.Abs(v), floor)

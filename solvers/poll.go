@@ -6,6 +6,9 @@ import "math"
 // at a minimiser, and long enough for that to show.
 const pollDistance = 1e-4
 
+// faint is a change in f so near underflow that the derivatives may have lost it.
+const faint = 0x1p-960
+
 // scatter fills v with fixed values from 0.5 to 1 in magnitude, in no pattern that a problem would share.
 func scatter(v []float64) { scatterAnew(v, 0) }
 
@@ -110,7 +113,7 @@ func (p *poller) around() (resolved bool) {
 	}
 	// The short moves are for a minimiser so near the edge of the domain that the others leave it both ways.
 	for _, stretch := range [...]float64{1, 10, 1e-2, 1e-4} {
-		if rise := p.rise(stretch); rise > p.blur() {
+		if rise := p.rise(stretch); rise > max(p.blur(), faint) {
 			p.checkSmooth(stretch, rise, slope)
 			return true
 		}
@@ -118,7 +121,7 @@ func (p *poller) around() (resolved bool) {
 	if p.aimScattered(1); maxAbs(p.peak) < 1 {
 		p.rise(1) // a start of 1e-30 need not be the scale of x
 	}
-	return p.problem.Grad != nil && p.modelled > 0x1p-960 || p.sloped && p.gradNorm > 0
+	return p.problem.Grad != nil && p.modelled > faint || p.sloped && p.gradNorm > 0
 }
 
 // elsewhere tries a new scattered direction after each jump, which may have left x least along the usual one.

@@ -15,12 +15,12 @@ func (p *poller) alongSoftest() {
 		p.riseOrSlide(1, 0.2)
 		p.riseOrSlide(10, 0.02)
 	}
-	if p.curvatureOfAim() <= negligible*p.modelled {
-		askew := 1e4 * epsilon // the error of the direction
-		if p.problem.Hess == nil && p.problem.HessVec == nil || p.problem.Grad == nil {
-			askew = p.gradientStep()
-		}
-		p.explore(askew * askew * p.modelled)
+	flat, askew := negligible, 1e4*epsilon // the errors of the curvature and of the direction
+	if p.problem.Hess == nil && p.problem.HessVec == nil || p.problem.Grad == nil {
+		flat, askew = 100*negligible, 100*p.gradientStep()
+	}
+	if p.curvatureOfAim() <= flat*p.modelled {
+		p.explore(min(askew*askew, negligible)*p.modelled + 100*p.noise)
 	}
 }
 

@@ -3,7 +3,7 @@ package solvers
 import "math"
 
 // scoutIterations is enough to get back to the floor of a valley from a point beside it.
-const scoutIterations = 15
+const scoutIterations = 30
 
 // followValley is for a point where the Hessian is singular. A curved valley may fall too gently for the
 // model to see, while every straight move climbs its side. So a short run starts well along it, each way.

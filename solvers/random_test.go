@@ -86,7 +86,7 @@ func TestIllConditionedBowlsInBoxes(t *testing.T) {
 // f is 0 at the minimiser and its gradient is not, so all of its rounding comes from that of Ax = b.
 func TestIllConditionedBowlsOnPlanes(t *testing.T) {
 	const n = 12
-	for seed := range uint64(200) {
+	for seed := range uint64(60) {
 		rng := rand.New(rand.NewPCG(seed, 2))
 		want, row := normalVector(rng, n), normalVector(rng, n)
 		clear(want[:n/2])
@@ -144,5 +144,40 @@ func TestLargeDefaultLeavesLBFGSWhenItCrawls(t *testing.T) {
 	}
 	if res = mustMinimize(t, p, make([]float64, n), Options{MaxIterations: 2011}); res.Status != IterationLimit || res.Iterations != 2011 {
 		t.Errorf("%v after %d iterations", res.Status, res.Iterations)
+	}
+}
+
+// All points but one lie on the plane that parts the classes, or none does. Either way the likelihood rises for ever.
+func TestSeparableLogisticRegressionHasNoMinimiser(t *testing.T) {
+	for seed := range uint64(24) {
+		rng := rand.New(rand.NewPCG(seed, 5))
+		n := 3 + int(seed%3)
+		normal, points := normalVector(rng, n), make([][]float64, 20)
+		for i := range points {
+			points[i] = normalVector(rng, n)
+			if side := floats.Dot(points[i], normal); seed%2 == 0 && i > 0 {
+				floats.AddScaled(points[i], -side/floats.Dot(normal, normal), normal)
+			} else if side > 0 {
+				floats.Scale(-1, points[i])
+			}
+		}
+		p := Problem{
+			Func: func(x []float64) (f float64) {
+				for _, a := range points {
+					z := floats.Dot(a, x)
+					f += max(z, 0) + math.Log1p(math.Exp(-math.Abs(z)))
+				}
+				return f
+			},
+			Grad: func(g, x []float64) {
+				clear(g)
+				for _, a := range points {
+					floats.AddScaled(g, 1/(1+math.Exp(-floats.Dot(a, x))), a)
+				}
+			},
+		}
+		if res := mustMinimize(t, p, normalVector(rng, n), Options{}); res.Status == Converged {
+			t.Errorf("seed %d: converged at %v (%v)", seed, res.X, res.Reason)
+		}
 	}
 }

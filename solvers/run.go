@@ -124,7 +124,7 @@ func (r *run) notePeak() {
 	// A variable that starts at zero may get no farther than the rounding of the others, which is no scale.
 	top, least := min(maxAbs(r.peak), 1), 1e-6
 	if r.audit.general {
-		least = 1e-4 // a differenced Hessian needs more, and zoom corrects an excess
+		least = 1e-2 // a differenced Hessian needs more, and zoom corrects an excess
 	}
 	for i, v := range r.start {
 		if v == 0 && r.peak[i] <= 1e-12*top && r.audit.general {

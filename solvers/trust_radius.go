@@ -73,10 +73,13 @@ func (t *trustRegion) slides() bool {
 	return ok && m.method == trs.CG
 }
 
-// valueAlong returns f at a share of the step. It uses trialG as scratch.
+// valueAlong returns f at a share of the step. It places the point as try will, to the last bit, and uses
+// trialG and the audit's point as scratch.
 func (t *trustRegion) valueAlong(step []float64, share float64) float64 {
-	t.along(t.trialG, t.x, share, step)
-	return t.value(t.trialG)
+	copy(t.trialG, step)
+	t.scale(share, t.trialG)
+	t.place(t.audit.x, t.trialG)
+	return t.value(t.audit.x)
 }
 
 // backtrackStep is from Nocedal and Yuan, "Combining trust region and line search techniques" (1998).
