@@ -61,6 +61,10 @@ func (r *run) testConvergence() {
 	if r.moves > 0 {
 		guess = r.lastStep * min(1, r.gradNorm/r.lastGradNorm)
 	}
+	due := r.opts.StepTolerance
+	if r.opts.Method != Newton { // for which an audit costs no more than an iteration
+		due *= math.Exp2(-a.wait)
+	}
 	switch small := r.gradNorm <= r.opts.GradientTolerance; {
 	case r.creeping >= maxIdle:
 		r.stall()
@@ -69,7 +73,7 @@ func (r *run) testConvergence() {
 		// The loop hands each of its Newton steps to settle.
 	case r.gradNorm == 0:
 		r.stall()
-	case small && (a.wait == 0 || r.gradNorm <= a.gradNorm/2), guess <= r.opts.StepTolerance*math.Exp2(-a.wait):
+	case small && (a.wait == 0 || r.gradNorm <= a.gradNorm/2), guess <= due:
 		if a.gradNorm = r.gradNorm; !r.confirm() && small {
 			r.stall()
 		}
