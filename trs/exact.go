@@ -31,6 +31,9 @@ type exact struct {
 	failures int
 	stride   float64 // how far above e.pole the last shift was
 
+	// retreat is the last shift that noteSingular proposed in this solve.
+	retreat float64
+
 	// Krylov spaces, and whether they belong to the present g.
 	gradientID     uint64
 	direct, solved lanczos // of A from g; of (A + σI)⁻¹ from the step at σ, or lent to a search for the pole
@@ -82,7 +85,7 @@ func (e *exact) begin(p *problem, radius float64) {
 	if len(e.work) != p.n {
 		e.previous = warmStart{}
 	}
-	e.p, e.radius, e.out, e.failures = p, radius, outcome{}, 0
+	e.p, e.radius, e.out, e.failures, e.retreat = p, radius, outcome{}, 0, 0
 	e.low, e.work = resize(e.low, p.n), resize(e.work, p.n)
 	if e.matrixID != p.matrixID {
 		e.forgetMatrix()
@@ -191,7 +194,9 @@ func (e *exact) fromBelow() (next float64, done bool) {
 	shift := e.factor.shift
 	est := e.solveWithFactor()
 	if est.singular && shift < est.blur/2 {
-		return e.noteSingular(est), false
+		if next, untried := e.noteSingular(est); untried {
+			return next, false
+		}
 	}
 	if e.acceptEstimate(est) {
 		return 0, true
@@ -211,7 +216,7 @@ func (e *exact) fromAbove() (next float64, done bool) {
 	if e.shiftedStep() > 0 {
 		est := e.solveWithFactor()
 		if est.singular {
-			if next = e.noteSingular(est); shift < next/2 || shift > 4*next {
+			if next, untried := e.noteSingular(est); untried && shift < next/2 || shift > 4*next {
 				return next, false
 			}
 			return 2 * shift, e.finishSingular()

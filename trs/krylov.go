@@ -143,6 +143,7 @@ func (e *exact) solveWithFactor() estimate {
 	l.firstImage(e.work) // Bb leans towards the eigenvector of the nearest pole
 	blur := e.p.a.rounding(e.work, shift)
 	resolvesZero := blur <= 2*e.p.a.rounding(e.work, 0) // the shift is not what blurs the pole
+	poleIsZero := e.pole <= 4*max(blur, e.finest)       // also one that the space of g does not show
 	for {
 		largest := maxAbs(l.ritz.values)
 		for i, theta := range l.ritz.values {
@@ -157,7 +158,7 @@ func (e *exact) solveWithFactor() estimate {
 		est := estimate{
 			lambda: lambda, gap: root.gap, blur: blur, space: l,
 			err:      math.Abs(delta) * (l.leak() / e.radius),
-			singular: resolvesZero && lambda < blur && root.gap < blur,
+			singular: resolvesZero && poleIsZero && lambda < blur && root.gap < blur,
 			usable: root.kind != Interior && lambda >= e.proven-margin &&
 				delta*largest <= maxAmplification && shift <= maxAmplification*lambda,
 		}

@@ -14,11 +14,15 @@ func (e *exact) raisePole(bound float64) {
 }
 
 // noteSingular returns the shift at which to solve a singular problem. Below it, rounding errors in the
-// null space can swamp the step, even if the factorisation happens to succeed.
-func (e *exact) noteSingular(est estimate) float64 {
+// null space can swamp the step, even if the factorisation happens to succeed. A shift that has been tried
+// led back here, since its factor did not see the problem as singular, and would do so again.
+func (e *exact) noteSingular(est estimate) (shift float64, untried bool) {
 	e.hasPole, e.finest = true, max(e.finest, est.blur)
 	e.margin = e.finest
-	return e.pole + e.margin
+	shift = e.pole + e.margin
+	untried = shift > 2*e.retreat || shift < e.retreat/2
+	e.retreat = shift
+	return shift, untried
 }
 
 // ritzNoise is the rounding error in a Ritz value of A.
@@ -67,6 +71,10 @@ func (e *exact) shiftAfterFailure() float64 {
 	}
 	if e.located {
 		e.crowded, e.finest = true, e.margin
+	}
+	if e.retreat > 0 { // the null vector that set the margin was not the stiffest
+		e.finest = max(e.margin, growth*e.finest)
+		e.margin = e.finest
 	}
 	e.stride = max(stride, e.margin)
 	return e.pole + e.stride
