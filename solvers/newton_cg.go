@@ -48,7 +48,7 @@ func (m *inexactNewton) solve(d []float64, eta float64) bool {
 	r := m.r
 	clear(d)
 	copy(m.p, m.residual)
-	rr := 1.0
+	rr, stiffest := 1.0, 0.0
 	// Rounding takes an ill-conditioned system past n steps.
 	for k := range 4*r.n + 10 {
 		curvature := m.multiply()
@@ -56,7 +56,10 @@ func (m *inexactNewton) solve(d []float64, eta float64) bool {
 			return r.lostHessian()
 		}
 		alpha := rr / math.Abs(curvature)
-		if !finite(alpha) || alpha == 0 {
+		stiffest = max(stiffest, 1/alpha)
+		// Twice-differenced curvature that is this slight is error, and would send x far along a level valley.
+		lost := r.problem.Grad == nil && r.problem.HessVec == nil && m.hess == nil && 1/alpha < r.gradientStep()*stiffest
+		if !finite(alpha) || alpha == 0 || lost {
 			return k > 0
 		}
 		r.axpy(alpha, m.p, d)
