@@ -183,7 +183,9 @@ func (p *poller) onwards(newton []float64) {
 	if maxAbs(p.x) > 1e3*maxAbs(p.start) {
 		copy(d, p.x)
 		p.axpy(-1, p.start, d)
-		p.try()
+		if p.try(); math.Abs(p.f) < faint {
+			p.explore(0) // f may have underflowed, and left no curvature to find this direction by
+		}
 	}
 }
 
