@@ -14,9 +14,8 @@ import "math"
 func (s *Solver) Estimate(radius, tolerance float64) (Result, bool) {
 	e, ok := s.method.(*exact)
 	p := &s.problem
-	// A factorisation takes as long as n/120 iterations.
-	budget := min(len(p.gradient)/150, 40)
-	if !ok || budget < 4 || len(e.work) != len(p.gradient) || !e.factor.valid || e.factor.shift != 0 || !e.previous.interior || !(tolerance > 0) {
+	budget := estimateBudget(len(p.gradient))
+	if !ok || budget == 0 || len(e.work) != len(p.gradient) || !e.factor.valid || e.factor.shift != 0 || !e.previous.interior || !(tolerance > 0) {
 		return Result{}, false
 	}
 	p.a.products = 0
@@ -29,6 +28,15 @@ func (s *Solver) Estimate(radius, tolerance float64) (Result, bool) {
 	}
 	r, err := p.restore(outcome{kind: Interior, residual: p.residual(0, e.work)}, units)
 	return r, err == nil
+}
+
+// estimateBudget returns the most iterations that Estimate may take, or 0 if they are too few to try.
+// A factorisation takes as long as n/120 of them.
+func estimateBudget(n int) int {
+	if n < 600 {
+		return 0
+	}
+	return min(n/150, 40)
 }
 
 // conjugateGradients sets p.step. It gives up at curvature that is not positive, and as soon as its rate

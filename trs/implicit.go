@@ -41,11 +41,13 @@ type implicit struct {
 }
 
 // width is the length of a pair.
-func (p *problem) width() int {
+func (p *problem) width() int { return p.widthFor(p.n) }
+
+func (p *problem) widthFor(n int) int {
 	if p.free.preconditioner != nil {
-		return 2 * p.n
+		return 2 * n
 	}
-	return p.n
+	return n
 }
 
 func (p *problem) primal(x []float64) []float64 { return x[:p.n] }

@@ -33,10 +33,8 @@ func basisLimit(n int) int { return min(n, max(32, min(n/16, 48))) }
 // start begins a space at x, which must be finite and not zero.
 func (l *lanczos) start(p *problem, op operator, x []float64) {
 	l.p, l.op, l.limit, l.closed = p, op, basisLimit(p.n), false
-	l.basis = resize(l.basis, (l.limit+1)*p.n)
-	l.alpha, l.beta = resize(l.alpha, l.limit)[:0], resize(l.beta, l.limit)[:0]
-	l.y, l.d, l.g = resize(l.y, l.limit), resize(l.d, l.limit), resize(l.g, l.limit)
-	l.ritz.reserve(l.limit)
+	l.reserve(p.n)
+	l.basis, l.alpha, l.beta = l.basis[:(l.limit+1)*p.n], l.alpha[:0], l.beta[:0]
 	copy(l.vector(0), x)
 	l.startNorm = p.normalize(l.vector(0))
 }

@@ -77,7 +77,7 @@ func (a *matrix) form(h mat.Symmetric, m *metric) error {
 		return err
 	}
 	n := h.SymmetricDim()
-	a.reserve(n)
+	a.resize(n)
 	a.source = blas64.Symmetric{N: n, Stride: a.stride, Data: a.storage[a.stride:], Uplo: blas.Lower}
 	a.exp = exponent(largest)
 	for i := range n {
@@ -105,14 +105,19 @@ func (a *matrix) form(h mat.Symmetric, m *metric) error {
 	return nil
 }
 
-// reserve sizes the storage. Rows are whole cache lines, and an odd number of them, so that a column
-// does not fall in one cache set.
-func (a *matrix) reserve(n int) {
-	a.stride = n
-	if n >= 256 {
-		a.stride = dense.Stride(n)
-	}
+// resize sizes the storage for order n.
+func (a *matrix) resize(n int) {
+	a.stride = strideFor(n)
 	a.storage = resize(a.storage, (n+1)*a.stride)
+}
+
+// strideFor makes long rows whole cache lines, and an odd number of them, so that a column does not fall
+// in one cache set.
+func strideFor(n int) int {
+	if n < 256 {
+		return n
+	}
+	return dense.Stride(n)
 }
 
 // apply sets dst = Ax.
@@ -133,7 +138,7 @@ func (a *matrix) at(i, j int) float64 {
 // loadShifted writes A + shift·I where the factor goes.
 func (a *matrix) loadShifted(shift float64) {
 	s, n := &a.source, a.source.N
-	a.reserve(n)
+	a.resize(n)
 	if s.Uplo == blas.Lower {
 		transposeLower(a.storage, s.Data, n, a.stride)
 	}

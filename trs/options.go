@@ -71,6 +71,8 @@ type method interface {
 	// solve writes a step of norm at most radius to p.step. It learns from p.matrixID and
 	// p.gradientID which of its earlier work still holds.
 	solve(p *problem, radius float64) (outcome, error)
+	// reserve allocates all that solve needs for order n, and changes nothing else.
+	reserve(p *problem, n int)
 }
 
 // outcome describes the step that a method found, in the units of the standard form.

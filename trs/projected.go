@@ -19,8 +19,8 @@ const bisections = 110
 // load takes the leading block of order k.
 func (t *projected) load(r *recurrence, k int) {
 	t.p, t.alpha, t.beta = r.p, r.alpha[:k], r.beta[:k]
-	room := cap(r.alpha)
-	t.pivots, t.y, t.w = resize(t.pivots, room)[:k], resize(t.y, room)[:k], resize(t.w, room)[:k]
+	t.reserve(cap(r.alpha))
+	t.pivots, t.y, t.w = t.pivots[:k], t.y[:k], t.w[:k]
 	t.bound = maxAbs(t.alpha) + 2*maxAbs(t.beta[:k-1])
 }
 

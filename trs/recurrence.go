@@ -27,18 +27,21 @@ type recurrence struct {
 // maxWholeOrder is the largest n at which the whole basis is stored: 32 MB.
 const maxWholeOrder = 2048
 
+// recurrenceSizes returns the numbers of kept vectors, of all stored vectors, and of steps to make room for.
+func recurrenceSizes(n int) (kept, slots, steps int) {
+	if n <= maxWholeOrder {
+		return n + 1, n + 1, n
+	}
+	kept = min(max(maxWholeOrder*maxWholeOrder/n, 8), 256)
+	return kept, kept + 3, defaultIterations
+}
+
 // reset forgets the space, and returns the storage in which the caller puts the unit pair q₀.
 func (r *recurrence) reset(p *problem, firstImage []float64) []float64 {
 	r.p, r.firstImage, r.head, r.closed = p, firstImage, 0, false
-	steps, slots := p.n, p.n+1
-	if r.kept = slots; r.whole() {
-		r.overlap = resize(r.overlap, p.n)
-	} else {
-		r.kept = min(max(maxWholeOrder*maxWholeOrder/p.n, 8), 256)
-		steps, slots = defaultIterations, r.kept+3
-	}
-	r.basis = resize(r.basis, slots*p.width())
-	r.alpha, r.beta = resize(r.alpha, steps)[:0], resize(r.beta, steps)[:0]
+	r.reserve(p, p.n)
+	kept, slots, _ := recurrenceSizes(p.n)
+	r.kept, r.basis, r.alpha, r.beta = kept, r.basis[:slots*p.width()], r.alpha[:0], r.beta[:0]
 	return r.slot(0)
 }
 

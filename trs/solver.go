@@ -2,6 +2,7 @@ package trs
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -132,11 +133,20 @@ func (s *Solver) needMatrixFree(what string, given bool) error {
 // Solve solves the subproblem for a positive, finite radius. The result's Step belongs to the Solver,
 // and the next Solve or Estimate overwrites it.
 func (s *Solver) Solve(radius float64) (Result, error) {
+	return s.SolveContext(context.Background(), radius)
+}
+
+// SolveContext is Solve that does not start once ctx has ended. The error then matches ctx.Err() and
+// context.Cause(ctx) under errors.Is, and the Solver stays usable.
+func (s *Solver) SolveContext(ctx context.Context, radius float64) (Result, error) {
 	if s.method == nil {
 		return Result{}, errors.New("trs: the Solver does not come from NewSolver")
 	}
 	if !(radius > 0) || math.IsInf(radius, 1) {
 		return Result{}, fmt.Errorf("trs: the radius is %v; it must be positive and finite", radius)
+	}
+	if err := canceled(ctx); err != nil {
+		return Result{}, err
 	}
 	p := &s.problem
 	p.a.products, p.free.err = 0, nil

@@ -17,21 +17,12 @@ type rotation struct {
 	i    int
 }
 
-// reserve makes room for order k. The QR algorithm takes about k² rotations.
-func (t *spectrum) reserve(k int) {
-	t.values, t.off = resize(t.values, k), resize(t.off, k)
-	t.first, t.last = resize(t.first, k), resize(t.last, k)
-	if need := 3 * k * k / 2; cap(t.rotations) < need {
-		t.rotations = make([]rotation, 0, need)
-	}
-}
-
 // decompose runs the QR algorithm on the matrix with the given diagonal and the first len(diagonal)−1
 // entries of off. It reports false if that does not converge.
 func (t *spectrum) decompose(diagonal, off []float64) bool {
 	k := len(diagonal)
 	t.reserve(k)
-	t.rotations = t.rotations[:0]
+	t.values, t.off, t.first, t.last, t.rotations = t.values[:k], t.off[:k], t.first[:k], t.last[:k], t.rotations[:0]
 	copy(t.values, diagonal)
 	copy(t.off, off[:k-1])
 	t.off[k-1] = 0

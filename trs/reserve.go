@@ -1,0 +1,118 @@
+package trs
+
+import (
+	"gonum.org/v1/gonum/blas"
+
+	"github.com/ballast/ballast/internal/dense"
+)
+
+// Reserve allocates now the memory that the Solver's method needs for problems of order n, whatever their
+// case, so that no later SetHessian, SetHessianProduct, SetGradient, Solve or Estimate allocates any.
+// It solves nothing, and keeps the Solver's data and its work. It does nothing if n is not positive.
+//
+// It covers every method. Set a preconditioner first, since that doubles the length of the vectors. It does
+// not cover the factor that SetMetric makes, a Krylov space of more than 10,000 vectors, or the scratch
+// that a backend borrows from a pool which the whole process shares.
+func (s *Solver) Reserve(n int) {
+	if s.method == nil || n <= 0 {
+		return
+	}
+	s.problem.reserve(n)
+	s.method.reserve(&s.problem, n)
+}
+
+// reserve raises the capacity of each vector to n. Their lengths and contents stay.
+func reserve(n int, vectors ...*[]float64) {
+	for _, x := range vectors {
+		if cap(*x) < n {
+			*x = append(dense.Make(n)[:0], *x...)
+		}
+	}
+}
+
+func (p *problem) reserve(n int) {
+	reserve(n, &p.gradient, &p.g, &p.step)
+	if p.matrixFree {
+		reserve(n, &p.free.scratch)
+		return
+	}
+	reserve(n, &p.a.diagonal)
+	reserve((n+1)*strideFor(n), &p.a.storage)
+}
+
+func (e *exact) reserve(_ *problem, n int) {
+	reserve(n, &e.low, &e.work)
+	if estimateBudget(n) > 0 {
+		reserve(2*n, &e.spare)
+	}
+	e.direct.reserve(n)
+	e.solved.reserve(n)
+}
+
+func (l *lanczos) reserve(n int) {
+	k := basisLimit(n)
+	reserve((k+1)*n, &l.basis)
+	reserve(k, &l.alpha, &l.beta, &l.y, &l.d, &l.g)
+	l.ritz.reserve(k)
+}
+
+func (t *spectrum) reserve(k int) {
+	reserve(k, &t.values, &t.off, &t.first, &t.last)
+	// The QR algorithm takes about k² rotations, and relatively more for a small k.
+	if need := 3*k*k/2 + 4*k; cap(t.rotations) < need {
+		t.rotations = append(make([]rotation, 0, need), t.rotations...)
+	}
+}
+
+func (e *eigen) reserve(p *problem, n int) {
+	r, b := &e.reduction, &e.basis
+	reserve(n, &e.work, &r.diagonal, &r.off, &r.tau, &r.g, &b.values, &b.off, &b.g, &b.sharpValues, &b.sharpG)
+	reserve(n*n, &b.vectors)
+	// The query for the workspace of reflect reads none of its other operands.
+	reserve(1, &r.work)
+	p.lapack.Dormlq(blas.Right, blas.Trans, 1, n-1, n-1, b.vectors[:n*n], n, r.tau[:n-1], r.g[:n], n, r.work[:1], -1)
+	reserve(int(r.work[:1][0]), &r.work)
+}
+
+func (c *contest) reserve(p *problem, n int) {
+	reserve(p.widthFor(n), &c.unit, &c.trial, &p.free.steepest)
+	reserve(n, &c.image, &c.trialImage, &p.free.steepestImage)
+}
+
+func (m *newton) reserve(p *problem, n int) {
+	m.contest.reserve(p, n)
+	reserve(n, &m.low, &m.step)
+	m.scout.reserve(n)
+}
+
+func (m *subspace) reserve(p *problem, n int) {
+	m.newton.reserve(p, n)
+	reserve(n, &m.u, &m.v)
+	m.ritz.reserve(2)
+}
+
+func (m *truncatedCG) reserve(p *problem, n int) {
+	m.contest.reserve(p, n)
+	reserve(p.widthFor(n), &m.direction)
+	m.space.reserve(p, n)
+}
+
+func (m *gltr) reserve(p *problem, n int) {
+	m.contest.reserve(p, n)
+	reserve(p.widthFor(n), &m.low)
+	m.space.reserve(p, n)
+	m.probe.reserve(p, n)
+	m.small.reserve(cap(m.space.alpha))
+	m.probed.reserve(cap(m.probe.alpha))
+}
+
+func (r *recurrence) reserve(p *problem, n int) {
+	_, slots, steps := recurrenceSizes(n)
+	reserve(slots*p.widthFor(n), &r.basis)
+	reserve(steps, &r.alpha, &r.beta)
+	if n <= maxWholeOrder {
+		reserve(n, &r.overlap)
+	}
+}
+
+func (t *projected) reserve(k int) { reserve(k, &t.pivots, &t.y, &t.w) }
