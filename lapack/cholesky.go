@@ -8,6 +8,7 @@ import (
 
 	"github.com/ballast/ballast/internal/args"
 	"github.com/ballast/ballast/internal/dense"
+	"github.com/ballast/ballast/internal/interrupt"
 	"github.com/ballast/ballast/internal/pool"
 )
 
@@ -40,7 +41,7 @@ func (l *Implementation) DpotrfPivot(ul blas.Uplo, n int, a []float64, lda int) 
 	case n <= choleskyWhole:
 		done = l.choleskySmall(u)
 	default:
-		done = l.choleskyBlocked(u)
+		done = l.choleskyBlocked(u, interrupt.Check{})
 	}
 	if done == n {
 		return -1
@@ -170,7 +171,7 @@ var (
 	choleskyLoop pool.Loop[*cholesky]
 )
 
-func (l *Implementation) choleskyBlocked(a dense.View) int {
+func (l *Implementation) choleskyBlocked(a dense.View, stop interrupt.Check) int {
 	c, ok := choleskys.Get().(*cholesky)
 	if !ok {
 		c = new(cholesky)
@@ -181,7 +182,7 @@ func (l *Implementation) choleskyBlocked(a dense.View) int {
 	panel, panelHeld := dense.BorrowPanels(nb, n, w)
 	c.l, c.a, c.panel, c.diagonal, c.inv = l, a, panel, block.RowRange(0, nb), block.Row(nb)
 	c.factorDiagonal()
-	for c.done == nb && c.a.Rows > nb {
+	for c.done == nb && c.a.Rows > nb && !stop.Stopped() {
 		m := c.a.Rows - nb
 		choleskyLoop.Run(l.e.Threads(dense.Multiplied(nb, m, nb)/2), dense.CeilDiv(m, choleskyStrip), c)
 		c.a = c.a.Sub(nb, nb, m, m)
@@ -189,7 +190,7 @@ func (l *Implementation) choleskyBlocked(a dense.View) int {
 			c.nextDiagonal()
 			break
 		}
-		l.e.UpdatePacked(c.trailing(nb, m), c.lookAhead)
+		c.update(stop)
 	}
 	done := n - c.a.Rows + c.done
 	blockHeld.Release()
@@ -197,6 +198,16 @@ func (l *Implementation) choleskyBlocked(a dense.View) int {
 	*c = cholesky{lookAhead: c.lookAhead}
 	choleskys.Put(c)
 	return done
+}
+
+// update applies the panel to what is left, and factors the next diagonal block
+// meanwhile. Cutting it into ranges of columns changes no bit.
+func (c *cholesky) update(stop interrupt.Check) {
+	nb, m, beside := c.diagonal.Rows, c.a.Rows, c.lookAhead
+	stop.Split(dense.Multiplied(m, m, nb)/2, m-nb, nb, func(lo, hi int) {
+		c.l.e.UpdatePacked(c.trailing(nb+lo, nb+hi), beside)
+		beside = nil
+	})
 }
 
 // trailing describes the update of what is left, in columns from to end-1.

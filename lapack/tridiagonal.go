@@ -1,8 +1,8 @@
 package lapack
 
 import (
-	"github.com/ballast/ballast/internal/args"
 	"github.com/ballast/ballast/internal/dense"
+	"github.com/ballast/ballast/internal/interrupt"
 )
 
 // Tridiagonalize reduces the symmetric A, given by its upper triangle, to
@@ -10,25 +10,30 @@ import (
 // tau (n-1) receive Q = diag(1, P′), where P is the orthogonal factor that Dormlq
 // applies for the n-1 reflectors in a[1:].
 func (l *Implementation) Tridiagonalize(n int, a []float64, lda int, d, e, tau []float64) {
-	v := args.Matrix("a", n, n, a, lda)
-	args.Tridiagonal(n, d, e)
-	args.AtLeast("tau", len(tau), n-1)
-	l.tridiagonalize(v, d, e, tau)
+	l.TridiagonalizeUntil(interrupt.Check{}, n, a, lda, d, e, tau)
 }
 
 // tridiagonalPanel is the number of steps between updates of the whole triangle.
 const tridiagonalPanel = 16
 
-// tridiagonalize keeps the updates of a panel pending: the matrix stands for
+func (l *Implementation) tridiagonalize(a dense.View, d, e, tau []float64) {
+	l.tridiagonalizeUntil(interrupt.Check{}, a, d, e, tau)
+}
+
+// tridiagonalizeUntil keeps the updates of a panel pending: the matrix stands for
 // A - Σ (v·w′ + w·v′), with each v and w in a pair of rows of one buffer, so that
 // one matrix-vector product applies them all.
-func (l *Implementation) tridiagonalize(a dense.View, d, e, tau []float64) {
+func (l *Implementation) tridiagonalizeUntil(stop interrupt.Check, a dense.View, d, e, tau []float64) {
 	n, nb := a.Rows, min(tridiagonalPanel, a.Rows)
 	all, scratch := dense.BorrowMatrix(4*nb+2, n)
 	weights := all.Data[4*nb*all.RS:]
 	for first := 0; first < n; first += nb {
 		end := min(first+nb, n)
 		for i := first; i < end; i++ {
+			if stop.Stopped() {
+				scratch.Release()
+				return
+			}
 			pending := all.RowRange(0, 2*(i-first))
 			row, tail := a.Row(i)[i:], pending.ColRange(i, n)
 			for p := range pending.Rows {
