@@ -53,7 +53,7 @@ func (m *truncatedCG) follow() (kind Case, legs int, limited bool) {
 		coupling = t.beta[k]
 		ratio = coupling / pivot
 		residual *= -ratio
-		if math.Abs(residual) <= p.free.tolerance*p.gNorm || t.exhausted(k+1) {
+		if math.Abs(residual) <= p.free.tolerance*p.gNorm || t.exhausted(k+1) || p.halted() {
 			return Interior, k + 1, false
 		}
 	}

@@ -4,16 +4,20 @@ import "gonum.org/v1/gonum/blas"
 
 // cholesky is the factor U of A + shift·I = UᵀU. It lives in A's storage.
 type cholesky struct {
-	a     *matrix
+	p     *problem
 	shift float64
 	valid bool
 }
 
-// factorize returns the index of the first pivot that is not positive, or −1.
+// factorize returns the index of the first pivot that is not positive, or −1. It fails at 0 if the
+// context has ended.
 func (c *cholesky) factorize(p *problem, shift float64) int {
-	p.a.loadShifted(shift)
-	pivot := p.lapack.DpotrfPivot(blas.Upper, p.n, p.a.storage, p.a.stride)
-	*c = cholesky{a: &p.a, shift: shift, valid: pivot < 0}
+	p.a.loadShifted(p.stop, shift)
+	pivot := p.factorUpper(p.n, &p.a.storage, p.a.stride)
+	if p.stop.Stopped() {
+		pivot = 0
+	}
+	*c = cholesky{p: p, shift: shift, valid: pivot < 0}
 	return pivot
 }
 
@@ -26,7 +30,9 @@ func (c *cholesky) apply(dst, x []float64) {
 
 // solveTriangle solves with the leading block of U that matches x.
 func (c *cholesky) solveTriangle(t blas.Transpose, x []float64) {
-	c.a.blas.Dtrsv(blas.Upper, t, blas.NonUnit, len(x), c.a.storage, c.a.stride, x, 1)
+	if p := c.p; !p.stop.Stopped() {
+		p.blas.Dtrsv(blas.Upper, t, blas.NonUnit, len(x), p.a.storage, p.a.stride, x, 1)
+	}
 }
 
 // witness turns a failure at pivot k into a unit vector u, and returns uᵀ(A + shift·I)u ≤ 0. With B the
@@ -36,10 +42,10 @@ func (c *cholesky) witness(p *problem, k int, u []float64) (curvature float64) {
 	clear(u)
 	head := u[:k]
 	for i := range head {
-		head[i] = -c.a.at(i, k)
+		head[i] = -p.a.at(i, k)
 	}
 	c.solveTriangle(blas.Trans, head)
-	pivot := c.a.diagonal[k] + c.shift - p.dot(head, head)
+	pivot := p.a.diagonal[k] + c.shift - p.dot(head, head)
 	c.solveTriangle(blas.NoTrans, head)
 	u[k] = 1
 	norm := p.normalize(u)

@@ -96,7 +96,7 @@ func (c *contest) rank(at point, unit []float64) float64 {
 	if p.objective == nil {
 		return at.merit(c.radius)
 	}
-	if at.norm == 0 {
+	if at.norm == 0 || p.stop.Stopped() {
 		return math.Inf(1)
 	}
 	c.writeStep(at, unit)

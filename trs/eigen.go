@@ -18,8 +18,12 @@ type eigen struct {
 
 func (e *eigen) solve(p *problem, radius float64) (outcome, error) {
 	var out outcome
-	if e.basis.follow(&e.reduction, p) && !p.a.isDiagonal {
+	newMatrix, err := e.basis.follow(&e.reduction, p)
+	if newMatrix && !p.a.isDiagonal {
 		out.factorizations = 1
+	}
+	if err != nil {
+		return out, err
 	}
 	if err := e.basis.prepare(true); err != nil {
 		return out, err

@@ -6,6 +6,9 @@ import (
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
+
+	"github.com/ballast/ballast/backend"
+	"github.com/ballast/ballast/internal/dense"
 )
 
 var errEigenvalues = fmt.Errorf("%w: the eigenvalues of H were not found", ErrNotConverged)
@@ -23,18 +26,23 @@ type reduction struct {
 }
 
 // update brings r up to date with p, and reports what had changed. A new matrix implies a new gradient.
-func (r *reduction) update(p *problem) (newMatrix, newGradient bool) {
+// If the context ends meanwhile, r holds nothing, and the next update starts afresh.
+func (r *reduction) update(p *problem) (newMatrix, newGradient bool, err error) {
 	newMatrix = r.matrixID != p.matrixID
-	newGradient = newMatrix || r.gradientID != p.gradientID
+	if !newMatrix && r.gradientID == p.gradientID {
+		return false, false, nil
+	}
 	r.p, r.matrixID, r.gradientID = p, p.matrixID, p.gradientID
 	if newMatrix {
 		r.tridiagonalize()
 	}
-	if newGradient {
-		r.g = append(r.g[:0], p.g...)
-		r.reflect(blas.Trans, oneRow(r.g))
+	r.g = append(r.g[:0], p.g...)
+	r.reflect(blas.Trans, oneRow(r.g))
+	if err := canceled(p.stop); err != nil {
+		r.matrixID = 0
+		return true, true, err
 	}
-	return newMatrix, newGradient
+	return newMatrix, true, nil
 }
 
 func (r *reduction) tridiagonalize() {
@@ -46,8 +54,8 @@ func (r *reduction) tridiagonalize() {
 		r.size, r.blur = maxAbs(r.diagonal), 4*epsilon*math.Abs(r.diagonal[leastIndex(r.diagonal)])
 		return
 	}
-	p.a.loadShifted(0)
-	p.lapack.Tridiagonalize(n, p.a.storage, p.a.stride, r.diagonal, r.off[:n-1], r.tau[:n-1])
+	p.a.loadShifted(p.stop, 0)
+	r.reduceStorage()
 	var longest, above float64
 	for i, d := range r.diagonal {
 		longest = max(longest, above*above+d*d+r.off[i]*r.off[i])
@@ -63,8 +71,29 @@ func (r *reduction) reflect(t blas.Transpose, x blas64.General) {
 	if p.a.isDiagonal {
 		return
 	}
+	// The backend's block size depends on the length of a piece's first reflector, up to this length. No
+	// piece starts beyond it, so that cutting changes no bit.
+	const shortest = 4 * vectorsPerPiece
+	cuttable := max(k-shortest, 0)
+	pieces := min(p.stop.Pieces(dense.Multiplied(x.Rows, k, k)), max(cuttable/vectorsPerPiece, 1))
+	for step := 0; step < pieces && !p.stop.Stopped(); step++ {
+		i := step
+		if t == blas.NoTrans { // Q takes the last reflector first
+			i = pieces - 1 - step
+		}
+		lo, hi := dense.Share(i, pieces, cuttable, vectorsPerPiece)
+		if i == pieces-1 {
+			hi = k
+		}
+		r.applyReflectors(t, x, lo, hi)
+	}
+}
+
+// applyReflectors is reflect for reflectors lo to hi−1 alone.
+func (r *reduction) applyReflectors(t blas.Transpose, x blas64.General, lo, hi int) {
+	p, stride := r.p, r.p.a.stride
 	apply := func(length int) {
-		p.lapack.Dormlq(blas.Right, t, x.Rows, k, k, p.a.storage[1:], p.a.stride, r.tau[:k], x.Data[1:], x.Stride, r.work, length)
+		p.lapack.Dormlq(blas.Right, t, x.Rows, p.n-1-lo, hi-lo, p.a.storage[lo*stride+lo+1:], stride, r.tau[lo:hi], x.Data[lo+1:], x.Stride, r.work, length)
 	}
 	r.work = resize(r.work, 1)
 	apply(-1)
@@ -94,10 +123,10 @@ type eigenbasis struct {
 }
 
 // follow updates the reduction, and forgets whatever that makes stale.
-func (b *eigenbasis) follow(r *reduction, p *problem) (newMatrix bool) {
-	newMatrix, newGradient := r.update(p)
+func (b *eigenbasis) follow(r *reduction, p *problem) (newMatrix bool, err error) {
+	newMatrix, newGradient, err := r.update(p)
 	b.r, b.hasVectors, b.current = r, b.hasVectors && !newMatrix, b.current && !newGradient
-	return newMatrix
+	return newMatrix, err
 }
 
 // prepare finds the eigenvalues and the coordinates of g, and Z as well if that is asked for.
@@ -112,12 +141,13 @@ func (b *eigenbasis) prepare(vectors bool) error {
 		b.values, b.off = append(b.values[:0], r.diagonal...), append(b.off[:0], r.off[:n-1]...)
 		if vectors {
 			b.vectors = resize(b.vectors, n*n)
-			if b.hasVectors = p.lapack.TridiagonalEigen(n, b.values, b.off, b.vectors, n); !b.hasVectors {
-				return errEigenvalues
-			}
-		} else if !p.a.isDiagonal && !p.lapack.TridiagonalProject(n, b.values, b.off, b.g) {
-			return errEigenvalues
 		}
+		if !p.a.isDiagonal {
+			if err := b.diagonalize(vectors); err != nil {
+				return err
+			}
+		}
+		b.hasVectors = vectors
 	}
 	if b.hasVectors {
 		p.blas.Dgemv(blas.NoTrans, n, n, 1, b.vectors, n, r.g, 1, 0, b.g, 1)
@@ -125,6 +155,15 @@ func (b *eigenbasis) prepare(vectors bool) error {
 	b.least, b.current = b.values[leastIndex(b.values)], true
 	b.sharpen()
 	return nil
+}
+
+// callLAPACK replaces T, in b.values and b.off, by its eigenvalues. It forms Z, or else transforms b.g.
+func (b *eigenbasis) callLAPACK(impl backend.LAPACK, vectors bool) (ok bool) {
+	n := len(b.values)
+	if vectors {
+		return impl.TridiagonalEigen(n, b.values, b.off, b.vectors, n)
+	}
+	return impl.TridiagonalProject(n, b.values, b.off, b.g)
 }
 
 // sharpen merges the eigenvalues that are within rounding of the pole, and removes g's part along them.
@@ -173,6 +212,8 @@ func (b *eigenbasis) expand(dst, y blas64.General) {
 	case y.Rows == 1:
 		p.blas.Dgemv(blas.Trans, n, n, 1, b.vectors, n, y.Data, 1, 0, dst.Data, 1)
 	default:
-		p.blas.Dgemm(blas.NoTrans, blas.NoTrans, y.Rows, n, n, 1, y.Data, y.Stride, b.vectors, n, 0, dst.Data, dst.Stride)
+		p.stop.Split(dense.Multiplied(y.Rows, n, n), n, vectorsPerPiece, func(lo, hi int) {
+			p.blas.Dgemm(blas.NoTrans, blas.NoTrans, y.Rows, hi-lo, n, 1, y.Data, y.Stride, b.vectors[lo:], n, 0, dst.Data[lo:], dst.Stride)
+		})
 	}
 }

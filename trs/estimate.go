@@ -1,6 +1,9 @@
 package trs
 
-import "math"
+import (
+	"context"
+	"math"
+)
 
 // Estimate is a cheap stand-in for Solve after a small change in H, as between the last iterations of
 // Newton's method. It finds the step −H⁻¹g, to the given relative error in the norm of H, by conjugate
@@ -12,12 +15,20 @@ import "math"
 // needs at least 600 variables. The error is estimated with the old factor, so it holds only while H stays
 // near the H of that factor.
 func (s *Solver) Estimate(radius, tolerance float64) (Result, bool) {
+	return s.EstimateContext(context.Background(), radius, tolerance)
+}
+
+// EstimateContext is Estimate that reports false soon after ctx ends. The SolveContext that follows gives
+// the error.
+func (s *Solver) EstimateContext(ctx context.Context, radius, tolerance float64) (Result, bool) {
 	e, ok := s.method.(*exact)
 	p := &s.problem
 	budget := estimateBudget(len(p.gradient))
 	if !ok || budget == 0 || len(e.work) != len(p.gradient) || !e.factor.valid || e.factor.shift != 0 || !e.previous.interior || !(tolerance > 0) {
 		return Result{}, false
 	}
+	p.watch(ctx)
+	defer p.unwatch()
 	p.a.products = 0
 	if !(radius > 0 && finite(radius)) || p.standardize() != nil || p.gNorm == 0 {
 		return Result{}, false
@@ -58,6 +69,9 @@ func (e *exact) conjugateGradients(tolerance float64, budget int) bool {
 		p.axpy(-size/curvature, d, p.step)
 		p.axpy(-size/curvature, z, r)
 		e.factor.apply(z, r)
+		if p.stop.Stopped() {
+			return false
+		}
 		next := p.dot(r, z)
 		left := math.Sqrt(next / first)
 		if left <= tolerance {

@@ -67,7 +67,7 @@ const (
 
 func (e *exact) solve(p *problem, radius float64) (outcome, error) {
 	e.begin(p, radius)
-	if !e.search() {
+	if !e.search() || p.stop.Stopped() {
 		e.previous = warmStart{}
 		e.forgetMatrix()
 		return e.out, fmt.Errorf("%w: no step was proven optimal after %d factorisations", ErrNotConverged, e.out.factorizations)
@@ -114,7 +114,7 @@ func (e *exact) search() bool {
 	if done {
 		return true
 	}
-	for i := range maxShifts {
+	for i := 0; i < maxShifts && !p.stop.Stopped(); i++ {
 		if reuse := i == 0 && e.factor.valid; !reuse && !e.factorize(shift) {
 			shift = e.shiftAfterFailure()
 			continue

@@ -31,14 +31,16 @@ type implicit struct {
 	limit     int
 	explores  bool // the method looks beyond the Krylov space of g
 
-	// err is the first fault of a callback in this solve. From then on products are zero, which ends
-	// every iteration.
+	// err is the first fault of a callback in this solve. From then on products are zero.
 	err error
 
 	steepest      []float64 // the unit pair along M⁻¹g, or zero
 	steepestImage []float64 // A times its primal half
 	scratch       []float64
 }
+
+// halted reports whether a callback has failed or the context has ended. No callback is called after that.
+func (p *problem) halted() bool { return p.free.err != nil || p.stop.Stopped() }
 
 // width is the length of a pair.
 func (p *problem) width() int { return p.widthFor(p.n) }
@@ -129,7 +131,7 @@ func (p *problem) multiply(dst, x []float64) {
 		return
 	}
 	clear(dst)
-	if f.err != nil {
+	if p.halted() {
 		return
 	}
 	if p.metric.kind != ball {
@@ -172,7 +174,7 @@ func (p *problem) precondition(x []float64) {
 		return
 	}
 	clear(p.primal(x))
-	if f.err == nil {
+	if !p.halted() {
 		f.preconditioner(p.primal(x), p.dual(x))
 		p.adopt("the preconditioner's result", p.primal(x), 2*p.metric.exp)
 	}

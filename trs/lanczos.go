@@ -56,6 +56,9 @@ func (l *lanczos) grow() bool {
 
 func (l *lanczos) growTo(k int) bool {
 	for l.size() < k && !l.full() {
+		if l.p.stop.Stopped() {
+			return false
+		}
 		l.extend()
 	}
 	k = l.size()

@@ -11,6 +11,7 @@ import (
 
 	"github.com/ballast/ballast/backend"
 	"github.com/ballast/ballast/internal/dense"
+	"github.com/ballast/ballast/internal/interrupt"
 	"github.com/ballast/ballast/internal/pool"
 )
 
@@ -41,13 +42,13 @@ type matrix struct {
 const zeroMatrixExp = -1 << 14
 
 // set makes A from a finite h. size is the zero value unless h can be read in place.
-func (a *matrix) set(impl blas.Float64, h mat.Symmetric, size magnitude, m *metric) error {
+func (a *matrix) set(stop interrupt.Check, impl blas.Float64, h mat.Symmetric, size magnitude, m *metric) error {
 	a.blas = impl
 	if size.moderate() && m.kind == ball {
 		a.source, _ = upperTriangle(h)
 		a.exp = 0
 	} else {
-		if err := a.form(h, m); err != nil {
+		if err := a.form(stop, h, m); err != nil {
 			return err
 		}
 		size = measure(impl, a.source)
@@ -71,8 +72,8 @@ func (a *matrix) set(impl blas.Float64, h mat.Symmetric, size magnitude, m *metr
 }
 
 // form writes R⁻ᵀHR⁻¹, scaled to have entries of at most 1, to the storage.
-func (a *matrix) form(h mat.Symmetric, m *metric) error {
-	largest, err := largestEntry("H", h)
+func (a *matrix) form(stop interrupt.Check, h mat.Symmetric, m *metric) error {
+	largest, err := largestEntry(stop, "H", h)
 	if err != nil {
 		return err
 	}
@@ -81,6 +82,9 @@ func (a *matrix) form(h mat.Symmetric, m *metric) error {
 	a.source = blas64.Symmetric{N: n, Stride: a.stride, Data: a.storage[a.stride:], Uplo: blas.Lower}
 	a.exp = exponent(largest)
 	for i := range n {
+		if err := canceled(stop); err != nil {
+			return err
+		}
 		row := a.source.Data[i*a.stride:][:i+1]
 		for j := range row {
 			row[j] = h.At(j, i)
@@ -90,7 +94,10 @@ func (a *matrix) form(h mat.Symmetric, m *metric) error {
 	if m.kind == ball {
 		return nil
 	}
-	m.reduce(a.blas, a.source)
+	m.reduce(stop, a.blas, a.source)
+	if err := canceled(stop); err != nil {
+		return err
+	}
 	largest = 0
 	for i := range n {
 		largest = max(largest, maxAbs(a.source.Data[i*a.stride:][:i+1]))
@@ -136,17 +143,17 @@ func (a *matrix) at(i, j int) float64 {
 }
 
 // loadShifted writes A + shift·I where the factor goes.
-func (a *matrix) loadShifted(shift float64) {
+func (a *matrix) loadShifted(stop interrupt.Check, shift float64) {
 	s, n := &a.source, a.source.N
 	a.resize(n)
 	if s.Uplo == blas.Lower {
-		transposeLower(a.storage, s.Data, n, a.stride)
+		transposeLower(stop, a.storage, s.Data, n, a.stride)
 	}
 	threads := 1
 	if n >= 512 {
 		threads = a.backend.Threads()
 	}
-	loadLoop.Run(threads, dense.CeilDiv(n, loadRows), loadJob{a, shift})
+	loadLoop.Run(threads, dense.CeilDiv(n, loadRows), loadJob{a, shift, stop})
 }
 
 // loadJob is shared among threads mainly for the page faults of fresh storage, which take longer
@@ -154,6 +161,7 @@ func (a *matrix) loadShifted(shift float64) {
 type loadJob struct {
 	a     *matrix
 	shift float64
+	stop  interrupt.Check
 }
 
 const loadRows = 128
@@ -161,6 +169,9 @@ const loadRows = 128
 var loadLoop pool.Loop[loadJob]
 
 func (j loadJob) Do(task int) {
+	if j.stop.Stopped() {
+		return
+	}
 	a, s := j.a, &j.a.source
 	for i := task * loadRows; i < min((task+1)*loadRows, s.N); i++ {
 		row := a.storage[i*a.stride+i : i*a.stride+s.N]
@@ -173,9 +184,9 @@ func (j loadJob) Do(task int) {
 }
 
 // transposeLower copies the lower triangle of src to the upper triangle of dst.
-func transposeLower(dst, src []float64, n, stride int) {
+func transposeLower(stop interrupt.Check, dst, src []float64, n, stride int) {
 	const band = 16 // rows of dst written together, so that each line of src is read once
-	for first := 0; first < n; first += band {
+	for first := 0; first < n && !stop.Stopped(); first += band {
 		for j := first; j < n; j++ {
 			for i, v := range src[j*stride+first : j*stride+min(first+band, j+1)] {
 				dst[(first+i)*stride+j] = v
@@ -239,13 +250,16 @@ func upperTriangle(h mat.Symmetric) (blas64.Symmetric, bool) {
 }
 
 // largestEntry returns the largest magnitude in s, or an error that names an entry that is not finite.
-func largestEntry(name string, s mat.Symmetric) (float64, error) {
+func largestEntry(stop interrupt.Check, name string, s mat.Symmetric) (float64, error) {
 	largest, n := 0.0, s.SymmetricDim()
 	width := n
 	if band, ok := s.(mat.SymBanded); ok {
 		_, width = band.SymBand()
 	}
 	for i := range n {
+		if err := canceled(stop); err != nil {
+			return 0, err
+		}
 		for j := i; j < min(n, i+width+1); j++ {
 			v := s.At(i, j)
 			if !finite(v) {

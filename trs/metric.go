@@ -9,7 +9,8 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/ballast/ballast/backend"
+	"github.com/ballast/ballast/internal/dense"
+	"github.com/ballast/ballast/internal/interrupt"
 )
 
 var errMetricRange = errors.New("trs: the metric is too ill-conditioned for float64")
@@ -31,7 +32,7 @@ type metric struct {
 	spare []float64 // the next root is made here, so that a bad M leaves this one whole
 }
 
-func (m *metric) set(impl backend.LAPACK, s mat.Symmetric) error {
+func (m *metric) set(p *problem, s mat.Symmetric) error {
 	if isNil(s) {
 		m.kind, m.exp = ball, 0
 		return nil
@@ -52,7 +53,7 @@ func (m *metric) set(impl backend.LAPACK, s mat.Symmetric) error {
 		}
 	} else {
 		kind = denseMetric
-		if err := m.factorDense(impl, s, exp); err != nil {
+		if err := m.factorDense(p, s, exp); err != nil {
 			return err
 		}
 	}
@@ -62,20 +63,24 @@ func (m *metric) set(impl backend.LAPACK, s mat.Symmetric) error {
 }
 
 // factorDense leaves the Cholesky factor of 4^−exp·s in m.spare.
-func (m *metric) factorDense(impl backend.LAPACK, s mat.Symmetric, exp int) error {
-	if _, err := largestEntry("metric", s); err != nil {
+func (m *metric) factorDense(p *problem, s mat.Symmetric, exp int) error {
+	if _, err := largestEntry(p.stop, "metric", s); err != nil {
 		return err
 	}
 	n := s.SymmetricDim()
 	m.spare = resize(m.spare, n*n)
-	for i := range n {
+	for i := 0; i < n && !p.stop.Stopped(); i++ {
 		row := m.spare[i*n+i : (i+1)*n]
 		for j := range row {
 			row[j] = s.At(i, i+j)
 		}
 		scaleByPowerOfTwo(row, -2*exp)
 	}
-	if pivot := impl.DpotrfPivot(blas.Upper, n, m.spare, n); pivot >= 0 {
+	pivot := p.factorUpper(n, &m.spare, n)
+	if err := canceled(p.stop); err != nil {
+		return err
+	}
+	if pivot >= 0 {
 		return fmt.Errorf("trs: the metric is not positive definite: Cholesky fails at row %d", pivot)
 	}
 	return nil
@@ -94,7 +99,7 @@ func (m *metric) solve(impl blas.Float64, t blas.Transpose, x []float64) {
 }
 
 // reduce overwrites the lower triangular s with R⁻ᵀ·s·R⁻¹, and uses the upper triangle as scratch.
-func (m *metric) reduce(impl blas.Float64, s blas64.Symmetric) {
+func (m *metric) reduce(stop interrupt.Check, impl blas.Float64, s blas64.Symmetric) {
 	switch m.kind {
 	case diagonalMetric:
 		for i, ri := range m.root {
@@ -104,8 +109,17 @@ func (m *metric) reduce(impl blas.Float64, s blas64.Symmetric) {
 			}
 		}
 	case denseMetric:
-		transposeLower(s.Data, s.Data, m.n, s.Stride)
-		impl.Dtrsm(blas.Left, blas.Upper, blas.Trans, blas.NonUnit, m.n, m.n, 1, m.root, m.n, s.Data, s.Stride)
-		impl.Dtrsm(blas.Right, blas.Upper, blas.NoTrans, blas.NonUnit, m.n, m.n, 1, m.root, m.n, s.Data, s.Stride)
+		transposeLower(stop, s.Data, s.Data, m.n, s.Stride)
+		stop.Split(dense.Multiplied(m.n, m.n, m.n)/2, m.n, vectorsPerPiece, func(lo, hi int) {
+			impl.Dtrsm(blas.Left, blas.Upper, blas.Trans, blas.NonUnit, m.n, hi-lo, 1, m.root, m.n, s.Data[lo:], s.Stride)
+		})
+		m.solveRows(stop, impl, blas.NoTrans, blas64.General{Rows: m.n, Cols: m.n, Stride: s.Stride, Data: s.Data})
 	}
+}
+
+// solveRows overwrites x with x·R⁻¹ or x·R⁻ᵀ, for a dense metric.
+func (m *metric) solveRows(stop interrupt.Check, impl blas.Float64, t blas.Transpose, x blas64.General) {
+	stop.Split(dense.Multiplied(x.Rows, m.n, m.n)/2, x.Rows, vectorsPerPiece, func(lo, hi int) {
+		impl.Dtrsm(blas.Right, blas.Upper, t, blas.NonUnit, hi-lo, m.n, 1, m.root, m.n, x.Data[lo*x.Stride:], x.Stride)
+	})
 }

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ballast/ballast/backend"
+	"github.com/ballast/ballast/internal/interrupt"
 )
 
 // problem holds the caller's data and its standard form, in which the region is a ball and the matrix A
@@ -20,6 +21,7 @@ import (
 type problem struct {
 	blas   blas.Float64
 	lapack backend.LAPACK
+	stop   interrupt.Check // of the call in progress; see cancel.go
 
 	hessian     mat.Symmetric
 	hessianSize magnitude // of hessian, where it can be used in place
@@ -59,7 +61,7 @@ func (p *problem) setHessian(h mat.Symmetric) error {
 		size = measure(p.blas, raw)
 	}
 	if !size.moderate() {
-		if _, err := largestEntry("H", h); err != nil {
+		if _, err := largestEntry(p.stop, "H", h); err != nil {
 			return err
 		}
 	}
@@ -86,7 +88,7 @@ func (p *problem) setMetric(m mat.Symmetric) error {
 	if !isNil(m) && p.free.preconditioner != nil {
 		return errTwoNorms
 	}
-	if err := p.metric.set(p.lapack, m); err != nil {
+	if err := p.metric.set(p, m); err != nil {
 		return err
 	}
 	p.matrixDone, p.gradientDone = false, false
@@ -107,7 +109,7 @@ func (p *problem) standardize() error {
 	}
 	if !p.matrixDone {
 		p.matrixID++
-		if err := p.a.set(p.blas, p.hessian, p.hessianSize, &p.metric); err != nil {
+		if err := p.a.set(p.stop, p.blas, p.hessian, p.hessianSize, &p.metric); err != nil {
 			return err
 		}
 		p.matrixDone = true

@@ -80,7 +80,7 @@ func (r *recurrence) vector(k int) []float64 {
 func (r *recurrence) combine(x, y []float64) {
 	stored := min(len(y), r.kept)
 	r.p.blas.Dgemv(blas.Trans, stored, len(x), 1, r.basis, len(x), y, 1, 0, x, 1)
-	for k := stored; k < len(y); k++ {
+	for k := stored; k < len(y) && !r.p.halted(); k++ {
 		r.p.axpy(y[k], r.vector(k), x)
 	}
 }
@@ -105,7 +105,7 @@ func (r *recurrence) advance() {
 	r.head++
 	if k == len(r.alpha) {
 		r.alpha, r.beta = append(r.alpha, alpha), append(r.beta, beta)
-		r.closed = !(beta > epsilon*(math.Abs(alpha)+previous)+0x1p-900) || !finite(beta)
+		r.closed = !(beta > epsilon*(math.Abs(alpha)+previous)+0x1p-900) || !finite(beta) || p.halted()
 		p.a.normBelow = max(p.a.normBelow, math.Hypot(alpha, beta))
 	}
 }

@@ -14,17 +14,23 @@ import (
 
 // Solve minimises gᵀs + sᵀHs/2 subject to ‖s‖ ≤ radius. It leaves its inputs unchanged.
 func Solve(h mat.Symmetric, g []float64, radius float64, opts Options) (Result, error) {
-	s, err := NewSolver(opts)
+	return SolveContext(context.Background(), h, g, radius, opts)
+}
+
+// SolveContext is Solve that gives up soon after ctx ends, as Solver.SolveContext does.
+func SolveContext(ctx context.Context, h mat.Symmetric, g []float64, radius float64, opts Options) (Result, error) {
+	s, err := newSolverContext(ctx, opts)
 	if err != nil {
 		return Result{}, err
 	}
+	s.problem.watch(ctx)
 	if err := s.SetHessian(h); err != nil {
 		return Result{}, err
 	}
 	if err := s.SetGradient(g); err != nil {
 		return Result{}, err
 	}
-	return s.Solve(radius)
+	return s.SolveContext(ctx, radius)
 }
 
 // Solver solves a sequence of subproblems. It keeps its workspace, its factor while H and the metric
@@ -37,7 +43,10 @@ type Solver struct {
 }
 
 // NewSolver returns a Solver that awaits SetHessian and SetGradient, in either order.
-func NewSolver(opts Options) (*Solver, error) {
+func NewSolver(opts Options) (*Solver, error) { return newSolverContext(context.Background(), opts) }
+
+// newSolverContext watches ctx while it factors the metric.
+func newSolverContext(ctx context.Context, opts Options) (*Solver, error) {
 	if !opts.Method.known() {
 		return nil, fmt.Errorf("trs: unknown method %v", opts.Method)
 	}
@@ -47,6 +56,8 @@ func NewSolver(opts Options) (*Solver, error) {
 	}
 	s := &Solver{name: opts.Method, method: methods[opts.Method].make()}
 	s.problem.use(b)
+	s.problem.watch(ctx)
+	defer s.problem.unwatch()
 	s.problem.matrixFree, s.problem.free.explores = opts.Method.MatrixFree(), opts.Method == Lanczos
 	if s.problem.objective = opts.Objective; opts.Objective != nil && opts.Method != Mixed {
 		return nil, fmt.Errorf("trs: method %v cannot use an objective; only mixed can", opts.Method)
@@ -136,8 +147,12 @@ func (s *Solver) Solve(radius float64) (Result, error) {
 	return s.SolveContext(context.Background(), radius)
 }
 
-// SolveContext is Solve that does not start once ctx has ended. The error then matches ctx.Err() and
-// context.Cause(ctx) under errors.Is, and the Solver stays usable.
+// SolveContext is Solve that gives up soon after ctx ends, also in the middle of a factorisation. The error
+// then matches both ctx.Err() and context.Cause(ctx) under errors.Is. The Solver keeps its data and stays
+// usable, but its next solve starts afresh.
+//
+// OpenBLAS cannot be stopped inside a call, nor can any backend's tridiagonal eigensolver. SolveContext
+// returns without waiting for such a call if it is long, and the call finishes in the background.
 func (s *Solver) SolveContext(ctx context.Context, radius float64) (Result, error) {
 	if s.method == nil {
 		return Result{}, errors.New("trs: the Solver does not come from NewSolver")
@@ -145,9 +160,22 @@ func (s *Solver) SolveContext(ctx context.Context, radius float64) (Result, erro
 	if !(radius > 0) || math.IsInf(radius, 1) {
 		return Result{}, fmt.Errorf("trs: the radius is %v; it must be positive and finite", radius)
 	}
-	if err := canceled(ctx); err != nil {
+	p := &s.problem
+	p.watch(ctx)
+	defer p.unwatch()
+	if err := canceled(p.stop); err != nil {
 		return Result{}, err
 	}
+	r, err := s.solve(radius)
+	if err := canceled(p.stop); err != nil {
+		p.matrixDone = false
+		clear(r.Step)
+		return Result{Step: r.Step, Factorizations: r.Factorizations, Products: r.Products}, err
+	}
+	return r, err
+}
+
+func (s *Solver) solve(radius float64) (Result, error) {
 	p := &s.problem
 	p.a.products, p.free.err = 0, nil
 	if err := p.standardize(); err != nil {

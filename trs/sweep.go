@@ -1,6 +1,7 @@
 package trs
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -66,6 +67,12 @@ type Sweep struct {
 // NewSweep decomposes h, in O(n³) time. It uses the Backend and Metric of opts, and leaves its inputs
 // unchanged.
 func NewSweep(h mat.Symmetric, g []float64, form Form, opts Options) (*Sweep, error) {
+	return NewSweepContext(context.Background(), h, g, form, opts)
+}
+
+// NewSweepContext is NewSweep that gives up soon after ctx ends, as Solver.SolveContext does. The Sweep does
+// not keep ctx.
+func NewSweepContext(ctx context.Context, h mat.Symmetric, g []float64, form Form, opts Options) (*Sweep, error) {
 	if form != Tridiagonal && form != Schur {
 		return nil, fmt.Errorf("trs: unknown form %v", form)
 	}
@@ -78,13 +85,15 @@ func NewSweep(h mat.Symmetric, g []float64, form Form, opts Options) (*Sweep, er
 	}
 	p := &s.problem
 	p.use(s.backend)
+	p.watch(ctx)
+	defer p.unwatch()
 	if err := p.setMetric(opts.Metric); err != nil {
 		return nil, err
 	}
 	if err := p.setGradient(g); err != nil {
 		return nil, err
 	}
-	if err := s.SetHessian(h); err != nil {
+	if err := s.SetHessianContext(ctx, h); err != nil {
 		return nil, err
 	}
 	return s, nil
@@ -94,16 +103,30 @@ var errNoSweep = errors.New("trs: the Sweep does not come from NewSweep")
 
 // SetHessian decomposes another H of the same order, in the storage of the last.
 func (s *Sweep) SetHessian(h mat.Symmetric) error {
+	return s.SetHessianContext(context.Background(), h)
+}
+
+// SetHessianContext is SetHessian that gives up soon after ctx ends. The Sweep then has no H, and answers
+// with an error until it is given one.
+func (s *Sweep) SetHessianContext(ctx context.Context, h mat.Symmetric) error {
 	if s.backend == nil {
 		return errNoSweep
 	}
 	if n := len(s.problem.gradient); !isNil(h) && h.SymmetricDim() != n {
 		return fmt.Errorf("trs: H is %d×%[1]d but g has length %d", h.SymmetricDim(), n)
 	}
-	if err := s.problem.setHessian(h); err != nil {
+	p := &s.problem
+	p.watch(ctx)
+	defer p.unwatch()
+	err := p.setHessian(h)
+	if err == nil {
+		err = s.update()
+	}
+	if err := canceled(p.stop); err != nil {
+		p.hessian = nil
 		return err
 	}
-	return s.update()
+	return err
 }
 
 // SetGradient replaces g, in O(n²) time.
@@ -111,7 +134,7 @@ func (s *Sweep) SetGradient(g []float64) error {
 	if s.backend == nil {
 		return errNoSweep
 	}
-	if n := s.problem.n; len(g) != n {
+	if n := len(s.problem.gradient); len(g) != n {
 		return fmt.Errorf("trs: H is %d×%[1]d but g has length %d", n, len(g))
 	}
 	if err := s.problem.setGradient(g); err != nil {
@@ -120,10 +143,14 @@ func (s *Sweep) SetGradient(g []float64) error {
 	return s.update()
 }
 
-// LeastEigenvalue returns λmin, the least θ that makes H − θM singular. It is +Inf if H is empty.
+// LeastEigenvalue returns λmin, the least θ that makes H − θM singular. It is +Inf if H is empty, and NaN
+// after a SetHessianContext that gave up.
 func (s *Sweep) LeastEigenvalue() float64 {
 	if s.problem.n == 0 {
 		return math.Inf(1)
+	}
+	if s.problem.hessian == nil {
+		return math.NaN()
 	}
 	return math.Ldexp(s.least, s.lambdaExp())
 }
@@ -140,14 +167,26 @@ func (s *Sweep) update() error {
 	if err := p.standardize(); err != nil || p.n == 0 {
 		return err
 	}
-	if s.basis.follow(&s.reduction, p) {
+	newMatrix, err := s.basis.follow(&s.reduction, p)
+	if newMatrix && err == nil {
 		s.least = s.reduction.leastEigenvalue()
 	}
-	return nil
+	return err
 }
 
 // spectral reports whether the eigenbasis answers everything. A diagonal matrix is its own Schur form.
 func (s *Sweep) spectral() bool { return s.form == Schur || s.problem.a.isDiagonal }
+
+// query runs answer, which spoils nothing that the Sweep keeps if ctx ends meanwhile.
+func (s *Sweep) query(ctx context.Context, answer func() ([]Point, error)) ([]Point, error) {
+	s.problem.watch(ctx)
+	defer s.problem.unwatch()
+	points, err := answer()
+	if err := canceled(s.problem.stop); err != nil {
+		return nil, err
+	}
+	return points, err
+}
 
 // begin starts a query of count points. The rows have no data if no steps are wanted.
 func (s *Sweep) begin(count int, steps *mat.Dense) (points []Point, rows blas64.General, err error) {
@@ -176,13 +215,16 @@ func rowOf(x blas64.General, i int) []float64 {
 // share cuts count points among the threads, and lends each piece scratch for some vectors of length n.
 func (s *Sweep) share(count, vectors int, do func(lo, hi int, scratch []float64)) {
 	const entriesPerThread = 1 << 15 // about 50 µs of work
+	const pointsPerPoll = 16 * lanes
 	n := s.problem.n
 	pieces := max(1, min(s.backend.Threads(), count/max(lanes, entriesPerThread/n)))
 	pool.For(pieces, pieces, func(i int) {
 		scratch := dense.Borrow(vectors * n)
 		defer scratch.Release()
 		lo, hi := dense.Share(i, pieces, count, lanes)
-		do(lo, hi, scratch.Data)
+		for ; lo < hi && !s.problem.stop.Stopped(); lo += pointsPerPoll {
+			do(lo, min(lo+pointsPerPoll, hi), scratch.Data)
+		}
 	})
 }
 
@@ -197,9 +239,9 @@ func (s *Sweep) finishSteps(rows blas64.General, inEigenbasis bool) error {
 	s.reduction.reflect(blas.NoTrans, rows)
 	p := &s.problem
 	if m := &p.metric; m.kind == denseMetric {
-		p.blas.Dtrsm(blas.Right, blas.Upper, blas.Trans, blas.NonUnit, rows.Rows, m.n, 1, m.root, m.n, rows.Data, rows.Stride)
+		m.solveRows(p.stop, p.blas, blas.Trans, rows)
 	}
-	for i := range rows.Rows {
+	for i := 0; i < rows.Rows && !p.stop.Stopped(); i++ {
 		step := rowOf(rows, i)
 		if p.metric.kind == diagonalMetric {
 			p.metric.solve(p.blas, blas.NoTrans, step)
@@ -220,7 +262,7 @@ func (s *Sweep) leaveEigenbasis(rows blas64.General) {
 	n := rows.Cols
 	scratch := dense.Borrow(min(block, rows.Rows) * n)
 	defer scratch.Release()
-	for first := 0; first < rows.Rows; first += block {
+	for first := 0; first < rows.Rows && !s.problem.stop.Stopped(); first += block {
 		dst := blas64.General{Rows: min(block, rows.Rows-first), Cols: n, Stride: rows.Stride, Data: rows.Data[first*rows.Stride:]}
 		y := blas64.General{Rows: dst.Rows, Cols: n, Stride: n, Data: scratch.Data}
 		for i := range y.Rows {

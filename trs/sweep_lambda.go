@@ -1,6 +1,7 @@
 package trs
 
 import (
+	"context"
 	"fmt"
 	"math"
 
@@ -14,6 +15,16 @@ import (
 // If steps is not nil, row i receives the step for lambdas[i], or zeros if there is none, at O(n²) each.
 // It must then be empty, or have a row for each λ and n columns.
 func (s *Sweep) AtLambdas(lambdas []float64, steps *mat.Dense) ([]Point, error) {
+	return s.AtLambdasContext(context.Background(), lambdas, steps)
+}
+
+// AtLambdasContext is AtLambdas that gives up soon after ctx ends, as Solver.SolveContext does. The Sweep then
+// keeps its decomposition, and the entries of steps are unspecified.
+func (s *Sweep) AtLambdasContext(ctx context.Context, lambdas []float64, steps *mat.Dense) ([]Point, error) {
+	return s.query(ctx, func() ([]Point, error) { return s.atLambdas(lambdas, steps) })
+}
+
+func (s *Sweep) atLambdas(lambdas []float64, steps *mat.Dense) ([]Point, error) {
 	for i, v := range lambdas {
 		if !finite(v) {
 			return nil, fmt.Errorf("trs: lambdas[%d] is %v", i, v)

@@ -2,6 +2,7 @@ package trs
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"math"
 	"sync/atomic"
@@ -16,6 +17,16 @@ import (
 // If steps is not nil, row i receives the step for radii[i], at O(n²) each. It must then be empty, or have
 // a row for each radius and n columns.
 func (s *Sweep) AtRadii(radii []float64, steps *mat.Dense) ([]Point, error) {
+	return s.AtRadiiContext(context.Background(), radii, steps)
+}
+
+// AtRadiiContext is AtRadii that gives up soon after ctx ends, as Solver.SolveContext does. The Sweep then
+// keeps its decomposition, and the entries of steps are unspecified.
+func (s *Sweep) AtRadiiContext(ctx context.Context, radii []float64, steps *mat.Dense) ([]Point, error) {
+	return s.query(ctx, func() ([]Point, error) { return s.atRadii(radii, steps) })
+}
+
+func (s *Sweep) atRadii(radii []float64, steps *mat.Dense) ([]Point, error) {
 	for i, v := range radii {
 		if !(v > 0) || math.IsInf(v, 1) {
 			return nil, fmt.Errorf("trs: radii[%d] is %v; it must be positive and finite", i, v)

@@ -11,8 +11,8 @@ import (
 func TestErrWrapsTheErrorAndTheCause(t *testing.T) {
 	own := errors.New("shutting down")
 	for cause, want := range map[error]string{
-		context.Canceled:                          "context canceled",
-		own:                                       "context canceled: shutting down",
+		context.Canceled: "context canceled",
+		own:              "context canceled: shutting down",
 		fmt.Errorf("early: %w", context.Canceled): "early: context canceled",
 	} {
 		ctx, cancel := context.WithCancelCause(t.Context())
