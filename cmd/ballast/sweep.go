@@ -1,8 +1,10 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -107,14 +109,17 @@ func (a *app) sweep(hPath, gPath string, request sweepRequest) (outcome, error) 
 	var points []trs.Point
 	var least float64
 	head := a.timed(func() string {
-		if points, least, err = request.solve(h, g, trs.Options{Backend: a.backend}, steps); err != nil {
-			return "not-converged"
+		ctx, release := interruptible()
+		defer release()
+		points, least, err = request.solve(ctx, h, g, trs.Options{Backend: a.backend}, steps)
+		if err != nil {
+			return unsolvedStatus(err)
 		}
 		return "solved"
 	})
 	report := newSweepReport(head, request, points, least)
 	switch {
-	case errors.Is(err, trs.ErrNotConverged):
+	case unsolved(err):
 		return outcome{report: report, failure: err}, nil
 	case err != nil:
 		return outcome{}, err
@@ -127,16 +132,16 @@ func (a *app) sweep(hPath, gPath string, request sweepRequest) (outcome, error) 
 	return o, nil
 }
 
-// solve returns the points and the least eigenvalue of h.
-func (r sweepRequest) solve(h mat.Symmetric, g []float64, opts trs.Options, steps *mat.Dense) ([]trs.Point, float64, error) {
-	s, err := trs.NewSweep(h, g, r.form, opts)
+// solve returns the points and the least eigenvalue of h, which is NaN if h was not decomposed.
+func (r sweepRequest) solve(ctx context.Context, h mat.Symmetric, g []float64, opts trs.Options, steps *mat.Dense) ([]trs.Point, float64, error) {
+	s, err := trs.NewSweepContext(ctx, h, g, r.form, opts)
 	if err != nil {
-		return nil, 0, err
+		return nil, math.NaN(), err
 	}
-	at := s.AtLambdas
+	at := s.AtLambdasContext
 	if r.byRadius {
-		at = s.AtRadii
+		at = s.AtRadiiContext
 	}
-	points, err := at(r.values, steps)
+	points, err := at(ctx, r.values, steps)
 	return points, s.LeastEigenvalue(), err
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -73,8 +74,11 @@ func (a *app) solveTRS(hPath, gPath string, radius float64, methodName string) (
 	}
 	var result trs.Result
 	head := a.timed(func() string {
-		if result, err = trs.Solve(h, g, radius, trs.Options{Backend: a.backend, Method: method}); err != nil {
-			return "not-converged"
+		ctx, release := interruptible()
+		defer release()
+		result, err = trs.SolveContext(ctx, h, g, radius, trs.Options{Backend: a.backend, Method: method})
+		if err != nil {
+			return unsolvedStatus(err)
 		}
 		if result.Limited {
 			err = fmt.Errorf("%w: %v reached its iteration limit", trs.ErrNotConverged, method)
@@ -83,6 +87,19 @@ func (a *app) solveTRS(hPath, gPath string, radius float64, methodName string) (
 		return result.Case.String()
 	})
 	return trsOutcome(head, result, err)
+}
+
+// unsolved reports whether an error of package trs leaves good input without an answer.
+func unsolved(err error) bool {
+	return errors.Is(err, trs.ErrNotConverged) || errors.Is(err, context.Canceled)
+}
+
+// unsolvedStatus is the status that is reported with such an error.
+func unsolvedStatus(err error) string {
+	if errors.Is(err, context.Canceled) {
+		return "canceled"
+	}
+	return "not-converged"
 }
 
 // readQuadratic reads a symmetric matrix and a vector of the same order.
@@ -131,7 +148,7 @@ func trsOutcome(head summary, r trs.Result, err error) (outcome, error) {
 	switch {
 	case err == nil:
 		o.solution = mat.NewVecDense(len(r.Step), r.Step)
-	case !errors.Is(err, trs.ErrNotConverged):
+	case !unsolved(err):
 		return outcome{}, err
 	}
 	return o, nil

@@ -2,8 +2,12 @@ package main
 
 import (
 	"math"
+	"os"
+	"runtime"
+	"strings"
 	"testing"
 
+	"github.com/ballast/ballast/backend"
 	"github.com/ballast/ballast/trs"
 )
 
@@ -24,6 +28,57 @@ func TestTRSMethods(t *testing.T) {
 			math.Abs(got.Value-(y-x*x+y*y/2)) > 1e-14 || math.Abs(got.Norm-math.Hypot(x, y)) > 1e-14 ||
 			got.Status == "hard-case" && math.Abs(got.Value+25.0/6) > 1e-14 {
 			t.Errorf("%v: %+v", m, got)
+		}
+	}
+}
+
+// interrupting is a backend that presses Ctrl-C in its reduction, which then lasts as long as the test.
+type (
+	interrupting struct {
+		backend.Backend
+		t *testing.T
+	}
+	interruptingLAPACK struct {
+		backend.LAPACK
+		t *testing.T
+	}
+)
+
+func (b interrupting) LAPACK() backend.LAPACK { return interruptingLAPACK{b.Backend.LAPACK(), b.t} }
+
+func (l interruptingLAPACK) Tridiagonalize(int, []float64, int, []float64, []float64, []float64) {
+	self, err := os.FindProcess(os.Getpid())
+	if err == nil {
+		err = self.Signal(os.Interrupt)
+	}
+	if err != nil {
+		panic(err)
+	}
+	<-l.t.Context().Done()
+}
+
+func TestCtrlCCancelsSubproblemsAndSweeps(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("a process cannot interrupt itself")
+	}
+	inScratch(t, map[string]string{
+		"big.mtx": "%%MatrixMarket matrix coordinate real symmetric\n1400 1400 1\n2 1 1\n",
+		"big.csv": strings.Repeat("1\n", 1400),
+	})
+	var stdout strings.Builder
+	a := &app{stdout: &stdout, backend: interrupting{backend.Default(), t}, flags: commonFlags{json: true}}
+	a.files.Limit = 1 << 30
+	for name, solve := range map[string]func() (outcome, error){
+		"trs":   func() (outcome, error) { return a.solveTRS("big.mtx", "big.csv", 1, "eigen") },
+		"sweep": func() (outcome, error) { return a.sweep("big.mtx", "big.csv", sweepRequest{values: []float64{2}}) },
+	} {
+		o, err := solve()
+		if err != nil || o.failure == nil || o.solution != nil {
+			t.Fatalf("%s: %+v, %v", name, o, err)
+		}
+		stdout.Reset()
+		if err := a.print(o.report); err != nil || !strings.Contains(stdout.String(), `"status":"canceled"`) {
+			t.Errorf("%s: %.200s, %v", name, &stdout, err)
 		}
 	}
 }
