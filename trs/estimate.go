@@ -12,8 +12,8 @@ import (
 //
 // It reports false, and Solve should follow, unless the method is Exact, the last Solve factored a definite
 // H, the step lies inside the region, and finding it takes less time than a factorisation would. That
-// needs at least 600 variables. The error is estimated with the old factor, so it holds only while H stays
-// near the H of that factor.
+// needs at least 600 variables, and a metric that is not dense. The error is estimated with the old factor,
+// so it holds only while H stays near the H of that factor.
 func (s *Solver) Estimate(radius, tolerance float64) (Result, bool) {
 	return s.EstimateContext(context.Background(), radius, tolerance)
 }
@@ -25,6 +25,10 @@ func (s *Solver) EstimateContext(ctx context.Context, radius, tolerance float64)
 	p := &s.problem
 	budget := estimateBudget(len(p.gradient))
 	if !ok || budget == 0 || len(e.work) != len(p.gradient) || !e.factor.valid || e.factor.shift != 0 || !e.previous.interior || !(tolerance > 0) {
+		return Result{}, false
+	}
+	// Changing variables for a new H would overwrite the factor, and costs more than making a new one.
+	if p.metric.kind == denseMetric && !p.matrixDone {
 		return Result{}, false
 	}
 	p.watch(ctx)

@@ -2,6 +2,7 @@ package trs
 
 import (
 	"math"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -56,5 +57,20 @@ func TestEstimateReusesTheFactorOfAnEarlierH(t *testing.T) {
 	}
 	if r, err = s.Solve(1); err != nil || r.Case == Interior || r.Residual > 1e-10 {
 		t.Errorf("the solve that follows gives %v with residual %g (%v)", r.Case, r.Residual, err)
+	}
+}
+
+// The change of variables for a new H would overwrite the old factor, which measures the estimate's error.
+func TestNoEstimateWithADenseMetric(t *testing.T) {
+	const n = 600
+	h := denseMetricOf(n)
+	s := newSolver(t, Options{Metric: h})
+	solveNew(t, s, h, unitVector(seeded(1), n), 1e6)
+	factor := slices.Clone(s.problem.a.storage)
+	if err := s.SetHessian(h); err != nil {
+		t.Fatal(err)
+	}
+	if _, ok := s.Estimate(1e6, 0.5); ok || !slices.Equal(factor, s.problem.a.storage) {
+		t.Errorf("the factor was overwritten, or there is an estimate (%v)", ok)
 	}
 }
