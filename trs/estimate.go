@@ -3,6 +3,8 @@ package trs
 import (
 	"context"
 	"math"
+
+	"github.com/ballast/ballast/internal/krylov"
 )
 
 // Estimate is a cheap stand-in for Solve after a small change in H, as between the last iterations of
@@ -59,34 +61,30 @@ func estimateBudget(n int) int {
 func (e *exact) conjugateGradients(tolerance float64, budget int) bool {
 	p := e.p
 	e.spare = resize(e.spare, 2*p.n)
-	r, d, z := e.spare[:p.n], e.spare[p.n:], e.work
-	clear(p.step)
-	copy(r, p.g)
-	e.factor.apply(d, r)
-	first := p.dot(r, d)
-	for k, size := 1, first; k <= budget; k++ {
-		p.a.apply(z, d)
-		curvature := p.dot(d, z)
+	cg := krylov.CG{BLAS: p.blas, X: p.step, Residual: e.spare[:p.n], Direction: e.spare[p.n:]}
+	p.scaleTo(cg.Residual, -1, p.g)
+	e.factor.apply(e.work, cg.Residual)
+	cg.Start(e.work)
+	first := cg.Squares
+	for k := 1; k <= budget; k++ {
+		p.a.apply(e.work, cg.Direction)
+		curvature := p.dot(cg.Direction, e.work)
 		if !(curvature > 0) {
 			return false
 		}
-		p.axpy(-size/curvature, d, p.step)
-		p.axpy(-size/curvature, z, r)
-		e.factor.apply(z, r)
+		cg.Step(cg.Squares/curvature, e.work)
+		e.factor.apply(e.work, cg.Residual)
 		if p.stop.Stopped() {
 			return false
 		}
-		next := p.dot(r, z)
-		left := math.Sqrt(next / first)
+		cg.Turn(e.work)
+		left := math.Sqrt(cg.Squares / first)
 		if left <= tolerance {
 			return true
 		}
 		if k >= 3 && !(math.Pow(left, float64(budget)/float64(k)) <= tolerance) {
 			return false
 		}
-		p.scale(next/size, d)
-		p.axpy(1, z, d)
-		size = next
 	}
 	return false
 }

@@ -1,6 +1,10 @@
 package trs
 
-import "math"
+import (
+	"math"
+
+	"github.com/ballast/ballast/internal/secular"
+)
 
 // projected is the subproblem on a Krylov space: its matrix is the tridiagonal T of a recurrence, and its
 // gradient is gNorm·e₀. It works by factoring T + λI = LDLᵀ, so time and memory are linear in the order,
@@ -75,7 +79,7 @@ func (t *projected) minimize(radius, below float64) (kind Case, lambda float64) 
 	case lo == 0 && norm <= radius:
 		return Interior, 0
 	case finite(norm):
-		return Boundary, t.climb(lo, norm, radius)
+		return Boundary, t.solveFromBelow(lo, norm, radius)
 	}
 	for range bisections {
 		mid := lo + (hi-lo)/2
@@ -88,7 +92,7 @@ func (t *projected) minimize(radius, below float64) (kind Case, lambda float64) 
 		case norm < radius:
 			hi = mid
 		default:
-			return Boundary, t.climb(mid, norm, radius)
+			return Boundary, t.solveFromBelow(mid, norm, radius)
 		}
 	}
 	// No shift separates λ from the pole.
@@ -98,24 +102,30 @@ func (t *projected) minimize(radius, below float64) (kind Case, lambda float64) 
 	return HardCase, hi
 }
 
-// climb runs Newton's method on 1/‖y‖ = 1/radius from below the root, where it rises monotonically.
-func (t *projected) climb(lambda, norm, radius float64) float64 {
+// solveFromBelow solves the secular equation from a lambda below its root, whose step, of the given norm,
+// is in y.
+func (t *projected) solveFromBelow(lambda, norm, radius float64) float64 {
+	const tolerance = 4 * epsilon
 	p := t.p
-	for range secularIterations {
-		if math.Abs(norm-radius) <= 4*epsilon*radius {
-			break
+	describe := func(lambda float64) secular.Point {
+		at := secular.Point{Lambda: lambda, Ratio: norm / radius}
+		if math.Abs(at.Ratio-1) > tolerance {
+			p.scaleTo(t.w, 1/norm, t.y)
+			t.divide(t.w)
+			size := p.normalize(t.w)
+			at.Rate = size * (p.dot(t.w, t.y) / norm)
 		}
-		p.scaleTo(t.w, 1/norm, t.y)
-		t.divide(t.w)
-		size := p.normalize(t.w)
-		next := lambda + (norm/radius-1)/size/(p.dot(t.w, t.y)/norm)
-		if !(next > lambda) { // λ has run out of digits; w is the tangent of the path y(λ)
-			t.slide(norm, radius)
-			break
-		}
-		lambda, norm = next, t.stepAt(next)
+		return at
 	}
-	return lambda
+	search := secular.Search{Upper: math.Inf(1), MaxRatio: 1 + tolerance}
+	at, _ := search.Solve(describe(lambda), func(lambda float64) secular.Point {
+		norm = t.stepAt(lambda)
+		return describe(lambda)
+	})
+	if math.Abs(at.Ratio-1) > tolerance { // λ has run out of digits; w is the tangent of the path y(λ)
+		t.slide(norm, radius)
+	}
+	return at.Lambda
 }
 
 // slide moves y, of the given norm, to the nearer point of the boundary along the unit vector ±w.

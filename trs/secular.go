@@ -1,6 +1,10 @@
 package trs
 
-import "math"
+import (
+	"math"
+
+	"github.com/ballast/ballast/internal/secular"
+)
 
 // secularRoot describes the solution of a diagonal subproblem.
 type secularRoot struct {
@@ -8,10 +12,6 @@ type secularRoot struct {
 	lambda float64
 	gap    float64 // min(d) + lambda, free of cancellation
 }
-
-// secularIterations bounds Newton's method. Next to a pole with a tiny weight it gains only a constant
-// factor a step, but that weight is lost to rounding within about 50 of them.
-const secularIterations = 200
 
 // solveSecular solves the subproblem for H = diag(d): it finds the least λ ≥ floor with d + λ ≥ 0 for
 // which y = −g/(d + λ) has ‖y‖ ≤ radius. In the hard case it fills y up to the radius along the least d.
@@ -26,26 +26,23 @@ func solveSecular(y, d, g []float64, radius, floor float64) (secularRoot, bool) 
 	for i, di := range d { // no single component may exceed the radius
 		t = max(t, math.Abs(g[i])/radius-(di-least))
 	}
-	for range secularIterations {
-		norm, newton := secularStep(y, d, g, least, t, radius)
-		if t == start && norm <= 1 {
-			if least+floor >= 0 {
-				return secularRoot{Interior, floor, t}, true
-			}
-			y[lowest] = radius * math.Sqrt((1-norm)*(1+norm))
-			return secularRoot{HardCase, -least, 0}, true
-		}
-		// 1/‖y‖ is concave in t, so Newton's iterates rise to the root and never pass it.
-		if norm <= 1+2*epsilon || t+newton == t {
-			return secularRoot{Boundary, max(floor, t-least), t}, true
-		}
-		t += newton
+	evaluate := func(t float64) secular.Point { return diagonalStep(y, d, g, least, t, radius) }
+	at, ok := secular.Search{Upper: math.Inf(1), MaxRatio: 1 + 2*epsilon}.Solve(evaluate(t), evaluate)
+	t = at.Lambda
+	switch {
+	case !ok:
+		return secularRoot{}, false
+	case t != start || at.Ratio > 1:
+		return secularRoot{Boundary, max(floor, t-least), t}, true
+	case least+floor >= 0:
+		return secularRoot{Interior, floor, t}, true
 	}
-	return secularRoot{}, false
+	y[lowest] = radius * math.Sqrt((1-at.Ratio)*(1+at.Ratio))
+	return secularRoot{HardCase, -least, 0}, true
 }
 
-// secularStep sets y for the gap t. It returns ‖y‖/radius, and Newton's step for 1/‖y‖ = 1/radius.
-func secularStep(y, d, g []float64, least, t, radius float64) (norm, newton float64) {
+// diagonalStep sets y for the gap t, which is the multiplier for diag(d − least).
+func diagonalStep(y, d, g []float64, least, t, radius float64) secular.Point {
 	var squares, slope float64
 	perRadius := 1 / radius
 	for i, di := range d {
@@ -59,8 +56,7 @@ func secularStep(y, d, g []float64, least, t, radius float64) (norm, newton floa
 		squares += w * w
 		slope += w * w / shifted
 	}
-	norm = math.Sqrt(squares)
-	return norm, (norm - 1) * squares / slope
+	return secular.Point{Lambda: t, Ratio: math.Sqrt(squares), Rate: slope / squares}
 }
 
 // crossings returns the two t, back ≤ 0 ≤ forth, at which s + tz meets the boundary, for a unit z with
