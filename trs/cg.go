@@ -7,7 +7,7 @@ import "math"
 type truncatedCG struct {
 	contest
 	spaceFor  version
-	space     recurrence
+	space     lanczos
 	direction []float64
 }
 
@@ -15,12 +15,13 @@ func (m *truncatedCG) solve(p *problem, radius float64) (outcome, error) {
 	m.begin(p, radius)
 	m.direction = resize(m.direction, p.width())
 	if m.spaceFor.update(p) {
-		copy(m.space.reset(p, p.free.steepestImage), p.free.steepest)
+		m.space.startAtGradient(p)
 	}
 	if p.gNorm == 0 || m.cauchy.kind == Boundary {
 		return m.finish(), nil
 	}
 	kind, legs, limited := m.follow()
+	p.a.normBelow = max(p.a.normBelow, m.space.normBelow())
 	if legs > 1 { // the first leg ends at the Cauchy point
 		m.offer(kind)
 	}
@@ -37,7 +38,7 @@ func (m *truncatedCG) follow() (kind Case, legs int, limited bool) {
 	// The model's gradient at s is residual·Mqₖ, and the curvature along d is pivot.
 	residual, ratio, coupling := p.gNorm, 0.0, 0.0
 	for k := range p.free.limit {
-		t.grow(k + 1)
+		t.extend(k + 1)
 		p.scale(-ratio, d)
 		p.axpy(1, t.vector(k), d)
 		pivot, length := t.alpha[k]-ratio*coupling, p.length(d)

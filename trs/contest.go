@@ -75,7 +75,7 @@ func (c *contest) offer(kind Case) (kept bool) {
 	if at.kind != Interior {
 		at.norm = c.radius
 	}
-	p.multiply(c.trialImage, c.trial)
+	p.apply(c.trialImage, c.trial)
 	at.slope, at.curvature = p.dot(p.g, p.primal(c.trial)), p.dot(c.trialImage, p.primal(c.trial))
 	if !(at.merit(c.radius) < 0) {
 		return false

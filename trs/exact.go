@@ -36,7 +36,7 @@ type exact struct {
 
 	// Krylov spaces, and whether they belong to the present g.
 	gradientID     uint64
-	direct, solved lanczos // of A from g; of (A + σI)⁻¹ from the step at σ, or lent to a search for the pole
+	direct, solved ritzSpace // of A from g; of (A + σI)⁻¹ from the step at σ, or lent to a search for the pole
 	hasDirect      bool
 	hasSolved      bool
 

@@ -33,7 +33,7 @@ func scaleByPowerOfTwo(x []float64, exp int) {
 		}
 		return
 	}
-	factor := math.Ldexp(1, exp)
+	factor := math.Float64frombits(uint64(exp+1023) << 52) // 2^exp, sooner than by Ldexp
 	for i := range x {
 		x[i] *= factor
 	}
@@ -46,13 +46,14 @@ func normalizeExponent(x []float64) (exp int) {
 	return exp
 }
 
-// maxAbs is NaN if an entry is.
+// maxAbs is NaN if an entry is. Without their signs, floats are ordered as their bits are, with NaN last,
+// and integers are quicker to compare.
 func maxAbs(x []float64) float64 {
-	largest := 0.0
+	var largest uint64
 	for _, v := range x {
-		largest = max(largest, math.Abs(v))
+		largest = max(largest, math.Float64bits(v)&^(1<<63))
 	}
-	return largest
+	return math.Float64frombits(largest)
 }
 
 // leastIndex returns the index of the first least entry.

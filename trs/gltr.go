@@ -8,7 +8,7 @@ import "math"
 type gltr struct {
 	contest
 	spaceFor      version
-	space, probe  recurrence
+	space, probe  lanczos
 	small, probed projected // on space and on probe
 	low           []float64 // the probe's least Ritz vector
 	lowOrder      int       // the order that it belongs to
@@ -19,8 +19,8 @@ func (m *gltr) solve(p *problem, radius float64) (outcome, error) {
 	m.begin(p, radius)
 	m.low, m.limited = resize(m.low, p.width()), false
 	if m.spaceFor.update(p) {
-		copy(m.space.reset(p, p.free.steepestImage), p.free.steepest)
-		p.randomPair(m.probe.reset(p, nil))
+		m.space.startAtGradient(p)
+		p.randomPair(m.probe.resetUnlimited(p))
 		m.lowOrder = 0
 	}
 	kind, lambda, gain := Interior, 0.0, 0.0
@@ -38,6 +38,7 @@ func (m *gltr) solve(p *problem, radius float64) (outcome, error) {
 	if hard {
 		m.offerHardCase(least)
 	}
+	p.a.normBelow = max(p.a.normBelow, m.space.normBelow(), m.probe.normBelow())
 	out := m.finish()
 	out.limited = m.limited
 	return out, nil
@@ -74,7 +75,7 @@ func (m *gltr) nextOrder(k int) int {
 func (m *gltr) solveOnSpace() (kind Case, lambda float64) {
 	p, t := m.p, &m.small
 	for k := 1; ; k = m.nextOrder(k) {
-		k = m.space.grow(k)
+		k = m.space.extend(k)
 		t.load(&m.space, k)
 		kind, lambda = t.minimize(m.radius, lambda*(1-undershoot)) // λ rises with k
 		if m.space.exhausted(k) || t.leak(t.y) <= p.free.tolerance*p.gNorm+epsilon*t.bound*p.norm(t.y) {
@@ -94,7 +95,7 @@ func (m *gltr) seekCurvature(lambda, slack float64) (least float64, found bool) 
 	// A random unit vector has less than risk/√n along a given direction with a probability of about risk.
 	risk := min(max(p.free.tolerance, 1e-8), 1e-3)
 	for k := 1; ; k = m.nextOrder(k) {
-		k = m.probe.grow(k)
+		k = m.probe.extend(k)
 		t.load(&m.probe, k)
 		noise := 16*epsilon*t.bound + 0x1p-1000
 		shift := lambda + slack + noise

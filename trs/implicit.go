@@ -75,7 +75,7 @@ func (p *problem) standardizeImplicit() error {
 	size := 0.0
 	if f.explores { // Hg may be far smaller than H
 		p.randomPair(f.steepest)
-		p.multiply(f.steepestImage, f.steepest)
+		p.apply(f.steepestImage, f.steepest)
 		size = p.norm(f.steepestImage)
 	}
 	p.findSteepest()
@@ -113,7 +113,7 @@ func (p *problem) findSteepest() {
 	copy(p.dual(f.steepest), p.g)
 	p.precondition(f.steepest)
 	p.gNorm = p.normalizePair(f.steepest)
-	p.multiply(f.steepestImage, f.steepest)
+	p.apply(f.steepestImage, f.steepest)
 }
 
 // randomPair sets x to a unit pair with no structure, the same one on every call.
@@ -123,8 +123,8 @@ func (p *problem) randomPair(x []float64) {
 	p.normalizePair(x)
 }
 
-// multiply sets dst to A times the primal half of x.
-func (p *problem) multiply(dst, x []float64) {
+// apply sets dst to A times the primal half of x.
+func (p *problem) apply(dst, x []float64) {
 	f, v := &p.free, p.primal(x)
 	if !p.matrixFree {
 		p.a.apply(dst, v)
@@ -224,8 +224,6 @@ func (p *problem) length(x []float64) float64 {
 // normalizePair is normalize in the norm of M.
 func (p *problem) normalizePair(x []float64) float64 {
 	length := p.length(x)
-	if length > 0x1p-1000 && finite(length) {
-		p.scale(1/length, x)
-	}
+	p.divideByLength(x, length)
 	return length
 }

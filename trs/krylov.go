@@ -11,7 +11,7 @@ type estimate struct {
 	err      float64 // the step's relative residual
 	usable   bool    // lambda is proven, and rounding leaves the step accurate
 	singular bool    // lambda and the least eigenvalue of A are both zero within rounding
-	space    *lanczos
+	space    *ritzSpace
 }
 
 // acceptEstimate takes a converged, usable estimate as the answer.
@@ -117,14 +117,14 @@ func (e *exact) directIsDone(est estimate) bool {
 	if est.usable {
 		return est.err <= krylovTolerance || e.direct.tooSlow(est.err)
 	}
-	return est.err <= guideTolerance || e.direct.size() >= scoutSteps(e.p.n)
+	return est.err <= guideTolerance || e.direct.order() >= scoutSteps(e.p.n)
 }
 
 // tooSlow reports whether the error, at its rate so far, will be well short of krylovTolerance when the
 // basis is full. The rate tends to improve, so the test is lenient.
-func (l *lanczos) tooSlow(err float64) bool {
-	k := l.size()
-	return k >= 12 && l.limit < l.p.n && err > math.Pow(krylovTolerance, 0.5*float64(k)/float64(l.limit))
+func (l *ritzSpace) tooSlow(err float64) bool {
+	k := l.order()
+	return k >= 12 && l.limit() < l.p.n && err > math.Pow(krylovTolerance, 0.5*float64(k)/float64(l.limit()))
 }
 
 // solveWithFactor projects the subproblem on the Krylov space of B = (A + σI)⁻¹ and the step b = −Bg,
@@ -140,7 +140,7 @@ func (e *exact) solveWithFactor() estimate {
 		}
 	}
 	margin := e.p.a.rounding(l.vector(0), e.proven)
-	l.firstImage(e.work) // Bb leans towards the eigenvector of the nearest pole
+	l.firstImageDirection(e.work) // Bb leans towards the eigenvector of the nearest pole
 	blur := e.p.a.rounding(e.work, shift)
 	resolvesZero := blur <= 2*e.p.a.rounding(e.work, 0) // the shift is not what blurs the pole
 	poleIsZero := e.pole <= 4*max(blur, e.finest)       // also one that the space of g does not show

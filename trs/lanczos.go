@@ -6,134 +6,166 @@ import (
 	"gonum.org/v1/gonum/blas"
 )
 
-// operator is a symmetric linear map.
+// operator is a symmetric linear map. It is applied to the primal half of a pair.
 type operator interface {
 	apply(dst, x []float64)
 }
 
-// lanczos holds k orthonormal vectors V that span a Krylov space of an operator B, and the tridiagonal
-// T = VᵀBV, so that BV = VT + β·v·eₖᵀ for a further unit vector v.
+// lanczos is the Lanczos process on an operator B, in the inner product of the preconditioner M if there is
+// one. Its vectors are orthonormal pairs q (see implicit), and T is the tridiagonal matrix of α and β:
+//
+//	B·qₖ = M(βₖ₋₁qₖ₋₁ + αₖqₖ + βₖqₖ₊₁).
+//
+// Either the whole basis is stored, and reorthogonalised, so that the process ends within n steps. Or only
+// the first vectors are, and later ones are made again when they are asked for again, in O(n) memory.
 type lanczos struct {
-	p         *problem
-	op        operator
-	limit     int // on k
-	startNorm float64
-	closed    bool      // the space is invariant
-	basis     []float64 // by rows: V, then v
-	alpha     []float64 // T's diagonal; its length is k
-	beta      []float64 // T's off-diagonal, then β
-	ritz      spectrum  // of T
-	y         []float64 // a vector of the space, in the basis of Ritz vectors
-	d, g      []float64 // the projected subproblem
+	p           *problem
+	op          operator
+	alpha, beta []float64 // their length is the order of T
+	closed      bool      // the space is invariant, or the solve has halted
+	firstImage  []float64 // B·q₀, if it is known
+
+	layout  basisLayout
+	width   int       // of a pair
+	basis   []float64 // by rows
+	head    int       // the last vector made
+	overlap []float64 // scratch
 }
 
-// basisLimit keeps two bases within n²/8 floats from n = 512, and lets a small problem use its whole space.
-func basisLimit(n int) int { return min(n, max(32, min(n/16, 48))) }
-
-// start begins a space at x, which must be finite and not zero.
-func (l *lanczos) start(p *problem, op operator, x []float64) {
-	l.p, l.op, l.limit, l.closed = p, op, basisLimit(p.n), false
-	l.reserve(p.n)
-	l.basis, l.alpha, l.beta = l.basis[:(l.limit+1)*p.n], l.alpha[:0], l.beta[:0]
-	copy(l.vector(0), x)
-	l.startNorm = p.normalize(l.vector(0))
+// basisLayout says what a Lanczos process stores.
+type basisLayout struct {
+	kept  int // vectors that are stored for good
+	ring  int // further places, which the later vectors take in turn; 0 if the basis is whole
+	steps int // the order of T to make room for
 }
 
-func (l *lanczos) size() int  { return len(l.alpha) }
-func (l *lanczos) full() bool { return l.closed || l.size() == l.limit }
+// wholeBasis stores every vector of a process of at most so many steps.
+func wholeBasis(steps int) basisLayout { return basisLayout{kept: steps + 1, steps: steps} }
 
-func (l *lanczos) vector(i int) []float64 { return l.basis[i*l.p.n:][:l.p.n] }
+// maxWholeOrder is the largest n at which a process of any length stores its whole basis: 32 MB.
+const maxWholeOrder = 2048
 
-// grow adds vectors and decomposes T, and reports whether that worked. For small n a decomposition costs
-// more than a vector, so it adds several.
-func (l *lanczos) grow() bool {
-	count := 1
-	if l.p.n < 512 {
-		count = min(max(l.size(), 2), 4)
+// unlimitedBasis suits a process of any length on n variables.
+func unlimitedBasis(n int) basisLayout {
+	if n <= maxWholeOrder {
+		return wholeBasis(n)
 	}
-	return l.growTo(l.size() + count)
+	return basisLayout{kept: min(max(maxWholeOrder*maxWholeOrder/n, 8), 256), ring: 3, steps: defaultIterations}
 }
 
-func (l *lanczos) growTo(k int) bool {
-	for l.size() < k && !l.full() {
-		if l.p.stop.Stopped() {
-			return false
-		}
-		l.extend()
+// reset forgets the space, and returns the storage in which the caller puts the unit pair q₀. There must be
+// room for the layout: see reserve.
+func (l *lanczos) reset(p *problem, op operator, layout basisLayout) []float64 {
+	l.p, l.op, l.layout, l.width = p, op, layout, p.width()
+	l.firstImage, l.head, l.closed = nil, 0, false
+	l.basis, l.alpha, l.beta = l.basis[:(layout.kept+layout.ring)*l.width], l.alpha[:0], l.beta[:0]
+	return l.slot(0)
+}
+
+// resetUnlimited is reset for a process of any length on A.
+func (l *lanczos) resetUnlimited(p *problem) []float64 {
+	layout := unlimitedBasis(p.n)
+	l.reserve(layout, p.width())
+	return l.reset(p, p, layout)
+}
+
+// startAtGradient begins the Krylov space of A and g, whose first product is known already.
+func (l *lanczos) startAtGradient(p *problem) {
+	copy(l.resetUnlimited(p), p.free.steepest)
+	l.firstImage = p.free.steepestImage
+}
+
+// order is that of T.
+func (l *lanczos) order() int { return len(l.alpha) }
+
+// normBelow returns a lower bound on ‖B‖₂.
+func (l *lanczos) normBelow() (bound float64) {
+	for k, alpha := range l.alpha {
+		bound = max(bound, math.Hypot(alpha, l.beta[k]))
 	}
-	k = l.size()
-	l.y, l.d, l.g = l.y[:k], l.d[:k], l.g[:k]
-	return finite(l.beta[k-1]) && l.ritz.decompose(l.alpha, l.beta)
+	return bound
 }
 
-func (l *lanczos) extend() {
-	p, k := l.p, l.size()
-	v, w := l.vector(k), l.vector(k+1)
-	l.op.apply(w, v)
-	previous := 0.0
+func (l *lanczos) slot(k int) []float64 {
+	if k >= l.layout.kept {
+		k = l.layout.kept + k%l.layout.ring
+	}
+	return l.basis[k*l.width:][:l.width]
+}
+
+// extend takes T to order k, and returns k, or less if the space closes first.
+func (l *lanczos) extend(k int) int {
+	for len(l.alpha) < k && !l.closed {
+		l.advance()
+	}
+	return min(k, len(l.alpha))
+}
+
+// exhausted reports whether the first k vectors span an invariant space.
+func (l *lanczos) exhausted(k int) bool { return l.closed && k == len(l.alpha) }
+
+// vector returns qₖ, which stays valid until the next call. It is cheapest in rising order of k.
+func (l *lanczos) vector(k int) []float64 {
+	if k >= l.layout.kept && k < l.head-2 {
+		l.head = l.layout.kept - 1
+	}
+	for l.head < k {
+		l.advance()
+	}
+	return l.slot(k)
+}
+
+// combine sets the pair x to Σ yₖqₖ.
+func (l *lanczos) combine(x, y []float64) {
+	stored := min(len(y), l.layout.kept)
+	l.p.blas.Dgemv(blas.Trans, stored, len(x), 1, l.basis, len(x), y, 1, 0, x, 1)
+	for k := stored; k < len(y) && !l.p.halted(); k++ {
+		l.p.axpy(y[k], l.vector(k), x)
+	}
+}
+
+// advance makes the vector after the head.
+func (l *lanczos) advance() {
+	p, k := l.p, l.head
+	q, next := l.slot(k), l.slot(k+1)
+	w, previous := p.dual(next), 0.0
+	if k == 0 && l.firstImage != nil {
+		copy(w, l.firstImage)
+	} else {
+		l.op.apply(w, q)
+	}
 	if k > 0 {
 		previous = l.beta[k-1]
-		p.axpy(-previous, l.vector(k-1), w)
+		p.axpy(-previous, p.dual(l.slot(k-1)), w)
 	}
-	alpha, beta := p.dot(v, w), 0.0
-	if k+1 < p.n {
-		p.axpy(-alpha, v, w)
-		beta = l.orthogonalize(w, k+1)
+	alpha, beta := p.inner(q, next), 0.0
+	if k+1 < p.n || l.layout.ring > 0 { // n orthogonal vectors leave no room for another
+		p.axpy(-alpha, p.dual(q), w)
+		beta = l.orthonormalize(next, k+1)
 	}
-	l.closed = !(beta > epsilon*(math.Abs(alpha)+previous)+0x1p-900)
-	l.alpha, l.beta = append(l.alpha, alpha), append(l.beta, beta)
+	l.head++
+	if k == len(l.alpha) {
+		l.alpha, l.beta = append(l.alpha, alpha), append(l.beta, beta)
+		l.closed = !(beta > epsilon*(math.Abs(alpha)+previous)+0x1p-900) || !finite(beta) || p.halted()
+	}
 }
 
-// orthogonalize makes w a unit vector orthogonal to the first k, and returns the length it had between
-// the two. A second pass is needed only where the first removed most of w.
-func (l *lanczos) orthogonalize(w []float64, k int) (norm float64) {
-	p, c := l.p, l.y[:k]
-	for range 2 {
-		p.blas.Dgemv(blas.NoTrans, k, p.n, 1, l.basis, p.n, w, 1, 0, c, 1)
-		p.blas.Dgemv(blas.Trans, k, p.n, -1, l.basis, p.n, c, 1, 1, w, 1)
-		if norm = p.norm(w); norm > maxAbs(c) {
-			break
+// orthonormalize completes qₖ from its dual half, and returns the length that it had.
+func (l *lanczos) orthonormalize(q []float64, k int) float64 {
+	p := l.p
+	if l.layout.ring > 0 {
+		p.precondition(q)
+		return p.normalizePair(q)
+	}
+	c, w, width := l.overlap[:k], p.dual(q), l.width
+	for range 3 { // a further pass is needed only where one removed most of q
+		p.blas.Dgemv(blas.NoTrans, k, p.n, 1, l.basis, width, w, 1, 0, c, 1)
+		p.blas.Dgemv(blas.Trans, k, p.n, -1, l.basis[width-p.n:], width, c, 1, 1, w, 1)
+		p.precondition(q)
+		if length := p.length(q); length > p.norm(c) {
+			p.divideByLength(q, length)
+			return length
 		}
 	}
-	if norm > 0x1p-1000 {
-		p.scale(1/norm, w)
-	}
-	return norm
-}
-
-// firstImage writes the direction of B times the starting vector to x, for a definite B.
-func (l *lanczos) firstImage(x []float64) {
-	copy(x, l.vector(0))
-	if l.size() > 1 {
-		l.p.axpy(l.beta[0]/l.alpha[0], l.vector(1), x)
-		l.p.normalize(x)
-	}
-}
-
-// leak returns the length of the part of B·x outside the space, for the x that l.y stands for.
-func (l *lanczos) leak() float64 {
-	sum := 0.0
-	for i, y := range l.y {
-		sum += l.ritz.last[i] * y
-	}
-	return math.Abs(sum) * l.beta[l.size()-1]
-}
-
-// selectRitz points l.y at the Ritz vector with the least value (sign −1) or the greatest (sign 1).
-func (l *lanczos) selectRitz(sign float64) (value float64) {
-	best := 0
-	for i, v := range l.ritz.values {
-		if sign*v > sign*l.ritz.values[best] {
-			best = i
-		}
-	}
-	clear(l.y)
-	l.y[best] = 1
-	return l.ritz.values[best]
-}
-
-// expand writes the vector that l.y stands for to x, and destroys l.y.
-func (l *lanczos) expand(x []float64) {
-	l.ritz.multiply(l.y)
-	l.p.blas.Dgemv(blas.Trans, l.size(), l.p.n, 1, l.basis, l.p.n, l.y, 1, 0, x, 1)
+	return 0
 }

@@ -21,7 +21,7 @@ type newton struct {
 	step      []float64 // the Newton point, if stepNorm > 0
 	stepNorm  float64
 
-	scout lanczos
+	scout ritzSpace
 }
 
 func (m *newton) begin(p *problem, radius float64) {

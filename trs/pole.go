@@ -30,7 +30,7 @@ func (e *exact) ritzNoise() float64 { return 8 * epsilon * e.p.a.normBelow }
 
 // notePole raises the bound on the pole to the least Ritz value in a Krylov space of A, and reports
 // whether that was a gain. Some eigenvalue lies within doubt of that value.
-func (e *exact) notePole(l *lanczos) (doubt float64, raised bool) {
+func (e *exact) notePole(l *ritzSpace) (doubt float64, raised bool) {
 	e.p.a.normBelow = max(e.p.a.normBelow, maxAbs(l.ritz.values))
 	bound := -l.selectRitz(-1) - e.ritzNoise()
 	doubt = l.leak()
@@ -101,7 +101,7 @@ func (e *exact) locatePole(candidate float64) (pole, doubt float64) {
 		}
 		pole, doubt = shift-distance, distance*relative+2*noise
 		e.raisePole(pole - noise)
-		distant := l.size() >= 8 && r < 0.01 && pole+distance*r < candidate
+		distant := l.order() >= 8 && r < 0.01 && pole+distance*r < candidate
 		if distant || doubt <= e.margin/2+2*noise {
 			break
 		}

@@ -186,10 +186,15 @@ func (p *problem) axpy(a float64, x, y []float64) { p.blas.Daxpy(len(x), a, x, 1
 // normalize scales x to unit length, unless it is zero or not finite, and returns the length it had.
 func (p *problem) normalize(x []float64) float64 {
 	norm := p.norm(x)
-	if norm > 0x1p-1000 && finite(norm) {
-		p.scale(1/norm, x)
-	}
+	p.divideByLength(x, norm)
 	return norm
+}
+
+// divideByLength leaves x as it is if the length is too near zero, or not finite.
+func (p *problem) divideByLength(x []float64, length float64) {
+	if length > 0x1p-1000 && finite(length) {
+		p.scale(1/length, x)
+	}
 }
 
 // randomDirection sets x to a unit vector with no structure, the same one on every call.

@@ -6,7 +6,7 @@ import (
 	"github.com/ballast/ballast/internal/secular"
 )
 
-// projected is the subproblem on a Krylov space: its matrix is the tridiagonal T of a recurrence, and its
+// projected is the subproblem on a Krylov space: its matrix is the tridiagonal T of a Lanczos process, and its
 // gradient is gNorm·e₀. It works by factoring T + λI = LDLᵀ, so time and memory are linear in the order,
 // which may run to thousands.
 type projected struct {
@@ -21,9 +21,9 @@ type projected struct {
 const bisections = 110
 
 // load takes the leading block of order k.
-func (t *projected) load(r *recurrence, k int) {
-	t.p, t.alpha, t.beta = r.p, r.alpha[:k], r.beta[:k]
-	t.reserve(cap(r.alpha))
+func (t *projected) load(l *lanczos, k int) {
+	t.p, t.alpha, t.beta = l.p, l.alpha[:k], l.beta[:k]
+	t.reserve(cap(l.alpha))
 	t.pivots, t.y, t.w = t.pivots[:k], t.y[:k], t.w[:k]
 	t.bound = maxAbs(t.alpha) + 2*maxAbs(t.beta[:k-1])
 }

@@ -49,10 +49,14 @@ func (e *exact) reserve(_ *problem, n int) {
 	e.solved.reserve(n)
 }
 
-func (l *lanczos) reserve(n int) {
+func (l *ritzSpace) reserve(n int) {
+	if n <= l.reserved {
+		return
+	}
+	l.reserved = n
 	k := basisLimit(n)
-	reserve((k+1)*n, &l.basis)
-	reserve(k, &l.alpha, &l.beta, &l.y, &l.d, &l.g)
+	l.lanczos.reserve(wholeBasis(k), n)
+	reserve(k, &l.y, &l.d, &l.g)
 	l.ritz.reserve(k)
 }
 
@@ -94,24 +98,23 @@ func (m *subspace) reserve(p *problem, n int) {
 func (m *truncatedCG) reserve(p *problem, n int) {
 	m.contest.reserve(p, n)
 	reserve(p.widthFor(n), &m.direction)
-	m.space.reserve(p, n)
+	m.space.reserve(unlimitedBasis(n), p.widthFor(n))
 }
 
 func (m *gltr) reserve(p *problem, n int) {
 	m.contest.reserve(p, n)
 	reserve(p.widthFor(n), &m.low)
-	m.space.reserve(p, n)
-	m.probe.reserve(p, n)
+	m.space.reserve(unlimitedBasis(n), p.widthFor(n))
+	m.probe.reserve(unlimitedBasis(n), p.widthFor(n))
 	m.small.reserve(cap(m.space.alpha))
 	m.probed.reserve(cap(m.probe.alpha))
 }
 
-func (r *recurrence) reserve(p *problem, n int) {
-	_, slots, steps := recurrenceSizes(n)
-	reserve(slots*p.widthFor(n), &r.basis)
-	reserve(steps, &r.alpha, &r.beta)
-	if n <= maxWholeOrder {
-		reserve(n, &r.overlap)
+func (l *lanczos) reserve(layout basisLayout, width int) {
+	reserve((layout.kept+layout.ring)*width, &l.basis)
+	reserve(layout.steps, &l.alpha, &l.beta)
+	if layout.ring == 0 {
+		reserve(layout.steps, &l.overlap)
 	}
 }
 

@@ -45,6 +45,7 @@ func TestTridiagonalEigenpairs(t *testing.T) {
 				h.SetSym(i-1, i, e[i-1])
 			}
 		}
+		s.reserve(k)
 		if !s.decompose(d, e) {
 			t.Fatalf("seed %d: no convergence", seed)
 		}

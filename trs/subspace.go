@@ -13,6 +13,7 @@ type subspace struct {
 func (m *subspace) solve(p *problem, radius float64) (outcome, error) {
 	m.begin(p, radius)
 	m.u, m.v = resize(m.u, p.n), resize(m.v, p.n)
+	m.ritz.reserve(2)
 	m.preferUnshifted()
 	// The dogleg points lie in the planes, but keep more digits if A is badly scaled.
 	m.offerDogleg()

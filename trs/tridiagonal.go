@@ -18,10 +18,9 @@ type rotation struct {
 }
 
 // decompose runs the QR algorithm on the matrix with the given diagonal and the first len(diagonal)−1
-// entries of off. It reports false if that does not converge.
+// entries of off. It reports false if that does not converge. There must be room for that order: see reserve.
 func (t *spectrum) decompose(diagonal, off []float64) bool {
 	k := len(diagonal)
-	t.reserve(k)
 	t.values, t.off, t.first, t.last, t.rotations = t.values[:k], t.off[:k], t.first[:k], t.last[:k], t.rotations[:0]
 	copy(t.values, diagonal)
 	copy(t.off, off[:k-1])

@@ -33,33 +33,32 @@ const maxIterations = 200
 // caller's s belongs to it. It reports true if that point is accepted, or if it has a step and the iteration
 // cannot move λ any more in float64. It does not allocate.
 func (s Search) Solve(at Point, evaluate func(lambda float64) Point) (Point, bool) {
+	lower, upper := s.Lower, s.Upper
 	for range maxIterations {
 		switch {
 		case at.Ratio < s.MinRatio:
-			s.Upper = min(s.Upper, at.Lambda)
+			upper = min(upper, at.Lambda)
 		case at.Ratio <= s.MaxRatio:
 			return at, true
-		default:
-			s.Lower = max(s.Lower, at.Lambda)
+		case at.Lambda > lower:
+			lower = at.Lambda
 		}
 		next := at.Lambda + (at.Ratio-1)/at.Rate
-		if !s.inside(next) {
-			next = s.middle()
-		}
-		if !s.inside(next) {
-			return at, at.Ratio <= math.MaxFloat64
+		if !(next > lower && next < upper) {
+			next = middle(lower, upper)
+			if !(next > lower && next < upper) {
+				return at, at.Ratio <= math.MaxFloat64
+			}
 		}
 		at = evaluate(next)
 	}
 	return at, false
 }
 
-func (s Search) inside(lambda float64) bool { return lambda > s.Lower && lambda < s.Upper }
-
 // middle is geometric, since a bracket may span many decades. From 0 it goes down four of them at a time.
-func (s Search) middle() float64 {
-	if s.Lower == 0 {
-		return s.Upper / 1e4
+func middle(lower, upper float64) float64 {
+	if lower == 0 {
+		return upper / 1e4
 	}
-	return math.Sqrt(s.Lower) * math.Sqrt(s.Upper)
+	return math.Sqrt(lower) * math.Sqrt(upper)
 }

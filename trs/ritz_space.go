@@ -1,0 +1,86 @@
+package trs
+
+import "math"
+
+// ritzSpace is a short Lanczos process together with the eigendecomposition of its T. In the basis of its
+// Ritz vectors, the subproblem projected on the space is diagonal.
+type ritzSpace struct {
+	lanczos
+	reserved  int // the largest n that there is room for
+	startNorm float64
+	ritz      spectrum  // of T
+	y         []float64 // a vector of the space, in the basis of Ritz vectors
+	d, g      []float64 // the projected subproblem
+}
+
+// basisLimit keeps two bases within n²/8 floats from n = 512, and lets a small problem use its whole space.
+func basisLimit(n int) int { return min(n, max(32, min(n/16, 48))) }
+
+// start begins a space at x, which must be finite and not zero.
+func (l *ritzSpace) start(p *problem, op operator, x []float64) {
+	l.reserve(p.n)
+	first := l.reset(p, op, wholeBasis(basisLimit(p.n)))
+	copy(first, x)
+	l.startNorm = p.normalize(first)
+}
+
+// limit is the greatest order that T may reach.
+func (l *ritzSpace) limit() int { return l.layout.steps }
+func (l *ritzSpace) full() bool { return l.closed || l.order() == l.limit() }
+
+// grow adds vectors and decomposes T, and reports whether that worked. For small n a decomposition costs
+// more than a vector, so it adds several.
+func (l *ritzSpace) grow() bool {
+	count := 1
+	if l.p.n < 512 {
+		count = min(max(l.order(), 2), 4)
+	}
+	return l.growTo(l.order() + count)
+}
+
+func (l *ritzSpace) growTo(k int) bool {
+	if l.p.stop.Stopped() {
+		return false
+	}
+	l.extend(min(k, l.limit()))
+	k = l.order()
+	l.y, l.d, l.g = l.y[:k], l.d[:k], l.g[:k]
+	return finite(l.beta[k-1]) && l.ritz.decompose(l.alpha, l.beta)
+}
+
+// firstImageDirection writes the direction of B times the starting vector to x, for a definite B.
+func (l *ritzSpace) firstImageDirection(x []float64) {
+	copy(x, l.vector(0))
+	if l.order() > 1 {
+		l.p.axpy(l.beta[0]/l.alpha[0], l.vector(1), x)
+		l.p.normalize(x)
+	}
+}
+
+// leak returns the length of the part of B·x outside the space, for the x that l.y stands for.
+func (l *ritzSpace) leak() float64 {
+	sum := 0.0
+	for i, y := range l.y {
+		sum += l.ritz.last[i] * y
+	}
+	return math.Abs(sum) * l.beta[l.order()-1]
+}
+
+// selectRitz points l.y at the Ritz vector with the least value (sign −1) or the greatest (sign 1).
+func (l *ritzSpace) selectRitz(sign float64) (value float64) {
+	best := 0
+	for i, v := range l.ritz.values {
+		if sign*v > sign*l.ritz.values[best] {
+			best = i
+		}
+	}
+	clear(l.y)
+	l.y[best] = 1
+	return l.ritz.values[best]
+}
+
+// expand writes the vector that l.y stands for to x, and destroys l.y.
+func (l *ritzSpace) expand(x []float64) {
+	l.ritz.multiply(l.y)
+	l.combine(x, l.y)
+}
