@@ -82,8 +82,8 @@ func choleskyPanel(n int) int {
 	return 240
 }
 
-// choleskyLoops fuses no multiplication, so that it rounds as gonum does: the
-// tests of package mat compare a factor of order 3 bit for bit.
+// choleskyLoops fuses no multiplication, so the factor of a tiny matrix has the same
+// bits on every processor and kernel set. It rounds each step as gonum does on amd64.
 func choleskyLoops(a *dense.View) int {
 	for i := range a.Rows {
 		var inv float64

@@ -11,8 +11,9 @@ import (
 )
 
 // Dsyev sets w to the ascending eigenvalues of the symmetric A and, if asked,
-// overwrites A with the eigenvectors as columns. It uses divide and conquer. If A
-// is not finite it reports false, with NaN in w.
+// overwrites A with the eigenvectors as columns, each with the sign that makes the
+// sum of its elements zero or less. It uses divide and conquer. If A is not finite
+// it reports false, with NaN in w.
 func (l *Implementation) Dsyev(jobz lapack.EVJob, ul blas.Uplo, n int, a []float64, lda int, w, work []float64, lwork int) (ok bool) {
 	if !args.Eigen(jobz, ul, n, a, lda, w, work, lwork) {
 		return true
@@ -47,6 +48,7 @@ func (l *Implementation) Dsyev(jobz lapack.EVJob, ul blas.Uplo, n int, a []float
 		z := dense.RowMajor(n, n, a, lda)
 		l.divideAndConquer(divider{d: d, e: e, v: z})
 		l.apply(reflectors{t.Sub(0, 1, n-1, n-1), tau}, false, z.ColRange(1, n).T())
+		dense.Orient(z)
 		l.e.Copy(t, z.T())
 		l.e.Copy(z, t)
 	}

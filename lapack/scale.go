@@ -27,6 +27,22 @@ func rangeScale(size float64) float64 {
 	return unitScale(size)
 }
 
+// marginScale returns a power of two that moves size a little away from overflow or
+// underflow, and 1 if it is near neither. Much smaller elements keep their digits.
+func marginScale(size float64) float64 {
+	switch {
+	case size > 0x1p960:
+		return 0x1p-64
+	case size < 0x1p-900:
+		return 0x1p160
+	}
+	return 1
+}
+
+// highScale returns the power of two that brings size near 2^430, or as near as it
+// can. Sums of squares then stay finite, and small elements are far from underflow.
+func highScale(size float64) float64 { return min(unitScale(size)*0x1p430, 0x1p1022) }
+
 // maxAbs returns the largest magnitude in x, or NaN if x has one.
 func (l *Implementation) maxAbs(x []float64) float64 {
 	if len(x) < 16 {

@@ -9,8 +9,9 @@ import (
 
 // Dgesvd sets s to the descending singular values of A = U·S·V′, and gives the
 // vectors that are asked for. It uses divide and conquer, after a QR or LQ
-// factorisation if A is far from square. If A is not finite it reports false,
-// with NaN in s.
+// factorisation if A is far from square. Small values are as accurate, relative
+// to themselves, as the reduction to bidiagonal form leaves them. If A is not
+// finite it reports false, with NaN in s.
 func (l *Implementation) Dgesvd(jobU, jobVT lapack.SVDJob, m, n int, a []float64, lda int, s, u []float64, ldu int, vt []float64, ldvt int, work []float64, lwork int) (ok bool) {
 	p, ok := args.Singular(jobU, jobVT, m, n, a, lda, s, u, ldu, vt, ldvt, work, lwork)
 	if !ok {
@@ -21,16 +22,16 @@ func (l *Implementation) Dgesvd(jobU, jobVT lapack.SVDJob, m, n int, a []float64
 		dense.SetNaN(p.S)
 		return false
 	}
+	scale := highScale(size)
 	if max(m, n) <= tinyOrder {
 		if v := p.VT.T(); m >= n {
-			l.svdTiny(&p.A, &p.U, &v, size, p.S)
+			l.svdTiny(&p.A, &p.U, &v, scale, p.S)
 		} else {
 			wide := p.A.T()
-			l.svdTiny(&wide, &v, &p.U, size, p.S)
+			l.svdTiny(&wide, &v, &p.U, scale, p.S)
 		}
 		return true
 	}
-	scale := rangeScale(size)
 	l.e.Scale(scale, p.A, dense.All)
 	if jobU == lapack.SVDOverwrite || jobVT == lapack.SVDOverwrite {
 		moved, scratch := dense.BorrowMatrix(m, n)
@@ -83,10 +84,11 @@ func (l *Implementation) svd(p args.SVD) {
 		l.e.Copy(rows, a)
 		a = rows
 	}
-	all, scratch := dense.BorrowMatrix(n+3, m)
+	all, scratch := dense.BorrowMatrix(n+5, m)
 	defer scratch.Release()
 	q, e, tauP := reflectors{all.RowRange(0, n), all.Row(n)[:n]}, all.Row(n + 1)[:n-1], all.Row(n + 2)[:n-1]
 	l.bidiagonalize(a, q, p.S, e, tauP)
+	reduced := interleave(all.Data[(n+3)*all.RS:], p.S, e)
 
 	// The solver wants vectors in rows. An output that has them so is used as it is.
 	problem := divider{d: p.S, e: e, bidiagonal: true, thin: p.VT.Empty()}
@@ -104,6 +106,7 @@ func (l *Implementation) svd(p args.SVD) {
 	}
 	defer heldV.Release()
 	l.divideAndConquer(problem)
+	reduced.refine(p.S)
 
 	if !problem.thin {
 		l.apply(reflectors{a.Sub(0, 1, n-1, n-1), tauP}, false, problem.v.ColRange(1, n).T())

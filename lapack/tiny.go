@@ -142,34 +142,23 @@ func (l *Implementation) eigenTiny(a, vectors *dense.View, size float64, w []flo
 			q.reflectColumns(1, vectors.Cols, i+1, v, tau)
 		}
 	}
-	l.tridiagonalQR(d[:n], e[:n-1], &dense.View{Data: q[:], Rows: n, Cols: vectors.Cols, RS: tinyOrder, CS: 1})
+	rows := dense.View{Data: q[:], Rows: n, Cols: vectors.Cols, RS: tinyOrder, CS: 1}
+	l.tridiagonalQR(d[:n], e[:n-1], &rows)
+	dense.Orient(rows)
 	order := rank(d[:n], 1)
 	for j, i := range order[:n] {
 		w[j] = d[i] / scale
-		sumToNegative(q.row(int(i), 0, vectors.Cols))
 		q.storeColumn(vectors, j, int(i))
 	}
 }
 
-// sumToNegative fixes the sign of a vector. Either would do, but the small
-// eigenvectors that gonum's tests spell out have this one.
-func sumToNegative(x []float64) {
-	var sum float64
-	for _, v := range x {
-		sum += v
-	}
-	for i := 0; i < len(x) && sum > 0; i++ {
-		x[i] = 0 - x[i] // not -x[i], which makes a negative zero
-	}
-}
-
-// svdTiny decomposes an A that has at least as many rows as columns, and whose
-// largest magnitude is size. u and v have no columns if they are not wanted.
-func (l *Implementation) svdTiny(a, u, v *dense.View, size float64, s []float64) {
+// svdTiny decomposes an A that has at least as many rows as columns, after scaling
+// it. u and v have no columns if they are not wanted.
+func (l *Implementation) svdTiny(a, u, v *dense.View, scale float64, s []float64) {
 	work := newTinyWork()
 	defer tinyPool.Put(work)
 	t, ut, vt, d, e := &work.t, &work.u, &work.v, &work.d, &work.e
-	m, n, scale := a.Rows, a.Cols, unitScale(size)
+	m, n := a.Rows, a.Cols
 	left := dense.View{Data: ut[:], Rows: m, Cols: min(u.Cols, 1) * m, RS: tinyOrder, CS: 1}
 	right := dense.View{Data: vt[:], Rows: n, Cols: v.Cols, RS: tinyOrder, CS: 1}
 	t.loadT(a, scale)
@@ -190,12 +179,22 @@ func (l *Implementation) svdTiny(a, u, v *dense.View, size float64, s []float64)
 			vt.reflectColumns(1, right.Cols, i+1, x, tau)
 		}
 	}
+	reduced := interleave(t[:], d[:n], e[:n-1])
+	unit := unitScale(l.maxAbs(reduced))
+	d[0] *= unit
+	for i := 1; i < n; i++ {
+		d[i], e[i-1] = unit*d[i], unit*e[i-1]
+	}
 	l.bidiagonalQR(d[:n], e[:n-1], &left, &right)
 	order := rank(d[:n], -1)
 	for j, i := range order[:n] {
-		s[j] = d[i] / scale
+		s[j] = d[i] / unit
 		ut.storeColumn(u, j, int(i))
 		vt.storeColumn(v, j, int(i))
+	}
+	reduced.refine(s)
+	for j := range s {
+		s[j] /= scale
 	}
 	for j := n; j < m; j++ {
 		ut.storeColumn(u, j, j)
