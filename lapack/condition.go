@@ -27,11 +27,16 @@ func (l *Implementation) Dgecon(norm lapack.MatrixNorm, n int, a []float64, lda 
 }
 
 // Dtrcon estimates the reciprocal condition number of a triangular matrix in the
-// 1-norm or the ∞-norm.
+// 1-norm or the ∞-norm. It is 0 if the matrix is not finite: that is how package mat
+// learns that a least-squares solution is worthless.
 func (l *Implementation) Dtrcon(norm lapack.MatrixNorm, ul blas.Uplo, diag blas.Diag, n int, a []float64, lda int, work []float64, iwork []int) float64 {
 	t := args.Triangle("a", ul, diag, n, a, lda)
 	checkEstimate(n, 3, work, iwork)
-	return l.reciprocalCondition(norm, l.Dlantr(norm, ul, diag, n, n, a, lda, work), work, t)
+	anorm := l.Dlantr(norm, ul, diag, n, n, a, lda, work)
+	if math.IsNaN(anorm) {
+		anorm = math.Inf(1)
+	}
+	return l.reciprocalCondition(norm, anorm, work, t)
 }
 
 func checkEstimate(n, vectors int, work []float64, iwork []int) {
@@ -54,8 +59,8 @@ func (p *inverseOf) apply(factors *[2]dense.Triangle, x []float64) (norm float64
 	return p.l.k.SumAbs(x)
 }
 
-// reciprocalCondition returns 0 where the solves overflow, which takes a
-// condition number above 1e150.
+// reciprocalCondition returns 0 where the inverse overflows, even for a well
+// conditioned matrix of tiny elements, since a caller's solves would overflow too.
 func (l *Implementation) reciprocalCondition(norm lapack.MatrixNorm, anorm float64, work []float64, factors ...dense.Triangle) float64 {
 	if norm != lapack.MaxColumnSum && norm != lapack.MaxRowSum {
 		args.Fail("illegal", "norm")
@@ -78,22 +83,21 @@ func (l *Implementation) reciprocalCondition(norm lapack.MatrixNorm, anorm float
 	if norm == lapack.MaxRowSum {
 		p.factors, p.transposes = p.transposes, p.factors
 	}
-	size := 1 / rangeScale(math.Sqrt(anorm))
-	estimate := p.estimate(size, work[:n], work[n:2*n])
+	estimate := p.estimate(work[:n], work[n:2*n])
 	if !(estimate > 0) {
 		return 0
 	}
-	return size / anorm / estimate
+	return 1 / estimate / anorm
 }
 
-// estimate returns a lower bound on the 1-norm of the inverse, times size, that is
+// estimate returns a lower bound on the 1-norm of the inverse that is
 // nearly always within a factor of 3. It climbs from one column to a larger one
 // along the gradient (Hager), and ends with a vector that defeats the known bad
 // cases (Higham, ACM TOMS 14, 1988).
-func (p *inverseOf) estimate(size float64, x, signs []float64) float64 {
+func (p *inverseOf) estimate(x, signs []float64) float64 {
 	n := len(x)
 	for i := range x {
-		x[i], signs[i] = size/float64(n), 0
+		x[i], signs[i] = 1/float64(n), 0
 	}
 	best := p.apply(&p.factors, x)
 	if n == 1 {
@@ -102,7 +106,7 @@ func (p *inverseOf) estimate(size float64, x, signs []float64) float64 {
 	for step, column := 0, -1; step < 4; step++ {
 		changed := false
 		for i, v := range x {
-			x[i] = math.Copysign(size, v)
+			x[i] = math.Copysign(1, v)
 			changed = changed || x[i] != signs[i]
 			signs[i] = x[i]
 		}
@@ -118,7 +122,7 @@ func (p *inverseOf) estimate(size float64, x, signs []float64) float64 {
 		}
 		column = next
 		clear(x)
-		x[column] = size
+		x[column] = 1
 		norm := p.apply(&p.factors, x)
 		if !(norm > best) {
 			best = max(best, norm) // keeps a NaN
@@ -127,7 +131,7 @@ func (p *inverseOf) estimate(size float64, x, signs []float64) float64 {
 		best = norm
 	}
 	for i := range x {
-		x[i] = size * (1 + float64(i)/float64(n-1)) * float64(1-2*(i%2))
+		x[i] = (1 + float64(i)/float64(n-1)) * float64(1-2*(i%2))
 	}
 	return max(best, p.apply(&p.factors, x)/(1.5*float64(n)))
 }

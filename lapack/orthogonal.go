@@ -37,6 +37,7 @@ func (l *Implementation) Dorgqr(m, n, k int, a []float64, lda int, tau, work []f
 
 // Dorglq overwrites the first k reflectors from Dgelqf with the first m rows of their Q.
 func (l *Implementation) Dorglq(m, n, k int, a []float64, lda int, tau, work []float64, lwork int) {
+	args.Stride("a", n, lda) // gonum excuses only Dorgqr's query
 	l.formOrthogonal(m, n, k, a, lda, true, tau, work, lwork)
 }
 
