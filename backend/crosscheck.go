@@ -44,8 +44,7 @@ var probes = []probe{
 
 // crossCheck compares a library with ballast's own kernels, because old builds of
 // OpenBLAS choose kernels that miscompute on CPUs newer than they are. The sizes
-// reach its small-matrix kernels and its blocked, threaded ones, in a few
-// milliseconds.
+// reach its small-matrix kernels and its blocked ones, in a few milliseconds.
 func crossCheck(library string, b blas.Float64, l LAPACK) error {
 	own := native("", kernels.Available()[0], 1)
 	random := rand.New(rand.NewPCG(1, 2))

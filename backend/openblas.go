@@ -3,41 +3,32 @@
 package backend
 
 import (
+	"runtime"
 	"sync"
 
 	"gonum.org/v1/gonum/blas"
-	"gonum.org/v1/gonum/blas/gonum"
 	"gonum.org/v1/gonum/lapack"
 	"gonum.org/v1/netlib/blas/netlib"
 
+	"github.com/ballast/ballast/internal/pool"
 	"github.com/ballast/ballast/kernels"
 )
 
-// openblasBLAS is netlib's binding, except where OpenBLAS departs from gonum.
-type openblasBLAS struct{ netlib.Implementation }
-
-// Drotg is gonum's, since OpenBLAS's overflows and underflows.
-func (openblasBLAS) Drotg(a, b float64) (c, s, r, z float64) {
-	return gonum.Implementation{}.Drotg(a, b)
-}
-
-// Idamax is gonum's, since OpenBLAS's may choose a NaN.
-func (openblasBLAS) Idamax(n int, x []float64, incX int) int {
-	return gonum.Implementation{}.Idamax(n, x, incX)
-}
+// netlibBLAS is OpenBLAS's BLAS. Its callers pass the gate.
+var netlibBLAS netlib.Implementation
 
 // openblasVerdict is the result of checking the library, once.
 var openblasVerdict = sync.OnceValue(func() error {
-	return crossCheck(openblasName(), netlib.Implementation{}, openblasLAPACK{})
+	return gated(1, func() error { return crossCheck(openblasName(), netlibBLAS, openblasLAPACK{}) })
 })
 
 func openOpenBLAS(threads int) (*instance, error) {
 	if err := openblasVerdict(); err != nil {
 		return nil, err
 	}
-	b := &instance{name: "openblas", description: openblasName(), limit: threads}
-	r := &router{limit: threads, blas: openblasBLAS{}, lapack: openblasLAPACK{}}
-	b.blas, b.lapack = routedBLAS{r.blas, r}, routedLAPACK{r.lapack, r, columnMajor{}}
+	b := native("openblas", kernels.Available()[0], threads)
+	b.description = openblasName()
+	b.route(&router{limit: threads})
 	return b, nil
 }
 
@@ -48,21 +39,36 @@ func mixWithOpenBLAS(b *instance, set *kernels.Set) *instance {
 		b.description += "; without OpenBLAS: " + err.Error()
 		return b
 	}
-	r := &router{limit: b.limit, blas: b.blas, lapack: b.lapack}
+	r := &router{limit: b.limit}
 	for i, row := range crossover {
 		if r.from[i] = row.simd; set.Name() == "go" {
 			r.from[i] = row.portable
 		}
 	}
 	b.description += ", and " + openblasName() + " where it is faster"
-	b.blas, b.lapack = routedBLAS{r.blas, r}, routedLAPACK{r.lapack, r, columnMajor{}}
+	b.route(r)
 	return b
+}
+
+// route puts r in front of b's own routines.
+func (b *instance) route(r *router) {
+	b.blas, b.lapack = routedBLAS{b.blas, r}, routedLAPACK{b.lapack, r, columnMajor{}}
 }
 
 // Netlib gives package bench gonum's own binding, as it comes.
 func (columnMajor) Netlib() (blas.Float64, lapack.Float64) {
-	return netlib.Implementation{}, openblasLAPACK{}.Implementation
+	return netlibBLAS, openblasLAPACK{}.Implementation
 }
 
-// FollowThreads sets the threads for calls that bypass the router.
-func (columnMajor) FollowThreads() { new(router).enter().release() }
+// FollowThreads sets the threads for package bench, which times the bare library,
+// one call at a time. With OpenMP the count belongs to the OS thread, so the
+// calling goroutine stays on it from now on.
+func (columnMajor) FollowThreads() {
+	threads := min(pool.Threads(0), library.most)
+	library.enter(threads)
+	defer library.leave()
+	if library.build == openMP {
+		runtime.LockOSThread()
+		library.setThreads(threads)
+	}
+}

@@ -8,6 +8,7 @@ package backend
 
 char *openblas_get_config(void);
 char *openblas_get_corename(void);
+int openblas_get_parallel(void);
 int openblas_get_num_threads(void);
 void openblas_set_num_threads(int);
 */
@@ -27,12 +28,13 @@ func openblasName() string {
 	return strings.Join(config[:min(2, len(config))], " ") + ", core " + C.GoString(C.openblas_get_corename())
 }
 
-func openblasThreads() int     { return int(C.openblas_get_num_threads()) }
-func setOpenBLASThreads(n int) { C.openblas_set_num_threads(C.int(n)) }
+func openblasThreading() threading { return threading(C.openblas_get_parallel()) }
+func openblasThreads() int         { return int(C.openblas_get_num_threads()) }
+func setOpenBLASThreads(n int)     { C.openblas_set_num_threads(C.int(n)) }
 
 // columnMajor calls LAPACKE in column-major order, in which it copies nothing.
-// Callers check the arguments. Each method returns LAPACK's info, and finds its
-// own workspace. Package bench times the exported ones as the peer.
+// Callers check the arguments, and pass the gate. Each method returns LAPACK's info,
+// and finds its own workspace. Package bench times the exported ones as the peer.
 type columnMajor struct{}
 
 const colMajor = C.LAPACK_COL_MAJOR

@@ -20,6 +20,7 @@ func (l openblasLAPACK) Dsyev(jobz lapack.EVJob, ul blas.Uplo, n int, a []float6
 		return false
 	}
 	if jobz == lapack.EVCompute {
+		dense.Orient(v)
 		t, scratch := dense.BorrowMatrix(n, n)
 		mover().Copy(t, v.T())
 		mover().Copy(v, t)
@@ -28,8 +29,8 @@ func (l openblasLAPACK) Dsyev(jobz lapack.EVJob, ul blas.Uplo, n int, a []float6
 	return true
 }
 
-// Dgesvd calls the divide-and-conquer driver. Column-major, a is A′ = V·S·U′, so
-// its left vectors are the rows of VT, and its right ones make U.
+// Dgesvd calls the divide-and-conquer driver, on a column-major copy: the small
+// singular values of a graded A may be lost in the decomposition of A′.
 func (l openblasLAPACK) Dgesvd(jobU, jobVT lapack.SVDJob, m, n int, a []float64, lda int, s, u []float64, ldu int, vt []float64, ldvt int, work []float64, lwork int) bool {
 	p, ok := args.Singular(jobU, jobVT, m, n, a, lda, s, u, ldu, vt, ldvt, work, lwork)
 	if !ok {
@@ -39,27 +40,40 @@ func (l openblasLAPACK) Dgesvd(jobU, jobVT lapack.SVDJob, m, n int, a []float64,
 		return false
 	}
 	if p.U.Empty() && p.VT.Empty() {
-		return l.raw.ColumnDgesdd('N', n, m, a, lda, s, nil, 1, nil, 1) == 0
+		return l.dgesdd('N', p)
 	}
-	// Below this size the driver divides nothing, and the classic one has gonum's signs.
-	if max(m, n) <= 25 && jobU == jobVT {
-		return l.Implementation.Dgesvd(jobU, jobVT, m, n, a, lda, s, u, ldu, vt, ldvt, work, lwork)
-	}
-	// The driver makes both sides alike, so what was not asked for goes to scratch.
-	job, cols, rows := byte('S'), len(p.S), len(p.S)
+	// The driver makes both sides alike, so what was not asked for is dropped.
+	k := len(p.S)
+	job, cols, rows := byte('S'), k, k
 	if p.U.Cols > cols || p.VT.Rows > rows {
 		job, cols, rows = 'A', m, n
 	}
-	left, leftHeld := dense.BorrowMatrix(m, cols)
+	left, leftHeld := dense.BorrowMatrix(cols, m)
 	defer leftHeld.Release()
-	right, rightHeld := dense.BorrowMatrix(rows, n)
+	right, rightHeld := dense.BorrowMatrix(n, rows)
 	defer rightHeld.Release()
-	if l.raw.ColumnDgesdd(job, n, m, a, lda, s, right.Data, right.RS, left.Data, left.RS) != 0 {
+	if !l.dgesdd(job, args.SVD{A: p.A, S: p.S, U: left.T(), VT: right.T()}) {
 		return false
 	}
-	mover().Copy(p.U, left.ColRange(0, p.U.Cols))
-	mover().Copy(p.VT, right.Sub(0, 0, p.VT.Rows, p.VT.Cols))
+	// Only without vectors does the driver find small values to high relative accuracy.
+	if p.S[k-1] < dense.SmallSingular*p.S[0] && !l.dgesdd('N', args.SVD{A: p.A, S: p.S}) {
+		return false
+	}
+	mover().Copy(p.U, left.T().ColRange(0, p.U.Cols))
+	mover().Copy(p.VT, right.T().Sub(0, 0, p.VT.Rows, p.VT.Cols))
 	return true
+}
+
+// dgesdd leaves p.A as it is. p.U and p.VT are column-major, and unused if job is 'N'.
+func (l openblasLAPACK) dgesdd(job byte, p args.SVD) bool {
+	t, scratch := dense.BorrowMatrix(p.A.Cols, p.A.Rows)
+	defer scratch.Release()
+	mover().Copy(t, p.A.T())
+	ldu, ldvt := 1, 1
+	if job != 'N' {
+		ldu, ldvt = p.U.CS, p.VT.CS
+	}
+	return l.raw.ColumnDgesdd(job, p.A.Rows, p.A.Cols, t.Data, t.RS, p.S, p.U.Data, ldu, p.VT.Data, ldvt) == 0
 }
 
 func (l openblasLAPACK) Tridiagonalize(n int, a []float64, lda int, d, e, tau []float64) {
@@ -84,7 +98,7 @@ func (l openblasLAPACK) TridiagonalProject(n int, d, e, x []float64) bool {
 		return false
 	}
 	copy(z.Row(n), x)
-	openblasBLAS{}.Dgemv(blas.NoTrans, n, n, 1, z.Data, z.RS, z.Row(n), 1, 0, x, 1)
+	netlibBLAS.Dgemv(blas.NoTrans, n, n, 1, z.Data, z.RS, z.Row(n), 1, 0, x, 1)
 	return true
 }
 

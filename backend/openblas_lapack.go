@@ -7,7 +7,6 @@ import (
 	"sync"
 
 	"gonum.org/v1/gonum/blas"
-	"gonum.org/v1/gonum/lapack"
 	"gonum.org/v1/netlib/lapack/netlib"
 
 	own "github.com/ballast/ballast/blas"
@@ -18,7 +17,8 @@ import (
 )
 
 // openblasLAPACK is netlib's binding, except where that makes a transposed copy
-// that it need not make, calls a slow driver, or gives a wrong result.
+// that it need not make, calls a slow driver, or gives a wrong result. Its callers
+// pass the gate.
 type openblasLAPACK struct {
 	netlib.Implementation
 	raw columnMajor
@@ -56,8 +56,8 @@ func (openblasLAPACK) Dpotrs(ul blas.Uplo, n, nrhs int, a []float64, lda int, b 
 	if ul == blas.Lower {
 		first, second = second, first
 	}
-	openblasBLAS{}.Dtrsm(blas.Left, ul, first, blas.NonUnit, n, nrhs, 1, a, lda, b, ldb)
-	openblasBLAS{}.Dtrsm(blas.Left, ul, second, blas.NonUnit, n, nrhs, 1, a, lda, b, ldb)
+	netlibBLAS.Dtrsm(blas.Left, ul, first, blas.NonUnit, n, nrhs, 1, a, lda, b, ldb)
+	netlibBLAS.Dtrsm(blas.Left, ul, second, blas.NonUnit, n, nrhs, 1, a, lda, b, ldb)
 }
 
 func (l openblasLAPACK) LDL(n int, a []float64, lda int, e []float64, swaps []int) (positive, negative, zero int) {
@@ -74,7 +74,7 @@ func (l openblasLAPACK) LDL(n int, a []float64, lda int, e []float64, swaps []in
 }
 
 func (openblasLAPACK) LDLSolve(n, nrhs int, a []float64, lda int, e []float64, swaps []int, b []float64, ldb int) {
-	ldl.Check(n, a, lda, e, swaps).Solve(openblasBLAS{}, nrhs, b, ldb)
+	ldl.Check(n, a, lda, e, swaps).Solve(netlibBLAS, nrhs, b, ldb)
 }
 
 // mover copies and transposes matrices for the wrappers.
@@ -84,7 +84,7 @@ func (openblasLAPACK) Dtrtrs(ul blas.Uplo, trans blas.Transpose, diag blas.Diag,
 	if args.Triangle("a", ul, diag, n, a, lda).Singular() {
 		return false
 	}
-	openblasBLAS{}.Dtrsm(blas.Left, ul, trans, diag, n, nrhs, 1, a, lda, b, ldb)
+	netlibBLAS.Dtrsm(blas.Left, ul, trans, diag, n, nrhs, 1, a, lda, b, ldb)
 	return true
 }
 
@@ -108,32 +108,4 @@ func (l openblasLAPACK) Dpstrf(ul blas.Uplo, n int, a []float64, lda int, piv []
 		piv[i] = int(p) - 1
 	}
 	return rank, info == 0
-}
-
-// The norms and condition estimates are ballast's own. They take one or a few
-// passes over the matrix, which LAPACKE's transposed copy would double.
-var ownLAPACK = sync.OnceValue(func() LAPACK { return native("", kernels.Available()[0], 1).lapack })
-
-func (openblasLAPACK) Dlange(norm lapack.MatrixNorm, m, n int, a []float64, lda int, work []float64) float64 {
-	return ownLAPACK().Dlange(norm, m, n, a, lda, work)
-}
-
-func (openblasLAPACK) Dlansy(norm lapack.MatrixNorm, ul blas.Uplo, n int, a []float64, lda int, work []float64) float64 {
-	return ownLAPACK().Dlansy(norm, ul, n, a, lda, work)
-}
-
-func (openblasLAPACK) Dlantr(norm lapack.MatrixNorm, ul blas.Uplo, diag blas.Diag, m, n int, a []float64, lda int, work []float64) float64 {
-	return ownLAPACK().Dlantr(norm, ul, diag, m, n, a, lda, work)
-}
-
-func (openblasLAPACK) Dpocon(ul blas.Uplo, n int, a []float64, lda int, anorm float64, work []float64, iwork []int) float64 {
-	return ownLAPACK().Dpocon(ul, n, a, lda, anorm, work, iwork)
-}
-
-func (openblasLAPACK) Dgecon(norm lapack.MatrixNorm, n int, a []float64, lda int, anorm float64, work []float64, iwork []int) float64 {
-	return ownLAPACK().Dgecon(norm, n, a, lda, anorm, work, iwork)
-}
-
-func (openblasLAPACK) Dtrcon(norm lapack.MatrixNorm, ul blas.Uplo, diag blas.Diag, n int, a []float64, lda int, work []float64, iwork []int) float64 {
-	return ownLAPACK().Dtrcon(norm, ul, diag, n, a, lda, work, iwork)
 }

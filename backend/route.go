@@ -4,11 +4,6 @@ package backend
 
 import (
 	"math"
-	"runtime"
-	"sync"
-
-	"gonum.org/v1/gonum/blas"
-	"gonum.org/v1/netlib/blas/netlib"
 
 	"github.com/ballast/ballast/internal/pool"
 )
@@ -44,72 +39,47 @@ var crossover = [routines]struct{ simd, portable int }{
 	generalEigen:   {8, 8},
 }
 
-// router chooses between OpenBLAS and the routines in blas and lapack for each
-// call. With from all zero, it always chooses OpenBLAS.
+// OpenBLAS counts in 32 bits, its workspaces too. Within these bounds none of them wraps.
+const (
+	longestSide  = 1 << 23 // blocked routines ask for up to 130 times as much
+	largestEigen = 32_000  // dsyevd asks for 2n² + 6n + 1
+	largestSVD   = 20_000  // dgesdd asks for up to 4n² + 7n, and blocks
+)
+
+// leastThreaded is the work, in multiplications, below which a call into OpenBLAS
+// is held to one thread. It is no slower so, and other calls can run beside it.
+const leastThreaded = 1 << 17
+
+// router chooses between OpenBLAS and ballast's own routines for each call. from
+// has the least size that goes to OpenBLAS.
 type router struct {
-	from   [routines]int
-	limit  int
-	blas   blas.Float64
-	lapack LAPACK
+	from  [routines]int
+	limit int
 }
 
-// permit is the number of processors that a call holds.
-type permit int
-
-// gate keeps concurrent calls into OpenBLAS within GOMAXPROCS, which cgo calls
-// otherwise escape, and carries each call's thread limit to the library, whose
-// setting is global.
-var gate = struct {
-	*sync.Cond
-	held, threads int
-	// most is the library's own choice, which honours OPENBLAS_NUM_THREADS.
-	most int
-}{Cond: sync.NewCond(new(sync.Mutex)), threads: openblasThreads(), most: openblasThreads()}
-
-func (r *router) enter() permit {
-	threads := min(pool.Threads(r.limit), gate.most)
-	gate.L.Lock()
-	defer gate.L.Unlock()
-	for gate.held > 0 && (gate.threads != threads || gate.held+threads > runtime.GOMAXPROCS(0)) {
-		gate.Wait()
+// threads returns the number of threads on which OpenBLAS is to make a call of
+// about m·n·k multiplications (m·n in level 2), or 0 if ballast's own routine is to.
+// counts has the call's strides, increments and lengths. Empty calls and negative
+// sizes never go to OpenBLAS.
+func (r *router) threads(family routine, m, n, k int, counts ...int) int {
+	least := min(m, n, k)
+	switch {
+	case least < max(r.from[family], 1), max(m, n, k) > longestSide:
+		return 0
+	case family == symmetricEigen && least > largestEigen, family == svd && least > largestSVD:
+		return 0
 	}
-	if gate.threads != threads {
-		setOpenBLASThreads(threads)
-		gate.threads = threads
+	for _, c := range counts {
+		if c != int(int32(c)) {
+			return 0
+		}
 	}
-	gate.held += threads
-	return permit(threads)
-}
-
-func (p permit) release() {
-	if p == 0 {
-		return
+	work := float64(m) * float64(n)
+	if family != level2 {
+		work *= float64(k)
 	}
-	gate.L.Lock()
-	gate.held -= int(p)
-	gate.L.Unlock()
-	gate.Broadcast()
-}
-
-// ungated is the number of elements below which a BLAS call is over before a
-// turn at the gate would pay. OpenBLAS runs such calls on one thread.
-const ungated = 40 * 40
-
-// pickBLAS routes a call whose dimensions are m, n and k.
-func (r *router) pickBLAS(family routine, m, n, k int) (blas.Float64, permit) {
-	switch side := float64(max(m, n, k)); {
-	case max(min(m, n, k), 0) < r.from[family]:
-		return r.blas, 0
-	case side*side < ungated:
-		return netlib.Implementation{}, 0
+	if work < leastThreaded {
+		return 1
 	}
-	return netlib.Implementation{}, r.enter()
-}
-
-// pickLAPACK routes a call whose smallest dimension is n.
-func (r *router) pickLAPACK(family routine, n int) (LAPACK, permit) {
-	if max(n, 0) < r.from[family] {
-		return r.lapack, 0
-	}
-	return openblasLAPACK{}, r.enter()
+	return pool.Threads(r.limit)
 }

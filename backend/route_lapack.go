@@ -3,169 +3,228 @@
 package backend
 
 import (
+	"math"
+	"slices"
+
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/lapack"
 )
 
-// routedLAPACK routes the routines of cubic cost. The others go to the embedded LAPACK.
+// routedLAPACK routes the dense factorisations and their solves. The embedded
+// LAPACK is ballast's own, and takes what OpenBLAS does not.
 type routedLAPACK struct {
 	LAPACK
 	route *router
 	columnMajor
 }
 
+// ordinary reports whether OpenBLAS can be trusted to pivot in, or to scale, a matrix
+// with this largest magnitude. It may choose a NaN, and inverts a subnormal pivot.
+func ordinary(size float64) bool { return 0x1p-900 < size && size <= math.MaxFloat64 }
+
+// inRange reports whether all the exchanges lie within the matrix. OpenBLAS does not check.
+func inRange(ipiv []int) bool {
+	return !slices.ContainsFunc(ipiv, func(p int) bool { return p < 0 || p >= len(ipiv) })
+}
+
 func (r routedLAPACK) Dpotrf(ul blas.Uplo, n int, a []float64, lda int) bool {
-	to, turn := r.route.pickLAPACK(cholesky, n)
-	defer turn.release()
-	return to.Dpotrf(ul, n, a, lda)
+	if threads := r.route.threads(cholesky, n, n, n, lda, len(a)); threads > 0 {
+		return gated(threads, func() bool { return openblasLAPACK{}.Dpotrf(ul, n, a, lda) })
+	}
+	return r.LAPACK.Dpotrf(ul, n, a, lda)
 }
 
 func (r routedLAPACK) DpotrfPivot(ul blas.Uplo, n int, a []float64, lda int) int {
-	to, turn := r.route.pickLAPACK(cholesky, n)
-	defer turn.release()
-	return to.DpotrfPivot(ul, n, a, lda)
+	if threads := r.route.threads(cholesky, n, n, n, lda, len(a)); threads > 0 {
+		return gated(threads, func() int { return openblasLAPACK{}.DpotrfPivot(ul, n, a, lda) })
+	}
+	return r.LAPACK.DpotrfPivot(ul, n, a, lda)
 }
 
 func (r routedLAPACK) Dpotri(ul blas.Uplo, n int, a []float64, lda int) bool {
-	to, turn := r.route.pickLAPACK(cholesky, n)
-	defer turn.release()
-	return to.Dpotri(ul, n, a, lda)
+	if threads := r.route.threads(cholesky, n, n, n, lda, len(a)); threads > 0 {
+		return gated(threads, func() bool { return openblasLAPACK{}.Dpotri(ul, n, a, lda) })
+	}
+	return r.LAPACK.Dpotri(ul, n, a, lda)
 }
 
 func (r routedLAPACK) Dpstrf(uplo blas.Uplo, n int, a []float64, lda int, piv []int, tol float64, work []float64) (rank int, ok bool) {
-	to, turn := r.route.pickLAPACK(cholesky, n)
-	defer turn.release()
-	return to.Dpstrf(uplo, n, a, lda, piv, tol, work)
+	if threads := r.route.threads(cholesky, n, n, n, lda, len(a)); threads > 0 && ordinary(r.Dlansy(lapack.MaxAbs, uplo, n, a, lda, nil)) {
+		library.run(threads, func() { rank, ok = openblasLAPACK{}.Dpstrf(uplo, n, a, lda, piv, tol, work) })
+		return rank, ok
+	}
+	return r.LAPACK.Dpstrf(uplo, n, a, lda, piv, tol, work)
 }
 
 func (r routedLAPACK) Dtrtri(uplo blas.Uplo, diag blas.Diag, n int, a []float64, lda int) bool {
-	to, turn := r.route.pickLAPACK(cholesky, n)
-	defer turn.release()
-	return to.Dtrtri(uplo, diag, n, a, lda)
+	if threads := r.route.threads(cholesky, n, n, n, lda, len(a)); threads > 0 {
+		return gated(threads, func() bool { return openblasLAPACK{}.Dtrtri(uplo, diag, n, a, lda) })
+	}
+	return r.LAPACK.Dtrtri(uplo, diag, n, a, lda)
 }
 
 func (r routedLAPACK) LDL(n int, a []float64, lda int, e []float64, swaps []int) (positive, negative, zero int) {
-	to, turn := r.route.pickLAPACK(cholesky, n)
-	defer turn.release()
-	return to.LDL(n, a, lda, e, swaps)
+	if threads := r.route.threads(cholesky, n, n, n, lda, len(a)); threads > 0 {
+		library.run(threads, func() { positive, negative, zero = openblasLAPACK{}.LDL(n, a, lda, e, swaps) })
+		return positive, negative, zero
+	}
+	return r.LAPACK.LDL(n, a, lda, e, swaps)
 }
 
 func (r routedLAPACK) Dpotrs(ul blas.Uplo, n, nrhs int, a []float64, lda int, b []float64, ldb int) {
-	to, turn := r.route.pickLAPACK(level3, min(n, nrhs))
-	defer turn.release()
-	to.Dpotrs(ul, n, nrhs, a, lda, b, ldb)
+	if threads := r.route.threads(level3, n, n, nrhs, lda, ldb, len(a), len(b)); threads > 0 {
+		library.run(threads, func() { openblasLAPACK{}.Dpotrs(ul, n, nrhs, a, lda, b, ldb) })
+		return
+	}
+	r.LAPACK.Dpotrs(ul, n, nrhs, a, lda, b, ldb)
 }
 
 func (r routedLAPACK) Dtrtrs(uplo blas.Uplo, trans blas.Transpose, diag blas.Diag, n, nrhs int, a []float64, lda int, b []float64, ldb int) bool {
-	to, turn := r.route.pickLAPACK(level3, min(n, nrhs))
-	defer turn.release()
-	return to.Dtrtrs(uplo, trans, diag, n, nrhs, a, lda, b, ldb)
+	if threads := r.route.threads(level3, n, n, nrhs, lda, ldb, len(a), len(b)); threads > 0 {
+		return gated(threads, func() bool { return openblasLAPACK{}.Dtrtrs(uplo, trans, diag, n, nrhs, a, lda, b, ldb) })
+	}
+	return r.LAPACK.Dtrtrs(uplo, trans, diag, n, nrhs, a, lda, b, ldb)
 }
 
 func (r routedLAPACK) LDLSolve(n, nrhs int, a []float64, lda int, e []float64, swaps []int, b []float64, ldb int) {
-	to, turn := r.route.pickLAPACK(level3, min(n, nrhs))
-	defer turn.release()
-	to.LDLSolve(n, nrhs, a, lda, e, swaps, b, ldb)
+	if threads := r.route.threads(level3, n, n, nrhs, lda, ldb, len(a), len(b)); threads > 0 {
+		library.run(threads, func() { openblasLAPACK{}.LDLSolve(n, nrhs, a, lda, e, swaps, b, ldb) })
+		return
+	}
+	r.LAPACK.LDLSolve(n, nrhs, a, lda, e, swaps, b, ldb)
 }
 
 func (r routedLAPACK) Dgetrf(m, n int, a []float64, lda int, ipiv []int) bool {
-	to, turn := r.route.pickLAPACK(lu, min(m, n))
-	defer turn.release()
-	return to.Dgetrf(m, n, a, lda, ipiv)
+	if threads := r.route.threads(lu, m, n, min(m, n), lda, len(a)); threads > 0 && ordinary(r.Dlange(lapack.MaxAbs, m, n, a, lda, nil)) {
+		return gated(threads, func() bool { return openblasLAPACK{}.Dgetrf(m, n, a, lda, ipiv) })
+	}
+	return r.LAPACK.Dgetrf(m, n, a, lda, ipiv)
 }
 
 func (r routedLAPACK) Dgetri(n int, a []float64, lda int, ipiv []int, work []float64, lwork int) bool {
-	to, turn := r.route.pickLAPACK(lu, n)
-	defer turn.release()
-	return to.Dgetri(n, a, lda, ipiv, work, lwork)
+	if threads := r.route.threads(lu, n, n, n, lda, lwork, len(a)); threads > 0 && inRange(ipiv) {
+		return gated(threads, func() bool { return openblasLAPACK{}.Dgetri(n, a, lda, ipiv, work, lwork) })
+	}
+	return r.LAPACK.Dgetri(n, a, lda, ipiv, work, lwork)
 }
 
 func (r routedLAPACK) Dgetrs(trans blas.Transpose, n, nrhs int, a []float64, lda int, ipiv []int, b []float64, ldb int) {
-	to, turn := r.route.pickLAPACK(lu, min(n, nrhs))
-	defer turn.release()
-	to.Dgetrs(trans, n, nrhs, a, lda, ipiv, b, ldb)
+	if threads := r.route.threads(lu, n, n, nrhs, lda, ldb, len(a), len(b)); threads > 0 && inRange(ipiv) {
+		library.run(threads, func() { openblasLAPACK{}.Dgetrs(trans, n, nrhs, a, lda, ipiv, b, ldb) })
+		return
+	}
+	r.LAPACK.Dgetrs(trans, n, nrhs, a, lda, ipiv, b, ldb)
 }
 
 func (r routedLAPACK) Dgeqrf(m, n int, a []float64, lda int, tau, work []float64, lwork int) {
-	to, turn := r.route.pickLAPACK(qr, min(m, n))
-	defer turn.release()
-	to.Dgeqrf(m, n, a, lda, tau, work, lwork)
+	if threads := r.route.threads(qr, m, n, min(m, n), lda, lwork, len(a)); threads > 0 {
+		library.run(threads, func() { openblasLAPACK{}.Dgeqrf(m, n, a, lda, tau, work, lwork) })
+		return
+	}
+	r.LAPACK.Dgeqrf(m, n, a, lda, tau, work, lwork)
 }
 
 func (r routedLAPACK) Dgelqf(m, n int, a []float64, lda int, tau, work []float64, lwork int) {
-	to, turn := r.route.pickLAPACK(qr, min(m, n))
-	defer turn.release()
-	to.Dgelqf(m, n, a, lda, tau, work, lwork)
+	if threads := r.route.threads(qr, m, n, min(m, n), lda, lwork, len(a)); threads > 0 {
+		library.run(threads, func() { openblasLAPACK{}.Dgelqf(m, n, a, lda, tau, work, lwork) })
+		return
+	}
+	r.LAPACK.Dgelqf(m, n, a, lda, tau, work, lwork)
 }
 
 func (r routedLAPACK) Dgeqp3(m, n int, a []float64, lda int, jpvt []int, tau, work []float64, lwork int) {
-	to, turn := r.route.pickLAPACK(qr, min(m, n))
-	defer turn.release()
-	to.Dgeqp3(m, n, a, lda, jpvt, tau, work, lwork)
+	if threads := r.route.threads(qr, m, n, min(m, n), lda, lwork, len(a)); threads > 0 && (lwork == -1 || ordinary(r.Dlange(lapack.MaxAbs, m, n, a, lda, nil))) {
+		library.run(threads, func() { openblasLAPACK{}.Dgeqp3(m, n, a, lda, jpvt, tau, work, lwork) })
+		return
+	}
+	r.LAPACK.Dgeqp3(m, n, a, lda, jpvt, tau, work, lwork)
 }
 
 func (r routedLAPACK) Dgels(trans blas.Transpose, m, n, nrhs int, a []float64, lda int, b []float64, ldb int, work []float64, lwork int) bool {
-	to, turn := r.route.pickLAPACK(qr, min(m, n))
-	defer turn.release()
-	return to.Dgels(trans, m, n, nrhs, a, lda, b, ldb, work, lwork)
+	threads := r.route.threads(qr, m, n, min(m, n), lda, ldb, lwork, len(a), len(b))
+	if threads > 0 && nrhs <= longestSide && (lwork == -1 || ordinary(r.Dlange(lapack.MaxAbs, m, n, a, lda, nil))) {
+		return gated(threads, func() bool { return openblasLAPACK{}.Dgels(trans, m, n, nrhs, a, lda, b, ldb, work, lwork) })
+	}
+	return r.LAPACK.Dgels(trans, m, n, nrhs, a, lda, b, ldb, work, lwork)
 }
 
+// Dorgqr answers a query that has no stride itself: gonum allows one, and LAPACKE does not.
 func (r routedLAPACK) Dorgqr(m, n, k int, a []float64, lda int, tau, work []float64, lwork int) {
-	to, turn := r.route.pickLAPACK(qr, min(m, n, k))
-	defer turn.release()
-	to.Dorgqr(m, n, k, a, lda, tau, work, lwork)
+	if threads := r.route.threads(qr, m, n, k, lda, lwork, len(a)); threads > 0 && lda >= n {
+		library.run(threads, func() { openblasLAPACK{}.Dorgqr(m, n, k, a, lda, tau, work, lwork) })
+		return
+	}
+	r.LAPACK.Dorgqr(m, n, k, a, lda, tau, work, lwork)
 }
 
 func (r routedLAPACK) Dorglq(m, n, k int, a []float64, lda int, tau, work []float64, lwork int) {
-	to, turn := r.route.pickLAPACK(qr, min(m, n, k))
-	defer turn.release()
-	to.Dorglq(m, n, k, a, lda, tau, work, lwork)
+	if threads := r.route.threads(qr, m, n, k, lda, lwork, len(a)); threads > 0 {
+		library.run(threads, func() { openblasLAPACK{}.Dorglq(m, n, k, a, lda, tau, work, lwork) })
+		return
+	}
+	r.LAPACK.Dorglq(m, n, k, a, lda, tau, work, lwork)
 }
 
 func (r routedLAPACK) Dormqr(side blas.Side, trans blas.Transpose, m, n, k int, a []float64, lda int, tau, c []float64, ldc int, work []float64, lwork int) {
-	to, turn := r.route.pickLAPACK(qr, min(m, n, k))
-	defer turn.release()
-	to.Dormqr(side, trans, m, n, k, a, lda, tau, c, ldc, work, lwork)
+	if threads := r.route.threads(qr, m, n, k, lda, ldc, lwork, len(a), len(c)); threads > 0 {
+		library.run(threads, func() { openblasLAPACK{}.Dormqr(side, trans, m, n, k, a, lda, tau, c, ldc, work, lwork) })
+		return
+	}
+	r.LAPACK.Dormqr(side, trans, m, n, k, a, lda, tau, c, ldc, work, lwork)
 }
 
 func (r routedLAPACK) Dormlq(side blas.Side, trans blas.Transpose, m, n, k int, a []float64, lda int, tau, c []float64, ldc int, work []float64, lwork int) {
-	to, turn := r.route.pickLAPACK(qr, min(m, n, k))
-	defer turn.release()
-	to.Dormlq(side, trans, m, n, k, a, lda, tau, c, ldc, work, lwork)
+	// The binding does not check ldc.
+	if threads := r.route.threads(qr, m, n, k, lda, ldc, lwork, len(a), len(c)); threads > 0 && ldc >= n {
+		library.run(threads, func() { openblasLAPACK{}.Dormlq(side, trans, m, n, k, a, lda, tau, c, ldc, work, lwork) })
+		return
+	}
+	r.LAPACK.Dormlq(side, trans, m, n, k, a, lda, tau, c, ldc, work, lwork)
 }
 
 func (r routedLAPACK) Dsyev(jobz lapack.EVJob, uplo blas.Uplo, n int, a []float64, lda int, w, work []float64, lwork int) bool {
-	to, turn := r.route.pickLAPACK(symmetricEigen, n)
-	defer turn.release()
-	return to.Dsyev(jobz, uplo, n, a, lda, w, work, lwork)
+	if threads := r.route.threads(symmetricEigen, n, n, n, lda, len(a)); threads > 0 {
+		return gated(threads, func() bool { return openblasLAPACK{}.Dsyev(jobz, uplo, n, a, lda, w, work, lwork) })
+	}
+	return r.LAPACK.Dsyev(jobz, uplo, n, a, lda, w, work, lwork)
 }
 
 func (r routedLAPACK) Tridiagonalize(n int, a []float64, lda int, d, e, tau []float64) {
-	to, turn := r.route.pickLAPACK(symmetricEigen, n)
-	defer turn.release()
-	to.Tridiagonalize(n, a, lda, d, e, tau)
+	if threads := r.route.threads(symmetricEigen, n, n, n, lda, len(a)); threads > 0 {
+		library.run(threads, func() { openblasLAPACK{}.Tridiagonalize(n, a, lda, d, e, tau) })
+		return
+	}
+	r.LAPACK.Tridiagonalize(n, a, lda, d, e, tau)
 }
 
 func (r routedLAPACK) TridiagonalEigen(n int, d, e, z []float64, ldz int) bool {
-	to, turn := r.route.pickLAPACK(symmetricEigen, n)
-	defer turn.release()
-	return to.TridiagonalEigen(n, d, e, z, ldz)
+	if threads := r.route.threads(symmetricEigen, n, n, n, ldz, len(z)); threads > 0 {
+		return gated(threads, func() bool { return openblasLAPACK{}.TridiagonalEigen(n, d, e, z, ldz) })
+	}
+	return r.LAPACK.TridiagonalEigen(n, d, e, z, ldz)
 }
 
 func (r routedLAPACK) TridiagonalProject(n int, d, e, x []float64) bool {
-	to, turn := r.route.pickLAPACK(symmetricEigen, n)
-	defer turn.release()
-	return to.TridiagonalProject(n, d, e, x)
+	if threads := r.route.threads(symmetricEigen, n, n, n); threads > 0 {
+		return gated(threads, func() bool { return openblasLAPACK{}.TridiagonalProject(n, d, e, x) })
+	}
+	return r.LAPACK.TridiagonalProject(n, d, e, x)
 }
 
 func (r routedLAPACK) Dgesvd(jobU, jobVT lapack.SVDJob, m, n int, a []float64, lda int, s, u []float64, ldu int, vt []float64, ldvt int, work []float64, lwork int) bool {
-	to, turn := r.route.pickLAPACK(svd, min(m, n))
-	defer turn.release()
-	return to.Dgesvd(jobU, jobVT, m, n, a, lda, s, u, ldu, vt, ldvt, work, lwork)
+	if threads := r.route.threads(svd, m, n, min(m, n), lda, ldu, ldvt, len(a), len(u), len(vt)); threads > 0 {
+		return gated(threads, func() bool {
+			return openblasLAPACK{}.Dgesvd(jobU, jobVT, m, n, a, lda, s, u, ldu, vt, ldvt, work, lwork)
+		})
+	}
+	return r.LAPACK.Dgesvd(jobU, jobVT, m, n, a, lda, s, u, ldu, vt, ldvt, work, lwork)
 }
 
 func (r routedLAPACK) Dgeev(jobvl lapack.LeftEVJob, jobvr lapack.RightEVJob, n int, a []float64, lda int, wr, wi []float64, vl []float64, ldvl int, vr []float64, ldvr int, work []float64, lwork int) int {
-	to, turn := r.route.pickLAPACK(generalEigen, n)
-	defer turn.release()
-	return to.Dgeev(jobvl, jobvr, n, a, lda, wr, wi, vl, ldvl, vr, ldvr, work, lwork)
+	if threads := r.route.threads(generalEigen, n, n, n, lda, ldvl, ldvr, lwork, len(a), len(vl), len(vr)); threads > 0 {
+		return gated(threads, func() int {
+			return openblasLAPACK{}.Dgeev(jobvl, jobvr, n, a, lda, wr, wi, vl, ldvl, vr, ldvr, work, lwork)
+		})
+	}
+	return r.LAPACK.Dgeev(jobvl, jobvr, n, a, lda, wr, wi, vl, ldvl, vr, ldvr, work, lwork)
 }
