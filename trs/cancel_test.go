@@ -110,7 +110,8 @@ func TestNoProductAfterCancellation(t *testing.T) {
 		product, calls := diagonalProduct(p.d), 0
 		s := productSolver(t, Options{Method: m}, func(dst, v []float64) {
 			product(dst, v)
-			if calls++; calls == 9 {
+			calls++
+			if calls == 9 {
 				cancel()
 			}
 		}, p.g)
@@ -191,7 +192,8 @@ func TestSweepSurvivesCancellation(t *testing.T) {
 		opts := Options{Backend: []backend.Backend{own, opaque{own}}[i/2%2], Metric: []mat.Symmetric{nil, denseMetricOf(n)}[i/4]}
 		var s *Sweep
 		create := func(ctx context.Context) (err error) {
-			if s, err = NewSweepContext(ctx, h, g, form, opts); err == nil {
+			s, err = NewSweepContext(ctx, h, g, form, opts)
+			if err == nil {
 				s.problem.stop.Piece = 1
 			}
 			return err

@@ -5,7 +5,7 @@ import "math"
 // truncatedCG is Steihaug and Toint's method. It takes the conjugate directions from the Lanczos vectors
 // and the factorisation T = LDLᵀ, so that a new radius retraces the path without new products.
 type truncatedCG struct {
-	contest
+	candidates
 	spaceFor  version
 	space     lanczos
 	direction []float64
@@ -20,9 +20,9 @@ func (m *truncatedCG) solve(p *problem, radius float64) (outcome, error) {
 	if p.gNorm == 0 || m.cauchy.kind == Boundary {
 		return m.finish(), nil
 	}
-	kind, legs, limited := m.follow()
+	kind, iterations, limited := m.follow()
 	p.a.normBelow = max(p.a.normBelow, m.space.normBelow())
-	if legs > 1 { // the first leg ends at the Cauchy point
+	if iterations > 1 { // the first ends at the Cauchy point
 		m.offer(kind)
 	}
 	out := m.finish()
@@ -31,7 +31,7 @@ func (m *truncatedCG) solve(p *problem, radius float64) (outcome, error) {
 }
 
 // follow leaves the end of the path in m.trial.
-func (m *truncatedCG) follow() (kind Case, legs int, limited bool) {
+func (m *truncatedCG) follow() (kind Case, iterations int, limited bool) {
 	p, t, s, d := m.p, &m.space, m.trial, m.direction
 	clear(s)
 	clear(d)
@@ -42,12 +42,13 @@ func (m *truncatedCG) follow() (kind Case, legs int, limited bool) {
 		p.scale(-ratio, d)
 		p.axpy(1, t.vector(k), d)
 		pivot, length := t.alpha[k]-ratio*coupling, p.length(d)
-		back, room := crossings(p.inner(s, d)/length, p.length(s), m.radius)
-		if residual > 0 {
-			room = back
+		back, forth := crossings(p.inner(s, d)/length, p.length(s), m.radius)
+		toBoundary := forth
+		if residual > 0 { // the model falls along −d
+			toBoundary = back
 		}
-		if !(math.Abs(residual)*length < pivot*math.Abs(room)) {
-			p.axpy(room/length, d, s)
+		if !(math.Abs(residual)*length < pivot*math.Abs(toBoundary)) {
+			p.axpy(toBoundary/length, d, s)
 			return Boundary, k + 1, false
 		}
 		p.axpy(-residual/pivot, d, s)

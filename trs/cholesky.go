@@ -35,10 +35,10 @@ func (c *cholesky) solveTriangle(t blas.Transpose, x []float64) {
 	}
 }
 
-// witness turns a failure at pivot k into a unit vector u, and returns uᵀ(A + shift·I)u ≤ 0. With B the
+// failureDirection turns a failure at pivot k into a unit vector u, and returns uᵀ(A + shift·I)u ≤ 0. With B the
 // leading k×k block and b the column beside it, u is along (−B⁻¹b, 1, 0, …), where the quadratic form is
 // the failed pivot.
-func (c *cholesky) witness(p *problem, k int, u []float64) (curvature float64) {
+func (c *cholesky) failureDirection(p *problem, k int, u []float64) (curvature float64) {
 	clear(u)
 	head := u[:k]
 	for i := range head {

@@ -8,12 +8,12 @@ type dogleg struct {
 
 func (m *dogleg) solve(p *problem, radius float64) (outcome, error) {
 	m.begin(p, radius)
-	switch {
-	case m.regularized:
-		m.regularize()
-	case m.cauchy.kind == Boundary && !m.indefinite: // the first leg leaves the region
+	if !m.regularized && !m.indefinite && m.cauchy.kind == Boundary { // the first leg leaves the region
 		return m.finish(), nil
-	default:
+	}
+	if m.regularized {
+		m.regularize()
+	} else {
 		m.preferUnshifted()
 	}
 	m.offerDogleg()
@@ -49,9 +49,10 @@ func (m *newton) offerDogleg() {
 // offerCurvature follows negative curvature to the boundary: from the Newton point if that is inside,
 // else from the Cauchy point if that is, else from 0.
 func (m *newton) offerCurvature() {
-	switch {
-	case m.lowest == 0:
+	if m.leastCurvature == 0 {
 		return
+	}
+	switch { // where to start
 	case m.stepNorm > 0 && m.stepNorm < m.radius:
 		copy(m.trial, m.step)
 	case m.cauchy.kind == Interior:
@@ -59,7 +60,7 @@ func (m *newton) offerCurvature() {
 	default:
 		clear(m.trial)
 	}
-	m.offerAlong(m.low, m.lowest, Boundary)
+	m.offerAlong(m.leastVector, m.leastCurvature, Boundary)
 }
 
 // mixed adds to the regularised dogleg the Newton point, drawn back to the boundary if it is outside.

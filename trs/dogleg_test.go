@@ -54,7 +54,8 @@ func TestMixedRanksByTheObjective(t *testing.T) {
 	for _, elsewhere := range []float64{1, math.NaN()} {
 		calls := 0
 		r := mustSolve(t, p.h, p.g, 100, Options{Method: Mixed, Metric: metric, Objective: func(step []float64) float64 {
-			if calls++; floats.EqualApprox(step, want.Step, 1e-12) {
+			calls++
+			if floats.EqualApprox(step, want.Step, 1e-12) {
 				return 0
 			}
 			return elsewhere

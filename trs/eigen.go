@@ -37,10 +37,7 @@ func (e *eigen) solve(p *problem, radius float64) (outcome, error) {
 	e.basis.expand(oneRow(p.step), oneRow(e.work))
 	e.reduction.reflect(blas.NoTrans, oneRow(p.step))
 
-	// The residual is that of the step as it will be returned: on the boundary, or inside it.
-	if norm := p.norm(p.step); root.kind != Interior || norm > radius {
-		p.scale(radius/norm, p.step)
-	}
+	p.fitStep(root.kind, radius)
 	out.kind, out.lambda, out.residual = e.basis.caseOf(root), root.lambda, p.residual(root.lambda, e.work)
 	if !(out.residual <= residualTolerance) {
 		return out, fmt.Errorf("%w: the step from the eigenvectors has a residual of %.2g", ErrNotConverged, out.residual)
@@ -50,7 +47,7 @@ func (e *eigen) solve(p *problem, radius float64) (outcome, error) {
 
 // caseOf also counts as hard a root that is within rounding of the pole.
 func (b *eigenbasis) caseOf(root secularRoot) Case {
-	if root.kind == Boundary && root.gap <= b.r.blur && !b.r.p.a.isDiagonal {
+	if root.kind == Boundary && root.gap <= b.r.roundingBound && !b.r.p.a.isDiagonal {
 		return HardCase
 	}
 	return root.kind

@@ -1,48 +1,45 @@
 package trs
 
-import (
-	"fmt"
-	"math"
-)
+import "fmt"
 
 // exact is Moré and Sorensen's iteration on the shift σ of a Cholesky factor, with each Newton step
 // replaced by a Krylov solve that usually finishes the problem. docs/subproblems.md explains it.
 //
-// The "pole" is max(0, −λmin(A)), the least shift at which A + σI is semidefinite. Estimates only choose
-// shifts. A step is returned when its residual is small and its λ is, within rounding, at least e.proven.
+// Estimates only choose shifts. A step is returned when its residual is small and its λ is, within rounding,
+// at least the bracket's upper bound on the pole, so that A + λI is semidefinite.
 type exact struct {
-	p            *problem
-	radius       float64
-	out          outcome
-	lower, upper float64 // a bracket on λ
+	p       *problem
+	radius  float64
+	out     outcome
+	bracket bracket
 
 	// What is known about A.
-	matrixID uint64
-	factor   cholesky
-	proven   float64 // A + proven·I is definite
-	hasPole  bool    // A is not definite, and the next two are set
-	pole     float64 // a lower bound on the pole
-	margin   float64 // how far rounding blurs the pole
-	finest   float64 // a margin below this has proved too fine
-	located  bool    // a factor has been used to estimate the pole
-	crowded  bool    // that estimate fell short, so the least eigenvalues are clustered
+	matrixID  uint64
+	factor    cholesky
+	hasPole   bool    // A is not definite, and margin is set
+	margin    float64 // the rounding bound of the pole: no factorisation tells shifts this close apart
+	minMargin float64 // a margin below this has proved too small
+	located   bool    // a factor has been used to estimate the pole
+	clustered bool    // that estimate fell short, so the least eigenvalues are close together
 
 	// The run of failed factorisations in progress.
 	failures int
-	stride   float64 // how far above e.pole the last shift was
+	offset   float64 // how far the last shift was above the lower bound on the pole
 
-	// retreat is the last shift that noteSingular proposed in this solve.
-	retreat float64
+	// singularShift is the last shift that noteSingular proposed in this solve.
+	singularShift float64
 
 	// Krylov spaces, and whether they belong to the present g.
-	gradientID     uint64
-	direct, solved ritzSpace // of A from g; of (A + σI)⁻¹ from the step at σ, or lent to a search for the pole
-	hasDirect      bool
-	hasSolved      bool
+	gradientID  uint64
+	direct      ritzSpace // of A from g
+	inverted    ritzSpace // of (A + σI)⁻¹ from the step at σ, or lent to a search for the pole
+	hasDirect   bool
+	hasInverted bool
 
-	previous  warmStart
-	low, work []float64 // low is a unit direction of low curvature
-	spare     []float64 // for Estimate
+	previous    warmStart
+	leastVector []float64 // the unit direction of least curvature so far
+	work        []float64
+	spare       []float64 // for Estimate
 }
 
 // warmStart is the last solve's multiplier, lambda·2^exp in the caller's units.
@@ -85,21 +82,22 @@ func (e *exact) begin(p *problem, radius float64) {
 	if len(e.work) != p.n {
 		e.previous = warmStart{}
 	}
-	e.p, e.radius, e.out, e.failures, e.retreat = p, radius, outcome{}, 0, 0
-	e.low, e.work = resize(e.low, p.n), resize(e.work, p.n)
+	e.p, e.radius, e.out, e.failures, e.singularShift = p, radius, outcome{}, 0, 0
+	e.leastVector, e.work = resize(e.leastVector, p.n), resize(e.work, p.n)
 	if e.matrixID != p.matrixID {
 		e.forgetMatrix()
 	}
 	if e.gradientID != p.gradientID {
-		e.hasDirect, e.hasSolved = false, false
+		e.hasDirect, e.hasInverted = false, false
 	}
 	e.matrixID, e.gradientID = p.matrixID, p.gradientID
 }
 
 func (e *exact) forgetMatrix() {
-	e.factor.valid, e.hasDirect, e.hasSolved, e.hasPole = false, false, false, false
-	e.located, e.crowded = false, false
-	e.proven, e.pole, e.margin, e.finest = e.p.a.normAbove, 0, 0, 0
+	e.factor.valid, e.hasDirect, e.hasInverted, e.hasPole = false, false, false, false
+	e.located, e.clustered = false, false
+	e.margin, e.minMargin = 0, 0
+	e.bracket.resetPole(e.p.a.normAbove)
 }
 
 // search reports whether it found the minimiser.
@@ -109,53 +107,50 @@ func (e *exact) search() bool {
 		root, ok := solveSecular(p.step, p.a.diagonal, p.g, e.radius, 0)
 		return ok && e.accept(root.kind, root.lambda)
 	}
-	e.lower, e.upper = 0, p.a.normAbove+p.gNorm/e.radius
+	e.bracket.resetMultiplier(p.a.normAbove, p.gNorm, e.radius)
 	shift, below, done := e.firstShift()
 	if done {
 		return true
 	}
 	for i := 0; i < maxShifts && !p.stop.Stopped(); i++ {
-		if reuse := i == 0 && e.factor.valid; !reuse && !e.factorize(shift) {
+		hasFactor := i == 0 && e.factor.valid // from an earlier solve
+		if !hasFactor {
+			hasFactor = e.factorize(shift)
+		}
+		if !hasFactor {
 			shift = e.shiftAfterFailure()
 			continue
 		}
-		if shift, done = e.useFactor(); done {
+		shift, done = e.useFactor()
+		if done {
 			return true
 		}
 		if e.factor.shift < below {
 			shift = max(shift, below)
 		}
-		shift = e.bracketed(shift)
+		shift = e.bracket.safeguard(shift)
 	}
 	return false
-}
-
-// bracketed replaces a shift that is known to be too high by the geometric middle of the bracket on λ.
-// Only a factor that is singular far beyond working precision proposes one. A bracket that is narrow, or
-// within rounding of zero, is left to the rules for rounding.
-func (e *exact) bracketed(shift float64) float64 {
-	if lower := max(e.lower, e.pole, 1024*epsilon); shift >= e.upper && e.upper > 1.001*lower {
-		return math.Sqrt(lower * e.upper)
-	}
-	return shift
 }
 
 // factorize factors A + shift·I. If that is not definite, it raises the bound on the pole.
 func (e *exact) factorize(shift float64) bool {
 	p := e.p
-	e.factor.valid, e.hasSolved = false, false
+	e.factor.valid, e.hasInverted = false, false
 	if i := leastIndex(p.a.diagonal); p.a.diagonal[i]+shift <= 0 {
-		clear(e.low)
-		e.low[i] = 1
+		clear(e.leastVector)
+		e.leastVector[i] = 1
 		e.raisePole(-p.a.diagonal[i])
 		return false
 	}
 	e.out.factorizations++
-	if pivot := e.factor.factorize(p, shift); pivot >= 0 {
-		e.raisePole(shift - e.factor.witness(p, pivot, e.low))
+	pivot := e.factor.factorize(p, shift)
+	if pivot >= 0 {
+		e.raisePole(shift - e.factor.failureDirection(p, pivot, e.leastVector))
 		return false
 	}
-	e.proven, e.pole, e.failures = min(e.proven, shift), min(e.pole, shift), 0
+	e.bracket.definiteAt(shift)
+	e.failures = 0
 	return true
 }
 
@@ -163,26 +158,27 @@ func (e *exact) factorize(shift float64) bool {
 func (e *exact) useFactor() (next float64, done bool) {
 	p, shift := e.p, e.factor.shift
 	norm := e.shiftedStep()
-	switch {
-	case !finite(norm):
+	if !finite(norm) {
 		return max(2*shift, p.gNorm/e.radius, 0x1p-500), false
-	case norm > e.radius:
-		e.lower = max(e.lower, shift)
+	}
+	if norm > e.radius {
+		e.bracket.stepOutsideAt(shift)
 		return e.fromBelow()
-	case shift == 0:
+	}
+	if shift == 0 {
 		return epsilon, e.accept(Interior, 0)
 	}
-	e.upper = min(e.upper, shift)
+	e.bracket.stepInsideAt(shift)
 	return e.fromAbove()
 }
 
 // shiftedStep sets the step to −(A + σI)⁻¹g and returns its norm.
 func (e *exact) shiftedStep() float64 {
 	p := e.p
-	if e.hasSolved {
-		copy(p.step, e.solved.vector(0))
-		p.scale(e.solved.startNorm, p.step)
-		return e.solved.startNorm
+	if e.hasInverted {
+		copy(p.step, e.inverted.vector(0))
+		p.scale(e.inverted.startNorm, p.step)
+		return e.inverted.startNorm
 	}
 	e.factor.apply(p.step, p.g)
 	p.scale(-1, p.step)
@@ -192,16 +188,17 @@ func (e *exact) shiftedStep() float64 {
 // fromBelow continues from a shift below λ, whose factor already proves optimality.
 func (e *exact) fromBelow() (next float64, done bool) {
 	shift := e.factor.shift
-	est := e.solveWithFactor()
-	if est.singular && shift < est.blur/2 {
-		if next, untried := e.noteSingular(est); untried {
+	sol := e.solveWithFactor()
+	if sol.singular && shift < sol.roundingBound/2 {
+		next, untried := e.noteSingular(sol)
+		if untried {
 			return next, false
 		}
 	}
-	if e.acceptEstimate(est) {
+	if e.acceptSolution(sol) {
 		return 0, true
 	}
-	return max(shift+(est.lambda-shift)*(1-undershoot), shift*(1+4*epsilon), 0x1p-1000), false
+	return max(shift+(sol.lambda-shift)*(1-undershoot), shift*(1+4*epsilon), 0x1p-1000), false
 }
 
 // undershoot keeps a new shift just below an estimate of λ, on the side where its factor is a proof.
@@ -214,37 +211,35 @@ func (e *exact) fromAbove() (next float64, done bool) {
 		return 0, true
 	}
 	if e.shiftedStep() > 0 {
-		est := e.solveWithFactor()
-		if est.singular {
-			if next, untried := e.noteSingular(est); untried && shift < next/2 || shift > 4*next {
+		sol := e.solveWithFactor()
+		if sol.singular {
+			next, untried := e.noteSingular(sol)
+			if (untried && shift < next/2) || shift > 4*next {
 				return next, false
 			}
 			return 2 * shift, e.finishSingular()
 		}
-		if e.acceptEstimate(est) {
+		if e.acceptSolution(sol) {
 			return 0, true
 		}
-		next = max(0, est.lambda-undershoot*est.gap)
+		next = max(0, sol.lambda-undershoot*sol.gap)
 	}
-	if !e.hasPole || next >= e.proven {
+	if !e.hasPole || next >= e.bracket.poleUpper {
 		return next, false
 	}
-	_, doubt := e.locatePole(next)
+	_, errorBound := e.locatePole(next)
 	if e.atPole() && e.finishAtPole() {
 		return 0, true
 	}
-	e.stride = max(e.margin, min(doubt, (shift-e.pole)/2))
-	return max(next, e.pole+e.stride), false
+	e.offset = max(e.margin, min(errorBound, (shift-e.bracket.poleLower)/2))
+	return max(next, e.bracket.poleLower+e.offset), false
 }
 
 // accept takes the step and lambda as the answer if their residual is small. The caller has shown that
 // A + lambda·I is semidefinite.
 func (e *exact) accept(kind Case, lambda float64) bool {
 	p := e.p
-	// The residual is that of the step as it will be returned: on the boundary, or inside it.
-	if norm := p.norm(p.step); kind != Interior || norm > e.radius {
-		p.scale(e.radius/norm, p.step)
-	}
+	p.fitStep(kind, e.radius)
 	e.out.kind, e.out.lambda, e.out.residual = kind, lambda, p.residual(lambda, e.work)
 	return e.out.residual <= residualTolerance
 }

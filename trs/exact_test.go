@@ -324,14 +324,3 @@ func BenchmarkSolve(b *testing.B) {
 		}
 	}
 }
-
-// A singular matrix may be factored at 0 by luck, and the estimates from that factor can be noise. A
-// shift known to be above λ must not be tried again, or the iteration cycles.
-func TestShiftsStayInTheBracket(t *testing.T) {
-	e := exact{lower: 1e-4, upper: 1}
-	for shift, want := range map[float64]float64{1e11: 1e-2, 1: 1e-2, 0.5: 0.5} {
-		if got := e.bracketed(shift); !near(got, want, 1e-15) {
-			t.Errorf("shift %g became %g, want %g", shift, got, want)
-		}
-	}
-}

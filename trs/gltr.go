@@ -6,22 +6,22 @@ import "math"
 // misses the least eigenvector in the hard case, so a second process, from a pseudo-random vector, either
 // shows that A + λI is semidefinite or finds the eigenvector.
 type gltr struct {
-	contest
+	candidates
 	spaceFor      version
 	space, probe  lanczos
 	small, probed projected // on space and on probe
-	low           []float64 // the probe's least Ritz vector
-	lowOrder      int       // the order that it belongs to
+	leastVector   []float64 // the probe's least Ritz vector
+	leastOrder    int       // the order that it belongs to
 	limited       bool
 }
 
 func (m *gltr) solve(p *problem, radius float64) (outcome, error) {
 	m.begin(p, radius)
-	m.low, m.limited = resize(m.low, p.width()), false
+	m.leastVector, m.limited = resize(m.leastVector, p.width()), false
 	if m.spaceFor.update(p) {
 		m.space.startAtGradient(p)
 		p.randomPair(m.probe.resetUnlimited(p))
-		m.lowOrder = 0
+		m.leastOrder = 0
 	}
 	kind, lambda, gain := Interior, 0.0, 0.0
 	if p.gNorm > 0 {
@@ -49,7 +49,7 @@ func (m *gltr) solve(p *problem, radius float64) (outcome, error) {
 func (m *gltr) offerProjected(kind Case, lambda float64) {
 	t := &m.small
 	m.space.combine(m.trial, t.y)
-	if m.offer(m.vouch(kind)) {
+	if m.offer(m.reportedCase(kind)) {
 		return
 	}
 	if noise := 64 * epsilon * t.bound; lambda < noise && finite(t.stepAt(lambda+noise)) {
@@ -58,8 +58,8 @@ func (m *gltr) offerProjected(kind Case, lambda float64) {
 	}
 }
 
-// vouch withholds the name HardCase from an unfinished solve.
-func (m *gltr) vouch(kind Case) Case {
+// reportedCase withholds the name HardCase from an unfinished solve.
+func (m *gltr) reportedCase(kind Case) Case {
 	if m.limited {
 		return min(kind, Boundary)
 	}
@@ -78,7 +78,7 @@ func (m *gltr) solveOnSpace() (kind Case, lambda float64) {
 		k = m.space.extend(k)
 		t.load(&m.space, k)
 		kind, lambda = t.minimize(m.radius, lambda*(1-undershoot)) // λ rises with k
-		if m.space.exhausted(k) || t.leak(t.y) <= p.free.tolerance*p.gNorm+epsilon*t.bound*p.norm(t.y) {
+		if m.space.exhausted(k) || t.lanczosResidual(t.y) <= p.free.tolerance*p.gNorm+epsilon*t.bound*p.norm(t.y) {
 			return kind, lambda
 		}
 		if k == p.free.limit {
@@ -100,15 +100,16 @@ func (m *gltr) seekCurvature(lambda, slack float64) (least float64, found bool) 
 		noise := 16*epsilon*t.bound + 0x1p-1000
 		shift := lambda + slack + noise
 		_, definite := t.weightBelow(shift)
-		settled := true
-		if found = !definite; found {
+		converged := true
+		found = !definite
+		if found {
 			least = t.leastPair()
 			shift = -least*(1+p.free.tolerance) + noise
-			settled = t.leak(t.w) <= -least*p.free.tolerance+noise
+			converged = t.lanczosResidual(t.w) <= -least*p.free.tolerance+noise
 		}
 		// An eigenvalue that has converged need not be the least, so this test applies to it too.
 		weight, _ := t.weightBelow(shift)
-		if m.probe.exhausted(k) || settled && weight*math.Sqrt(float64(p.n)) <= risk {
+		if m.probe.exhausted(k) || converged && weight*math.Sqrt(float64(p.n)) <= risk {
 			return least, found
 		}
 		if k == p.free.limit {
@@ -122,15 +123,15 @@ func (m *gltr) seekCurvature(lambda, slack float64) (least float64, found bool) 
 // only shortens the step on the space of g, and shrinks its residual.
 func (m *gltr) offerHardCase(least float64) {
 	p := m.p
-	if k := len(m.probed.w); k != m.lowOrder {
-		m.probe.combine(m.low, m.probed.w)
-		p.normalizePair(m.low)
-		m.lowOrder = k
+	if k := len(m.probed.w); k != m.leastOrder {
+		m.probe.combine(m.leastVector, m.probed.w)
+		p.normalizePair(m.leastVector)
+		m.leastOrder = k
 	}
 	if p.gNorm > 0 && finite(m.small.stepAt(-least)) {
 		m.space.combine(m.trial, m.small.y)
 	} else {
 		clear(m.trial)
 	}
-	m.offerAlong(m.low, least, m.vouch(HardCase))
+	m.offerAlong(m.leastVector, least, m.reportedCase(HardCase))
 }

@@ -1,9 +1,7 @@
 package trs
 
 import (
-	"fmt"
 	"math"
-	"reflect"
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
@@ -193,88 +191,6 @@ func transposeLower(stop interrupt.Check, dst, src []float64, n, stride int) {
 			}
 		}
 	}
-}
-
-// magnitude holds sums of the squared entries of a symmetric matrix.
-type magnitude struct {
-	squares     float64 // of all entries
-	offDiagonal float64 // of those off the diagonal
-	longestRow  float64 // the largest over the rows of the stored triangle
-}
-
-// moderate reports whether every entry is finite and the matrix is far from overflow and underflow.
-func (m magnitude) moderate() bool { return m.squares > 0x1p-600 && m.squares < 0x1p600 }
-
-// measure makes one vectorised pass over s.
-func measure(impl blas.Float64, s blas64.Symmetric) magnitude {
-	var m magnitude
-	for i := range s.N {
-		row, d := offDiagonal(s, i), s.Data[i*s.Stride+i]
-		sum := impl.Ddot(len(row), row, 1, row, 1)
-		m.offDiagonal += 2 * sum
-		m.squares += 2*sum + d*d
-		m.longestRow = max(m.longestRow, sum+d*d)
-	}
-	return m
-}
-
-// offDiagonal returns the stored part of row i without its diagonal entry.
-func offDiagonal(s blas64.Symmetric, i int) []float64 {
-	row := s.Data[i*s.Stride:]
-	if s.Uplo == blas.Lower {
-		return row[:i]
-	}
-	return row[i+1 : s.N]
-}
-
-// onlyDiagonal looks at the entries themselves, since their squares may underflow.
-func onlyDiagonal(s blas64.Symmetric) bool {
-	for i := range s.N {
-		for _, v := range offDiagonal(s, i) {
-			if v != 0 {
-				return false
-			}
-		}
-	}
-	return true
-}
-
-// upperTriangle returns h's own storage, if it is a dense upper triangle.
-func upperTriangle(h mat.Symmetric) (blas64.Symmetric, bool) {
-	r, ok := h.(mat.RawSymmetricer)
-	if !ok {
-		return blas64.Symmetric{}, false
-	}
-	raw := r.RawSymmetric()
-	return raw, raw.Uplo == blas.Upper
-}
-
-// largestEntry returns the largest magnitude in s, or an error that names an entry that is not finite.
-func largestEntry(stop interrupt.Check, name string, s mat.Symmetric) (float64, error) {
-	largest, n := 0.0, s.SymmetricDim()
-	width := n
-	if band, ok := s.(mat.SymBanded); ok {
-		_, width = band.SymBand()
-	}
-	for i := range n {
-		if err := canceled(stop); err != nil {
-			return 0, err
-		}
-		for j := i; j < min(n, i+width+1); j++ {
-			v := s.At(i, j)
-			if !finite(v) {
-				return 0, fmt.Errorf("trs: %s[%d,%d] is %v", name, i, j, v)
-			}
-			largest = max(largest, math.Abs(v))
-		}
-	}
-	return largest, nil
-}
-
-// isNil also sees a nil pointer inside the interface.
-func isNil(s mat.Symmetric) bool {
-	v := reflect.ValueOf(s)
-	return !v.IsValid() || v.Kind() == reflect.Pointer && v.IsNil()
 }
 
 // rounding returns how far the rounding errors of factoring A + shift·I can move the curvature along the

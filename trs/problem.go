@@ -3,7 +3,6 @@ package trs
 import (
 	"errors"
 	"fmt"
-	"math/rand/v2"
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/mat"
@@ -95,6 +94,16 @@ func (p *problem) setMetric(m mat.Symmetric) error {
 	return nil
 }
 
+// version tells whether work that was done for some A and g still holds.
+type version struct{ matrixID, gradientID uint64 }
+
+// update makes v the present version, and reports whether that was a change.
+func (v *version) update(p *problem) bool {
+	old := *v
+	*v = version{p.matrixID, p.gradientID}
+	return old != *v
+}
+
 // standardize brings the standard form up to date with the caller's data.
 func (p *problem) standardize() error {
 	if err := p.checkSizes(); err != nil {
@@ -129,7 +138,8 @@ func (p *problem) standardizeGradient() error {
 		p.metric.solve(p.blas, blas.Trans, p.g)
 		p.gExp += normalizeExponent(p.g)
 	}
-	if p.gNorm = p.norm(p.g); !finite(p.gNorm) {
+	p.gNorm = p.norm(p.g)
+	if !finite(p.gNorm) {
 		return errMetricRange
 	}
 	p.gradientDone = true
@@ -156,6 +166,14 @@ func (p *problem) checkSizes() error {
 	return nil
 }
 
+// fitStep scales the step to the boundary, unless it is Interior and lies inside. A residual that is taken
+// afterwards is that of the step as it will be returned.
+func (p *problem) fitStep(kind Case, radius float64) {
+	if norm := p.norm(p.step); kind != Interior || norm > radius {
+		p.scale(radius/norm, p.step)
+	}
+}
+
 // confine shortens a step that rounding left outside the region, and returns its norm.
 func (p *problem) confine(radius float64) float64 {
 	norm := p.norm(p.step)
@@ -176,39 +194,4 @@ func (p *problem) residual(lambda float64, work []float64) float64 {
 		return 0
 	}
 	return r / ((p.a.normBelow+lambda)*p.norm(p.step) + p.gNorm)
-}
-
-func (p *problem) norm(x []float64) float64       { return p.blas.Dnrm2(len(x), x, 1) }
-func (p *problem) dot(x, y []float64) float64     { return p.blas.Ddot(len(x), x, 1, y, 1) }
-func (p *problem) scale(a float64, x []float64)   { p.blas.Dscal(len(x), a, x, 1) }
-func (p *problem) axpy(a float64, x, y []float64) { p.blas.Daxpy(len(x), a, x, 1, y, 1) }
-
-// normalize scales x to unit length, unless it is zero or not finite, and returns the length it had.
-func (p *problem) normalize(x []float64) float64 {
-	norm := p.norm(x)
-	p.divideByLength(x, norm)
-	return norm
-}
-
-// divideByLength leaves x as it is if the length is too near zero, or not finite.
-func (p *problem) divideByLength(x []float64, length float64) {
-	if length > 0x1p-1000 && finite(length) {
-		p.scale(1/length, x)
-	}
-}
-
-// randomDirection sets x to a unit vector with no structure, the same one on every call.
-func (p *problem) randomDirection(x []float64) {
-	var source rand.PCG
-	source.Seed(1, 2)
-	for i := range x {
-		x[i] = float64(int64(source.Uint64()))
-	}
-	p.normalize(x)
-}
-
-// scaleTo sets dst = a·x.
-func (p *problem) scaleTo(dst []float64, a float64, x []float64) {
-	copy(dst, x)
-	p.scale(a, dst)
 }

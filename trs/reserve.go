@@ -41,12 +41,12 @@ func (p *problem) reserve(n int) {
 }
 
 func (e *exact) reserve(_ *problem, n int) {
-	reserve(n, &e.low, &e.work)
+	reserve(n, &e.leastVector, &e.work)
 	if estimateBudget(n) > 0 {
 		reserve(2*n, &e.spare)
 	}
 	e.direct.reserve(n)
-	e.solved.reserve(n)
+	e.inverted.reserve(n)
 }
 
 func (l *ritzSpace) reserve(n int) {
@@ -70,7 +70,7 @@ func (t *spectrum) reserve(k int) {
 
 func (e *eigen) reserve(p *problem, n int) {
 	r, b := &e.reduction, &e.basis
-	reserve(n, &e.work, &r.diagonal, &r.off, &r.tau, &r.g, &b.values, &b.off, &b.g, &b.sharpValues, &b.sharpG)
+	reserve(n, &e.work, &r.diagonal, &r.off, &r.tau, &r.g, &b.values, &b.off, &b.g, &b.deflatedValues, &b.deflatedG)
 	reserve(n*n, &b.vectors)
 	// The query for the workspace of reflect reads none of its other operands.
 	reserve(1, &r.work)
@@ -78,15 +78,15 @@ func (e *eigen) reserve(p *problem, n int) {
 	reserve(int(r.work[:1][0]), &r.work)
 }
 
-func (c *contest) reserve(p *problem, n int) {
+func (c *candidates) reserve(p *problem, n int) {
 	reserve(p.widthFor(n), &c.unit, &c.trial, &p.free.steepest)
 	reserve(n, &c.image, &c.trialImage, &p.free.steepestImage)
 }
 
 func (m *newton) reserve(p *problem, n int) {
-	m.contest.reserve(p, n)
-	reserve(n, &m.low, &m.step)
-	m.scout.reserve(n)
+	m.candidates.reserve(p, n)
+	reserve(n, &m.leastVector, &m.step)
+	m.shortRun.reserve(n)
 }
 
 func (m *subspace) reserve(p *problem, n int) {
@@ -96,14 +96,14 @@ func (m *subspace) reserve(p *problem, n int) {
 }
 
 func (m *truncatedCG) reserve(p *problem, n int) {
-	m.contest.reserve(p, n)
+	m.candidates.reserve(p, n)
 	reserve(p.widthFor(n), &m.direction)
 	m.space.reserve(unlimitedBasis(n), p.widthFor(n))
 }
 
 func (m *gltr) reserve(p *problem, n int) {
-	m.contest.reserve(p, n)
-	reserve(p.widthFor(n), &m.low)
+	m.candidates.reserve(p, n)
+	reserve(p.widthFor(n), &m.leastVector)
 	m.space.reserve(unlimitedBasis(n), p.widthFor(n))
 	m.probe.reserve(unlimitedBasis(n), p.widthFor(n))
 	m.small.reserve(cap(m.space.alpha))

@@ -57,8 +57,9 @@ func (l *ritzSpace) firstImageDirection(x []float64) {
 	}
 }
 
-// leak returns the length of the part of B·x outside the space, for the x that l.y stands for.
-func (l *ritzSpace) leak() float64 {
+// lanczosResidual returns the length of the part of B·x outside the space, for the x that l.y stands for.
+// For a Ritz vector it bounds the distance from the Ritz value to an eigenvalue.
+func (l *ritzSpace) lanczosResidual() float64 {
 	sum := 0.0
 	for i, y := range l.y {
 		sum += l.ritz.last[i] * y

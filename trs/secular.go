@@ -63,13 +63,13 @@ func diagonalStep(y, d, g []float64, least, t, radius float64) secular.Point {
 // sᵀz = along and ‖s‖ = norm ≤ radius. Neither root suffers cancellation.
 func crossings(along, norm, radius float64) (back, forth float64) {
 	along, norm = along/radius, norm/radius
-	room := max(0, (1-norm)*(1+norm))
-	far := math.Abs(along) + math.Sqrt(along*along+room)
+	slack := max(0, (1-norm)*(1+norm))
+	far := math.Abs(along) + math.Sqrt(along*along+slack)
 	switch {
 	case far == 0:
 		return 0, 0
 	case along < 0:
-		return -radius * room / far, radius * far
+		return -radius * slack / far, radius * far
 	}
-	return -radius * far, radius * room / far
+	return -radius * far, radius * slack / far
 }

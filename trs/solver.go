@@ -59,7 +59,8 @@ func newSolverContext(ctx context.Context, opts Options) (*Solver, error) {
 	s.problem.watch(ctx)
 	defer s.problem.unwatch()
 	s.problem.matrixFree, s.problem.free.explores = opts.Method.MatrixFree(), opts.Method == Lanczos
-	if s.problem.objective = opts.Objective; opts.Objective != nil && opts.Method != Mixed {
+	s.problem.objective = opts.Objective
+	if opts.Objective != nil && opts.Method != Mixed {
 		return nil, fmt.Errorf("trs: method %v cannot use an objective; only mixed can", opts.Method)
 	}
 	err := cmp.Or(s.SetMetric(opts.Metric), s.SetPreconditioner(opts.Preconditioner),

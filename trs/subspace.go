@@ -21,10 +21,10 @@ func (m *subspace) solve(p *problem, radius float64) (outcome, error) {
 	if m.stepNorm > 0 && (m.indefinite || m.stepNorm > radius) {
 		m.offerPlane(m.step, p.g)
 	}
-	if m.lowest < 0 {
-		m.offerPlane(m.low, p.g)
+	if m.leastCurvature < 0 {
+		m.offerPlane(m.leastVector, p.g)
 		if m.stepNorm > 0 {
-			m.offerPlane(m.low, m.step)
+			m.offerPlane(m.leastVector, m.step)
 		}
 	}
 	return m.finish(), nil

@@ -197,7 +197,8 @@ func (s *Sweep) begin(count int, steps *mat.Dense) (points []Point, rows blas64.
 		if steps.IsEmpty() {
 			steps.ReuseAs(count, n)
 		}
-		if rows = steps.RawMatrix(); rows.Rows != count || rows.Cols != n {
+		rows = steps.RawMatrix()
+		if rows.Rows != count || rows.Cols != n {
 			return nil, rows, fmt.Errorf("trs: steps is %d×%d; it must be empty or %d×%d", rows.Rows, rows.Cols, count, n)
 		}
 	}

@@ -35,7 +35,8 @@ func (s *Sweep) atLambdas(lambdas []float64, steps *mat.Dense) ([]Point, error) 
 		return nil, err
 	}
 	for i, v := range lambdas {
-		if points[i].Lambda = v; v != 0 {
+		points[i].Lambda = v
+		if v != 0 {
 			points[i].Case = Boundary
 		}
 	}
@@ -81,10 +82,11 @@ func (s *Sweep) shiftFor(lambda float64) shift {
 	if lambda != 0 {
 		frac, exp := math.Frexp(lambda)
 		exp -= s.lambdaExp()
-		held := min(exp, maxShiftExp)
-		t = shift{value: math.Ldexp(frac, held), excess: exp - held}
+		clamped := min(exp, maxShiftExp)
+		t = shift{value: math.Ldexp(frac, clamped), excess: exp - clamped}
 	}
-	if t.definite = t.value+s.least > max(s.reduction.blur, leastGap); !t.definite {
+	t.definite = t.value+s.least > max(s.reduction.roundingBound, leastGap)
+	if !t.definite {
 		t.value = 2
 	}
 	return t

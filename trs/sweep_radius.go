@@ -12,7 +12,7 @@ import (
 )
 
 // AtRadii solves the subproblem for each positive, finite radius, in order. Either form first finds the
-// eigenvalues, in O(n²) time, since they settle the hard case.
+// eigenvalues, in O(n²) time, since they decide the hard case.
 //
 // If steps is not nil, row i receives the step for radii[i], at O(n²) each. It must then be empty, or have
 // a row for each radius and n columns.
@@ -61,7 +61,8 @@ func (s *Sweep) solveRadii(points []Point, radii []float64, rows blas64.General)
 		diagonal := s.problem
 		diagonal.step, diagonal.metric.kind = y[:diagonal.n], ball
 		for i := lo; i < hi; i++ {
-			if points[i], errs[i] = s.solveRadius(&diagonal, radii[i]); errs[i] != nil {
+			points[i], errs[i] = s.solveRadius(&diagonal, radii[i])
+			if errs[i] != nil {
 				errs[i] = fmt.Errorf("%w (at radius %g)", errs[i], radii[i])
 				return
 			}
@@ -83,10 +84,11 @@ func (s *Sweep) solveRadius(p *problem, radius float64) (Point, error) {
 	decay := decayRate(p.step, values, root.gap, p.norm(p.step))
 	r, err := p.restore(outcome{kind: kind, lambda: root.lambda}, u)
 	point := Point{Lambda: r.Lambda, Norm: r.Norm, Value: r.Value, Case: kind}
-	switch frac, exp := math.Frexp(r.Norm); {
+	frac, exp := math.Frexp(r.Norm)
+	switch {
 	case kind == HardCase:
 		point.Derivative = math.Inf(-1)
-	case kind == Boundary: // the gap is inversely proportional to a radius that was held in range
+	case kind == Boundary: // the gap is inversely proportional to a radius that was clamped
 		point.Derivative = -math.Ldexp(frac*decay, exp+u.excess-s.lambdaExp())
 	case r.Norm > 0:
 		point.Derivative = -math.Ldexp(frac*decay, exp-s.lambdaExp())

@@ -123,7 +123,8 @@ func TestSweepAgainstDenseSolves(t *testing.T) {
 					}
 					checkAgainstDense(t, s, h, m, g)
 				}
-				if g = unitVector(rng, n); s.SetGradient(g) != nil {
+				g = unitVector(rng, n)
+				if s.SetGradient(g) != nil {
 					t.Fatal("a new gradient is refused")
 				}
 				checkAgainstDense(t, s, h, m, g)
@@ -244,7 +245,8 @@ func TestLongSweepsGiveTheSameBitsOnAnyThreads(t *testing.T) {
 			var steps mat.Dense
 			points, byRadius := mustLambdas(t, s, &steps, values...), sweepResults(t, s, values...)
 			last := len(values) - 1
-			if p.radius = values[last]; p.verify(byRadius[last]) != nil || !near(floats.Norm(steps.RawRowView(last), 2), points[last].Norm, 1e-13) {
+			p.radius = values[last]
+			if p.verify(byRadius[last]) != nil || !near(floats.Norm(steps.RawRowView(last), 2), points[last].Norm, 1e-13) {
 				t.Errorf("%v: the last step is wrong", form)
 			}
 			results[i] = fmt.Sprint(points, steps.RawRowView(last), byRadius[last])

@@ -1,7 +1,5 @@
 package trs
 
-import "math"
-
 // lanes is the number of shifts that go through a tridiagonal solve together. Each pivot waits for the
 // division before it, so one shift alone would leave the processor idle.
 const lanes = 8
@@ -76,33 +74,4 @@ func laneOf(dst, scratch []float64, k int) {
 	for i := range dst {
 		dst[i] = scratch[2*lanes*i+k]
 	}
-}
-
-// leastEigenvalue finds that of T by bisection.
-func (r *reduction) leastEigenvalue() float64 {
-	hi := r.diagonal[leastIndex(r.diagonal)]
-	if r.p.a.isDiagonal {
-		return hi
-	}
-	lo := -2 * r.size
-	for i := 0; i < 64 && hi-lo > epsilon/8*r.size; i++ {
-		if mid := (lo + hi) / 2; r.definite(-mid) {
-			lo = mid
-		} else {
-			hi = mid
-		}
-	}
-	return hi
-}
-
-// definite reports whether every pivot of T + shift·I is positive.
-func (r *reduction) definite(shift float64) bool {
-	pivot, e := math.Inf(1), 0.0
-	for i, d := range r.diagonal {
-		if pivot = d + shift - e*e/pivot; !(pivot > 0) {
-			return false
-		}
-		e = r.off[i]
-	}
-	return true
 }

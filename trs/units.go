@@ -31,8 +31,8 @@ func (p *problem) unitsFor(radius float64) units {
 		stepExp = exp
 	}
 	exp -= stepExp
-	held := min(max(exp, minRadiusExp), maxRadiusExp)
-	return units{radius: math.Ldexp(frac, held), stepExp: stepExp, excess: exp - held}
+	clamped := min(max(exp, minRadiusExp), maxRadiusExp)
+	return units{radius: math.Ldexp(frac, clamped), stepExp: stepExp, excess: exp - clamped}
 }
 
 // restore turns p.step and its outcome into the caller's units.
@@ -46,7 +46,7 @@ func (p *problem) restore(out outcome, u units) (Result, error) {
 		Limited:        out.limited,
 	}
 	if out.measured {
-		p.restoreMeasured(&r, out.point, u)
+		p.restoreMeasured(&r, out.candidate, u)
 	} else {
 		p.restoreStationary(&r, out.lambda, u)
 	}
@@ -85,7 +85,7 @@ func (p *problem) restoreStationary(r *Result, lambda float64, u units) {
 }
 
 // restoreMeasured serves any step, from the slope and the curvature along it.
-func (p *problem) restoreMeasured(r *Result, at point, u units) {
+func (p *problem) restoreMeasured(r *Result, at candidate, u units) {
 	var stepExp int
 	stepExp, r.Case = u.stretch(at)
 	frac, exp := math.Frexp(at.norm)
@@ -101,7 +101,7 @@ func (p *problem) restoreMeasured(r *Result, at point, u units) {
 
 // stretch returns the exponent that takes a measured step to the caller's units, and where it then lies.
 // A step follows the radius beyond its upper limit only if the model is sure to keep falling.
-func (u units) stretch(at point) (stepExp int, kind Case) {
+func (u units) stretch(at candidate) (stepExp int, kind Case) {
 	if u.excess > 0 && (at.kind == Interior || at.curvature > 0) {
 		return u.stepExp, Interior
 	}

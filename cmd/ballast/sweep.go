@@ -65,7 +65,8 @@ func parseSweep(cmd *cobra.Command) (r sweepRequest, err error) {
 	if list.Changed == radius.Changed {
 		return r, usageError(cmd, errors.New("give either --lambda or --radius"))
 	}
-	if r.byRadius = radius.Changed; r.byRadius {
+	r.byRadius = radius.Changed
+	if r.byRadius {
 		list = radius
 	}
 	items, err := cmd.Flags().GetStringArray(list.Name)

@@ -5,31 +5,34 @@ import "math"
 // newton holds what the dogleg and its relatives build their steps from: the point −(A + σI)⁻¹g of one
 // Cholesky factor, and a direction of negative curvature if one has come to light.
 type newton struct {
-	contest
+	candidates
 	factorizations int
 
 	matrixID   uint64
 	factor     cholesky
-	indefinite bool      // A is known not to be definite
-	low        []float64 // a unit direction, if lowest < 0
-	lowest     float64   // its curvature
-	doubt      float64   // some eigenvalue is this near to lowest
-	scouted    bool
+	indefinite bool // A is known not to be definite
+
+	// The direction of least curvature so far, which is set only if that curvature is negative.
+	leastVector    []float64
+	leastCurvature float64
+	errorBound     float64 // some eigenvalue is this near to leastCurvature
+	hasRandomRun   bool    // a Lanczos run from a random vector has looked for it
 
 	stepFor   version
 	maxRadius float64   // the largest radius that the shift suits
 	step      []float64 // the Newton point, if stepNorm > 0
 	stepNorm  float64
 
-	scout ritzSpace
+	shortRun ritzSpace
 }
 
 func (m *newton) begin(p *problem, radius float64) {
-	m.contest.begin(p, radius)
+	m.candidates.begin(p, radius)
 	m.factorizations = 0
-	m.low, m.step = resize(m.low, p.n), resize(m.step, p.n)
+	m.leastVector, m.step = resize(m.leastVector, p.n), resize(m.step, p.n)
 	if m.matrixID != p.matrixID {
-		m.matrixID, m.factor.valid, m.lowest, m.doubt, m.scouted = p.matrixID, false, 0, 0, false
+		m.matrixID, m.factor.valid = p.matrixID, false
+		m.leastCurvature, m.errorBound, m.hasRandomRun = 0, 0, false
 		m.indefinite = p.a.diagonal[leastIndex(p.a.diagonal)] <= 0
 	}
 	if m.stepFor.update(p) {
@@ -41,7 +44,7 @@ func (m *newton) begin(p *problem, radius float64) {
 }
 
 func (m *newton) finish() outcome {
-	out := m.contest.finish()
+	out := m.candidates.finish()
 	out.factorizations = m.factorizations
 	return out
 }
@@ -51,7 +54,7 @@ func (m *newton) preferUnshifted() {
 	if m.radius <= m.maxRadius {
 		return
 	}
-	if !m.indefinite && (m.factor.valid || m.factorSoundly()) && m.findStep() {
+	if !m.indefinite && m.findUnshiftedStep() {
 		m.maxRadius = math.Inf(1)
 		return
 	}
@@ -59,9 +62,17 @@ func (m *newton) preferUnshifted() {
 	m.regularize()
 }
 
-// factorSoundly factors A, and reports whether it is definite beyond rounding. A singular matrix may be
+// findUnshiftedStep reports whether A is definite, and its Newton point has been found.
+func (m *newton) findUnshiftedStep() bool {
+	if !m.factor.valid && !m.factorDefinite() {
+		return false
+	}
+	return m.findStep()
+}
+
+// factorDefinite factors A, and reports whether it is definite beyond rounding. A singular matrix may be
 // factored by luck; one step of inverse iteration then shows a direction whose curvature is noise.
-func (m *newton) factorSoundly() bool {
+func (m *newton) factorDefinite() bool {
 	p, x, y := m.p, m.trial, m.step
 	if !m.factorize(0) {
 		return false
@@ -73,7 +84,7 @@ func (m *newton) factorSoundly() bool {
 }
 
 // regularize finds the Newton point for a shift σ > 0, with one factorisation. Should the shift prove too
-// small there is no such point, but m.low then has a curvature below −σ, which serves in its place.
+// small there is no such point, but m.leastVector then has a curvature below −σ, which serves in its place.
 func (m *newton) regularize() {
 	p := m.p
 	if m.radius <= m.maxRadius {
@@ -83,19 +94,19 @@ func (m *newton) regularize() {
 	if p.gNorm == 0 {
 		m.maxRadius = math.Inf(1)
 	}
-	if !m.scouted {
-		m.scouted = true
+	if !m.hasRandomRun {
+		m.hasRandomRun = true
 		p.randomDirection(m.trial)
 		m.seekCurvature(m.trial)
 	}
-	if p.gNorm == 0 && m.lowest < 0 {
+	if p.gNorm == 0 && m.leastCurvature < 0 {
 		return
 	}
 	// A multiplier that is too low gives a point beyond the boundary, which the dogleg cuts short. One
 	// that is too high would give a short step.
 	shift := m.multiplierBelow() * (1 - undershoot)
-	if m.lowest < 0 {
-		shift = max(shift, -poleClearance*m.lowest+min(m.doubt, -m.lowest))
+	if m.leastCurvature < 0 {
+		shift = max(shift, -poleClearance*m.leastCurvature+min(m.errorBound, -m.leastCurvature))
 	}
 	if m.factorize(max(shift, leastShift*p.a.normAbove, 0x1p-900)) {
 		m.findStep()
@@ -111,7 +122,7 @@ const (
 
 // multiplierBelow returns a lower bound on λ, from the subproblem on a short Krylov space of g.
 func (m *newton) multiplierBelow() float64 {
-	p, l := m.p, &m.scout
+	p, l := m.p, &m.shortRun
 	if p.gNorm == 0 || !m.seekCurvature(p.g) {
 		return 0
 	}
@@ -122,15 +133,16 @@ func (m *newton) multiplierBelow() float64 {
 
 // seekCurvature makes a short Lanczos run from x, and reports whether that worked.
 func (m *newton) seekCurvature(x []float64) bool {
-	p, l := m.p, &m.scout
+	p, l := m.p, &m.shortRun
 	l.start(p, &p.a, x)
-	if !l.growTo(scoutSteps(p.n)) {
+	if !l.growTo(shortRunSteps(p.n)) {
 		return false
 	}
-	if least := l.selectRitz(-1); least < min(m.lowest, -64*epsilon*p.a.normAbove) {
-		m.lowest, m.doubt = least, l.leak()
-		l.expand(m.low)
-		p.normalize(m.low)
+	least := l.selectRitz(-1)
+	if least < min(m.leastCurvature, -64*epsilon*p.a.normAbove) {
+		m.leastCurvature, m.errorBound = least, l.lanczosResidual()
+		l.expand(m.leastVector)
+		p.normalize(m.leastVector)
 	}
 	return true
 }
@@ -144,9 +156,10 @@ func (m *newton) factorize(shift float64) bool {
 		return true
 	}
 	z := m.trial
-	if curvature := m.factor.witness(p, pivot, z) - shift; curvature < min(m.lowest, -p.a.rounding(z, shift)) {
-		m.lowest, m.doubt = curvature, -curvature
-		copy(m.low, z)
+	curvature := m.factor.failureDirection(p, pivot, z) - shift
+	if curvature < min(m.leastCurvature, -p.a.rounding(z, shift)) {
+		m.leastCurvature, m.errorBound = curvature, -curvature
+		copy(m.leastVector, z)
 	}
 	m.seekCurvature(z)
 	return false
@@ -156,7 +169,8 @@ func (m *newton) factorize(shift float64) bool {
 func (m *newton) findStep() bool {
 	m.factor.apply(m.step, m.p.g)
 	m.p.scale(-1, m.step)
-	if m.stepNorm = m.p.norm(m.step); !finite(m.stepNorm) {
+	m.stepNorm = m.p.norm(m.step)
+	if !finite(m.stepNorm) {
 		m.stepNorm = 0
 		return false
 	}

@@ -55,7 +55,8 @@ func TestEstimateReusesTheFactorOfAnEarlierH(t *testing.T) {
 	if _, ok := s.Estimate(1, 1e-9); ok {
 		t.Error("an estimate along negative curvature")
 	}
-	if r, err = s.Solve(1); err != nil || r.Case == Interior || r.Residual > 1e-10 {
+	r, err = s.Solve(1)
+	if err != nil || r.Case == Interior || r.Residual > 1e-10 {
 		t.Errorf("the solve that follows gives %v with residual %g (%v)", r.Case, r.Residual, err)
 	}
 }

@@ -2,6 +2,7 @@ package trs
 
 import (
 	"math"
+	"math/rand/v2"
 
 	"github.com/ballast/ballast/internal/dense"
 )
@@ -65,4 +66,39 @@ func leastIndex(x []float64) int {
 		}
 	}
 	return best
+}
+
+func (p *problem) norm(x []float64) float64       { return p.blas.Dnrm2(len(x), x, 1) }
+func (p *problem) dot(x, y []float64) float64     { return p.blas.Ddot(len(x), x, 1, y, 1) }
+func (p *problem) scale(a float64, x []float64)   { p.blas.Dscal(len(x), a, x, 1) }
+func (p *problem) axpy(a float64, x, y []float64) { p.blas.Daxpy(len(x), a, x, 1, y, 1) }
+
+// normalize scales x to unit length, unless it is zero or not finite, and returns the length it had.
+func (p *problem) normalize(x []float64) float64 {
+	norm := p.norm(x)
+	p.divideByLength(x, norm)
+	return norm
+}
+
+// divideByLength leaves x as it is if the length is too near zero, or not finite.
+func (p *problem) divideByLength(x []float64, length float64) {
+	if length > 0x1p-1000 && finite(length) {
+		p.scale(1/length, x)
+	}
+}
+
+// randomDirection sets x to a unit vector with no structure, the same one on every call.
+func (p *problem) randomDirection(x []float64) {
+	var source rand.PCG
+	source.Seed(1, 2)
+	for i := range x {
+		x[i] = float64(int64(source.Uint64()))
+	}
+	p.normalize(x)
+}
+
+// scaleTo sets dst = a·x.
+func (p *problem) scaleTo(dst []float64, a float64, x []float64) {
+	copy(dst, x)
+	p.scale(a, dst)
 }

@@ -2,59 +2,48 @@ package trs
 
 import "math"
 
-// point describes a step norm·u by the model along the unit direction u.
-type point struct {
+// candidate describes a step norm·u by the model along the unit direction u.
+type candidate struct {
 	kind             Case
 	norm             float64
 	slope, curvature float64 // gᵀu and uᵀAu
 }
 
 // merit is the model's value over the radius, which stays in range where the value would not.
-func (at point) merit(radius float64) float64 {
+func (at candidate) merit(radius float64) float64 {
 	return at.norm / radius * (at.slope + at.curvature*at.norm/2)
 }
 
-// contest keeps the best of the steps that a method offers, starting from the Cauchy point. It measures
+// candidates keeps the best of the steps that a method offers, starting from the Cauchy point. It measures
 // each with a product of its own, so that what is reported does not rest on a method's recurrences.
-type contest struct {
+type candidates struct {
 	p      *problem
 	radius float64
 	seen   version // of the steepest direction
 
-	cauchy      point
-	best        point
+	cauchy      candidate
+	best        candidate
 	score       float64   // of best
 	unit, image []float64 // best's direction, a pair, and its product with A
 	trial       []float64 // the pair that offer takes
 	trialImage  []float64
 }
 
-// version tells whether work that was done for some A and g still holds.
-type version struct{ matrixID, gradientID uint64 }
-
-// update makes v the present version, and reports whether that was a change.
-func (v *version) update(p *problem) bool {
-	old := *v
-	*v = version{p.matrixID, p.gradientID}
-	return old != *v
-}
-
 // begin makes the Cauchy point the best so far.
-func (c *contest) begin(p *problem, radius float64) {
+func (c *candidates) begin(p *problem, radius float64) {
 	c.p, c.radius = p, radius
 	c.unit, c.trial = resize(c.unit, p.width()), resize(c.trial, p.width())
 	c.image, c.trialImage = resize(c.image, p.n), resize(c.trialImage, p.n)
-	if c.seen.update(p) && !p.matrixFree {
+	changed := c.seen.update(p)
+	if changed && !p.matrixFree {
 		p.findSteepest()
 	}
 	p.scaleTo(c.unit, -1, p.free.steepest)
 	p.scaleTo(c.image, -1, p.free.steepestImage)
-	at := point{slope: -p.gNorm, curvature: p.dot(p.primal(c.unit), c.image)}
-	switch {
-	case p.gNorm == 0:
-	case p.gNorm < at.curvature*radius:
+	at := candidate{slope: -p.gNorm, curvature: p.dot(p.primal(c.unit), c.image)}
+	if p.gNorm < at.curvature*radius {
 		at.norm = min(radius, p.gNorm/at.curvature)
-	default:
+	} else if p.gNorm > 0 {
 		at.kind, at.norm = Boundary, radius
 	}
 	p.a.normBelow = max(p.a.normBelow, math.Abs(at.curvature))
@@ -63,9 +52,9 @@ func (c *contest) begin(p *problem, radius float64) {
 
 // offer measures the step in c.trial, which it destroys, and keeps it unless it is worse than the best.
 // A step that is not Interior, or is too long, is scaled to the boundary.
-func (c *contest) offer(kind Case) (kept bool) {
+func (c *candidates) offer(kind Case) (kept bool) {
 	p := c.p
-	at := point{kind: kind, norm: p.normalizePair(c.trial)}
+	at := candidate{kind: kind, norm: p.normalizePair(c.trial)}
 	if !(at.norm > 0x1p-1000) || !finite(at.norm) {
 		return false
 	}
@@ -91,7 +80,7 @@ func (c *contest) offer(kind Case) (kept bool) {
 }
 
 // rank returns the figure by which steps are compared. It uses p.step as scratch.
-func (c *contest) rank(at point, unit []float64) float64 {
+func (c *candidates) rank(at candidate, unit []float64) float64 {
 	p := c.p
 	if p.objective == nil {
 		return at.merit(c.radius)
@@ -108,7 +97,7 @@ func (c *contest) rank(at point, unit []float64) float64 {
 	return math.Inf(1)
 }
 
-func (c *contest) writeStep(at point, unit []float64) {
+func (c *candidates) writeStep(at candidate, unit []float64) {
 	p := c.p
 	p.scaleTo(p.step, at.norm, p.primal(unit))
 	if p.free.preconditioner == nil {
@@ -118,7 +107,7 @@ func (c *contest) writeStep(at point, unit []float64) {
 
 // offerAlong moves the step in c.trial, which is in the region, to the boundary along the unit pair ±z,
 // and offers it. z is close to an eigenvector for the negative eigenvalue curvature.
-func (c *contest) offerAlong(z []float64, curvature float64, kind Case) {
+func (c *candidates) offerAlong(z []float64, curvature float64, kind Case) {
 	p := c.p
 	along := p.inner(c.trial, z)
 	back, forth := crossings(along, p.length(c.trial), c.radius)
@@ -131,10 +120,10 @@ func (c *contest) offerAlong(z []float64, curvature float64, kind Case) {
 }
 
 // finish writes the best step to p.step, and describes it.
-func (c *contest) finish() outcome {
+func (c *candidates) finish() outcome {
 	p, at := c.p, c.best
 	c.writeStep(at, c.unit)
-	out := outcome{kind: at.kind, measured: true, point: at}
+	out := outcome{kind: at.kind, measured: true, candidate: at}
 	if at.norm == 0 {
 		return out
 	}
@@ -152,12 +141,4 @@ func (c *contest) finish() outcome {
 	p.precondition(c.trial)
 	out.residual = p.length(c.trial)
 	return out
-}
-
-// cauchy is the method that offers nothing more.
-type cauchy struct{ contest }
-
-func (m *cauchy) solve(p *problem, radius float64) (outcome, error) {
-	m.begin(p, radius)
-	return m.finish(), nil
 }

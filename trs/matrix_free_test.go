@@ -184,7 +184,8 @@ func TestFaultyCallbacks(t *testing.T) {
 					return func(dst, v []float64) {
 						floats.MulTo(dst, d, v)
 						if owner == name {
-							if calls++; calls == when+1 {
+							calls++
+							if calls == when+1 {
 								dst[2] = math.NaN()
 							}
 						}

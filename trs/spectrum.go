@@ -45,7 +45,8 @@ func (t *spectrum) decompose(diagonal, off []float64) bool {
 			end--
 			continue
 		}
-		if sweeps++; sweeps > 30*k {
+		sweeps++
+		if sweeps > 30*k {
 			return false
 		}
 		t.sweep(begin, end)

@@ -142,7 +142,7 @@ func (p *problem) apply(dst, x []float64) {
 	p.a.products++
 	p.multiplyByHessian(dst, v)
 	p.metric.solve(p.blas, blas.Trans, dst)
-	p.adopt("the Hessian product", dst, -p.a.exp)
+	p.scaleAndCheck("the Hessian product", dst, -p.a.exp)
 }
 
 // multiplyByHessian adds Hv to dst, which is zero.
@@ -176,12 +176,12 @@ func (p *problem) precondition(x []float64) {
 	clear(p.primal(x))
 	if !p.halted() {
 		f.preconditioner(p.primal(x), p.dual(x))
-		p.adopt("the preconditioner's result", p.primal(x), 2*p.metric.exp)
+		p.scaleAndCheck("the preconditioner's result", p.primal(x), 2*p.metric.exp)
 	}
 }
 
-// adopt multiplies a callback's result by 2^exp, and checks it.
-func (p *problem) adopt(name string, x []float64, exp int) {
+// scaleAndCheck multiplies a callback's result by 2^exp, and checks it.
+func (p *problem) scaleAndCheck(name string, x []float64, exp int) {
 	if exp > -1000 && exp < 1000 {
 		p.scale(math.Ldexp(1, exp), x)
 	} else {

@@ -41,8 +41,8 @@ func (t *projected) factorize(shift float64) bool {
 	return true
 }
 
-// divide overwrites x with (LDLᵀ)⁻¹x.
-func (t *projected) divide(x []float64) {
+// solve overwrites x with (LDLᵀ)⁻¹x.
+func (t *projected) solve(x []float64) {
 	x[0] /= t.pivots[0]
 	for i := 1; i < len(x); i++ {
 		x[i] = (x[i] - t.beta[i-1]*x[i-1]) / t.pivots[i]
@@ -60,25 +60,27 @@ func (t *projected) stepAt(shift float64) float64 {
 	}
 	clear(t.y)
 	t.y[0] = -t.p.gNorm
-	t.divide(t.y)
+	t.solve(t.y)
 	if norm := t.p.norm(t.y); finite(norm) {
 		return norm
 	}
 	return math.Inf(1)
 }
 
-// leak returns the residual, in the whole space, that is due to the next Lanczos vector.
-func (t *projected) leak(x []float64) float64 { return math.Abs(x[len(x)-1]) * t.beta[len(x)-1] }
+// lanczosResidual returns the part of the residual of x that lies along the next Lanczos vector.
+func (t *projected) lanczosResidual(x []float64) float64 {
+	return math.Abs(x[len(x)-1]) * t.beta[len(x)-1]
+}
 
 // minimize sets y to the minimiser. below is a lower bound on its multiplier.
 func (t *projected) minimize(radius, below float64) (kind Case, lambda float64) {
-	pull := t.p.gNorm / radius
-	lo, hi := max(0, below, pull-t.alpha[0]), 2*(t.bound+pull)
+	linear := t.p.gNorm / radius // the multiplier for T = 0
+	lo, hi := max(0, below, linear-t.alpha[0]), 2*(t.bound+linear)
 	norm := t.stepAt(lo)
-	switch {
-	case lo == 0 && norm <= radius:
+	if lo == 0 && norm <= radius {
 		return Interior, 0
-	case finite(norm):
+	}
+	if finite(norm) {
 		return Boundary, t.solveFromBelow(lo, norm, radius)
 	}
 	for range bisections {
@@ -86,19 +88,20 @@ func (t *projected) minimize(radius, below float64) (kind Case, lambda float64) 
 		if mid == lo || mid == hi {
 			break
 		}
-		switch norm = t.stepAt(mid); {
-		case !finite(norm):
-			lo = mid
-		case norm < radius:
-			hi = mid
-		default:
+		norm = t.stepAt(mid)
+		if finite(norm) && norm >= radius { // mid lies between the pole and λ
 			return Boundary, t.solveFromBelow(mid, norm, radius)
+		}
+		if finite(norm) {
+			hi = mid
+		} else {
+			lo = mid
 		}
 	}
 	// No shift separates λ from the pole.
 	norm = t.stepAt(hi)
 	t.inverseIteration()
-	t.slide(norm, radius)
+	t.moveToBoundary(norm, radius)
 	return HardCase, hi
 }
 
@@ -111,7 +114,7 @@ func (t *projected) solveFromBelow(lambda, norm, radius float64) float64 {
 		at := secular.Point{Lambda: lambda, Ratio: norm / radius}
 		if math.Abs(at.Ratio-1) > tolerance {
 			p.scaleTo(t.w, 1/norm, t.y)
-			t.divide(t.w)
+			t.solve(t.w)
 			size := p.normalize(t.w)
 			at.Rate = size * (p.dot(t.w, t.y) / norm)
 		}
@@ -123,17 +126,17 @@ func (t *projected) solveFromBelow(lambda, norm, radius float64) float64 {
 		return describe(lambda)
 	})
 	if math.Abs(at.Ratio-1) > tolerance { // λ has run out of digits; w is the tangent of the path y(λ)
-		t.slide(norm, radius)
+		t.moveToBoundary(norm, radius)
 	}
 	return at.Lambda
 }
 
-// slide moves y, of the given norm, to the nearer point of the boundary along the unit vector ±w.
-func (t *projected) slide(norm, radius float64) {
+// moveToBoundary moves y, of the given norm, to the nearer point of the boundary along the unit vector ±w.
+func (t *projected) moveToBoundary(norm, radius float64) {
 	along := t.p.dot(t.y, t.w) / radius
-	room := (1 - norm/radius) * (1 + norm/radius)
-	if square := along*along + room; square > 0 && finite(square) {
-		t.p.axpy(radius*room/(along+math.Copysign(math.Sqrt(square), along)), t.w, t.y)
+	slack := (1 - norm/radius) * (1 + norm/radius)
+	if square := along*along + slack; square > 0 && finite(square) {
+		t.p.axpy(radius*slack/(along+math.Copysign(math.Sqrt(square), along)), t.w, t.y)
 	}
 }
 
@@ -159,7 +162,7 @@ func (t *projected) inverseIteration() {
 		t.w[i] = float64(1 - 2*(i%2))
 	}
 	for range 3 {
-		t.divide(t.w)
+		t.solve(t.w)
 		t.p.normalize(t.w)
 	}
 }

@@ -1,0 +1,108 @@
+package trs
+
+import (
+	"fmt"
+	"strings"
+)
+
+// Method is an algorithm for the subproblem.
+type Method int
+
+// Every method takes any symmetric H, and gains at least as much as Cauchy.
+const (
+	// Exact finds the global minimiser, and proves that it is one.
+	Exact Method = iota
+	// Eigen finds the global minimiser from an eigendecomposition of H.
+	Eigen
+	// Cauchy minimises the model along the direction of steepest descent.
+	Cauchy
+	// Dogleg goes from the Cauchy point towards Newton's. If H proves not to be definite, it turns to
+	// RegularizedDogleg.
+	Dogleg
+	// Subspace minimises the model on the plane of the gradient and the Newton step, which is
+	// regularised if H is not definite.
+	Subspace
+	// CG is Steihaug and Toint's truncated conjugate gradient method.
+	CG
+	// Lanczos is the GLTR method of Gould, Lucidi, Roma and Toint, with a search for the negative
+	// curvature that g does not reveal. It approaches the global minimiser, also in the hard case.
+	Lanczos
+	// RegularizedDogleg is the dogleg of H + σM, for a shift σ > 0 chosen beforehand. It never takes
+	// more than one factorisation.
+	RegularizedDogleg
+	// Mixed is the best of the Cauchy point, the regularised dogleg point and the regularised Newton
+	// point, by the model or by Options.Objective.
+	Mixed
+)
+
+// method is what a Solver asks of an algorithm. It sees only the standard form of the problem.
+type method interface {
+	// solve writes a step of norm at most radius to p.step. It learns from p.matrixID and
+	// p.gradientID which of its earlier work still holds.
+	solve(p *problem, radius float64) (outcome, error)
+	// reserve allocates all that solve needs for order n, and changes nothing else.
+	reserve(p *problem, n int)
+}
+
+// outcome describes the step that a method found, in the units of the standard form.
+type outcome struct {
+	kind           Case
+	lambda         float64
+	residual       float64
+	factorizations int
+
+	// A step that need not satisfy (A + λI)s = −g is measured: candidate stands in for lambda.
+	measured  bool
+	candidate candidate
+	limited   bool
+}
+
+// methods is indexed by Method.
+var methods = []struct {
+	name string
+	make func() method
+}{
+	Exact:             {"exact", func() method { return new(exact) }},
+	Eigen:             {"eigen", func() method { return new(eigen) }},
+	Cauchy:            {"cauchy", func() method { return new(cauchy) }},
+	Dogleg:            {"dogleg", func() method { return new(dogleg) }},
+	Subspace:          {"subspace", func() method { return new(subspace) }},
+	CG:                {"cg", func() method { return new(truncatedCG) }},
+	Lanczos:           {"lanczos", func() method { return new(gltr) }},
+	RegularizedDogleg: {"regularized-dogleg", func() method { return &dogleg{regularized: true} }},
+	Mixed:             {"mixed", func() method { return new(mixed) }},
+}
+
+// Methods lists every method.
+func Methods() []Method {
+	all := make([]Method, len(methods))
+	for i := range all {
+		all[i] = Method(i)
+	}
+	return all
+}
+
+// ParseMethod returns the method whose String is name.
+func ParseMethod(name string) (Method, error) {
+	names := make([]string, len(methods))
+	for i, m := range methods {
+		if m.name == name {
+			return Method(i), nil
+		}
+		names[i] = m.name
+	}
+	return 0, fmt.Errorf("trs: unknown method %q; choose from: %s", name, strings.Join(names, ", "))
+}
+
+// String returns the method's name in lower case.
+func (m Method) String() string {
+	if !m.known() {
+		return fmt.Sprintf("Method(%d)", int(m))
+	}
+	return methods[m].name
+}
+
+// MatrixFree reports whether the method needs only products with H, as Cauchy, CG and Lanczos do.
+func (m Method) MatrixFree() bool { return m == Cauchy || m == CG || m == Lanczos }
+
+func (m Method) known() bool { return m >= 0 && int(m) < len(methods) }
