@@ -57,7 +57,7 @@ func open(name string, threads int) (*instance, error) {
 			return mixWithOpenBLAS(native(name, set, threads), set), nil
 		}
 		if len(kernels.Available()) == 1 {
-			return nil, fmt.Errorf("this %s build has no SIMD kernels for this CPU (they need AVX2 with FMA, or arm64, and no purego tag); use \"go\" or \"auto\"", runtime.GOARCH)
+			return nil, fmt.Errorf("this %s build has no SIMD kernels for this CPU (they need AVX2 with FMA, or arm64, not turned off by GODEBUG or the purego tag); use \"go\" or \"auto\"", runtime.GOARCH)
 		}
 		return native(name, set, threads), nil
 	}

@@ -2,7 +2,7 @@
 
 package kernels
 
-import "github.com/klauspost/cpuid/v2"
+import "golang.org/x/sys/cpu"
 
 var (
 	avx512Set = &Set{name: "avx512", isa: avx512, shift: 3, vectorKernels: vectorKernels{
@@ -19,12 +19,13 @@ var (
 	}}
 )
 
-// assemblySets relies on cpuid to report a feature only if the system saves its registers.
+// assemblySets relies on package cpu to report a feature only if the system saves its
+// registers (macOS before 12.2 loses AVX-512's masks), and GODEBUG has not turned it off.
 func assemblySets() (sets []*Set) {
-	if !cpuid.CPU.Supports(cpuid.AVX, cpuid.AVX2, cpuid.FMA3) {
+	if !cpu.X86.HasAVX || !cpu.X86.HasAVX2 || !cpu.X86.HasFMA {
 		return nil
 	}
-	if cpuid.CPU.Supports(cpuid.AVX512F) {
+	if cpu.X86.HasAVX512 && cpu.X86.HasAVX512F {
 		sets = append(sets, avx512Set)
 	}
 	return append(sets, avx2Set)

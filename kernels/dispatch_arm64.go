@@ -2,6 +2,8 @@
 
 package kernels
 
+import "golang.org/x/sys/cpu"
+
 var neonSet = &Set{name: "neon", isa: neon, shift: 2, vectorKernels: vectorKernels{
 	dot: dotNEON, sumAbs: sumAbsNEON, maxAbs: maxAbsNEON, addAbs: addAbsNEON,
 	axpy: axpyNEON, scale: scaleNEON, rotate: rotateNEON, swap: swapNEON,
@@ -9,8 +11,13 @@ var neonSet = &Set{name: "neon", isa: neon, shift: 2, vectorKernels: vectorKerne
 	gaps: gapsGo, poleSums: poleSumsNEON, quotients: quotientsNEON, ratios: ratiosGo,
 }}
 
-// assemblySets has nothing to detect: Go itself needs NEON on arm64.
-func assemblySets() []*Set { return []*Set{neonSet} }
+// assemblySets finds NEON unless GODEBUG has turned it off: Go itself needs it on arm64.
+func assemblySets() []*Set {
+	if !cpu.ARM64.HasASIMD {
+		return nil
+	}
+	return []*Set{neonSet}
+}
 
 func (s *Set) tile(p *tileArgs)      { tileNEON(p) }
 func (s *Set) move(p *moveArgs)      { moveNEON(p) }

@@ -1,9 +1,13 @@
 package kernels
 
 import (
+	"errors"
 	"os"
+	"os/exec"
+	"runtime"
 	"slices"
 	"strings"
+	"syscall"
 	"testing"
 )
 
@@ -30,6 +34,31 @@ func TestExpectedSetsAreChosen(t *testing.T) {
 	}
 	if s.Name() != want[0] {
 		t.Errorf("the default set is %s, want %s", s.Name(), want[0])
+	}
+}
+
+// Package cpu reads GODEBUG at start-up, so each setting needs a process of its own.
+func TestGODEBUGTurnsSetsOff(t *testing.T) {
+	if os.Getenv("BALLAST_TEST_SETS") != "" {
+		t.Skip("the CPU may be emulated, and a new process would run on the real one")
+	}
+	turnsOff := map[string][]string{"cpu.all=off": {"avx512", "avx2", "neon"}}
+	if runtime.GOARCH == "amd64" {
+		turnsOff["cpu.avx512f=off"] = []string{"avx512"}
+		turnsOff["cpu.avx2=off"] = []string{"avx512", "avx2"}
+		turnsOff["cpu.fma=off"] = []string{"avx512", "avx2"}
+	}
+	for setting, off := range turnsOff {
+		want := slices.DeleteFunc(availableNames(), func(name string) bool { return slices.Contains(off, name) })
+		child := exec.CommandContext(t.Context(), os.Args[0], "-test.run=^TestExpectedSetsAreChosen$")
+		child.Env = append(os.Environ(), "GODEBUG="+os.Getenv("GODEBUG")+","+setting, "BALLAST_TEST_SETS="+strings.Join(want, " "))
+		out, err := child.CombinedOutput()
+		if errors.Is(err, syscall.ENOEXEC) {
+			t.Skip("under emulation: ", err)
+		}
+		if err != nil {
+			t.Errorf("GODEBUG=%s: %v\n%s", setting, err, out)
+		}
 	}
 }
 

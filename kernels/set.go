@@ -36,7 +36,8 @@ func (s *Set) Name() string { return s.name }
 func (s *Set) Width() int { return 1 << s.shift }
 
 // Available returns the sets that this build can run on this CPU, the fastest
-// first. The last is always the portable set.
+// first. The last is always the portable set. A feature that GODEBUG turns off,
+// as cpu.avx512f=off and cpu.all=off do, counts as missing.
 func Available() []*Set { return append(assemblySets(), goSet) }
 
 // Lookup returns the set of that name, or an error if it cannot run here.
