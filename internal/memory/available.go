@@ -37,9 +37,9 @@ func available(root fs.FS, idle float64) float64 {
 		free = min(free, kib*(ram+swap))
 	}
 	resident, _ := field(root, "proc/self/status", "VmRSS:")
-	for _, container := range []string{"sys/fs/cgroup/memory.max", "sys/fs/cgroup/memory/memory.limit_in_bytes"} {
-		if limit, ok := field(root, container, ""); ok {
-			free = min(free, limit-kib*resident)
+	for _, h := range hierarchies {
+		for _, group := range h.groups(root) {
+			free = min(free, h.room(root, group, kib*resident))
 		}
 	}
 	for resource, use := range map[string]string{"Max address space": "VmSize:", "Max data size": "VmData:"} {
@@ -53,18 +53,23 @@ func available(root fs.FS, idle float64) float64 {
 
 // field returns the number after label, on the first line of a file that starts with it.
 func field(root fs.FS, path, label string) (value float64, ok bool) {
-	text, err := fs.ReadFile(root, path)
-	if err != nil {
-		return 0, false
-	}
-	for line := range strings.Lines(string(text)) {
+	for _, line := range lines(root, path) {
 		if rest, found := strings.CutPrefix(line, label); found {
 			word, _, _ := strings.Cut(strings.TrimSpace(rest), " ")
-			value, err = strconv.ParseFloat(word, 64)
+			value, err := strconv.ParseFloat(word, 64)
 			return value, err == nil
 		}
 	}
 	return 0, false
+}
+
+// lines returns the lines of a file, or none if it cannot be read.
+func lines(root fs.FS, path string) []string {
+	text, err := fs.ReadFile(root, path)
+	if err != nil {
+		return nil
+	}
+	return strings.Split(string(text), "\n")
 }
 
 // Size spells a number of bytes for a message.
