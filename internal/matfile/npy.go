@@ -4,7 +4,6 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
-	"math"
 	"regexp"
 	"strconv"
 	"strings"
@@ -12,13 +11,13 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// The header is parsed here because npyio's reader allocates whatever length a file declares,
-// and panics on a damaged header.
+// The format is read and written here because npyio's reader allocates whatever length a file
+// declares, and panics on a damaged header, and its writer does not align the data.
 
 const npyMagic = "\x93NUMPY"
 
 var (
-	npyDescr = regexp.MustCompile(`['"]descr['"]\s*:\s*['"]([<>|=]?)([a-zA-Z])(\w*)`)
+	npyDescr = regexp.MustCompile(`['"]descr['"]\s*:\s*[uU]?['"]([<>|=]?)([^'"]*)['"]`)
 	npyOrder = regexp.MustCompile(`['"]fortran_order['"]\s*:\s*(True|False)`)
 	npyShape = regexp.MustCompile(`['"]shape['"]\s*:\s*\(([^)]*)\)`)
 )
@@ -46,7 +45,7 @@ func (s *source) npy() (*mat.Dense, error) {
 	} else if len(body) > need {
 		return nil, fmt.Errorf("%d bytes follow the %d×%d array that the header declares", len(body)-need, rows, cols)
 	}
-	s.single = elem.kind == 'f' && elem.size == 4
+	s.single = elem.kind == 'f' && elem.size <= 4
 	fortran := order[1] == "True"
 	data := make([]float64, rows*cols)
 	for k := range data {
@@ -94,48 +93,4 @@ func (s *source) parseShape(text string) (rows, cols int, err error) {
 		}
 	}
 	return int(size[0]), int(size[1]), s.checkSize(size[0], size[1])
-}
-
-// element is a NumPy scalar type.
-type element struct {
-	kind      byte // 'f', 'i', 'u' or 'b'
-	size      int
-	bigEndian bool
-}
-
-func parseElement(header string) (element, error) {
-	descr := npyDescr.FindStringSubmatch(header)
-	if descr == nil {
-		return element{}, errors.New("the array is structured, or its header is damaged; save a plain array of numbers")
-	}
-	switch name := descr[2] + descr[3]; name {
-	case "f4", "f8", "i1", "i2", "i4", "i8", "u1", "u2", "u4", "u8", "b1":
-		return element{kind: name[0], size: int(name[1] - '0'), bigEndian: descr[1] == ">"}, nil
-	case "c8", "c16", "c32":
-		return element{}, errComplex
-	default:
-		return element{}, fmt.Errorf("the dtype %s is not supported; save the array as float64", quote(name))
-	}
-}
-
-// value decodes the element at the start of b.
-func (e element) value(b string) float64 {
-	var bits uint64
-	for i := range e.size {
-		if e.bigEndian {
-			bits = bits<<8 | uint64(b[i])
-		} else {
-			bits |= uint64(b[i]) << (8 * i)
-		}
-	}
-	switch {
-	case e.kind == 'f' && e.size == 8:
-		return math.Float64frombits(bits)
-	case e.kind == 'f':
-		return float64(math.Float32frombits(uint32(bits)))
-	case e.kind == 'i':
-		unused := 64 - 8*e.size
-		return float64(int64(bits<<unused) >> unused)
-	}
-	return float64(bits)
 }

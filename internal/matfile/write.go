@@ -4,17 +4,14 @@ import (
 	"bufio"
 	"compress/gzip"
 	"crypto/rand"
-	"encoding/csv"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
-	"strconv"
 	"strings"
 
-	"codeberg.org/sbinet/npyio/npy"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -53,51 +50,11 @@ func Write(path string, m mat.Matrix, names ...string) error {
 		case ".mtx":
 			return writeMarket(w, m, names)
 		case ".npy":
-			if v, ok := m.(mat.Vector); ok {
-				return npy.Write(w, mat.VecDenseCopyOf(v).RawVector().Data)
-			}
-			return npy.Write(w, mat.DenseCopyOf(m))
+			return writeNPY(w, m)
 		default:
 			return writeDelimited(w, m, names, separators[ext])
 		}
 	})
-}
-
-func formatNumber(v float64) string { return strconv.FormatFloat(v, 'g', -1, 64) }
-
-func writeMarket(w io.Writer, m mat.Matrix, names []string) error {
-	rows, cols := m.Dims()
-	head := "%%MatrixMarket matrix array real general\n"
-	if len(names) > 0 {
-		head += "% " + strings.Join(names, " ") + "\n"
-	}
-	_, err := fmt.Fprintf(w, "%s%d %d\n", head, rows, cols)
-	for k := 0; k < rows*cols && err == nil; k++ {
-		_, err = io.WriteString(w, formatNumber(m.At(k%rows, k/rows))+"\n")
-	}
-	return err
-}
-
-func writeDelimited(w io.Writer, m mat.Matrix, names []string, separator rune) error {
-	out := csv.NewWriter(w)
-	out.Comma = separator
-	var err error
-	if len(names) > 0 {
-		err = out.Write(names)
-	}
-	rows, cols := m.Dims()
-	cells := make([]string, cols)
-	for i := 0; i < rows && err == nil; i++ {
-		for j := range cells {
-			cells[j] = formatNumber(m.At(i, j))
-		}
-		err = out.Write(cells)
-	}
-	if err != nil {
-		return err
-	}
-	out.Flush()
-	return out.Error()
 }
 
 // WriteFile replaces the file at path with what write produces, whole or not at all, compressed if
