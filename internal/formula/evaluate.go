@@ -1,10 +1,6 @@
 package formula
 
-import (
-	"slices"
-
-	"gonum.org/v1/gonum/mat"
-)
+import "gonum.org/v1/gonum/mat"
 
 // Values sets dst[i] to the value in row i, with the variables at x.
 func (t *Tape) Values(dst, x []float64) {
@@ -21,13 +17,28 @@ func (t *Tape) Value(x []float64) float64 {
 	return t.values[t.result*t.block]
 }
 
-// OnKink reports whether, in the first row, abs or the like is exactly at its corner. A gradient of 0
-// there is the mean of two slopes, and no sign of a minimum.
+// OnKink reports whether, in the first row, abs or the like is exactly at its corner, or a comparison is
+// exactly where it changes. The gradient there is the mean of two slopes or only one of them, so 0 is no sign
+// of a minimum. A branch that is not taken does not count.
 func (t *Tape) OnKink(x []float64) bool {
 	t.forward(x, 0, 1)
-	return slices.ContainsFunc(t.steps, func(s step) bool {
-		return s.active && s.op != nil && s.op.kinked != nil && s.op.kinked(t.values[s.a*t.block], t.values[s.b*t.block])
-	})
+	used := make([]bool, len(t.steps))
+	used[t.result] = true
+	for k := t.result; k >= 0; k-- {
+		s := &t.steps[k]
+		if !used[k] || !s.active || s.op == nil {
+			continue
+		}
+		a, b := t.values[s.a*t.block], t.values[s.b*t.block]
+		if s.op.kinked != nil && s.op.kinked(a, b) {
+			return true
+		}
+		used[s.a] = true
+		if s.op != gate || a != 0 {
+			used[s.b] = true
+		}
+	}
+	return false
 }
 
 // Jacobian sets row i of dst to the gradient of the value in row i, by reverse accumulation. The cost

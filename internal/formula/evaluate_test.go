@@ -19,7 +19,10 @@ func derivatives(tape *Tape, at []float64) []float64 {
 }
 
 func TestDerivativesMatchDifferences(t *testing.T) {
-	texts := []string{"y/x - x/y", "x^x", "-(y-x)^3", "x*x/x + y^2*x^2", "2^(x*y)", "acosh(1+x*y)"}
+	texts := []string{
+		"y/x - x/y", "x^x", "-(y-x)^3", "x*x/x + y^2*x^2", "2^(x*y)", "acosh(1+x*y)",
+		"gamma(x-3*y)", "lgamma(x-3*y)", "lgamma(40*x)*y", "if(x < y, x^3*y, sqrt(x-y))", "x > y ? log(x-y) : exp(x*y)", "(x < y)*x*y^2",
+	}
 	for name, op := range functions {
 		switch {
 		case op.db != nil:
@@ -69,7 +72,11 @@ func TestAwkwardPoints(t *testing.T) {
 }
 
 func TestOnKink(t *testing.T) {
-	for text, want := range map[string]bool{"abs(x-1)": true, "max(x, 1)": true, "hypot(x-1, 0)": true, "abs(x)": false, "x + abs(0)": false} {
+	for text, want := range map[string]bool{
+		"abs(x-1)": true, "max(x, 1)": true, "hypot(x-1, 0)": true, "abs(x)": false, "x + abs(0)": false,
+		"if(x < 1, x, 0)": true, "x >= 1 ? x : 0": true, "if(x-1, 1, 2)": true, "(x > 0 && x < 1)*x": true, "if(x < 2, x, 0)": false,
+		"if(x < 2, abs(x-1), 0)": true, "if(x < 2, x, abs(x-1))": false, "if(x > 0 || x < 1, x, 0)": false,
+	} {
 		if got := compile(t, text, "x").OnKink([]float64{1}); got != want {
 			t.Errorf("%s at 1: got %v", text, got)
 		}

@@ -1,6 +1,10 @@
 package formula
 
-import "math"
+import (
+	"math"
+	"slices"
+	"strings"
+)
 
 // functions holds what a formula may call, by its name in lower case.
 var functions = map[string]*operation{
@@ -17,9 +21,9 @@ var functions = map[string]*operation{
 	"sin":  unary(math.Sin, func(x, _ float64) float64 { return math.Cos(x) }, func(_, v, _ float64) float64 { return -v }),
 	"cos":  unary(math.Cos, func(x, _ float64) float64 { return -math.Sin(x) }, func(_, v, _ float64) float64 { return -v }),
 	"tan":  unary(math.Tan, func(_, v float64) float64 { return 1 + v*v }, func(_, v, d float64) float64 { return 2 * v * d }),
-	"asin": arcsine, "arcsin": arcsine,
-	"acos": arccosine, "arccos": arccosine,
-	"atan": arctangent, "arctan": arctangent,
+	"asin": arcsine,
+	"acos": arccosine,
+	"atan": arctangent,
 
 	"sinh": unary(math.Sinh, func(x, _ float64) float64 { return math.Cosh(x) }, func(_, v, _ float64) float64 { return v }),
 	"cosh": unary(math.Cosh, func(x, _ float64) float64 { return math.Sinh(x) }, func(_, v, _ float64) float64 { return v }),
@@ -32,6 +36,9 @@ var functions = map[string]*operation{
 	"erf":  errorFunction(math.Erf, 2/math.SqrtPi),
 	"erfc": errorFunction(math.Erfc, -2/math.SqrtPi),
 
+	"gamma":  gamma,
+	"lgamma": logGamma,
+
 	"abs":  {value: func(a, _ float64) float64 { return math.Abs(a) }, da: func(a, _, _ float64) float64 { return sign(a) }, kinked: atZero},
 	"sign": {value: func(a, _ float64) float64 { return sign(a) }, da: constantSlope(0), kinked: atZero},
 	"min":  choice(math.Min),
@@ -41,6 +48,28 @@ var functions = map[string]*operation{
 	"atan2": angle,
 	"hypot": hypotenuse,
 }
+
+// synonyms gives the name in functions for what NumPy, SciPy and C call otherwise.
+var synonyms = map[string]string{
+	"arcsin": "asin", "arccos": "acos", "arctan": "atan", "arctan2": "atan2",
+	"arcsinh": "asinh", "arccosh": "acosh", "arctanh": "atanh",
+	"power": "pow", "minimum": "min", "maximum": "max", "fabs": "abs", "absolute": "abs",
+	"gammaln": "lgamma", "tgamma": "gamma",
+}
+
+// function returns the operation of that name, or nil.
+func function(name string) *operation {
+	name = strings.ToLower(name)
+	if plain, ok := synonyms[name]; ok {
+		name = plain
+	}
+	return functions[name]
+}
+
+func isConditional(name string) bool { return slices.Contains(conditionalNames, strings.ToLower(name)) }
+
+// isFunction reports whether a formula may call the name.
+func isFunction(name string) bool { return function(name) != nil || isConditional(name) }
 
 // unary makes an operation from f, its slope d given x and v = f(x), and its curvature given all three.
 func unary(f func(float64) float64, slope func(x, v float64) float64, curvature func(x, v, d float64) float64) *operation {

@@ -2,14 +2,8 @@ package formula
 
 import (
 	"errors"
-	"fmt"
-	"maps"
 	"slices"
 	"strings"
-
-	"github.com/expr-lang/expr/ast"
-	"github.com/expr-lang/expr/conf"
-	"github.com/expr-lang/expr/parser"
 )
 
 // Formula is arithmetic on numbers and names.
@@ -19,11 +13,12 @@ type Formula struct {
 	root   *term
 }
 
-// term is an operation on one or two terms, or else a number or a name.
+// term is an operation on one or two terms, or else a number or a name. Terms may share an operand.
 type term struct {
-	op       *operation
-	operands []*term
-	leaf     token
+	op          *operation
+	operands    []*term
+	leaf        token
+	isCondition bool // its value is 1 or 0
 }
 
 // Parse reads a formula. An error gives the place and the cause.
@@ -35,7 +30,7 @@ func Parse(text string) (*Formula, error) {
 	return sides[0], nil
 }
 
-// ParseEquation reads two formulas with = between them.
+// ParseEquation reads two formulas with = or ~ between them.
 func ParseEquation(text string) (left, right *Formula, err error) {
 	sides, err := source(text).sides(2)
 	if err != nil {
@@ -43,6 +38,11 @@ func ParseEquation(text string) (left, right *Formula, err error) {
 	}
 	if len(sides) < 2 {
 		return nil, nil, errors.New("the = is missing: a model looks like y = a*x + b")
+	}
+	for _, f := range sides {
+		if f.root.isCondition {
+			return nil, nil, f.bareCondition()
+		}
 	}
 	return sides[0], sides[1], nil
 }
@@ -53,25 +53,37 @@ func (f *Formula) String() string { return strings.Join(strings.Fields(f.text), 
 // Names returns each name in the formula once, in order of appearance. Those of functions are
 // left out, and pi is not.
 func (f *Formula) Names() []string {
-	var names []string
-	seen := map[string]bool{}
+	var leaves []token
+	visited := map[*term]bool{}
 	var visit func(*term)
 	visit = func(t *term) {
-		if t.leaf.kind == nameToken && !seen[t.leaf.text] {
-			seen[t.leaf.text] = true
-			names = append(names, t.leaf.text)
+		if visited[t] {
+			return
+		}
+		visited[t] = true
+		if t.leaf.kind == nameToken {
+			leaves = append(leaves, t.leaf)
 		}
 		for _, operand := range t.operands {
 			visit(operand)
 		}
 	}
 	visit(f.root)
+	slices.SortStableFunc(leaves, func(a, b token) int { return a.at - b.at })
+	var names []string
+	seen := map[string]bool{}
+	for _, leaf := range leaves {
+		if !seen[leaf.text] {
+			seen[leaf.text] = true
+			names = append(names, leaf.text)
+		}
+	}
 	return names
 }
 
 // Minus returns f − g, for the two sides of one equation.
 func (f *Formula) Minus(g *Formula) *Formula {
-	return &Formula{f.source, f.text + " - (" + g.text + ")", &term{op: subtract, operands: []*term{f.root, g.root}}}
+	return &Formula{f.source, f.text + " - (" + g.text + ")", binary(subtract, f.root, g.root)}
 }
 
 // sides parses the formulas that = parts, of which there may be at most the given number.
@@ -90,9 +102,9 @@ func (s source) sides(most int) ([]*Formula, error) {
 			continue
 		}
 		if t.kind == equalsToken && len(sides)+1 == most {
-			return nil, s.errorAt(t.at, "this = is not expected")
+			return nil, s.errorAt(t.at, "this %s is not expected", t.text)
 		}
-		root, err := side{s, tokens[first:i]}.parse()
+		root, err := s.parse(tokens[first:i])
 		if err != nil {
 			return nil, err
 		}
@@ -100,82 +112,4 @@ func (s source) sides(most int) ([]*Formula, error) {
 		first = i + 1
 	}
 	return sides, nil
-}
-
-// side is the tokens of one formula.
-type side struct {
-	source source
-	tokens []token
-}
-
-// parse has expr's parser find the structure. It sees two characters for each token, with one letter
-// standing for every number and name. So its keywords, literals and comments play no part, and a
-// place in its text tells the token.
-func (s side) parse() (*term, error) {
-	var outline strings.Builder
-	for _, t := range s.tokens {
-		switch t.kind {
-		case numberToken, nameToken, functionToken:
-			outline.WriteString("x ")
-		case openToken:
-			outline.WriteString("( ")
-		case closeToken:
-			outline.WriteString(") ")
-		default:
-			outline.WriteString(t.text + " ")
-		}
-	}
-	tree, err := parser.ParseWithConfig(outline.String(), &conf.Config{})
-	if err != nil {
-		return nil, fmt.Errorf("the formula cannot be parsed: %q", err.Error())
-	}
-	return s.term(tree.Node)
-}
-
-func (s side) tokenOf(n ast.Node) token { return s.tokens[n.Location().From/2] }
-
-// term accepts only arithmetic from the tree.
-func (s side) term(n ast.Node) (*term, error) {
-	switch n := n.(type) {
-	case *ast.IdentifierNode:
-		return &term{leaf: s.tokenOf(n)}, nil
-	case *ast.UnaryNode:
-		if n.Operator == "+" {
-			return s.term(n.Node)
-		}
-		return s.apply(negate, n.Node)
-	case *ast.BinaryNode:
-		if op := operators[n.Operator]; op != nil {
-			return s.apply(op, n.Left, n.Right)
-		}
-	case *ast.CallNode:
-		return s.call(s.tokenOf(n.Callee), n.Arguments)
-	}
-	return nil, s.source.errorAt(s.tokenOf(n).at, "this is not arithmetic")
-}
-
-func (s side) call(name token, arguments []ast.Node) (*term, error) {
-	op := functions[strings.ToLower(name.text)]
-	switch {
-	case op == nil:
-		return nil, s.source.errorAt(name.at, "unknown function %q (a product needs *); the functions are %s",
-			name.text, strings.Join(slices.Sorted(maps.Keys(functions)), ", "))
-	case op.db == nil && len(arguments) != 1:
-		return nil, s.source.errorAt(name.at, "%s takes one argument, not %d", name.text, len(arguments))
-	case op.db != nil && len(arguments) != 2:
-		return nil, s.source.errorAt(name.at, "%s takes two arguments, not %d", name.text, len(arguments))
-	}
-	return s.apply(op, arguments...)
-}
-
-func (s side) apply(op *operation, operands ...ast.Node) (*term, error) {
-	t := &term{op: op}
-	for _, n := range operands {
-		operand, err := s.term(n)
-		if err != nil {
-			return nil, err
-		}
-		t.operands = append(t.operands, operand)
-	}
-	return t, nil
 }

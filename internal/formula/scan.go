@@ -3,6 +3,7 @@ package formula
 import (
 	"errors"
 	"fmt"
+	"math"
 	"regexp"
 	"strconv"
 	"strings"
@@ -20,6 +21,8 @@ const (
 	nameToken
 	functionToken // a name that a bracket follows
 	operatorToken
+	thenToken // the ? of c ? a : b, or the if of a if c else b
+	elseToken // its : or else
 	openToken
 	closeToken
 	commaToken
@@ -32,7 +35,20 @@ type token struct {
 	kind   kind
 	text   string // a name without its quotes, or a symbol in ASCII
 	number float64
+	quoted bool
 	at     int // in bytes
+}
+
+func (t token) endsOperand() bool {
+	return t.kind == numberToken || t.kind == nameToken || t.kind == closeToken
+}
+
+// spelling is the token as a formula would have it.
+func (t token) spelling() string {
+	if t.kind == nameToken || t.kind == functionToken {
+		return Quote(t.text)
+	}
+	return t.text
 }
 
 var (
@@ -49,8 +65,27 @@ var (
 		'/': {kind: operatorToken, text: "/"}, '÷': {kind: operatorToken, text: "/"},
 		'(': {kind: openToken, text: "("}, ')': {kind: closeToken, text: ")"},
 		'[': {kind: openToken, text: "["}, ']': {kind: closeToken, text: "]"},
-		',': {kind: commaToken, text: ","}, '=': {kind: equalsToken, text: "="},
+		',': {kind: commaToken, text: ","}, '=': {kind: equalsToken, text: "="}, '~': {kind: equalsToken, text: "~"},
+		'<': {kind: operatorToken, text: "<"}, '>': {kind: operatorToken, text: ">"},
+		'≤': {kind: operatorToken, text: "<="}, '≥': {kind: operatorToken, text: ">="}, '≠': {kind: operatorToken, text: "!="},
+		'&': {kind: operatorToken, text: "&&"}, '|': {kind: operatorToken, text: "||"},
+		'?': {kind: thenToken, text: "?"}, ':': {kind: elseToken, text: ":"},
 	}
+	// digraphs gives the operator for each that is typed as two characters. MATLAB's begin with a dot.
+	digraphs = map[string]string{
+		"**": "^", ".^": "^", ".*": "*", "./": "/",
+		"<=": "<=", ">=": ">=", "==": "==", "!=": "!=", "&&": "&&", "||": "||",
+	}
+	// keywords are Python's. They are such only after an operand, where no name could stand.
+	keywords = map[string]token{
+		"if": {kind: thenToken, text: "if"}, "else": {kind: elseToken, text: "else"},
+		"and": {kind: operatorToken, text: "&&"}, "or": {kind: operatorToken, text: "||"},
+	}
+	// library matches what Python, JavaScript and Go put before a function or a constant.
+	library = regexp.MustCompile(`^(?:np|numpy|jnp|[Mm]ath|(?:scipy\.|sp\.)?special)\.`)
+	// libraryConstants are by their names in lower case.
+	libraryConstants = map[string]float64{"pi": math.Pi, "e": math.E}
+
 	closingQuotes = map[rune]rune{'"': '"', '`': '`', '\'': '\'', '“': '”'}
 )
 
@@ -60,7 +95,7 @@ type source string
 // errorAt describes a fault at a byte of the source, on one line.
 func (s source) errorAt(at int, format string, args ...any) error {
 	const shown = 16
-	cause := fmt.Sprintf(format, args...)
+	cause := strings.ReplaceAll(fmt.Sprintf(format, args...), "\n", " ") // a quoted name may hold one
 	rest := []rune(string(s[at:]))
 	if len(rest) == 0 {
 		return fmt.Errorf("at the end: %s", cause)
@@ -86,8 +121,8 @@ func (s source) scan() ([]token, error) {
 		if err != nil {
 			return nil, err
 		}
-		if last := len(tokens) - 1; t.kind == openToken && last >= 0 && tokens[last].kind == nameToken {
-			tokens[last].kind = functionToken
+		if len(tokens) > 0 {
+			reclassify(&tokens[len(tokens)-1], &t)
 		}
 		t.at = at
 		tokens = append(tokens, t)
@@ -99,10 +134,20 @@ func (s source) scan() ([]token, error) {
 	return append(tokens, token{kind: endToken, at: len(s)}), nil
 }
 
+// reclassify tells functions and keywords from names, by their neighbours.
+func reclassify(before, t *token) {
+	if t.kind == openToken && before.kind == nameToken {
+		before.kind = functionToken
+	}
+	if keyword, ok := keywords[t.text]; ok && !t.quoted && before.endsOperand() {
+		*t = keyword
+	}
+}
+
 func (s source) tokenAt(at int) (t token, size int, err error) {
 	rest := string(s[at:])
-	if strings.HasPrefix(rest, "**") {
-		return symbols['^'], 2, nil
+	if text, ok := digraphs[rest[:min(2, len(rest))]]; ok {
+		return token{kind: operatorToken, text: text}, 2, nil
 	}
 	r, size := utf8.DecodeRuneInString(rest)
 	if t, ok := symbols[r]; ok {
@@ -113,7 +158,7 @@ func (s source) tokenAt(at int) (t token, size int, err error) {
 		if !closed || name == "" {
 			return t, 0, s.errorAt(at, "a quoted name must have some text and a closing quote")
 		}
-		return token{kind: nameToken, text: name}, size + len(name) + utf8.RuneLen(closing), nil
+		return token{kind: nameToken, text: name, quoted: true}, size + len(name) + utf8.RuneLen(closing), nil
 	}
 	if text := numeral.FindString(rest); text != "" {
 		value, err := strconv.ParseFloat(goNumeral.Replace(text), 64)
@@ -122,13 +167,36 @@ func (s source) tokenAt(at int) (t token, size int, err error) {
 		}
 		return token{kind: numberToken, text: text, number: value}, len(text), nil
 	}
-	if name := leadingName(rest); name != "" {
-		return token{kind: nameToken, text: name}, len(name), nil
+	if leadingName(rest) != "" {
+		return s.nameAt(at)
 	}
 	if unicode.Is(unicode.No, r) {
 		return t, 0, s.errorAt(at, "write a power with ^, as in x^2")
 	}
 	return t, 0, s.errorAt(at, "%q is not arithmetic: the operators are + - * / ^", r)
+}
+
+// nameAt reads a name without quotes. Of np.exp or math.pi, it keeps the function or the constant.
+func (s source) nameAt(at int) (t token, size int, err error) {
+	rest := string(s[at:])
+	prefix := library.FindString(rest)
+	name := leadingName(rest[len(prefix):])
+	size = len(prefix) + len(name)
+	if value, ok := libraryConstants[strings.ToLower(name)]; ok && prefix != "" {
+		return token{kind: numberToken, text: rest[:size], number: value}, size, nil
+	}
+	called := strings.HasPrefix(strings.TrimSpace(rest[size:]), "(")
+	if name != "" && prefix != "" && (called || name == "inf") {
+		return token{kind: nameToken, text: name}, size, nil
+	}
+	name = leadingName(rest)
+	after := rest[len(name):]
+	if strings.HasPrefix(after, ".") || strings.HasPrefix(after, "$") {
+		if member := leadingName(after[1:]); member != "" {
+			return t, 0, s.dottedName(at, name, after[:1], member)
+		}
+	}
+	return token{kind: nameToken, text: name}, len(name), nil
 }
 
 // leadingName returns the name at the start of text, if there is one.

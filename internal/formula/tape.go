@@ -41,13 +41,16 @@ func IsPi(name string) bool { return name == "π" || strings.EqualFold(name, "pi
 
 // Bind compiles f. It keeps the columns, and does not change them.
 func (f *Formula) Bind(scope Scope) (*Tape, error) {
-	c := compiler{source: f.source, scope: scope, seen: map[stepKey]int{}, variables: map[string]int{}}
+	c := compiler{source: f.source, scope: scope, seen: map[stepKey]int{}, compiled: map[*term]int{}, variables: map[string]int{}}
 	for j, name := range scope.Variables {
 		c.variables[name] = j
 	}
 	result, err := c.compile(f.root)
 	if err != nil {
 		return nil, err
+	}
+	if f.root.isCondition && c.steps[result].active {
+		return nil, f.bareCondition()
 	}
 	const cachedValues = 1 << 14
 	block := max(1, min(scope.Rows, 256, max(8, cachedValues/len(c.steps))))
@@ -63,6 +66,7 @@ type compiler struct {
 	variables map[string]int
 	steps     []step
 	seen      map[stepKey]int
+	compiled  map[*term]int // a term may be the operand of several others
 }
 
 // stepKey is equal for steps that compute the same thing.
@@ -87,6 +91,9 @@ func (c *compiler) compile(t *term) (int, error) {
 	if t.op == nil {
 		return c.leaf(t.leaf)
 	}
+	if i, ok := c.compiled[t]; ok {
+		return i, nil
+	}
 	a, err := c.compile(t.operands[0])
 	b := a
 	if err == nil && len(t.operands) == 2 {
@@ -95,7 +102,8 @@ func (c *compiler) compile(t *term) (int, error) {
 	if err != nil {
 		return 0, err
 	}
-	return c.apply(t.op, a, b), nil
+	c.compiled[t] = c.apply(t.op, a, b)
+	return c.compiled[t], nil
 }
 
 func (c *compiler) apply(op *operation, a, b int) int {
@@ -135,14 +143,4 @@ func (c *compiler) leaf(t token) (int, error) {
 		return c.constant(math.Pi), nil
 	}
 	return 0, c.source.errorAt(t.at, "unknown name %q%s; %s", t.text, hint(t.text), c.scope.Known)
-}
-
-func hint(name string) string {
-	switch {
-	case name == "e":
-		return " (write exp(x) for e^x, and leave out an error term)"
-	case functions[strings.ToLower(name)] != nil:
-		return " (a function's argument goes in brackets)"
-	}
-	return ""
 }
