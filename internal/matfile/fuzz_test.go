@@ -55,6 +55,9 @@ func FuzzTable(f *testing.F) {
 		if err != nil {
 			return nil, err
 		}
+		if _, _, err := table.SkipMissing("y"); err != nil {
+			return nil, err
+		}
 		return table.Column(table.Names()[0])
 	})
 }

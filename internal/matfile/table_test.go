@@ -6,6 +6,7 @@ import (
 	"reflect"
 	"regexp"
 	"strconv"
+	"strings"
 	"testing"
 )
 
@@ -26,6 +27,23 @@ var tables = []string{
 	"id,time,y\na,1,0.5\nb,2,-3\nTotal,3,-2.5\nMean:,1.5,-1.25\n",
 	"id,time,y\nmean,1,0.5\nsum,2,-3\n",
 	"id\ttime\ty\nRun 12\t1\t0.5\nControl\t2\t-3\n",
+	// Row numbers, as R and pandas print and write them.
+	"  time    y\n1    1  0.5\n2    2 -3.0\n",
+	"   time    y\n0     1  0.5\n1     2 -3.0\n",
+	"    time    y\n17     1  0.5\n4      2 -3.0\n",
+	"time\ty\n1\t1\t0.5\n2\t2\t-3\n",
+	"\"time\",\"y\"\n\"7\",1,0.5\n\"3\",2,-3\n",
+	"     time    y\n[1,]    1  0.5\n[2,]    2 -3.0\n",
+	"    time     y\n   <int> <num>\n1:     1   0.5\n2:     2  -3.0\n",
+	"# A tibble: 2 × 3\n  id     time     y\n  <chr> <dbl> <dbl>\n1 a         1   0.5\n2 b         2  -3\n",
+	"  time    y\n     s   °C\n1    1  0.5\n2    2 -3.0\n",
+	// Units.
+	"id,time,y\n-,s,°C\n1,1,0.5\n2,2,-3\n",
+	"id,time,y\nunit,min,mg/L\na,1,0.5\nb,2,-3\n",
+	"time,y\n1,%\n1,0.5\n2,-3\n",
+	"time,y\n[1],[W/(m²·K)]\n1,0.5\n2,-3\n",
+	"time,y\n-,nA\n1,0.5\n2,-3\n",
+	"time y\nfortnights -\n1 0.5\n2 -3\n",
 	"NIST/ITL StRD\nData:  1 Response\n b1 = 1 2\n\nData:  y  time\n  .5E0  1E0\n  -3  2\n",
 }
 
@@ -70,16 +88,19 @@ func TestTableNames(t *testing.T) {
 
 func TestTableRefusals(t *testing.T) {
 	for text, want := range map[string]string{
-		"time,y\n1,\n2,3\n":             `line 2, column "y": the cell is empty`,
-		"time,y\n1,oops\n2,3\n":         `line 2, column "y": "oops" is not a number`,
-		"time,y\n?,?\n2,3\n":            `line 2, column "y": "?" is not a number`,
-		"id,y\na,\nb,3\n":               `line 2, column "y": the cell is empty`,
-		"id,y\na,oops\nb,3\n":           `line 2, column "y": "oops" is not a number`,
-		"a,y\n\"p\nq\",1\nr,inf\n":      `line 4, column "y": "inf" is not finite`,
-		"time,z\n1,2\n":                 `no column is named "y"; the columns are ["time" "z"]`,
-		"y,y\n1,2\n":                    "columns 1 and 2 both have it",
-		"time,y\n1,5,2,5\n":             "line 2 has 4 cells, but line 1 has 2 columns",
-		"time y z\n1 2 3\n4 5\n6 7 8\n": "line 3 has 2 cells",
+		"time,y\n1,\n2,3\n":                `line 2, column "y": the cell is empty`,
+		"time,y\n1,oops\n2,3\n":            `line 2, column "y": "oops" is not a number`,
+		"time,y\n?,?\n2,3\n":               `line 2, column "y": "?" is not a number`,
+		"id,y\na,\nb,3\n":                  `line 2, column "y": the cell is empty`,
+		"id,y\na,oops\nb,3\n":              `line 2, column "y": "oops" is not a number`,
+		"a,y\n\"p\nq\",1\nr,inf\n":         `line 4, column "y": "inf" is not finite`,
+		"time,z\n1,2\n":                    `no column is named "y"; the columns are ["time" "z"]`,
+		"y,y\n1,2\n":                       "columns 1 and 2 both have it",
+		"time,y\n1,5,2,5\n":                "line 2 has 4 cells, but line 1 has 2 columns",
+		"time y\n20 1.2 0.1\n30 1.4 0.1\n": "line 2 has 3 cells, but line 1 has 2 columns",
+		"time,y\n1,2,5\n2,3,5\n":           "line 2 has 3 cells, but line 1 has 2 columns",
+		"    time   y\n0   1   2\n..  ...  ...\n99  3  4\n\n[100 rows x 2 columns]\n": "line 3: the table was printed with rows left out",
+		"time y z\n1 2 3\n4 5\n6 7 8\n":                                               "line 3 has 2 cells",
 	} {
 		_, err := readColumn(text, "y")
 		wantError(t, err, want)
@@ -106,4 +127,58 @@ func TestNISTTables(t *testing.T) {
 			t.Errorf("%s: %d observations, %v; want %s", table.Place(0), len(y), err, want)
 		}
 	}
+}
+
+func TestUnitsAreNotTakenForNames(t *testing.T) {
+	table, err := from("m,s\ns,m\n1,7\n2,8\n").Table("-", "s", "m")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got, err := table.Column("s"); err != nil || !reflect.DeepEqual(got, []float64{7, 8}) {
+		t.Errorf("got %v, %v", got, err)
+	}
+}
+
+func TestSkipMissing(t *testing.T) {
+	// The second and fourth rows have values in time and y, and the others do not.
+	for text, wantNote := range map[string]string{
+		"time,y,spare\n0,,1\n1,0.5,\n,4,1\n2,-3,NaN\n":                      "2 rows of 4 are left out for missing values: lines 2, 4",
+		"time;y\nNA;NA\n1;0,5\n5;#N/A\n2;-3\n6;-\n":                         "3 rows of 5",
+		"   time    y\n0 0 NaN\n1 1 0.5\n2 <NA> 1\n3 2 -3\n":                "lines 2, 4",
+		"time y\n0\n1 0.5\n5\n2 -3\n7 nan\n":                                "lines 2, 4, 6",
+		"time,y\n0,?\n1,0.5\n5,null\n2,-3\n" + strings.Repeat("9,n/a\n", 9): "11 rows of 13",
+	} {
+		table, err := from(text).Table("-", "time", "y")
+		if err != nil {
+			t.Fatalf("%q: %v", text, err)
+		}
+		_, err = table.Column("y")
+		wantError(t, err, skipAdvice)
+		if _, note, err := table.SkipMissing("time", "y", "absent"); err != nil || !strings.Contains(note, wantNote) {
+			t.Errorf("%q: got %q, %v", text, note, err)
+		}
+		y, err := table.Column("y")
+		if err != nil || !reflect.DeepEqual(y, []float64{0.5, -3}) || table.Row(1) != 4 || table.Place(1) != "standard input: line 5" {
+			t.Errorf("%q: got %v, %v", text, y, err)
+		}
+	}
+}
+
+func TestOnlyMissingValuesAreSkipped(t *testing.T) {
+	for _, cell := range []string{"oops", "1.2.3", "inf", "1e999"} {
+		table, err := from("time,y\n1,2\n2," + cell + "\n3,4\n").Table("-")
+		if err != nil {
+			t.Fatal(err)
+		}
+		count, _, _ := table.SkipMissing("y")
+		if _, err := table.Column("y"); count != 0 || err == nil || strings.Contains(err.Error(), skipAdvice) {
+			t.Errorf("%s: %d rows skipped, and %v", cell, count, err)
+		}
+	}
+	table, err := from("time,y\n1,\n2,NA\n").Table("-")
+	if err != nil {
+		t.Fatal(err)
+	}
+	_, _, err = table.SkipMissing("y")
+	wantError(t, err, "every row has a missing value")
 }
