@@ -26,6 +26,9 @@ type Series struct {
 	Name  string
 	X, Y  []float64
 	Style Style
+	// Low and High, if they are not nil, give an interval in Y for each point. A Line has them as a band, and the
+	// other styles as error bars. One with an end that is NaN is left out.
+	Low, High []float64
 }
 
 // Style says how a series is drawn.
@@ -56,6 +59,9 @@ func (p Panel) check() error {
 		if len(s.X) != len(s.Y) {
 			return fmt.Errorf("the series %q has %d x values and %d y values", s.Name, len(s.X), len(s.Y))
 		}
+		if (s.Low != nil || s.High != nil) && (len(s.Low) != len(s.X) || len(s.High) != len(s.X)) {
+			return fmt.Errorf("the series %q has %d points, but %d low and %d high ends", s.Name, len(s.X), len(s.Low), len(s.High))
+		}
 	}
 	return nil
 }
@@ -80,6 +86,25 @@ func (p Panel) measure(x, y *extent) {
 			include(right, top)
 		}
 	}
+	p.measureIntervals(y)
+}
+
+// measureIntervals widens y to the intervals, but on each side by at most half of its range, so that one wide
+// interval cannot flatten the data. The rest is cut off.
+func (p Panel) measureIntervals(y *extent) {
+	floor, ceiling := y.lo-(y.hi-y.lo)/2, y.hi+(y.hi-y.lo)/2
+	if y.lo == y.hi {
+		floor, ceiling = math.Inf(-1), math.Inf(1)
+	}
+	for _, s := range p.Series {
+		for i := range s.Low {
+			for _, end := range [...]float64{max(s.Low[i], floor), min(s.High[i], ceiling)} {
+				if p.Y.shows(end) {
+					y.include(end)
+				}
+			}
+		}
+	}
 }
 
 func (p Panel) plot(x, y extent) *plot.Plot {
@@ -101,14 +126,20 @@ func (p Panel) plot(x, y extent) *plot.Plot {
 	p.Y.configure(&out.Y, y)
 
 	var crowd corners
+	var traces []plot.Plotter
 	for i, s := range p.Series {
 		t := newTrace(i, s.Style, p.runs(s, out))
-		out.Add(t)
+		if s.Low != nil {
+			t.intervals = &intervals{series: s, x: p.X, ink: inks[i%len(inks)]}
+			out.Add(t.intervals)
+		}
+		traces = append(traces, t)
 		if s.Name != "" {
 			out.Legend.Add(s.Name, t)
 		}
 		crowd.count(t.runs, out)
 	}
+	out.Add(traces...) // over the intervals of every series
 	crowd.place(&out.Legend)
 	return out
 }
@@ -119,6 +150,8 @@ func (p Panel) runs(s Series, on *plot.Plot) (runs []plotter.XYs) {
 	const resolution = 1.0 / 2000 // of an axis
 	var lastX, lastY float64
 	broken := true
+	kept := make(plotter.XYs, 0, len(s.X)) // the runs are cut from it
+	start := 0
 	for i, u := range s.X {
 		v := s.Y[i]
 		if !p.X.shows(u) || !p.Y.shows(v) {
@@ -127,85 +160,13 @@ func (p Panel) runs(s Series, on *plot.Plot) (runs []plotter.XYs) {
 		}
 		x, y := on.X.Norm(u), on.Y.Norm(v)
 		if broken {
-			runs, broken = append(runs, nil), false
+			runs, start, broken = append(runs, nil), len(kept), false
 		} else if max(math.Abs(x-lastX), math.Abs(y-lastY)) < resolution {
 			continue
 		}
-		runs[len(runs)-1] = append(runs[len(runs)-1], plotter.XY{X: u, Y: v})
+		kept = append(kept, plotter.XY{X: u, Y: v})
+		runs[len(runs)-1] = kept[start:]
 		lastX, lastY = x, y
 	}
 	return runs
-}
-
-// trace draws a series, and its sample in the legend.
-type trace struct {
-	runs  []plotter.XYs
-	style Style
-	line  draw.LineStyle
-	glyph draw.GlyphStyle
-}
-
-func newTrace(index int, style Style, runs []plotter.XYs) trace {
-	ink := inks[index%len(inks)]
-	return trace{
-		runs:  runs,
-		style: style,
-		line:  draw.LineStyle{Color: ink, Width: vg.Points(1.5)},
-		glyph: draw.GlyphStyle{Color: ink, Radius: vg.Points(2.5), Shape: glyphs[index%len(glyphs)]},
-	}
-}
-
-func (t trace) Plot(c draw.Canvas, on *plot.Plot) {
-	toX, toY := on.Transforms(&c)
-	for _, run := range t.runs {
-		points := make([]vg.Point, len(run))
-		for i, xy := range run {
-			points[i] = vg.Point{X: toX(xy.X), Y: toY(xy.Y)}
-		}
-		if t.style != Points && len(run) > 1 {
-			c.StrokeLines(t.line, points)
-		}
-		if t.style != Line || len(run) == 1 {
-			for _, point := range points {
-				c.DrawGlyphNoClip(t.glyph, point)
-			}
-		}
-	}
-}
-
-func (t trace) Thumbnail(c *draw.Canvas) {
-	middle := c.Center()
-	if t.style != Points {
-		c.StrokeLine2(t.line, c.Min.X, middle.Y, c.Max.X, middle.Y)
-	}
-	if t.style != Line {
-		c.DrawGlyphNoClip(t.glyph, middle)
-	}
-}
-
-// corners counts the points near each corner of a panel, by row from the top and column from the right.
-type corners [2][2]int
-
-func (c *corners) count(runs []plotter.XYs, on *plot.Plot) {
-	const near = 0.35
-	for _, run := range runs {
-		for _, xy := range run {
-			x, y := 1-on.X.Norm(xy.X), 1-on.Y.Norm(xy.Y)
-			if min(x, 1-x) < near && min(y, 1-y) < near {
-				c[int(math.Round(y))][int(math.Round(x))]++
-			}
-		}
-	}
-}
-
-// place puts the legend in the emptiest corner.
-func (c *corners) place(l *plot.Legend) {
-	fewest := math.MaxInt
-	for row := range c {
-		for column, count := range c[row] {
-			if count < fewest {
-				fewest, l.Top, l.Left = count, row == 0, column == 1
-			}
-		}
-	}
 }
