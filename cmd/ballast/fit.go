@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/ballast/ballast/internal/chart"
+	"github.com/ballast/ballast/internal/matfile"
 	"github.com/ballast/ballast/solvers"
 )
 
@@ -24,23 +24,27 @@ type fitFlags struct {
 	searchFlags
 	model, weights, sigma, loss string
 	lossScale                   float64
+	residuals                   string
+	absoluteSigma, skipMissing  bool
 }
 
 func (a *app) fitCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "fit DATA --model MODEL --start NAME=VALUE,...",
 		Short: "Fit a model to data by least squares",
-		Long: `Fit the parameters of a model to the rows of a table, and give their standard errors.
+		Long: `Fit the parameters of a model to the rows of a table, and give their standard errors and
+95% confidence intervals.
 
 DATA is a file in CSV, TSV, space-separated, NumPy .npy or Matrix Market form, gzipped or not;
-- reads standard input. MODEL is two formulas with = between them. Their names are the parameters in
---start and the columns of DATA: col1, col2 and so on if it has no header, and "in quotes" if they
-have spaces.
+- reads standard input. MODEL is two formulas with = or ~ between them. Their names are the parameters
+in --start and the columns of DATA: col1, col2 and so on if it has no header, and "in quotes" if they
+have spaces. if(x < c, A, B) chooses between two formulas.
 
 ` + formulaHelp,
 		Example: `  ballast fit examples/cooling.csv --model 'temperature = a + b*exp(-time/c)' --start a=20,b=50,c=10
   ballast fit data.csv --model 'y = b1*(1-exp(-b2*x))' --start b1=500,b2=1e-4 --bounds b1=0:1000 --plot fit.png
-  ballast fit data.txt --model 'log(col2) = a + b*col1' --start a=0,b=1 --loss huber --loss-scale 0.1 --json`,
+  ballast fit data.txt --model 'log(col2) = a + b*col1' --start a=0,b=1 --loss huber --loss-scale 0.1 --json
+  ballast fit data.csv --model 'y ~ a*x^b' --start a=1,b=1 --sigma dy --absolute-sigma --skip-missing --residuals r.csv`,
 		Args: arguments("DATA"),
 	}
 	var flags fitFlags
@@ -50,6 +54,9 @@ have spaces.
 	f.StringVar(&flags.model, "model", "", "the `MODEL`, such as 'y = a*exp(b*x)' (required)")
 	f.StringVar(&flags.sigma, "sigma", "", "a column or `FORMULA` for the standard deviation of each row")
 	f.StringVar(&flags.weights, "weights", "", "a column or `FORMULA` for the weight of each squared residual, 1/sigma^2")
+	f.BoolVar(&flags.absoluteSigma, "absolute-sigma", false, "take sigma as the true error, and do not scale the uncertainty by the scatter")
+	f.BoolVar(&flags.skipMissing, "skip-missing", false, "leave out the rows with an empty, NaN or NA cell in a column that is used")
+	f.StringVar(&flags.residuals, "residuals", "", "write the fitted values and residuals to `FILE`: "+matfile.Extensions)
 	f.StringVar(&flags.loss, "loss", losses[0], "`NAME` of the loss: "+strings.Join(losses, ", "))
 	f.Float64Var(&flags.lossScale, "loss-scale", 1, "the `SIZE` of weighted residual beyond which huber and cauchy give way")
 	completeWith(cmd, "loss", losses...)
@@ -58,13 +65,34 @@ have spaces.
 	}
 	a.addFileFlags(cmd)
 	a.addPlotFlag(cmd, "the fit and its residuals")
-	cmd.RunE = a.runE(withSolution, func(args []string) (outcome, error) { return a.fit(cmd, args[0], flags) })
+	cmd.RunE = func(_ *cobra.Command, args []string) error { return a.runFit(cmd, args, flags) }
 	return cmd
+}
+
+// runFit adds --residuals to the outputs that every command has. A failure to write it loses none of them.
+func (a *app) runFit(cmd *cobra.Command, args []string, flags fitFlags) error {
+	if err := a.checkResidualsFile(flags.residuals, args[0]); err != nil {
+		return err
+	}
+	var saveErr error
+	err := a.runE(withSolution, func(args []string) (outcome, error) {
+		head, f, err := a.fit(cmd, args[0], flags)
+		if err != nil {
+			return outcome{}, err
+		}
+		report := newFitReport(head, f)
+		a.files.Notes = append(a.files.Notes, report.notes()...)
+		o := f.outcome(report, f.Result, f.figure)
+		saveErr = a.saveResiduals(flags.residuals, f, o.failure == nil)
+		return o, nil
+	})(cmd, args)
+	return errors.Join(saveErr, err)
 }
 
 // settings checks the flags that go straight to the solver.
 func (f *fitFlags) settings(cmd *cobra.Command) (p solvers.LeastSquaresProblem, o solvers.Options, err error) {
-	switch o.Method = solvers.Method(f.method); o.Method {
+	o.Method = solvers.Method(f.method)
+	switch o.Method {
 	case "auto", "lm":
 		o.Method = solvers.LevenbergMarquardt
 	case solvers.LevenbergMarquardt, solvers.GaussNewton:
@@ -77,6 +105,10 @@ func (f *fitFlags) settings(cmd *cobra.Command) (p solvers.LeastSquaresProblem, 
 		err = fmt.Errorf("unknown loss %q; the losses are %s", f.loss, strings.Join(losses, ", "))
 	case f.lossScale <= 0 || notFinite(f.lossScale):
 		err = fmt.Errorf("--loss-scale must be positive and finite, not %v", f.lossScale)
+	case f.absoluteSigma && f.sigma == "" && f.weights == "":
+		err = errors.New("--absolute-sigma needs --sigma or --weights")
+	case f.absoluteSigma && p.Loss != solvers.SquaredLoss:
+		err = fmt.Errorf("--absolute-sigma trusts every row's sigma, and --loss %v does not; give only one of them", p.Loss)
 	case p.Loss != solvers.SquaredLoss:
 		p.LossScale = f.lossScale
 	case cmd.Flags().Changed("loss-scale"):
@@ -85,38 +117,38 @@ func (f *fitFlags) settings(cmd *cobra.Command) (p solvers.LeastSquaresProblem, 
 	return p, o, err
 }
 
-func (a *app) fit(cmd *cobra.Command, path string, flags fitFlags) (outcome, error) {
+func (a *app) fit(cmd *cobra.Command, path string, flags fitFlags) (summary, *fitResult, error) {
 	if !cmd.Flags().Changed("model") {
-		return outcome{}, usageError(cmd, errors.New("--model is required, as in --model 'y = a*x + b'"))
+		return summary{}, nil, usageError(cmd, errors.New("--model is required, as in --model 'y = a*x + b'"))
 	}
 	v, err := flags.variables(cmd)
 	if err != nil {
-		return outcome{}, err
+		return summary{}, nil, err
 	}
 	problem, options, err := flags.settings(cmd)
 	if err != nil {
-		return outcome{}, err
+		return summary{}, nil, err
 	}
 	w, err := parseWeighting(flags.weights, flags.sigma)
 	if err != nil {
-		return outcome{}, err
+		return summary{}, nil, err
 	}
 	a.files.Notes = append(a.files.Notes, v.moveInside()...)
-	m, err := a.readModel(path, flags.model, w, v)
+	m, err := a.readModel(path, flags, w, v)
 	if err != nil {
-		return outcome{}, err
+		return summary{}, nil, err
 	}
 	if mib := 8 * float64(m.scope.Rows) * float64(len(v.names)) / (1 << 20); mib > float64(a.files.Limit>>20) {
-		return outcome{}, fmt.Errorf("the Jacobian of %d rows and %d parameters needs %.0f MiB, more than the limit of %d; --max-mib raises it",
+		return summary{}, nil, fmt.Errorf("the Jacobian of %d rows and %d parameters needs %.0f MiB, more than the limit of %d; --max-mib raises it",
 			m.scope.Rows, len(v.names), mib, a.files.Limit>>20)
 	}
 	if err := checkSolveFits(path, len(v.names), fitSquares, 2*float64(m.scope.Rows)*float64(len(v.names))); err != nil {
-		return outcome{}, err
+		return summary{}, nil, err
 	}
-	return a.solveFit(m, problem, options)
+	return a.solveFit(m, problem, options, flags.absoluteSigma)
 }
 
-func (a *app) solveFit(m *model, problem solvers.LeastSquaresProblem, options solvers.Options) (outcome, error) {
+func (a *app) solveFit(m *model, problem solvers.LeastSquaresProblem, options solvers.Options, absoluteSigma bool) (summary, *fitResult, error) {
 	problem.Size, problem.Func, problem.Jacobian = m.scope.Rows, m.residual.Values, m.residual.Jacobian
 	problem.Weights, problem.Lower, problem.Upper = m.weights, m.lower, m.upper
 	options.Backend = a.backend
@@ -131,12 +163,13 @@ func (a *app) solveFit(m *model, problem solvers.LeastSquaresProblem, options so
 	var r solvers.LeastSquaresResult
 	head, err := a.search(func(ctx context.Context) (_ solvers.Status, err error) {
 		r, err = solvers.LeastSquares(ctx, problem, m.start, options)
+		if err == nil && absoluteSigma {
+			err = unscale(ctx, &r, problem, options)
+		}
 		return r.Status, err
 	})
 	if err != nil {
-		return outcome{}, m.explainJacobian(err)
+		return summary{}, nil, m.explainJacobian(err)
 	}
-	report := newFitReport(head, m, r)
-	a.files.Notes = append(a.files.Notes, report.notes()...)
-	return m.outcome(report, r.Result, func() chart.Figure { return m.figure(r.X) }), nil
+	return head, m.result(r, absoluteSigma), nil
 }

@@ -21,6 +21,8 @@ type model struct {
 	scope       formula.Scope
 	residual    *formula.Tape // left − right
 	weights     []float64     // of the squared residuals; nil if they are all 1
+	hasSigma    bool          // the weights come from --sigma
+	skipped     int           // rows, by --skip-missing
 }
 
 // weighting is --weights or --sigma.
@@ -46,12 +48,13 @@ func parseWeighting(weights, sigma string) (w weighting, err error) {
 	return w, nil
 }
 
-func (a *app) readModel(path, text string, w weighting, v variables) (*model, error) {
+func (a *app) readModel(path string, flags fitFlags, w weighting, v variables) (*model, error) {
+	text := flags.model
 	left, right, err := formula.ParseEquation(text)
 	if err != nil {
 		return nil, fmt.Errorf("--model: %w", err)
 	}
-	m, difference := &model{variables: v, left: left, right: right}, left.Minus(right)
+	m, difference := &model{variables: v, left: left, right: right, hasSigma: w.flag == "--sigma"}, left.Minus(right)
 	wanted := difference.Names()
 	if w.formula != nil {
 		wanted = append(wanted, w.formula.Names()...)
@@ -60,6 +63,11 @@ func (a *app) readModel(path, text string, w weighting, v variables) (*model, er
 	defer a.showProgress("reading")()
 	if m.table, err = a.files.Table(path, wanted...); err != nil {
 		return nil, err
+	}
+	if flags.skipMissing {
+		if err := a.skipMissing(m, wanted); err != nil {
+			return nil, err
+		}
 	}
 	notes, err := m.readColumns(path, wanted)
 	if err != nil {
@@ -81,6 +89,23 @@ func (a *app) readModel(path, text string, w weighting, v variables) (*model, er
 	return m, m.checkStart()
 }
 
+// skipMissing leaves out the rows that lack a value in a wanted column, with a note.
+func (a *app) skipMissing(m *model, wanted []string) error {
+	columns := slices.DeleteFunc(slices.Clone(wanted), func(name string) bool { return !m.isColumn(name) })
+	count, note, err := m.table.SkipMissing(columns...)
+	if note != "" {
+		a.files.Notes = append(a.files.Notes, note)
+	}
+	m.skipped = count
+	return err
+}
+
+// isColumn reports whether a column answers to a name that is no parameter. Only its exact name hides pi.
+func (m *model) isColumn(name string) bool {
+	spelling := m.table.Match(name)
+	return spelling != "" && (spelling == name || !formula.IsPi(name))
+}
+
 // readColumns makes the scope. It leaves a name that no column has for Bind to point at.
 func (m *model) readColumns(path string, wanted []string) (notes []string, err error) {
 	file, header := matfile.Name(path), m.table.Names()
@@ -98,8 +123,7 @@ func (m *model) readColumns(path string, wanted []string) (notes []string, err e
 		Known: columns + nameList(header) + ", and the parameters in --start are " + nameList(m.names),
 	}
 	for _, name := range wanted {
-		spelling := m.table.Match(name)
-		if spelling == "" || m.scope.Columns[name] != nil || formula.IsPi(name) && spelling != name {
+		if !m.isColumn(name) || m.scope.Columns[name] != nil {
 			continue
 		}
 		values, err := m.table.Column(name)
@@ -107,7 +131,7 @@ func (m *model) readColumns(path string, wanted []string) (notes []string, err e
 			return nil, err
 		}
 		m.scope.Columns[name], m.scope.Rows = values, len(values)
-		if spelling != name || formula.IsPi(name) {
+		if spelling := m.table.Match(name); spelling != name || formula.IsPi(name) {
 			notes = append(notes, fmt.Sprintf("%s: %s is taken to be the column %q", file, formula.Quote(name), spelling))
 		}
 	}
@@ -143,6 +167,10 @@ func (m *model) columnsOf(f *formula.Formula) []string {
 	return slices.DeleteFunc(f.Names(), func(name string) bool { return m.scope.Columns[name] == nil })
 }
 
+func (m *model) hasParameter(f *formula.Formula) bool {
+	return slices.ContainsFunc(f.Names(), func(name string) bool { return slices.Contains(m.names, name) })
+}
+
 // evaluate returns the value of f in each row of the scope.
 func evaluate(f *formula.Formula, scope formula.Scope, params []float64) ([]float64, error) {
 	tape, err := f.Bind(scope)
@@ -168,7 +196,7 @@ func (m *model) weigh(w weighting) (err error) {
 	}
 	for i, given := range m.weights {
 		valid, rule := given >= 0, "finite and not negative"
-		if w.flag == "--sigma" {
+		if m.hasSigma {
 			m.weights[i] = 1 / given / given
 			valid, rule = given > 0 && m.weights[i] > 0, "positive, and between about 1e-154 and 1e154"
 		}
@@ -229,7 +257,7 @@ func (m *model) faultAt(i int, f *formula.Formula, what string, value float64) e
 	if cells != nil {
 		message += " where " + strings.Join(cells, ", ")
 	}
-	if slices.ContainsFunc(f.Names(), func(name string) bool { return slices.Contains(m.names, name) }) {
+	if m.hasParameter(f) {
 		message += ", with the parameters at their start; try another --start"
 	}
 	return errors.New(message)

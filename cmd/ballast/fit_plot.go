@@ -8,51 +8,70 @@ import (
 
 	"github.com/ballast/ballast/internal/chart"
 	"github.com/ballast/ballast/internal/formula"
+	"github.com/ballast/ballast/solvers"
 )
 
 // figure draws the fit above its residuals: against the predictor if there is just one, and otherwise
 // against the fitted values.
-func (m *model) figure(params []float64) chart.Figure {
-	// Both sides are known to bind, since their difference did.
-	observed, _ := evaluate(m.left, m.scope, params)
-	fitted, _ := evaluate(m.right, m.scope, params)
-	across, x := chart.Axis{Label: "fitted " + shorten(m.left.String())}, fitted
-	ends := finiteRange(fitted)
+func (f *fitResult) figure() chart.Figure {
+	across, x := chart.Axis{Label: "fitted " + shorten(f.measured.String())}, f.fitted
+	ends := finiteRange(f.fitted)
 	fit := chart.Series{Name: "data = fit", X: ends, Y: ends}
-	if predictors := m.columnsOf(m.right); len(predictors) == 1 {
+	if predictors := f.columnsOf(f.predicted); len(predictors) == 1 {
 		name := predictors[0]
-		x = m.scope.Columns[name]
-		across = chart.Axis{Label: m.table.Match(name), Log: crowdedAtZero(x)}
-		fit = m.curve(name, across.Log, params)
+		x = f.scope.Columns[name]
+		across = chart.Axis{Label: f.table.Match(name), Log: crowdedAtZero(x)}
+		fit = f.curve(name, across.Log)
 	}
-	residuals, label := floats.SubTo(make([]float64, len(x)), observed, fitted), "residual"
-	for i, w := range m.weights {
-		if residuals[i], label = residuals[i]*math.Sqrt(w), "weighted residual"; w == 0 {
-			residuals[i] = math.NaN()
-		}
+	label := "residual"
+	if f.weights != nil {
+		label = "weighted residual"
 	}
 	return chart.Figure{Panels: []chart.Panel{
 		{
-			Title: shorten(m.left.String() + " = " + m.right.String()), X: across, Y: chart.Axis{Label: shorten(m.left.String())},
-			Series: []chart.Series{{Name: "data", X: x, Y: observed, Style: chart.Points}, fit},
+			Title: shorten(f.left.String() + " = " + f.right.String()), X: across, Y: chart.Axis{Label: shorten(f.measured.String())},
+			Series: []chart.Series{f.data(x), fit},
 		},
 		{
 			X: across, Y: chart.Axis{Label: label},
-			Series: []chart.Series{{X: x, Y: residuals, Style: chart.Points}, {X: finiteRange(x), Y: []float64{0, 0}}},
+			Series: []chart.Series{{X: x, Y: f.weightedResiduals(), Style: chart.Points}, {X: finiteRange(x), Y: []float64{0, 0}}},
 		},
 	}}
 }
 
-// curve samples the right side between the data too, where a pole or a wiggle may hide.
-func (m *model) curve(predictor string, log bool, params []float64) chart.Series {
-	x, ends := make([]float64, 1000), finiteRange(m.scope.Columns[predictor])
+// data has error bars if --sigma gives them. Weights have only relative sizes, unless they are absolute.
+func (f *fitResult) data(x []float64) chart.Series {
+	s := chart.Series{Name: "data", X: x, Y: f.observed, Style: chart.Points}
+	if !f.hasSigma && !f.absoluteSigma {
+		return s
+	}
+	s.Name, s.Low, s.High = "data ± σ", make([]float64, len(x)), make([]float64, len(x))
+	for i, w := range f.weights {
+		sigma := math.NaN()
+		if w > 0 {
+			sigma = 1 / math.Sqrt(w)
+		}
+		s.Low[i], s.High[i] = f.observed[i]-sigma, f.observed[i]+sigma
+	}
+	return s
+}
+
+// curve samples the model between the data too, where a pole or a wiggle may hide.
+func (f *fitResult) curve(predictor string, log bool) chart.Series {
+	x, ends := make([]float64, 1000), finiteRange(f.scope.Columns[predictor])
 	if log {
 		floats.LogSpan(x, ends[0], ends[1])
 	} else {
 		floats.Span(x, ends[0], ends[1])
 	}
-	y, _ := evaluate(m.right, formula.Scope{Variables: m.names, Columns: map[string][]float64{predictor: x}, Rows: len(x)}, params)
-	return chart.Series{Name: "fit", X: x, Y: y}
+	scope := formula.Scope{Variables: f.names, Columns: map[string][]float64{predictor: x}, Rows: len(x)}
+	s := chart.Series{Name: "fit", X: x}
+	s.Y, _ = evaluate(f.predicted, scope, f.X) // it binds, with its one column
+	low, high := f.band(scope, s.Y)
+	if f.Status == solvers.Converged && slices.ContainsFunc(low, func(v float64) bool { return !notFinite(v) }) {
+		s.Name, s.Low, s.High = "fit, 95% confidence", low, high
+	}
+	return s
 }
 
 // crowdedAtZero reports whether x is positive, and a linear axis would heap half of it at one end.
