@@ -9,8 +9,9 @@ import (
 // Engine is a kernel set with its block sizes and a thread limit. It is safe for
 // concurrent use.
 //
-// Its matrix methods serve package lapack. Their operands have types that are
-// internal to this module, and their shapes are not checked against each other.
+// Its matrix methods serve package lapack, and do not check their operands' shapes
+// against each other. Those have internal types, so no other module can call the
+// methods, and they may change in any release.
 type Engine struct {
 	k      *kernels.Set
 	w      int // the set's vector width

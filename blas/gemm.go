@@ -6,11 +6,15 @@ import (
 )
 
 // Gemm sets C = alpha·A·B + beta·C.
+//
+// Only this module can call it: an operand has an internal type.
 func (e *Engine) Gemm(alpha float64, a, b dense.View, beta float64, c dense.View) {
 	e.GemmPart(alpha, a, b, beta, c, dense.All)
 }
 
 // GemmPart is Gemm for one triangle of C, or for all of it.
+//
+// Only this module can call it: an operand has an internal type.
 func (e *Engine) GemmPart(alpha float64, a, b dense.View, beta float64, c dense.View, part dense.Part) {
 	if c.CS != 1 {
 		a, b, c, part = b.T(), a.T(), c.T(), part.T()

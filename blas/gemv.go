@@ -8,6 +8,8 @@ import (
 )
 
 // Gemv sets y = alpha·A·x + beta·y.
+//
+// Only this module can call it: an operand has an internal type.
 func (e *Engine) Gemv(alpha float64, a dense.View, x []float64, beta float64, y []float64) {
 	y = y[:a.Rows]
 	e.scaleVector(beta, y)
@@ -78,6 +80,8 @@ func symvPieces(n int) int {
 
 // Symv sets y = alpha·A·x + beta·y, for the symmetric A that has the row-major
 // triangle t.
+//
+// Only this module can call it: an operand has an internal type.
 func (e *Engine) Symv(alpha float64, t dense.Triangle, x []float64, beta float64, y []float64) {
 	n := t.Rows
 	y = y[:n]

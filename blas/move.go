@@ -6,6 +6,8 @@ import (
 )
 
 // Pack copies the block src to dst.
+//
+// Only this module can call it: an operand has an internal type.
 func (e *Engine) Pack(dst dense.Panels, src dense.View) {
 	if src.CS == 1 {
 		from := src.Panels(e.w)
@@ -17,6 +19,8 @@ func (e *Engine) Pack(dst dense.Panels, src dense.View) {
 }
 
 // Unpack copies src to the block dst.
+//
+// Only this module can call it: an operand has an internal type.
 func (e *Engine) Unpack(dst dense.View, src dense.Panels) {
 	if dst.CS == 1 {
 		to := dst.Panels(e.w)
@@ -57,6 +61,8 @@ func (e *Engine) packAll(dst dense.Panels, src dense.View) {
 }
 
 // Copy sets dst to src, which has the same shape. They must not overlap.
+//
+// Only this module can call it: an operand has an internal type.
 func (e *Engine) Copy(dst, src dense.View) {
 	if dst.CS != 1 {
 		dst, src = dst.T(), src.T()
@@ -66,6 +72,8 @@ func (e *Engine) Copy(dst, src dense.View) {
 
 // CopyPart is Copy for one triangle of square matrices, or for all of them. It
 // writes no other element, so src may be the transpose of dst.
+//
+// Only this module can call it: an operand has an internal type.
 func (e *Engine) CopyPart(dst, src dense.View, part dense.Part) {
 	if dst.CS != 1 {
 		dst, src, part = dst.T(), src.T(), part.T()
@@ -104,6 +112,8 @@ func (e *Engine) CopyPart(dst, src dense.View, part dense.Part) {
 }
 
 // Expand sets dst to the triangular matrix t, with its zeros and unit diagonal.
+//
+// Only this module can call it: an operand has an internal type.
 func (e *Engine) Expand(dst dense.View, t dense.Triangle) {
 	e.Copy(dst, t.View)
 	n := dst.Rows
@@ -119,6 +129,8 @@ func (e *Engine) Expand(dst dense.View, t dense.Triangle) {
 }
 
 // Scale multiplies a part of c by beta. A beta of 0 clears it, NaN included.
+//
+// Only this module can call it: an operand has an internal type.
 func (e *Engine) Scale(beta float64, c dense.View, part dense.Part) {
 	if beta == 1 {
 		return

@@ -6,6 +6,8 @@ import (
 )
 
 // Trmm overwrites B with T·B. Transposed views give the other variants.
+//
+// Only this module can call it: an operand has an internal type.
 func (e *Engine) Trmm(t dense.Triangle, b dense.View) {
 	switch {
 	case b.Empty():
@@ -60,6 +62,8 @@ func (j multiplyJob) Do(strip int) {
 }
 
 // Symm sets C = alpha·A·B + beta·C, for the symmetric A that has the triangle t.
+//
+// Only this module can call it: an operand has an internal type.
 func (e *Engine) Symm(alpha float64, t dense.Triangle, b dense.View, beta float64, c dense.View) {
 	n := t.Rows
 	if n <= 256 {

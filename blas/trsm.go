@@ -19,6 +19,8 @@ func split(t dense.Triangle, b dense.View, h int) (t1, t2 dense.Triangle, couple
 }
 
 // Trsm overwrites B with T⁻¹B. Transposed views give the other variants.
+//
+// Only this module can call it: an operand has an internal type.
 func (e *Engine) Trsm(t dense.Triangle, b dense.View) {
 	switch {
 	case b.Empty():

@@ -11,6 +11,8 @@ const (
 )
 
 // Trsv overwrites x with T⁻¹x.
+//
+// Only this module can call it: an operand has an internal type.
 func (e *Engine) Trsv(t *dense.Triangle, x []float64) {
 	n := t.Rows
 	if n > streamOrder {
@@ -36,6 +38,8 @@ func (e *Engine) Trsv(t *dense.Triangle, x []float64) {
 }
 
 // Trmv overwrites x with T·x. It takes the steps of Trsv in reverse.
+//
+// Only this module can call it: an operand has an internal type.
 func (e *Engine) Trmv(t dense.Triangle, x []float64) {
 	n := t.Rows
 	if n > streamOrder {

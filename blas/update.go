@@ -47,6 +47,8 @@ func newUpdate() *update {
 
 // Update is GemmPart for a sum of at least one and at most a few hundred terms.
 // If beside is not nil, one thread runs it before it joins in.
+//
+// Only this module can call it: an operand has an internal type.
 func (e *Engine) Update(alpha float64, a, b dense.View, beta float64, c dense.View, part dense.Part, beside func()) {
 	if c.CS != 1 {
 		a, b, c, part = b.T(), a.T(), c.T(), part.T()
@@ -68,6 +70,8 @@ func (e *Engine) Update(alpha float64, a, b dense.View, beta float64, c dense.Vi
 }
 
 // UpdatePacked is Update for operands that the kernel can use as they are.
+//
+// Only this module can call it: an operand has an internal type.
 func (e *Engine) UpdatePacked(p dense.Product, beside func()) {
 	u := newUpdate()
 	u.p, u.beside = p, beside

@@ -22,11 +22,15 @@ type matvecArgs struct {
 const matvecPiece = 1 << 18
 
 // Dots adds alpha·A·x to y. The rows of a must be contiguous.
+//
+// Only this module can call it: an operand has an internal type.
 func (s *Set) Dots(y []float64, alpha float64, a *dense.View, x []float64) {
 	s.matvec(a, alpha, x[:a.Cols:len(x)], y[:a.Rows:len(y)], false)
 }
 
 // Combine adds alpha·A′·x to y. The rows of a must be contiguous.
+//
+// Only this module can call it: an operand has an internal type.
 func (s *Set) Combine(y []float64, alpha float64, a *dense.View, x []float64) {
 	s.matvec(a, alpha, x[:a.Rows:len(x)], y[:a.Cols:len(y)], true)
 }
@@ -79,6 +83,8 @@ func (s *Set) matvec(a *dense.View, alpha float64, x, y []float64, combine bool)
 // Symmetric adds to y the share of A·x that is stored in rows first to end-1 of
 // the given triangle of the symmetric a. Both must be multiples of Width, or end
 // the order of a. An element of x that is not finite may spread NaN to any of y.
+//
+// Only this module can call it: an operand has an internal type.
 func (s *Set) Symmetric(y []float64, a *dense.View, part dense.Part, first, end int, x []float64) {
 	n, w := a.Rows, s.Width()
 	if first >= end {

@@ -17,9 +17,13 @@ type moveArgs struct {
 
 // Copy sets dst(i, j) = src(i, j) for r rows and c columns. The columns of both
 // must be contiguous, and the two must not overlap.
+//
+// Only this module can call it: an operand has an internal type.
 func (s *Set) Copy(dst, src *dense.Panels, r, c int) { s.transfer(dst, src, r, c, false) }
 
 // Transpose is Copy with dst(j, i) = src(i, j).
+//
+// Only this module can call it: an operand has an internal type.
 func (s *Set) Transpose(dst, src *dense.Panels, r, c int) { s.transfer(dst, src, r, c, true) }
 
 func (s *Set) transfer(dst, src *dense.Panels, r, c int, transpose bool) {

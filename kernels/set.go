@@ -9,6 +9,9 @@ import (
 )
 
 // Set is the kernels for one instruction set. It is safe for concurrent use.
+//
+// The operands of its matrix methods have internal types, so no other module can
+// call those, and they may change in any release.
 type Set struct {
 	name  string
 	isa   isa

@@ -41,6 +41,8 @@ const loneMost = 128
 const unbounded = 1 << 30
 
 // Multiply computes the product p. The columns of B and C must be contiguous.
+//
+// Only this module can call it: an operand has an internal type.
 func (s *Set) Multiply(p *dense.Product) {
 	m, n := p.C.Rows, p.C.Cols
 	if m <= 0 || n <= 0 {
@@ -85,12 +87,16 @@ func (s *Set) Multiply(p *dense.Product) {
 // are the last l.Rows of a lower triangle of order l.Cols, the rows of x before
 // them are solved already, and inv holds the reciprocals of their diagonal,
 // which is not read.
+//
+// Only this module can call it: an operand has an internal type.
 func (s *Set) Forward(l *dense.View, inv []float64, x *dense.Panels, n int) {
 	s.substitute(l, inv, x, n, false)
 }
 
 // Backward is Forward from the other end: u is the first rows of an upper
 // triangle, and inv starts with the reciprocal for the last of them.
+//
+// Only this module can call it: an operand has an internal type.
 func (s *Set) Backward(u *dense.View, inv []float64, x *dense.Panels, n int) {
 	s.substitute(u, inv, x, n, true)
 }
@@ -126,6 +132,8 @@ func (s *Set) substitute(a *dense.View, inv []float64, x *dense.Panels, n int, b
 // with U such that U′U = A, and sets inv to the reciprocals of U's diagonal. It
 // returns the number of rows done, which is short of the order if the next
 // pivot is not positive.
+//
+// Only this module can call it: an operand has an internal type.
 func (s *Set) Cholesky(a *dense.View, inv []float64) int {
 	n := a.Rows
 	if n <= 0 {
