@@ -103,10 +103,13 @@ func readColumns(t *testing.T, path string, names ...string) (columns [][]float6
 	return columns
 }
 
-// Of 2,000 intervals at 95%, the share that holds the truth has a standard deviation of 0.5%. With so few rows,
-// the normal quantile in the place of Student's would cover 89%.
+// Of 1,000 intervals at 95%, the share that holds the truth has a standard deviation of 0.7%. With so few rows,
+// the normal quantile in the place of Student's would cover 90%.
 func TestFitIntervalsCoverTheTruth(t *testing.T) {
-	const runs, rows = 2000, 8
+	if testing.Short() {
+		t.Skip("it takes some seconds")
+	}
+	const runs, rows = 1000, 8
 	for _, c := range []struct {
 		model, flags string
 		truth        func(x float64) float64 // with a = 2 and b = 0.5

@@ -53,7 +53,8 @@ func (s *source) npy() (*mat.Dense, error) {
 		if fortran {
 			at = k%rows*cols + k/rows
 		}
-		if data[at] = elem.value(body[k*elem.size:]); !finite(data[at]) {
+		data[at] = elem.value(body[k*elem.size:])
+		if !finite(data[at]) && !s.byColumns {
 			return nil, fmt.Errorf("entry (%d,%d): %v is not finite", at/cols+1, at%cols+1, data[at])
 		}
 	}

@@ -25,6 +25,9 @@ type source struct {
 	// wantRows and wantCols are the size that the caller expects of a matrix, or 0.
 	wantRows, wantCols int
 
+	// byColumns is set by a Table, which checks the values of a column only if it is asked for.
+	byColumns bool
+
 	single bool     // the values were stored as float32
 	notes  []string // what was assumed or left out, for the user to see
 }

@@ -31,7 +31,9 @@ type Table struct {
 func (r *Reader) Table(path string, wanted ...string) (*Table, error) {
 	t := &Table{file: Name(path)}
 	err := r.read(path, func(s *source) (err error) {
-		if t.numbers, t.text, err = s.parse(); err != nil {
+		s.byColumns = true
+		t.numbers, t.text, err = s.parse()
+		if err != nil {
 			return err
 		}
 		if t.numbers != nil {

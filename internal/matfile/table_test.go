@@ -1,6 +1,7 @@
 package matfile
 
 import (
+	"math"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -181,4 +182,18 @@ func TestOnlyMissingValuesAreSkipped(t *testing.T) {
 	}
 	_, _, err = table.SkipMissing("y")
 	wantError(t, err, "every row has a missing value")
+}
+
+func TestSkipMissingInNPY(t *testing.T) {
+	body := encoded(le, 1, 7, math.NaN(), 2, math.NaN(), 0, 3, 8, math.Inf(1))
+	table, err := from(npyFile("<f8", "False", "3, 3", body)).Table("-")
+	if err != nil {
+		t.Fatal(err)
+	}
+	_, err = table.Column("col2")
+	wantError(t, err, `row 2, column "col2": NaN is not finite; `+skipAdvice)
+	count, _, _ := table.SkipMissing("col1", "col2")
+	if got, err := table.Column("col2"); count != 1 || !reflect.DeepEqual(got, []float64{7, 8}) {
+		t.Errorf("%d rows skipped, and %v, %v", count, got, err)
+	}
 }
