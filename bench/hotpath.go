@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/lapack/gonum"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ballast/ballast/backend"
@@ -18,8 +19,11 @@ func hotPathBenchmarks() []benchmark {
 	return []benchmark{
 		{"trs-definite", "hot", sizes, nil, subproblem(wishart)},
 		{"trs-indefinite", "hot", sizes, nil, subproblem(indefinite)},
-		{"sweep-tridiagonal", "hot", sizes, nil, sweep(trs.Tridiagonal)},
-		{"sweep-schur", "hot", sizes, nil, sweep(trs.Schur)},
+		{"trs-definite-rough", "hot", sizes, nil, roughSubproblem(wishart)},
+		{"trs-indefinite-rough", "hot", sizes, nil, roughSubproblem(indefinite)},
+		{"sweep-tridiagonal", "hot", sizes, nil, sweep(trs.Tridiagonal, sweepByDsyevd)},
+		{"sweep-schur", "hot", sizes, nil, sweep(trs.Schur, sweepByDsyevd)},
+		{"sweep-dsytrd", "hot", sizes, nil, sweep(trs.Tridiagonal, sweepByDsytrd)},
 		{"qp", "hot", sizes, nil, equalityQP},
 	}
 }
@@ -54,25 +58,26 @@ func subproblem(hessian func(n int) []float64) func(side, int) *trial {
 	}
 }
 
+// roughSubproblem is subproblem, except that SciPy has its default tolerances. They
+// allow an error of 10% in the radius, so its answer is not compared.
+func roughSubproblem(hessian func(n int) []float64) func(side, int) *trial {
+	return func(s side, n int) *trial {
+		if s.python == "" {
+			return subproblem(hessian)(s, n)
+		}
+		t := s.scipy("rough-subproblem", n, n, hessian(n), unitVector(n))
+		t.answer = nil
+		return t
+	}
+}
+
 // sweep finds ‖s(λ)‖ for 1000 values of λ, decomposition included. The peer's time
-// is that of dsyevd alone.
-func sweep(form trs.Form) func(side, int) *trial {
+// is that of its decomposition alone.
+func sweep(form trs.Form, peer func(s side, g, lambdas []float64) *trial) func(side, int) *trial {
 	return func(s side, n int) *trial {
 		g, lambdas, norms := unitVector(n), floats.LogSpan(make([]float64, 1000), 4, 400), make([]float64, 1000)
 		if s.raw != nil {
-			w, along := make([]float64, n), make([]float64, n)
-			t := overwriting(indefinite(n), func(a []float64) { s.raw.ColumnDsyevd('V', 'L', n, a, n, w) })
-			vectors := t.answer
-			t.answer = func() []float64 {
-				s.blas.Dgemv(blas.NoTrans, n, n, 1, vectors(), n, g, 1, 0, along, 1)
-				for i, lambda := range lambdas {
-					for j := range w {
-						norms[i] = math.Hypot(norms[i], along[j]/(w[j]+lambda))
-					}
-				}
-				return norms
-			}
-			return t
+			return peer(s, g, lambdas)
 		}
 		if s.backend == nil {
 			return nil
@@ -90,6 +95,46 @@ func sweep(form trs.Form) func(side, int) *trial {
 			return norms, err
 		})
 	}
+}
+
+// sweepByDsyevd times dsyevd, which also forms the eigenvectors that a sweep does without.
+func sweepByDsyevd(s side, g, lambdas []float64) *trial {
+	n := len(g)
+	w := make([]float64, n)
+	t := overwriting(indefinite(n), func(a []float64) { s.raw.ColumnDsyevd('V', 'L', n, a, n, w) })
+	vectors := t.answer
+	t.answer = func() []float64 {
+		along, norms := make([]float64, n), make([]float64, len(lambdas))
+		s.blas.Dgemv(blas.NoTrans, n, n, 1, vectors(), n, g, 1, 0, along, 1)
+		for i, lambda := range lambdas {
+			for j := range w {
+				norms[i] = math.Hypot(norms[i], along[j]/(w[j]+lambda))
+			}
+		}
+		return norms
+	}
+	return t
+}
+
+// sweepByDsytrd times the reduction to tridiagonal form, which is all the cubic work that a sweep needs.
+func sweepByDsytrd(s side, g, lambdas []float64) *trial {
+	n := len(g)
+	d, e, tau := make([]float64, n), make([]float64, n), make([]float64, n)
+	t := overwriting(indefinite(n), func(a []float64) { s.raw.ColumnDsytrd('L', n, a, n, d, e, tau) })
+	reflectors := t.answer
+	t.answer = func() []float64 {
+		var plain gonum.Implementation
+		along, norms := slices.Clone(g), make([]float64, len(lambdas))
+		plain.Dorml2(blas.Left, blas.NoTrans, n-1, 1, n-1, reflectors()[1:], n, tau, along[1:], 1, make([]float64, 1))
+		for i, lambda := range lambdas {
+			shifted, step := slices.Clone(d), slices.Clone(along)
+			floats.AddConst(lambda, shifted)
+			plain.Dptsv(n, 1, shifted, slices.Clone(e), step, 1)
+			norms[i] = floats.Norm(step, 2)
+		}
+		return norms
+	}
+	return t
 }
 
 // equalityQP has n/4 constraints, and its answer is their multipliers. A backend's

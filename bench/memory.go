@@ -25,7 +25,7 @@ func (b *benchmark) floats(n float64) float64 {
 		return 3 * n
 	case "dgeqrf-tall":
 		return 3 * n * tallColumns
-	case "fit":
+	case "fit", "fit-minpack":
 		return 3 * n * fitParameters
 	case "dsyev", "dgesvd", "logistic":
 		return 8 * n * n

@@ -29,6 +29,7 @@ type MGHRun struct {
 	Solved  bool   `json:"solved"`
 	Status  string `json:"status"`
 	// Evaluations counts the calls of the function, the gradient and the Hessian together.
+	// A differenced Hessian counts as the calls of the gradient that it makes.
 	Evaluations int     `json:"evaluations"`
 	Seconds     float64 `json:"seconds"`
 }
@@ -55,7 +56,7 @@ var mghStarts = []int{1, 10, 100}
 // L-BFGS on gonum's own BLAS and LAPACK, each with its default settings.
 //
 // All are offered the same derivatives. Where gonum's function has no Hessian, it is a central
-// difference of the gradient, and counts as one evaluation. A panic or an error leaves a run unsolved.
+// difference of the gradient, and counts as 2n evaluations. A panic or an error leaves a run unsolved.
 // Like [Run], MGH changes gonum's globals while it runs. If ctx ends, it returns the runs so far.
 func MGH(ctx context.Context, b backend.Backend) (MGHReport, error) {
 	return compareOn(ctx, b, mgh.Problems(), 5*time.Millisecond)

@@ -75,21 +75,22 @@ func (t *tally) call(f func()) {
 }
 
 func (t *tally) watch(p mgh.Problem) optimize.Problem {
-	hess := p.Hess
-	if hess == nil {
-		hess = differencedHessian(p.Grad)
-	}
-	return optimize.Problem{
+	watched := optimize.Problem{
 		Func: func(x []float64) float64 {
 			f := math.NaN()
 			t.call(func() { f = p.Func(x) })
 			return f
 		},
 		Grad: func(g, x []float64) { t.call(func() { p.Grad(g, x) }) },
-		Hess: func(h *mat.SymDense, x []float64) { t.call(func() { hess(h, x) }) },
+		Hess: func(h *mat.SymDense, x []float64) { t.call(func() { p.Hess(h, x) }) },
 	}
+	if p.Hess == nil {
+		watched.Hess = differencedHessian(watched.Grad)
+	}
+	return watched
 }
 
+// differencedHessian calls grad 2n times.
 func differencedHessian(grad func(g, x []float64)) func(*mat.SymDense, []float64) {
 	return func(h *mat.SymDense, x []float64) {
 		jacobian := mat.NewDense(len(x), len(x), nil)

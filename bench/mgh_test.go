@@ -45,6 +45,19 @@ func TestMGHMediansAreOverTheRunsThatBothSolve(t *testing.T) {
 	}
 }
 
+func TestMGHCountsTheCallsOfADifferencedHessian(t *testing.T) {
+	p, calls := mgh.Problems()[0], 0
+	f, grad := p.Func, p.Grad
+	p.Func = func(x []float64) float64 { calls++; return f(x) }
+	p.Grad = func(g, x []float64) { calls++; grad(g, x) }
+	for _, c := range contenders(t.Context(), nil) {
+		calls = 0
+		if run := c.attempt(p, 1); run.Evaluations != calls {
+			t.Errorf("%s made %d calls, but %d are counted", c.name, calls, run.Evaluations)
+		}
+	}
+}
+
 func TestMGHCountsAPanicAsUnsolved(t *testing.T) {
 	broken := mgh.Problems()[0]
 	broken.Func = func([]float64) float64 { panic("undefined") }

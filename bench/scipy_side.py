@@ -9,6 +9,7 @@ problem's own functions, and the answer.
 import json
 import sys
 import time
+from functools import partial
 
 import numpy as np
 import scipy
@@ -30,10 +31,8 @@ def untimed(function):
     return call
 
 
-def subproblem(h, g):
-    model = IterativeSubproblem(
-        np.zeros_like(g), lambda _: 0.0, lambda _: g, lambda _: h, k_easy=1e-10, k_hard=1e-10
-    )
+def subproblem(h, g, **tolerances):
+    model = IterativeSubproblem(np.zeros_like(g), lambda _: 0.0, lambda _: g, lambda _: h, **tolerances)
     step, _ = model.solve(1.0)
     return [g @ step + step @ (h @ step) / 2, model.lambda_current]
 
@@ -76,13 +75,25 @@ def logistic(a, tolerance):
     sys.exit("trust-exact ends above the gradient norm: " + result.message)
 
 
-def fit(a, y):
+def fit(a, rest, method):
+    y, tolerance = rest[:-1], rest[-1]
     residuals = untimed(lambda x: np.exp(a @ x) - y)
-    jacobian = untimed(lambda x: np.exp(a @ x)[:, None] * a)
-    result = least_squares(residuals, np.zeros(a.shape[1]), jacobian)
-    if not result.success:
-        sys.exit("least_squares fails: " + result.message)
-    return [2 * result.cost]
+
+    # The methods' own tests differ from each other, so they are set too fine to end the run.
+    @untimed
+    def jacobian(x):
+        model = np.exp(a @ x)
+        if np.abs((model * (model - y)) @ a).max() <= tolerance:
+            raise Reached(x.copy())
+        return model[:, None] * a
+
+    try:
+        result = least_squares(
+            residuals, np.zeros(a.shape[1]), jacobian, method=method, ftol=1e-15, xtol=1e-15, gtol=1e-15
+        )
+    except Reached as end:
+        return [np.sum(residuals(end.args[0]) ** 2)]
+    sys.exit("least_squares ends above the gradient norm: " + result.message)
 
 
 def main(problem, rows, cols):
@@ -100,5 +111,11 @@ def main(problem, rows, cols):
 if sys.argv[1] == "version":
     print(scipy.__version__)
 else:
-    problems = {"subproblem": subproblem, "logistic": logistic, "fit": fit}
+    problems = {
+        "subproblem": partial(subproblem, k_easy=1e-10, k_hard=1e-10),
+        "rough-subproblem": subproblem,
+        "logistic": logistic,
+        "fit-trf": partial(fit, method="trf"),
+        "fit-lm": partial(fit, method="lm"),
+    }
     main(problems[sys.argv[1]], int(sys.argv[2]), int(sys.argv[3]))

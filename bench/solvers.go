@@ -21,7 +21,8 @@ import (
 func solverBenchmarks() []benchmark {
 	return []benchmark{
 		{"logistic", "solvers", []int{2000}, nil, logisticRegression},
-		{"fit", "solvers", []int{100_000}, nil, exponentialFit},
+		{"fit", "solvers", []int{100_000}, nil, func(s side, m int) *trial { return exponentialFit(s, m, "fit-trf") }},
+		{"fit-minpack", "solvers", []int{100_000}, nil, func(s side, m int) *trial { return exponentialFit(s, m, "fit-lm") }},
 	}
 }
 
@@ -139,11 +140,15 @@ func (d design) logistic(t *trial) optimize.Problem {
 	return optimize.Problem{Func: value, Grad: gradient, Hess: hessian}
 }
 
-const fitParameters = 200
+const (
+	fitParameters = 200
+	// fitGradient is the largest entry of J′r at which every side stops.
+	fitGradient = 1e-5
+)
 
 // exponentialFit fits exp(aᵢ′x) to m noisy values from x = 0, with fitParameters parameters or a tenth of m.
-// Each side has its default tolerances, and the answer is the sum of squares.
-func exponentialFit(s side, m int) *trial {
+// The answer is the sum of squares. inSciPy names the script's problem, and so SciPy's method.
+func exponentialFit(s side, m int, inSciPy string) *trial {
 	if s.backend == nil && s.python == "" || m < 2 {
 		return nil
 	}
@@ -153,17 +158,31 @@ func exponentialFit(s side, m int) *trial {
 		y[i] = math.Exp(y[i]) + noise[i]/10
 	}
 	if s.python != "" {
-		return s.scipy("fit", m, d.cols, d.a, y)
+		return s.scipy(inSciPy, m, d.cols, d.a, y, []float64{fitGradient})
 	}
 	var t *trial
 	t = solving(func() ([]float64, error) {
-		r, err := solvers.LeastSquares(context.Background(), d.exponential(t, y), make([]float64, d.cols), solvers.Options{Backend: s.backend})
-		if err == nil && r.Status != solvers.Converged {
-			err = fmt.Errorf("%v: %v", r.Status, r.Reason)
+		opts := solvers.Options{Backend: s.backend, GradientTolerance: fitGradient}
+		r, err := solvers.LeastSquares(context.Background(), d.exponential(t, y), make([]float64, d.cols), opts)
+		if err != nil {
+			return nil, err
 		}
-		return []float64{r.RSS}, err
+		defer t.leaveOut(time.Now())
+		if norm := d.exponentialGradientNorm(r.X, y); r.Status != solvers.Converged || !(norm <= fitGradient) {
+			return nil, fmt.Errorf("%v (%v), at a gradient norm of %g where %g is asked for", r.Status, r.Reason, norm, fitGradient)
+		}
+		return []float64{r.RSS}, nil
 	})
 	return t
+}
+
+// exponentialGradientNorm returns the largest entry of J′r at x.
+func (d design) exponentialGradientNorm(x, y []float64) float64 {
+	g := make([]float64, d.cols)
+	for i, score := range d.times(make([]float64, d.rows), x) {
+		floats.AddScaled(g, math.Exp(score)*(math.Exp(score)-y[i]), d.row(i))
+	}
+	return floats.Norm(g, math.Inf(1))
 }
 
 // exponential returns the residuals exp(aᵢ′x) − yᵢ, with their time left out of t.

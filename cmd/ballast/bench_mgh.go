@@ -58,7 +58,7 @@ func (r mghReport) text(p *page) {
 		return
 	}
 	p.row()
-	p.row("Each cell: calls of f, gradient and Hessian together, and time.")
+	p.row("Each cell: calls of f, gradient and Hessian together, and time. A differenced Hessian is 2n calls of the gradient.")
 	p.row(`"missed": not at a known minimum. "failed": at one, but with an error or no claim of success.`)
 	p.row(append([]string{"problem", "start"}, methods...)...)
 	for runs := range slices.Chunk(r.Runs, len(methods)) {

@@ -70,7 +70,7 @@ func Problems() []Problem {
 		problem("Rosenbrock", functions.ExtendedRosenbrock{}, -1.2, 1),
 		problem("Powell badly scaled", functions.PowellBadlyScaled{}, 0, 1),
 		problem("Brown badly scaled", functions.BrownBadlyScaled{}, 1, 1),
-		problem("Beale", functions.Beale{}, 1, 1),
+		problem("Beale", beale{}, 1, 1),
 		problem("Helical valley", functions.HelicalValley{}, -1, 0, 0),
 		problem("Gaussian", functions.Gaussian{}, 0.4, 1, 0),
 		problem("Gulf research", functions.GulfResearchAndDevelopment{}, 5, 2.5, 0.15),
