@@ -2,8 +2,7 @@ package lapack
 
 import (
 	"math"
-
-	"gonum.org/v1/gonum/lapack/gonum"
+	"slices"
 
 	"github.com/ballast/ballast/internal/dense"
 )
@@ -27,51 +26,53 @@ func interleave(room, d, e []float64) golubKahan {
 }
 
 // refine corrects the small values among s, the descending singular values of b.
-// Bisection takes O(n) time for each, and dqds O(n²) for all.
+// Each takes O(n) time: by dqds, or ten times as long by bisection.
 func (b golubKahan) refine(s []float64) {
-	n, first := len(s), len(s)
-	for first > 0 && s[first-1] < dense.SmallSingular*s[0] {
-		first--
-	}
-	if first == n {
+	n, limit := len(s), dense.SmallSingular*s[0]
+	if s[n-1] >= limit {
 		return
 	}
-	next := first
-	if n-first > n/64 {
-		next = b.dqds(s, first)
-	}
-	for i := next; i < n; i++ {
+	for i := b.dqds(s, limit); i < n; i++ {
 		s[i] = b.bisect(n-1-i, s[i], 64*roundoff*s[0])
 		if s[i] == 0 {
 			clear(s[i:])
 			break
 		}
 	}
-	for i := first; i < n; i++ {
+	for i := 1; i < n; i++ {
 		s[i] = min(s[i], s[i-1])
 	}
 }
 
-// dqds replaces the values from s[first] on by Fernando and Parlett's method. That
-// divides squares, which may underflow for values below 2⁻⁵⁰⁰ of the largest, so it
-// returns the index of the first value that it did not give.
-func (b golubKahan) dqds(s []float64, first int) (next int) {
-	n := len(s)
-	scratch := dense.Borrow(4 * n)
+// dqds replaces the values below limit, and returns the index from which on it could
+// not. It works on squares, whose ratios underflow for values below 2⁻⁵⁰⁰ of the largest.
+func (b golubKahan) dqds(s []float64, limit float64) (rest int) {
+	n, scale := len(s), unitScale(s[0])
+	square := func(x float64) float64 {
+		x = x * scale * qdLargest
+		return x * x
+	}
+	work, scratch := dense.BorrowMatrix(6, n)
 	defer scratch.Release()
-	z, scale := scratch.Data, unitScale(s[0])
-	clear(z)
-	for i, x := range b {
-		x = x * scale * 0x1p480
-		z[i] = x * x
+	a := qdArray{q: work.Row(0), e: work.Row(1), shifts: work.Row(2), nextQ: work.Row(3), nextE: work.Row(4)}
+	for i := range n - 1 {
+		a.q[i], a.e[i] = square(b[2*i]), square(b[2*i+1])
 	}
-	if (gonum.Implementation{}).Dlasq2(n, z) != 0 {
-		return first
+	a.q[n-1] = square(b[2*n-2])
+	found, ok := a.eigenvaluesBelow(square(limit), work.Row(5)[:0])
+	if !ok {
+		return 1
 	}
-	for next = first; next < n && z[next] > 0x1p-40; next++ {
-		s[next] = math.Sqrt(z[next]) / 0x1p480 / scale
+	slices.Sort(found)
+	rest = n
+	for i, value := range found {
+		if value < qdFloor {
+			rest--
+		} else {
+			s[n-1-i] = math.Sqrt(value) / qdLargest / scale
+		}
 	}
-	return next
+	return rest
 }
 
 // bisect returns the singular value that has so many below it, and is probably

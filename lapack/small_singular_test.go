@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/big"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/lapack"
@@ -150,4 +151,24 @@ func relativeError(got, want []float64, factor float64) (worst float64) {
 		worst = max(worst, math.Abs(got[i]/(factor*want[i])-1))
 	}
 	return worst
+}
+
+// The least-squares solvers take an SVD in every iteration, and promise not to allocate.
+func TestSmallSingularValuesNeedNoAllocation(t *testing.T) {
+	if testenv.Race {
+		t.Skip("the race detector makes pools forget")
+	}
+	testenv.EverySet(t, func(t *testing.T, b backend.Backend) {
+		for _, n := range []int{4, 40} {
+			hilbert := testmat.New(n, n, func(i, j int) float64 { return 1 / float64(i+j+1) })
+			a, s, work := testmat.Clone(hilbert).Data, make([]float64, n), make([]float64, 5*n)
+			original := slices.Clone(a)
+			if count := testing.AllocsPerRun(10, func() {
+				copy(a, original)
+				b.LAPACK().Dgesvd(lapack.SVDNone, lapack.SVDNone, n, n, a, n, s, nil, 1, nil, 1, work, len(work))
+			}); count != 0 {
+				t.Errorf("n=%d: %g allocations", n, count)
+			}
+		}
+	})
 }
