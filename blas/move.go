@@ -138,6 +138,10 @@ func (e *Engine) Scale(beta float64, c dense.View, part dense.Part) {
 	if c.CS != 1 {
 		c, part = c.T(), part.T()
 	}
+	if part == dense.All && c.RS == c.Cols { // one call, where short rows would need many
+		e.scaleVector(beta, c.Data[:c.Rows*c.Cols])
+		return
+	}
 	for i := range c.Rows {
 		lo, hi := part.Span(i, c.Cols)
 		e.scaleVector(beta, c.Row(i)[lo:hi])

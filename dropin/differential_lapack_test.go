@@ -146,7 +146,7 @@ var lapackOperations = []operation{
 		}
 		o.values(append(diagonal, 0*mat.Sum(a))...) // a NaN may stay off the diagonal
 	}},
-	{"Syev", notForEigenSym, func(in input, o *outcome) {
+	{"Syev", notFinite, func(in input, o *outcome) {
 		a, w := in.rawSymmetric(), make([]float64, in.n)
 		var ok bool
 		queried(func(work []float64, lwork int) { ok = lapack64.Syev(lapack.EVCompute, a, w, work, lwork) })

@@ -17,8 +17,6 @@ var (
 	undecided = []kind{lowRank}
 	// The iterations refuse these, where gonum may hang or claim an answer.
 	notFinite = []kind{withNaN, withInf}
-	// gonum panics in scaling a tiny symmetric matrix.
-	notForEigenSym = []kind{tiny, subnormal, withNaN, withInf}
 	// gonum's LU factors of a subnormal matrix are infinite.
 	overflowsInLU = []kind{lowRank, subnormal}
 )
@@ -194,12 +192,16 @@ var matOperations = []operation{
 		f.QTo(&q)
 		o.product(&l, &q)
 	}},
-	{"EigenSym", notForEigenSym, func(in input, o *outcome) {
+	// Without vectors, gonum panics at a tiny matrix.
+	{"EigenSym values", []kind{tiny, subnormal, withNaN, withInf}, func(in input, o *outcome) {
 		var f mat.EigenSym
-		a := in.symmetric()
-		o.ok(f.Factorize(a, false))
+		o.ok(f.Factorize(in.symmetric(), false))
 		o.values(f.Values(nil)...)
-		o.ok(f.Factorize(a, true))
+	}},
+	{"EigenSym", notFinite, func(in input, o *outcome) {
+		var f mat.EigenSym
+		o.ok(f.Factorize(in.symmetric(), true))
+		o.values(f.Values(nil)...)
 		o.product(f.RawQ(), mat.NewDiagDense(in.n, f.Values(nil)), f.RawQ().T())
 	}},
 	{"Eigen", []kind{lowRank, withNaN, withInf}, func(in input, o *outcome) {

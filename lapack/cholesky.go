@@ -83,7 +83,7 @@ func choleskyPanel(n int) int {
 }
 
 // choleskyLoops fuses no multiplication, so the factor of a tiny matrix has the same
-// bits on every processor and kernel set. It rounds each step as gonum does on amd64.
+// bits on every processor and kernel set.
 func choleskyLoops(a *dense.View) int {
 	for i := range a.Rows {
 		var inv float64
