@@ -23,14 +23,20 @@ copy (the "peer", in a build with -tags openblas). Run it on an idle machine.
 NAME is a benchmark or a group, and defaults to core:
 ` + wrap(bench.Names()) + `
 
-The name mgh, alone, compares the default minimiser with gonum's on the Moré-Garbow-Hillstrom problems.`,
+The name mgh, alone, compares the default minimiser with gonum's on the Moré-Garbow-Hillstrom problems.
+
+"bench cutest DIR" runs the default methods on the CUTEst problems in DIR, and counts the problems solved,
+the false claims and the calls, beside SciPy's.`,
 		Example: `  ballast bench dgemm dpotrf --sizes 100,1000
   ballast bench all --sides simd,peer --threads 1 --json`,
-		ValidArgs: append(bench.Names(), mghName),
+		ValidArgs: append(bench.Names(), mghName, cutestName),
 	}
 	cmd.RunE = a.runE(reportOnly, func(names []string) (outcome, error) {
 		if asksForMGH(names) {
 			return a.benchMGH(cmd, names)
+		}
+		if len(names) > 0 && strings.EqualFold(names[0], cutestName) {
+			return a.benchCUTEst(cmd, names[1:])
 		}
 		return a.bench(names, o)
 	})

@@ -1,0 +1,73 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"strconv"
+
+	"github.com/spf13/cobra"
+
+	"github.com/ballast/ballast/bench"
+)
+
+// cutestName is the name, for the bench command, of the table of CUTEst problems.
+const cutestName = "cutest"
+
+type cutestReport struct {
+	summary
+	Sets []bench.CUTEstSet `json:"sets"`
+}
+
+func (a *app) benchCUTEst(cmd *cobra.Command, args []string) (outcome, error) {
+	if len(args) != 1 {
+		return outcome{}, errors.New("cutest takes one argument: the folder that holds minimize.jsonl.gz and residuals.jsonl.gz")
+	}
+	for _, flag := range []string{"sizes", "sides", "time", "plot"} {
+		if cmd.Flags().Changed(flag) {
+			return outcome{}, fmt.Errorf("--%s does not apply to cutest", flag)
+		}
+	}
+	ctx, stop := interruptible()
+	defer stop()
+	var r cutestReport
+	var err error
+	r.summary = a.timed(func() string {
+		if r.Sets, err = bench.CUTEst(ctx, a.backend, args[0]); err != nil {
+			return "incomplete"
+		}
+		return "ok"
+	})
+	if err != nil && ctx.Err() == nil {
+		return outcome{}, err
+	}
+	return outcome{report: r, failure: plainInterrupt(err)}, nil
+}
+
+func (r cutestReport) text(p *page) {
+	r.summary.text(p)
+	p.row()
+	p.row("Calls are of f and its derivatives together: a geometric mean over the problems solved.")
+	p.row("Cost is our calls over SciPy's, where SciPy succeeds and we reach the best known value.")
+	p.row("set", "derivatives", "problems", "solved", "false", "calls", "SciPy solved", "cost")
+	for _, s := range r.Sets {
+		peer, cost := "-", "-"
+		if s.Cost > 0 {
+			peer, cost = strconv.Itoa(s.PeerSolved), fmt.Sprintf("%.2f", s.Cost)
+		}
+		p.row(s.Set, s.Derivatives, strconv.Itoa(len(s.Runs)), strconv.Itoa(s.Solved), strconv.Itoa(s.False), fmt.Sprintf("%.1f", s.Calls), peer, cost)
+	}
+	for _, s := range r.Sets {
+		var missed []string
+		for _, run := range s.Runs {
+			if run.False {
+				missed = append(missed, run.Problem+"(false)")
+			} else if !run.Solved {
+				missed = append(missed, run.Problem)
+			}
+		}
+		if len(missed) > 0 {
+			p.row()
+			p.row(fmt.Sprintf("Not solved in %s, with %s:\n%s", s.Set, s.Derivatives, wrap(missed)))
+		}
+	}
+}
