@@ -8,7 +8,9 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/ballast/ballast/solvers/internal/objective"
 	"github.com/ballast/ballast/solvers/internal/slope"
+	"github.com/ballast/ballast/solvers/internal/vec"
 )
 
 // DerivativeCheck is the outcome of comparing derivatives with differences, and their worst entry.
@@ -40,7 +42,7 @@ func (c DerivativeCheck) String() string {
 // excess returns the error of the entry in units of its tolerance.
 func (c DerivativeCheck) excess() float64 {
 	switch {
-	case !finite(c.Supplied):
+	case !vec.Finite(c.Supplied):
 		return math.Inf(1)
 	case c.Supplied == c.Differenced:
 		return 0
@@ -60,15 +62,19 @@ func (c DerivativeCheck) excess() float64 {
 // ignored. Each variable costs about 35 calls of Func, and as many of Grad if there is a second
 // derivative to check.
 func CheckDerivatives(ctx context.Context, p Problem, x []float64) (DerivativeCheck, error) {
-	c, err := newChecker(ctx, p, x)
+	fns, err := p.functions()
+	if err != nil {
+		return DerivativeCheck{}, refuse(ErrInvalid, err)
+	}
+	c, err := newChecker(ctx, p.Lower, p.Upper, x, fns)
 	if err != nil {
 		return DerivativeCheck{}, err
 	}
-	if p.Grad == nil {
-		return DerivativeCheck{}, errors.New("solvers: the Problem has no Grad, which is needed to check any derivative")
+	if !c.HasGrad() {
+		return DerivativeCheck{}, refuse(ErrInvalid, errors.New("the Problem has no Grad, which is needed to check any derivative"))
 	}
-	if f := p.Func(c.x); !finite(f) {
-		return DerivativeCheck{}, fmt.Errorf("solvers: f is %v at x", f)
+	if f := c.Sample(c.x); !vec.Finite(f) && !c.Halted() {
+		return DerivativeCheck{}, refuse(ErrNotFinite, fmt.Errorf("f is %v at x", f))
 	}
 	c.checkGradient()
 	if p.Hess != nil && c.passing() {
@@ -84,12 +90,12 @@ func CheckDerivatives(ctx context.Context, p Problem, x []float64) (DerivativeCh
 // Residuals of weight 0 are left out.
 func CheckJacobian(ctx context.Context, p LeastSquaresProblem, x []float64) (DerivativeCheck, error) {
 	if err := p.check(len(x)); err != nil {
-		return DerivativeCheck{}, err
+		return DerivativeCheck{}, refuse(ErrInvalid, err)
 	}
 	if p.Jacobian == nil {
-		return DerivativeCheck{}, errors.New("solvers: the LeastSquaresProblem has no Jacobian to check")
+		return DerivativeCheck{}, refuse(ErrInvalid, errors.New("the LeastSquaresProblem has no Jacobian to check"))
 	}
-	c, err := newChecker(ctx, Problem{Func: func([]float64) float64 { return 0 }, Lower: p.Lower, Upper: p.Upper}, x)
+	c, err := newChecker(ctx, p.Lower, p.Upper, x, objective.Functions{})
 	if err != nil {
 		return DerivativeCheck{}, err
 	}
@@ -100,14 +106,17 @@ func CheckJacobian(ctx context.Context, p LeastSquaresProblem, x []float64) (Der
 			}
 		}
 	}
+	given := p.residuals()
 	residuals := func(r, x []float64) {
-		p.Func(r, x)
+		if err := given(r, x); err != nil {
+			c.Stop(objective.Failed, err)
+		}
 		weighed(r)
 	}
-	r, jac := make([]float64, p.Size), mat.NewDense(p.Size, c.n, nil)
+	r, jac := make([]float64, p.Size), mat.NewDense(p.Size, c.N, nil)
 	residuals(r, c.x)
-	if err := checkFinite("at x, the residual r", r); err != nil {
-		return DerivativeCheck{}, err
+	if err := vec.CheckFinite("at x, the residual r", r); err != nil && !c.Halted() {
+		return DerivativeCheck{}, refuse(ErrNotFinite, err)
 	}
 	p.Jacobian(jac, c.x)
 	p.Jacobian(jac, c.x)
@@ -118,32 +127,33 @@ func CheckJacobian(ctx context.Context, p LeastSquaresProblem, x []float64) (Der
 // checker compares derivatives at one point, and keeps the worst entry. The solvers do not clear a
 // callback's output, so each is called twice: one that adds to its output, and does not set it, then shows.
 type checker struct {
-	*run
+	*objective.Objective
+	fns   objective.Functions
+	x     []float64
 	worst DerivativeCheck
 }
 
-func newChecker(ctx context.Context, p Problem, x []float64) (*checker, error) {
-	p.A, p.B = nil, nil
-	r, err := newRun(ctx, p, x, Options{})
+func newChecker(ctx context.Context, lower, upper, x []float64, fns objective.Functions) (*checker, error) {
+	s, err := newSetup(ctx, &Problem{Lower: lower, Upper: upper}, x, Options{})
 	if err != nil {
-		return nil, err
+		return nil, refuse(ErrInvalid, err)
 	}
 	for i, v := range x {
-		if lower, upper := r.box.limits(i); v < lower || v > upper {
-			return nil, fmt.Errorf("solvers: x[%d] is %v, outside the bounds [%v, %v]", i, v, lower, upper)
+		if lower, upper := s.bounds.Limits(i); v < lower || v > upper {
+			return nil, refuse(ErrInvalid, fmt.Errorf("x[%d] is %v, outside the bounds [%v, %v]", i, v, lower, upper))
 		}
 	}
-	return &checker{run: r}, nil
+	return &checker{Objective: s.newObjective(fns), fns: fns, x: s.x}, nil
 }
 
-func (c *checker) passing() bool { return !c.stopped() && (c.worst.Callback == "" || c.worst.OK) }
+func (c *checker) passing() bool { return !c.Halted() && (c.worst.Callback == "" || c.worst.OK) }
 
 func (c *checker) outcome() (DerivativeCheck, error) {
 	switch {
-	case c.stopped():
-		return DerivativeCheck{}, c.err
+	case c.Halted():
+		return DerivativeCheck{}, halted(c.Objective).err
 	case c.worst.Callback == "":
-		return DerivativeCheck{}, errors.New("solvers: the bounds leave no room for a difference")
+		return DerivativeCheck{}, refuse(ErrInvalid, errors.New("the bounds leave no room for a difference"))
 	}
 	return c.worst, nil
 }
@@ -157,16 +167,17 @@ func (c *checker) note(entry DerivativeCheck) {
 
 // free reports whether variable j has room for differences.
 func (c *checker) free(j int) bool {
-	lower, upper := c.box.limits(j)
+	lower, upper := c.Bounds.Limits(j)
 	return upper-lower > 1e-10*math.Abs(c.x[j])
 }
 
 // differenceAlong runs the entries up the ladder of steps along variable j.
 func (c *checker) differenceAlong(entries []slope.Entry, f func(dst, x []float64), j int) {
 	x, origin := c.x, c.x[j]
-	lower, upper := c.box.limits(j)
+	lower, upper := c.Bounds.Limits(j)
 	slope.Column(entries, func(dst []float64, t float64) {
-		if x[j] = t; c.ctx.Err() == nil {
+		x[j] = t
+		if !c.Halted() {
 			f(dst, x)
 		}
 	}, origin, lower, upper)
@@ -182,14 +193,14 @@ func (c *checker) compare(callback string, m int, f func(dst, x []float64), colu
 	for j, x := range c.x {
 		column(claims, j)
 		for i, claim := range claims {
-			if finite(claim * x) {
-				noise[i] += epsilon * math.Abs(claim*x)
+			if vec.Finite(claim * x) {
+				noise[i] += vec.Epsilon * math.Abs(claim*x)
 			}
 		}
 	}
 	entries := make([]slope.Entry, m)
 	for j := range c.x {
-		if !c.free(j) || c.stopped() {
+		if !c.free(j) || c.Halted() {
 			continue
 		}
 		column(claims, j)
@@ -204,8 +215,8 @@ func (c *checker) compare(callback string, m int, f func(dst, x []float64), colu
 func (c *checker) noteColumn(callback string, entries []slope.Entry, j int) {
 	for i := range entries {
 		estimate, tolerance, ok := entries[i].Estimate()
-		if !ok && !c.stopped() {
-			c.cancel(fmt.Errorf("solvers: %s cannot be checked, since the values on one side of x[%d] are not finite", callback, j))
+		if !ok && !c.Halted() {
+			c.Stop(objective.Failed, refuse(ErrNotFinite, fmt.Errorf("%s cannot be checked, since the values on one side of x[%d] are not finite", callback, j)))
 		}
 		entry := DerivativeCheck{Callback: callback, Row: i, Column: j, Supplied: entries[i].Claim, Differenced: estimate, Tolerance: tolerance}
 		switch callback {
@@ -218,29 +229,38 @@ func (c *checker) noteColumn(callback string, entries []slope.Entry, j int) {
 	}
 }
 
-func (c *checker) valueOf(dst, x []float64) { dst[0] = c.problem.Func(x) }
+func (c *checker) valueOf(dst, x []float64) { dst[0] = c.Sample(x) }
+
+// gradientOf writes the gradient as it is supplied, finite or not.
+func (c *checker) gradientOf(dst, x []float64) {
+	if c.fns.Grad != nil {
+		c.fns.Grad(dst, x)
+	} else if _, err := c.fns.ValueGrad(dst, x); err != nil {
+		c.Stop(objective.Failed, err)
+	}
+}
 
 func (c *checker) checkGradient() {
-	g := c.vector()
-	c.problem.Grad(g, c.x)
-	c.problem.Grad(g, c.x)
+	g := c.Vector()
+	c.gradientOf(g, c.x)
+	c.gradientOf(g, c.x)
 	c.compare("Grad", 1, c.valueOf, func(dst []float64, j int) { dst[0] = g[j] })
 }
 
 func (c *checker) checkHessian() {
-	h := mat.NewSymDense(c.n, nil)
-	c.problem.Hess(h, c.x)
-	c.problem.Hess(h, c.x)
-	c.compare("Hess", c.n, c.problem.Grad, func(dst []float64, j int) { mat.Col(dst, j, h) })
+	h := mat.NewSymDense(c.N, nil)
+	c.fns.Hess(h, c.x)
+	c.fns.Hess(h, c.x)
+	c.compare("Hess", c.N, c.gradientOf, func(dst []float64, j int) { mat.Col(dst, j, h) })
 }
 
 func (c *checker) checkProducts() {
-	v := c.vector()
-	c.compare("HessVec", c.n, c.problem.Grad, func(dst []float64, j int) {
+	v := c.Vector()
+	c.compare("HessVec", c.N, c.gradientOf, func(dst []float64, j int) {
 		// A product that is right only for entries of 0 and 1 must not pass.
 		const multiple = -2
 		v[j] = multiple
-		c.problem.HessVec(dst, c.x, v)
+		c.fns.HessVec(dst, c.x, v)
 		v[j] = 0
 		for i := range dst {
 			dst[i] /= multiple

@@ -1,13 +1,29 @@
 package solvers
 
 import (
-	"context"
 	"math"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/ballast/ballast/solvers/internal/iterate"
 )
+
+// mustBegin evaluates a problem and its gradient at a start.
+func mustBegin(t *testing.T, p Problem, x []float64) *iterate.Iterate {
+	t.Helper()
+	fns, functionsErr := p.functions()
+	s, err := newSetup(t.Context(), &p, x, Options{})
+	if err != nil || functionsErr != nil {
+		t.Fatal(err, functionsErr)
+	}
+	it, err := s.begin(s.newObjective(fns), true)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return it
+}
 
 func TestDifferencesAreAccurate(t *testing.T) {
 	exact := jetFunc(func(x []jet) jet { return x[0].add(x[1].times(2)).exp().add(x[0].plus(1).mul(x[1].plus(1).cos())) }).problem()
@@ -23,22 +39,18 @@ func TestDifferencesAreAccurate(t *testing.T) {
 			exact.Hess(h, x)
 			exact.HessVec(hv, x, v)
 			p.Hess, p.HessVec = nil, nil
-			begin := func() *run {
-				r, err := newRun(context.Background(), p, x, Options{})
-				if err != nil || r.begin(true) != nil {
-					t.Fatal("the run did not begin", err)
-				}
-				return r
-			}
-			r, gotH, gotHV := begin(), mat.NewSymDense(2, nil), make([]float64, 2)
-			if !r.hessian(gotH, x, g) || !mat.EqualApprox(gotH, h, 1e-3) {
+			r, gotH, gotHV := mustBegin(t, p, x), mat.NewSymDense(2, nil), make([]float64, 2)
+			if !r.WholeHessian(gotH, x, r.F, g) || !mat.EqualApprox(gotH, h, 1e-3) {
 				t.Errorf("at %v the Hessian is %v; want %v", x, gotH.RawSymmetric().Data, h.RawSymmetric().Data)
 			}
-			if !r.hessVec(gotHV, x, g, v) || !floats.EqualApprox(gotHV, hv, 1e-3) {
+			if !r.Product(gotHV, x, g, v) || !floats.EqualApprox(gotHV, hv, 1e-3) {
 				t.Errorf("at %v the product is %v; want %v", x, gotHV, hv)
 			}
 			p.Grad = nil
-			if got := begin().g; floats.Distance(got, g, math.Inf(1)) > 1e-8*maxAbs(g) {
+			r = mustBegin(t, p, x)
+			r.Refine()
+			got := r.Vector()
+			if !r.Gradient(got, x, r.F) || floats.Distance(got, g, math.Inf(1)) > 1e-8*maxAbs(g) {
 				t.Errorf("at %v the gradient is %v; want %v", x, got, g)
 			}
 		}

@@ -11,8 +11,19 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/num/hyperdual"
 
+	"github.com/ballast/ballast/solvers/internal/model"
+	"github.com/ballast/ballast/solvers/internal/vec"
+	"github.com/ballast/ballast/solvers/internal/verify"
 	"github.com/ballast/ballast/trs"
 )
+
+const (
+	epsilon      = vec.Epsilon
+	denseLimit   = model.DenseLimit
+	pollDistance = verify.ProbeDistance
+)
+
+var finite, maxAbs = vec.Finite, vec.MaxAbs
 
 // jet is a number that carries exact first and second derivatives.
 type jet struct{ hyperdual.Number }

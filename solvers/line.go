@@ -3,169 +3,135 @@ package solvers
 import (
 	"cmp"
 	"errors"
-	"math"
+	"fmt"
+	"slices"
 
-	"github.com/ballast/ballast/solvers/internal/linesearch"
+	"github.com/ballast/ballast/solvers/internal/descent"
+	"github.com/ballast/ballast/solvers/internal/iterate"
 )
 
-// lineMethod is the part of a line-search method that is its own.
-type lineMethod interface {
-	// propose writes a step from the current point. It reports false to ask for steepest descent.
-	propose(d []float64) bool
-	// learn takes note of the move that has just been made.
-	learn(m *lineMove)
-	// forget drops what has been learnt.
-	forget()
-}
-
-// stepRule is a lineMethod that takes another step than the t that the search found.
-type stepRule interface {
-	alter(l *ray, t float64) float64
-}
-
-// lineMove is a step s = t·d, with the change y of the gradient over it.
-type lineMove struct {
-	s, y     []float64
-	t, slope float64 // slope is that of f along d, before the step
-	proposed bool    // d came from propose
-}
-
-// searchStyle is how a method likes its lines searched.
-type searchStyle struct {
-	search    LineSearch
-	curvature float64 // of the Wolfe condition
-	exact     bool    // Wolfe must find the minimiser of a parabola
-	window    int     // if positive, backtracking compares with the highest of so many values
-}
-
-var (
-	looseSearch       = searchStyle{search: Wolfe, curvature: 0.9}
-	closeSearch       = searchStyle{search: Wolfe, curvature: 0.1, exact: true}
-	exactSearch       = searchStyle{search: Wolfe, curvature: 1e-3, exact: true}
-	nonmonotoneSearch = searchStyle{search: TwoPoint, curvature: 0.9, window: 20}
+// The Newton methods with a line search.
+const (
+	// Newton steps to the minimiser of the quadratic model, with each eigenvalue of the Hessian replaced by
+	// its magnitude.
+	Newton Method = "newton"
+	// NewtonCG solves Newton's equations inexactly by conjugate gradients, from products with the Hessian.
+	NewtonCG Method = "newton-cg"
 )
 
-// lineLoop runs every method with a line search.
-type lineLoop struct {
-	*run
-	method   lineMethod
-	style    searchStyle
-	ray      ray
-	move     lineMove
-	progress progress
-	length   float64 // of the next steepest-descent step, in the largest entry; 0 if there is no guide
+// The quasi-Newton methods, which learn the Hessian from the gradients. All but LBFGS keep an n×n matrix.
+const (
+	// BFGS is the update of Broyden, Fletcher, Goldfarb and Shanno.
+	BFGS Method = "bfgs"
+	// DFP is the update of Davidon, Fletcher and Powell.
+	DFP Method = "dfp"
+	// Broyden is a blend of BFGS and DFP: see LineSearchOptions.Theta.
+	Broyden Method = "broyden"
+	// SR1 is the symmetric rank-one update.
+	SR1 Method = "sr1"
+	// LBFGS is BFGS from the latest steps only. With bounds it is L-BFGS-B.
+	LBFGS Method = "lbfgs"
+)
+
+// The methods that step by −α·g, where g is the gradient. α* is the α that minimises f, s is the last
+// step, and y is the change of g over it.
+const (
+	// SteepestDescent takes α*, or what another line search finds if one is named.
+	SteepestDescent Method = "steepest-descent"
+	// BarzilaiBorweinLong takes sᵀs/sᵀy, and lets f rise up to the highest of its last values.
+	BarzilaiBorweinLong Method = "bb-long"
+	// BarzilaiBorweinShort is BarzilaiBorweinLong with sᵀy/yᵀy.
+	BarzilaiBorweinShort Method = "bb-short"
+	// ShortStep takes 0.8·α*.
+	ShortStep Method = "short-step"
+	// AlternatingShortStep takes 0.75·α* and α* in turn.
+	AlternatingShortStep Method = "alternating-short-step"
+	// AlternatingStep minimises f and the norm of g in turn.
+	AlternatingStep Method = "alternating-step"
+	// RandomStep takes α* times a random number between 0 and 2: see Options.Seed.
+	RandomStep Method = "random-step"
+	// YuanStep takes α*, Yuan's step and α* in turn, which minimises a quadratic in two variables.
+	YuanStep Method = "yuan-step"
+	// ProjectedGradient projects the step of BarzilaiBorweinLong on Ax = b or on the bounds.
+	ProjectedGradient Method = "projected-gradient"
+)
+
+// The nonlinear conjugate gradient methods, whose direction d becomes −g + β·d. g₀ is the gradient before
+// the last step, and y = g − g₀.
+const (
+	// FletcherReeves has β = gᵀg/g₀ᵀg₀.
+	FletcherReeves Method = "cg-fr"
+	// PolakRibiere has β = gᵀy/g₀ᵀg₀, or 0 if that is negative.
+	PolakRibiere Method = "cg-pr"
+	// HestenesStiefel has β = gᵀy/dᵀy, or 0 if that is negative.
+	HestenesStiefel Method = "cg-hs"
+	// DaiYuan has β = gᵀg/dᵀy.
+	DaiYuan Method = "cg-dy"
+)
+
+// LineSearch names a line search. The zero value leaves the choice to the method.
+type LineSearch string
+
+const (
+	// Armijo halves the step until f falls enough.
+	Armijo LineSearch = "armijo"
+	// TwoPoint is Armijo with each new trial taken from the parabola through two values and a slope.
+	TwoPoint LineSearch = "two-point"
+	// Wolfe finds a step that meets the strong Wolfe conditions.
+	Wolfe LineSearch = "wolfe"
+	// Bracketing takes the middle of the first three points that enclose a minimum.
+	Bracketing LineSearch = "bracketing"
+	// GoldenSection narrows such a bracket to the minimum by golden section.
+	GoldenSection LineSearch = "golden-section"
+	// ThreePoint narrows it by parabolas through three values.
+	ThreePoint LineSearch = "three-point"
+)
+
+var searches = []LineSearch{Armijo, TwoPoint, Wolfe, Bracketing, GoldenSection, ThreePoint}
+
+// LineSearchOptions are the settings of the methods with a line search.
+type LineSearchOptions struct {
+	// Search is the line search. The methods that alter α* need one that finds it: Wolfe, GoldenSection or
+	// ThreePoint.
+	Search LineSearch
+	// Memory is the number of steps that LBFGS keeps, at most 1000; 0 means 10.
+	Memory int
+	// Theta makes the Hessian of Broyden (1−θ)·BFGS + θ·DFP. It is from 0 to 1.
+	Theta float64
 }
 
-func (r *run) searchLines(method lineMethod, style searchStyle) error {
-	style.search = cmp.Or(r.opts.LineSearch.Search, style.search)
-	l := &lineLoop{run: r, method: method, style: style, ray: newRay(r), progress: newProgress(r, style.window)}
-	l.move.s, l.move.y = r.vector(), r.vector()
-	for r.next() {
-		if r.jumped() {
-			l.restart()
-		}
-		if l.progress.stuck() || !l.advance() {
-			r.stall()
-			l.restart()
-		}
-	}
-	if errors.Is(r.err, errStartHessian) {
-		return r.err
+const defaultMemory, maxMemory = 10, 1000
+
+func (o *LineSearchOptions) check() error {
+	switch {
+	case o.Search != "" && !slices.Contains(searches, o.Search):
+		return fmt.Errorf("unknown line search %q; the searches are %v", o.Search, searches)
+	case o.Memory < 0 || o.Memory > maxMemory:
+		return fmt.Errorf("LineSearch.Memory is %d; it must be from 0 to %d", o.Memory, maxMemory)
+	case !(o.Theta >= 0 && o.Theta <= 1):
+		return fmt.Errorf("LineSearch.Theta is %v; it must be from 0 to 1", o.Theta)
 	}
 	return nil
 }
 
-// advance moves along the method's direction, or failing that down the gradient.
-func (l *lineLoop) advance() bool {
-	if l.method.propose(l.ray.d) {
-		if l.follow(true) {
-			return true
-		}
-		l.method.forget()
-		l.length = 0
-	}
-	guided := l.length > 0
-	if l.descend() {
-		return true
-	}
-	l.length = 0
-	return guided && l.descend()
-}
+// Limits of the iterations of a method with a line search, to which each variable adds 20. One that converges
+// linearly needs many cheap steps.
+const usualIterations, manyIterations = 20_000, 200_000
 
-func (l *lineLoop) restart() {
-	l.method.forget()
-	l.progress.restart(l.run)
-	l.length = 0
-}
-
-// descend follows the gradient, whose own length says nothing about that of the step.
-func (l *lineLoop) descend() bool {
-	if l.gradNorm == 0 {
-		return false
-	}
-	if l.length == 0 {
-		l.length = cmp.Or(maxAbs(l.x)/4, 1)
-	}
-	// The slope must not overflow.
-	l.length = min(l.length, math.MaxFloat64/float64(l.n)/l.gradNorm/2)
-	for i, g := range l.pg {
-		l.ray.d[i] = -l.length * (g / l.gradNorm)
-	}
-	return l.follow(false)
-}
-
-// follow searches along ray.d, and moves to the point found if there is one.
-func (l *lineLoop) follow(proposed bool) bool {
-	if !l.ray.aim() {
-		return false
-	}
-	t := l.search()
-	if t < creep*l.ray.search.Min && l.ray.admitNoise() {
-		t = l.search()
-	}
-	if t == 0 || !l.ray.usable(t) {
-		return false
-	}
-	if rule, ok := l.method.(stepRule); ok {
-		if other := rule.alter(&l.ray, t); other > 0 && l.ray.Value(other) < 0 && l.ray.usable(other) {
-			t = other
-		} else if !l.ray.usable(t) {
-			return false
-		}
-	}
-	l.move.t, l.move.slope, l.move.proposed = t, l.ray.search.Slope, proposed
-	if !l.ray.differences(l.move.s, l.move.y) {
-		return false
-	}
-	if proposed {
-		l.length = l.ray.length
-	}
-	l.length = min(2*t*l.length, math.MaxFloat64)
-	l.moveTo(l.ray.x, l.ray.f, l.ray.g)
-	l.progress.note(&l.ray, l.style.search)
-	l.method.learn(&l.move)
-	return true
-}
-
-func (l *lineLoop) search() float64 {
-	s := &l.ray.search
-	s.Allowance = l.progress.allowance()
-	return l.style.run(s)
-}
-
-func (style searchStyle) run(s *linesearch.Search) float64 {
-	switch style.search {
-	case Armijo:
-		return s.Armijo()
-	case TwoPoint:
-		return s.TwoPoint()
-	case Bracketing:
-		return s.Bracketing()
-	case GoldenSection:
-		return s.Golden()
-	case ThreePoint:
-		return s.ThreePoint()
-	default:
-		return s.Wolfe(style.curvature, style.exact)
+// lineSearch returns the row of the method table for a method with a line search.
+func lineSearch(build func(*iterate.Iterate, descent.Settings) (*descent.Loop, error), iterations int, can ability) methodSpec {
+	return methodSpec{
+		build: func(d *driver) (iterate.Method, error) {
+			o := d.opts.LineSearch
+			m, err := build(d.it, descent.Settings{
+				Search: descent.Search(o.Search), Memory: cmp.Or(o.Memory, defaultMemory), Theta: o.Theta, Seed: d.opts.Seed,
+			})
+			if errors.Is(err, descent.ErrHessian) {
+				return nil, fmt.Errorf("at the start, %w", err)
+			}
+			return m, d.refuseSettings(err)
+		},
+		iterations: func(n int, _ *Options) int { return iterations + 20*min(n, 1e6) },
+		can:        can | usesGradient | takesEquality | takesLineSearch,
 	}
 }

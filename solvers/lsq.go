@@ -9,6 +9,9 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/ballast/ballast/solvers/internal/lsq"
+	"github.com/ballast/ballast/solvers/internal/vec"
 )
 
 // The methods of LeastSquares. Both work in a trust region that is scaled by the columns of the Jacobian.
@@ -24,8 +27,10 @@ const (
 type LeastSquaresProblem struct {
 	// Size is the number of residuals, which may be less than that of the parameters.
 	Size int
-	// Func writes the residuals at x to r. It is required.
+	// Func writes the residuals at x to r. Exactly one of Func and FuncErr is set.
 	Func func(r, x []float64)
+	// FuncErr is Func for residuals that can fail, as in Problem.
+	FuncErr func(r, x []float64) error
 	// Jacobian writes ∂rᵢ/∂xⱼ to row i and column j of jac, which starts as zeros and keeps what the last
 	// call wrote. If it is nil, Func is differenced.
 	Jacobian func(jac *mat.Dense, x []float64)
@@ -51,16 +56,59 @@ type LeastSquaresProblem struct {
 func LeastSquares(ctx context.Context, p LeastSquaresProblem, x0 []float64, opts Options) (LeastSquaresResult, error) {
 	opts.Method = cmp.Or(opts.Method, LevenbergMarquardt)
 	if err := cmp.Or(p.check(len(x0)), checkLeastSquaresOptions(&opts)); err != nil {
-		return LeastSquaresResult{}, err
+		return LeastSquaresResult{}, refuse(ErrInvalid, err)
 	}
-	f, err := newFitter(ctx, p, x0, opts)
-	if err == nil {
-		err = f.fit()
-	}
+	s, err := newSetup(ctx, &Problem{Lower: p.Lower, Upper: p.Upper}, x0, opts)
 	if err != nil {
-		return LeastSquaresResult{}, err
+		return LeastSquaresResult{}, refuse(ErrInvalid, err)
 	}
-	return f.report(), f.err
+	r := lsq.NewResiduals(lsq.Problem{
+		Size: p.Size, Func: p.residuals(), Jacobian: p.Jacobian, Weights: p.Weights, Loss: lsq.Loss(p.Loss), LossScale: p.LossScale,
+	}, s.newObjective)
+	d := &driver{opts: s.opts, limit: cmp.Or(opts.MaxIterations, usualIterations+20*min(len(x0), 1e6))}
+	if opts.Callback != nil {
+		d.opts.Callback = func(it Iteration) error {
+			it.F, it.GradientNorm, it.Radius = r.Unscaled(it.F), r.Unscaled(it.GradientNorm), r.UnscaledLength(it.Radius)
+			return opts.Callback(it)
+		}
+	}
+	if d.it, err = s.begin(r.Objective, true); err == nil {
+		d.method, err = lsq.NewFit(d.it, r, opts.Method == GaussNewton, opts.StepTolerance)
+	}
+	end := halted(r.Objective)
+	if err != nil && end.status == 0 {
+		return LeastSquaresResult{}, refuse(ErrNotFinite, cmp.Or(r.Explain(d.it.X), err))
+	}
+	if end.status == 0 {
+		end = d.run()
+	}
+	if end.status == Unbounded { // x may be, but a sum of squares is not
+		end = runsOff(d.it.X)
+	}
+	res := describeFit(d.result(end), r, p.Size)
+	res.Counts = d.counts()
+	if late := halted(r.Objective); late.status != 0 { // a fit is not complete without its uncertainty
+		end, res.Status, res.Reason = late, late.status, late.reason
+	}
+	res.F, res.GradientNorm = r.Unscaled(res.F), r.Unscaled(res.GradientNorm)
+	for _, v := range [...][]float64{res.Gradient, res.Multipliers} {
+		for j := range v {
+			v[j] = r.Unscaled(v[j])
+		}
+	}
+	return res, end.err
+}
+
+// residuals returns Func or FuncErr, whichever is set.
+func (p *LeastSquaresProblem) residuals() func(r, x []float64) error {
+	f := p.Func
+	if f == nil {
+		return p.FuncErr
+	}
+	return func(r, x []float64) error {
+		f(r, x)
+		return nil
+	}
 }
 
 // maxJacobian is the most elements of a Jacobian: 64 GB, or what a 32-bit machine can address.
@@ -68,39 +116,41 @@ const maxJacobian = min(1<<33, math.MaxInt>>4)
 
 func (p *LeastSquaresProblem) check(n int) error {
 	switch {
-	case p.Func == nil:
-		return errors.New("solvers: LeastSquaresProblem.Func is nil")
+	case p.Func == nil && p.FuncErr == nil:
+		return errors.New("LeastSquaresProblem.Func is nil")
+	case p.Func != nil && p.FuncErr != nil:
+		return errors.New("only one of LeastSquaresProblem.Func and FuncErr may be set")
 	case p.Size < 1:
-		return fmt.Errorf("solvers: LeastSquaresProblem.Size is %d; there must be at least one residual", p.Size)
+		return fmt.Errorf("LeastSquaresProblem.Size is %d; there must be at least one residual", p.Size)
 	case float64(p.Size)*float64(n) > float64(maxJacobian):
-		return fmt.Errorf("solvers: a %d×%d Jacobian is too large; the limit is %d elements", p.Size, n, maxJacobian)
+		return refuse(ErrTooLarge, fmt.Errorf("a %d×%d Jacobian is too large; the limit is %d elements", p.Size, n, maxJacobian))
 	case p.Loss < SquaredLoss || p.Loss > CauchyLoss:
-		return fmt.Errorf("solvers: unknown Loss %d", p.Loss)
-	case p.LossScale < 0 || !finite(p.LossScale):
-		return fmt.Errorf("solvers: LossScale is %v; it must be finite and not negative", p.LossScale)
+		return fmt.Errorf("unknown Loss %d", p.Loss)
+	case p.LossScale < 0 || !vec.Finite(p.LossScale):
+		return fmt.Errorf("LossScale is %v; it must be finite and not negative", p.LossScale)
 	case p.LossScale != 0 && p.Loss == SquaredLoss:
-		return errors.New("solvers: LossScale needs HuberLoss or CauchyLoss")
+		return errors.New("LossScale needs HuberLoss or CauchyLoss")
 	case len(p.Weights) == 0:
 		return nil
 	case len(p.Weights) != p.Size:
-		return fmt.Errorf("solvers: Weights has %d entries for %d residuals", len(p.Weights), p.Size)
+		return fmt.Errorf("Weights has %d entries for %d residuals", len(p.Weights), p.Size)
 	}
-	if i := slices.IndexFunc(p.Weights, func(w float64) bool { return w < 0 || !finite(w) }); i >= 0 {
-		return fmt.Errorf("solvers: Weights[%d] is %v; it must be finite and not negative", i, p.Weights[i])
+	if i := slices.IndexFunc(p.Weights, func(w float64) bool { return w < 0 || !vec.Finite(w) }); i >= 0 {
+		return fmt.Errorf("Weights[%d] is %v; it must be finite and not negative", i, p.Weights[i])
 	}
 	if slices.Max(p.Weights) == 0 {
-		return errors.New("solvers: every weight is 0")
+		return errors.New("every weight is 0")
 	}
 	return nil
 }
 
 func checkLeastSquaresOptions(o *Options) error {
 	if o.Method != LevenbergMarquardt && o.Method != GaussNewton {
-		return fmt.Errorf("solvers: %q is not a method of least squares; they are %v and %v", o.Method, LevenbergMarquardt, GaussNewton)
+		return fmt.Errorf("%q is not a method of least squares; they are %v and %v", o.Method, LevenbergMarquardt, GaussNewton)
 	}
 	for _, d := range demands(&Problem{}, o) {
 		if d.made && d.need != usesGradient {
-			return fmt.Errorf("solvers: method %v cannot honour %s", o.Method, d.what)
+			return fmt.Errorf("method %v cannot honour %s", o.Method, d.what)
 		}
 	}
 	return nil

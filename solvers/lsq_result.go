@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/ballast/ballast/solvers/internal/linear"
+	"github.com/ballast/ballast/solvers/internal/lsq"
 )
 
 // LeastSquaresResult is a fit and its uncertainty. In Result, F is the sum of the losses, which is RSS/2 for
@@ -50,98 +50,60 @@ const (
 	Fixed
 )
 
+var stateNames = [...]string{"determined", "undetermined", "at-bound", "fixed"}
+
 // String returns "determined", "undetermined", "at-bound" or "fixed".
 func (s ParameterState) String() string {
 	if s < Determined || s > Fixed {
 		return fmt.Sprintf("ParameterState(%d)", int(s))
 	}
-	return [...]string{"determined", "undetermined", "at-bound", "fixed"}[s]
+	return stateNames[s]
 }
 
-// report describes the run, which has stopped.
-func (f *fitter) report() LeastSquaresResult {
-	status, reason := f.status, f.reason
-	res := LeastSquaresResult{RSS: math.NaN(), StdErr: slices.Repeat([]float64{math.NaN()}, f.n), States: make([]ParameterState, f.n)}
-	x := f.result().X
-	for j, v := range x {
-		if lower, upper := f.box.limits(j); lower == upper {
+// describeFit adds to a result what the residuals say about its uncertainty.
+func describeFit(result Result, r *lsq.Residuals, size int) LeastSquaresResult {
+	n := len(result.X)
+	res := LeastSquaresResult{Result: result, RSS: r.RSS(result.X), StdErr: slices.Repeat([]float64{math.NaN()}, n), States: make([]ParameterState, n)}
+	active, free := make([]bool, n), n
+	for j, x := range res.X {
+		if lower, upper := r.Bounds.Limits(j); lower == upper {
 			res.States[j] = Fixed
-		} else if v == lower || v == upper {
+			free--
+		} else if x == lower || x == upper {
 			res.States[j] = AtBound
 		}
+		active[j] = res.States[j] != Determined
 	}
-	if status != Canceled && status != EvaluationLimit {
-		f.status = 0
-	}
-	if w := f.residualsAt(x); w != nil {
-		res.RSS = f.unscaled(f.dot(w.r, w.r))
-		if f.status == 0 && f.plainModel(x, w.r) {
-			f.estimateSpread(&res, w.r)
-		}
-	}
-	// What ends the run now costs it only its uncertainty.
-	if status != Canceled {
-		f.err = nil
-	}
-	f.status, f.reason = status, reason
-	res.Result = f.result()
-	res.F, res.GradientNorm = f.unscaled(res.F), f.unscaled(res.GradientNorm)
-	for _, v := range [...][]float64{res.Gradient, res.Multipliers} {
-		for j := range v {
-			v[j] = f.unscaled(v[j])
+	if spread, ok := r.Spread(res.X, active); ok {
+		res.setErrors(spread, r.BLAS)
+		if size >= free {
+			res.setCovariance(spread, r.BLAS)
 		}
 	}
 	return res
 }
 
-// plainModel makes the linear model that of x with the problem's own weights, whatever the loss.
-func (f *fitter) plainModel(x, r []float64) bool {
-	if f.rough {
-		f.careful, f.linearAt[0] = true, math.NaN()
-	}
-	if !f.linearize(x) {
-		return false
-	}
-	if f.given.Loss != SquaredLoss {
-		f.counts.Factorizations++
-		if !f.linear.Factor(linear.Rows{J: f.rows.J, Weight: f.jacobianWeights(), RHS: r, Skip: f.rows.Skip}) {
-			return false
-		}
-	}
-	copy(f.linear.Scale, f.linear.Norm)
-	return true
-}
-
-func (f *fitter) estimateSpread(res *LeastSquaresResult, r []float64) {
-	for j, state := range res.States {
-		f.held[j] = state != Determined
-	}
-	spread, used := f.linear.Spread(f.held), len(r)
-	for _, root := range f.root {
-		if root == 0 {
-			used--
-		}
-	}
-	res.Rank, res.DegreesOfFreedom = spread.Rank, used-spread.Rank
-	root, deviation := spread.Root, f.deviation(r, used, spread.Rank)
+func (res *LeastSquaresResult) setErrors(spread lsq.Spread, kernel blas.Float64) {
+	res.Rank, res.DegreesOfFreedom = spread.Rank, spread.Used-spread.Rank
 	for j := range res.States {
 		if spread.Undetermined[j] {
 			res.States[j] = Undetermined
 		}
 		res.StdErr[j] = [...]float64{Undetermined: math.Inf(1), AtBound: math.NaN(), Fixed: 0}[res.States[j]]
-		if res.States[j] == Determined {
-			res.StdErr[j] = deviation * f.blas.Dnrm2(root.Rows, root.Data[j:], root.RS)
+		if root := spread.Root; res.States[j] == Determined {
+			res.StdErr[j] = spread.Deviation * kernel.Dnrm2(root.Rows, root.Data[j:], root.RS)
 		}
 	}
-	if len(r) < f.n-len(f.rows.Skip) {
-		return
-	}
+}
+
+func (res *LeastSquaresResult) setCovariance(spread lsq.Spread, kernel blas.Float64) {
+	n, root := len(res.X), spread.Root
 	for i := range root.Data {
-		root.Data[i] *= deviation
+		root.Data[i] *= spread.Deviation
 	}
-	res.Covariance = mat.NewSymDense(f.n, nil)
+	res.Covariance = mat.NewSymDense(n, nil)
 	if c := res.Covariance.RawSymmetric(); root.Rows > 0 {
-		f.blas.Dsyrk(blas.Upper, blas.Trans, f.n, root.Rows, 1, root.Data, root.RS, 0, c.Data, c.Stride)
+		kernel.Dsyrk(blas.Upper, blas.Trans, n, root.Rows, 1, root.Data, root.RS, 0, c.Data, c.Stride)
 	}
 	res.markUnknown()
 }
@@ -161,28 +123,4 @@ func (res *LeastSquaresResult) markUnknown() {
 		}
 		res.Covariance.SetSym(j, j, res.StdErr[j])
 	}
-}
-
-// deviation returns the s of the covariance, from the residuals r, of which so many have weight. For a robust
-// loss it is K·√(Σρ′²/(m − rank)) / mean ρ″, with K = 1 + (rank/m)·var ρ″/(mean ρ″)², from Huber, "Robust
-// regression: asymptotics, conjectures and Monte Carlo" (1973).
-func (f *fitter) deviation(r []float64, used, rank int) float64 {
-	if used <= rank {
-		return math.NaN()
-	}
-	m, s := float64(used), f.pull/math.Sqrt(float64(used-rank))
-	if f.given.Loss == SquaredLoss {
-		return s
-	}
-	var mean, square float64
-	for i, v := range r {
-		if f.root == nil || f.root[i] > 0 {
-			_, second := f.given.Loss.slopes(v, f.lossScale)
-			mean, square = mean+second/m, square+second*second/m
-		}
-	}
-	if !(mean > 0) {
-		return math.NaN()
-	}
-	return (1 + float64(rank)/m*(square/mean/mean-1)) * s / mean
 }

@@ -5,6 +5,11 @@ import (
 	"maps"
 	"slices"
 	"strings"
+
+	"github.com/ballast/ballast/solvers/internal/descent"
+	"github.com/ballast/ballast/solvers/internal/direct"
+	"github.com/ballast/ballast/solvers/internal/iterate"
+	"github.com/ballast/ballast/solvers/internal/model"
 )
 
 // Method names an algorithm. Its value is the name that the command takes.
@@ -18,20 +23,20 @@ const (
 )
 
 // methodSpec is a row of the method table.
-//
-// A method's solve gets a run whose x is feasible and whose f, and g if it has usesGradient, are finite.
-// It sizes its memory, and then loops:
-//
-//	for r.next() { // the callback, the limits and the stopping tests
-//		if r.jumped() { … forget the history: the stopping tests have moved x … }
-//		… look for a better point with r.value and r.gradient …
-//		if found { r.moveTo(x, f, g) } else { r.stall() }
-//	}
-//
-// A method with a test of its own ends the run by r.stop. It returns an error only for bad settings.
 type methodSpec struct {
-	solve func(r *run) error
-	can   ability
+	// build sets the method up at the driver's point, where f, and the gradient if it uses one, are finite.
+	build func(d *driver) (iterate.Method, error)
+	// iterations returns the limit that holds for n variables unless the options give one.
+	iterations func(n int, o *Options) int
+	can        ability
+}
+
+// refuseSettings turns an error from the set-up of a method into that of the call.
+func (d *driver) refuseSettings(err error) error {
+	if err == nil {
+		return nil
+	}
+	return refuse(ErrInvalid, fmt.Errorf("method %v: %w", d.opts.Method, err))
 }
 
 // ability is a set of things that a method can honour.
@@ -50,40 +55,39 @@ const (
 	takesSamples
 )
 
-// searchesLines is what every method with a line search can do.
-const searchesLines = usesGradient | takesEquality | takesLineSearch
-
 var methodTable = map[Method]methodSpec{
-	TrustRegion: {solveTrustRegion, usesGradient | takesBounds | takesEquality | takesTrustRegion},
+	TrustRegion: trustRegionSpec,
 
-	Newton:               {solveNewton, searchesLines},
-	NewtonCG:             {solveNewtonCG, searchesLines},
-	BFGS:                 {solveBFGS, searchesLines},
-	DFP:                  {solveDFP, searchesLines},
-	Broyden:              {solveBroyden, searchesLines | takesTheta},
-	SR1:                  {solveSR1, searchesLines},
-	LBFGS:                {solveLBFGS, searchesLines | takesMemory | takesBounds},
-	SteepestDescent:      {solveSteepest, searchesLines},
-	BarzilaiBorweinLong:  {solveLongSpectral, searchesLines},
-	BarzilaiBorweinShort: {solveShortSpectral, searchesLines},
-	ProjectedGradient:    {solveLongSpectral, searchesLines | takesBounds},
-	ShortStep:            {solveShortStep, searchesLines},
-	AlternatingShortStep: {solveAlternatingShortStep, searchesLines},
-	AlternatingStep:      {solveAlternatingStep, searchesLines},
-	RandomStep:           {solveRandomStep, searchesLines | takesSeed},
-	YuanStep:             {solveYuanStep, searchesLines},
-	FletcherReeves:       {solveFletcherReeves, searchesLines},
-	PolakRibiere:         {solvePolakRibiere, searchesLines},
-	HestenesStiefel:      {solveHestenesStiefel, searchesLines},
-	DaiYuan:              {solveDaiYuan, searchesLines},
+	Newton:   lineSearch(descent.Newton, usualIterations, 0),
+	NewtonCG: lineSearch(descent.NewtonCG, usualIterations, 0),
+	BFGS:     lineSearch(descent.Broyden, usualIterations, 0),
+	DFP:      lineSearch(descent.DFP, usualIterations, 0),
+	Broyden:  lineSearch(descent.Broyden, usualIterations, takesTheta),
+	SR1:      lineSearch(descent.SR1, usualIterations, 0),
+	LBFGS:    lineSearch(descent.LBFGS, usualIterations, takesMemory|takesBounds),
 
-	CoordinateSearch:  {searchWith(newCoordinateSearch, 20_000), takesBounds | takesFirstStep},
-	Powell:            {searchWith(newPowellSearch, 20_000), takesBounds | takesFirstStep},
-	Compass:           {searchWith(newCompassSearch, 200_000), takesBounds | takesFirstStep},
-	CoordinatePattern: {searchWith(newPatternSearch, 200_000), takesBounds | takesFirstStep},
-	RandomWalk:        {searchWith(newRandomWalk, 200_000), takesBounds | takesFirstStep | takesSeed},
-	GridSearch:        {solveGridSearch, takesBounds | takesSamples},
-	RandomSearch:      {solveRandomSearch, takesBounds | takesSamples | takesSeed},
+	SteepestDescent:      lineSearch(descent.Steepest, manyIterations, 0),
+	BarzilaiBorweinLong:  lineSearch(descent.LongSpectral, manyIterations, 0),
+	BarzilaiBorweinShort: lineSearch(descent.ShortSpectral, manyIterations, 0),
+	ProjectedGradient:    lineSearch(descent.LongSpectral, manyIterations, takesBounds),
+	ShortStep:            lineSearch(descent.ShortStep, manyIterations, 0),
+	AlternatingShortStep: lineSearch(descent.AlternatingShortStep, manyIterations, 0),
+	AlternatingStep:      lineSearch(descent.AlternatingStep, manyIterations, 0),
+	RandomStep:           lineSearch(descent.RandomStep, manyIterations, takesSeed),
+	YuanStep:             lineSearch(descent.YuanStep, manyIterations, 0),
+
+	FletcherReeves:  lineSearch(descent.FletcherReeves, usualIterations, 0),
+	PolakRibiere:    lineSearch(descent.PolakRibiere, usualIterations, 0),
+	HestenesStiefel: lineSearch(descent.HestenesStiefel, usualIterations, 0),
+	DaiYuan:         lineSearch(descent.DaiYuan, usualIterations, 0),
+
+	CoordinateSearch:  localSearch(direct.Coordinate, usualIterations, 0),
+	Powell:            localSearch(direct.Powell, usualIterations, 0),
+	Compass:           localSearch(direct.Compass, manyIterations, 0),
+	CoordinatePattern: localSearch(direct.Pattern, manyIterations, 0),
+	RandomWalk:        localSearch(direct.RandomWalk, manyIterations, takesSeed),
+	GridSearch:        sampling(direct.Grid, 0),
+	RandomSearch:      sampling(direct.Random, takesSeed),
 }
 
 // demand is something that a call may ask of a method.
@@ -113,15 +117,17 @@ func demands(p *Problem, o *Options) []demand {
 // Methods lists every method of Minimize but Auto, in order of name.
 func Methods() []Method { return slices.Sorted(maps.Keys(methodTable)) }
 
-// ParseMethod returns the method whose String is name.
+// ParseMethod returns the method, of Minimize or of LeastSquares, whose String is name.
 func ParseMethod(name string) (Method, error) {
+	m := Method(name)
+	if _, ok := methodTable[m]; ok || m == LevenbergMarquardt || m == GaussNewton {
+		return m, nil
+	}
 	if name == Auto.String() {
 		return Auto, nil
 	}
-	if _, ok := methodTable[Method(name)]; !ok {
-		return Auto, fmt.Errorf("solvers: unknown method %q; the methods are auto, %s", name, methodsThatCan(0))
-	}
-	return Method(name), nil
+	return Auto, refuse(ErrInvalid, fmt.Errorf("unknown method %q; the methods are auto, %s, and for least squares %v and %v",
+		name, methodsThatCan(0), LevenbergMarquardt, GaussNewton))
 }
 
 // String returns the method's name.
@@ -142,14 +148,14 @@ func methodsThatCan(need ability) string {
 	return strings.Join(names, ", ")
 }
 
-// denseLimit is the most variables for which a Hessian is differenced unasked.
-const denseLimit = 100
-
 // chooseMethod resolves Auto, and checks that the method can honour the call.
 func chooseMethod(p *Problem, n int, o *Options) (Method, error) {
 	m, err := ParseMethod(o.Method.String())
 	if err != nil {
 		return m, err
+	}
+	if m == LevenbergMarquardt || m == GaussNewton {
+		return m, fmt.Errorf("%v is a method of least squares; the methods for any function are auto, %s", m, methodsThatCan(0))
 	}
 	asked := demands(p, o)
 	if m == Auto {
@@ -157,10 +163,10 @@ func chooseMethod(p *Problem, n int, o *Options) (Method, error) {
 	}
 	for _, d := range asked {
 		if d.made && methodTable[m].can&d.need != d.need {
-			return m, fmt.Errorf("solvers: method %v cannot honour %s; these can: %s", m, d.what, methodsThatCan(d.need))
+			return m, fmt.Errorf("method %v cannot honour %s; these can: %s", m, d.what, methodsThatCan(d.need))
 		}
 	}
-	return m, nil
+	return m, o.TrustRegion.check(p)
 }
 
 // defaultMethod returns the first method, in order of merit for the problem, that meets every demand.
@@ -172,7 +178,7 @@ func defaultMethod(p *Problem, n int, asked []demand) Method {
 		}
 	}
 	order := []Method{TrustRegion, LBFGS}
-	if p.Hess == nil && p.HessVec == nil && n > denseLimit {
+	if p.Hess == nil && p.HessVec == nil && n > model.DenseLimit {
 		slices.Reverse(order)
 	}
 	for _, m := range order {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/ballast/ballast/backend"
+	"github.com/ballast/ballast/solvers/internal/vec"
 )
 
 // Options adjusts a minimisation. The zero value picks the method and its settings. A setting that the
@@ -45,13 +46,13 @@ const defaultStepTolerance = 1e-8
 func (o *Options) check() error {
 	switch {
 	case !(o.StepTolerance >= 0 && o.StepTolerance < 1):
-		return fmt.Errorf("solvers: StepTolerance is %v; it must be at least 0 and less than 1", o.StepTolerance)
-	case o.GradientTolerance < 0 || !finite(o.GradientTolerance):
-		return fmt.Errorf("solvers: GradientTolerance is %v; it must be finite and not negative", o.GradientTolerance)
+		return fmt.Errorf("StepTolerance is %v; it must be at least 0 and less than 1", o.StepTolerance)
+	case o.GradientTolerance < 0 || !vec.Finite(o.GradientTolerance):
+		return fmt.Errorf("GradientTolerance is %v; it must be finite and not negative", o.GradientTolerance)
 	case o.MaxIterations < 0:
-		return fmt.Errorf("solvers: MaxIterations is %d; it must not be negative", o.MaxIterations)
+		return fmt.Errorf("MaxIterations is %d; it must not be negative", o.MaxIterations)
 	case o.MaxEvaluations < 0:
-		return fmt.Errorf("solvers: MaxEvaluations is %d; it must not be negative", o.MaxEvaluations)
+		return fmt.Errorf("MaxEvaluations is %d; it must not be negative", o.MaxEvaluations)
 	}
 	return cmp.Or(o.LineSearch.check(), o.Search.check())
 }

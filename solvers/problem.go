@@ -2,16 +2,25 @@ package solvers
 
 import (
 	"errors"
-	"fmt"
+	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/ballast/ballast/solvers/internal/objective"
 )
 
 // Problem is a function to minimise, with any of its derivatives and constraints. The functions must not
 // change x or v, or keep any of their arguments. They may return NaN or Inf where f is not defined.
 type Problem struct {
-	// Func returns f(x). It is required.
+	// Func returns f(x). Exactly one of Func, FuncErr and FuncGrad is set.
 	Func func(x []float64) float64
+	// FuncErr is Func for a function that can fail. An error ends the run with the status Failed, and is
+	// returned with the best point so far. To reject only the point, return NaN instead.
+	FuncErr func(x []float64) (float64, error)
+	// FuncGrad is FuncErr that also writes the gradient to grad, for a function that finds both at once. It
+	// takes the place of Grad too, and each call counts as one of both.
+	FuncGrad func(grad, x []float64) (float64, error)
 	// Grad writes the gradient at x to grad.
 	Grad func(grad, x []float64)
 	// Hess writes the Hessian at x to hess. As in gonum, hess is not cleared between calls.
@@ -30,22 +39,24 @@ type Problem struct {
 	B []float64
 }
 
-func (p *Problem) check(x0 []float64) error {
-	switch {
-	case p.Func == nil:
-		return errors.New("solvers: Problem.Func is nil")
-	case len(x0) == 0:
-		return errors.New("solvers: the start has no variables")
+// functions checks that p has one way to its value, and at most one to its gradient.
+func (p *Problem) functions() (objective.Functions, error) {
+	fns := objective.Functions{Value: p.FuncErr, ValueGrad: p.FuncGrad, Grad: p.Grad, Hess: p.Hess, HessVec: p.HessVec}
+	switch f := p.Func; {
+	case f == nil && p.FuncErr == nil && p.FuncGrad == nil:
+		return fns, errors.New("Problem.Func is nil")
+	case f != nil && p.FuncErr != nil, p.FuncGrad != nil && (f != nil || p.FuncErr != nil):
+		return fns, errors.New("only one of Problem.Func, FuncErr and FuncGrad may be set")
+	case p.FuncGrad != nil && p.Grad != nil:
+		return fns, errors.New("Problem.FuncGrad gives the gradient, so Grad must be nil")
+	case f != nil:
+		fns.Value = func(x []float64) (float64, error) { return f(x), nil }
 	}
-	return checkFinite("the start x", x0)
+	return fns, nil
 }
 
-// checkFinite names the first entry of v that is NaN or infinite.
-func checkFinite(name string, v []float64) error {
-	for i, e := range v {
-		if !finite(e) {
-			return fmt.Errorf("solvers: %s[%d] is %v", name, i, e)
-		}
-	}
-	return nil
+// bounded reports whether any bound restricts x.
+func (p *Problem) bounded() bool {
+	return slices.ContainsFunc(p.Lower, func(v float64) bool { return !math.IsInf(v, -1) }) ||
+		slices.ContainsFunc(p.Upper, func(v float64) bool { return !math.IsInf(v, 1) })
 }

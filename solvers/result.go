@@ -22,6 +22,12 @@ type Result struct {
 	// Method is the one that ended the run, and never Auto.
 	Method Method
 	Counts
+	// TestEvaluations is how many of those calls, of all the functions together, the test for convergence
+	// took, with any Hessian that was differenced for it. If it was made more than once, this is the sum.
+	TestEvaluations int
+	// HessianSetAside reports that f did not bear out Hess or HessVec, and that the run went on with
+	// differences in their place. [CheckDerivatives] names the entry that is wrong.
+	HessianSetAside bool
 }
 
 // Counts is the work of a run. A call that is made for a difference counts as a call of that function.

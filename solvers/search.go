@@ -3,7 +3,10 @@ package solvers
 import (
 	"fmt"
 	"math"
-	"math/rand/v2"
+
+	"github.com/ballast/ballast/solvers/internal/direct"
+	"github.com/ballast/ballast/solvers/internal/iterate"
+	"github.com/ballast/ballast/solvers/internal/vec"
 )
 
 // The methods that use values of f alone. They never call a Problem's derivatives, and all honour bounds.
@@ -42,52 +45,39 @@ type SearchOptions struct {
 
 func (o SearchOptions) check() error {
 	switch {
-	case o.Step < 0 || !finite(o.Step):
-		return fmt.Errorf("solvers: Search.Step is %v; it must be finite and not negative", o.Step)
+	case o.Step < 0 || !vec.Finite(o.Step):
+		return fmt.Errorf("Search.Step is %v; it must be finite and not negative", o.Step)
 	case o.Points < 0:
-		return fmt.Errorf("solvers: Search.Points is %d; it must not be negative", o.Points)
+		return fmt.Errorf("Search.Points is %d; it must not be negative", o.Points)
 	case o.Refinements < 0:
-		return fmt.Errorf("solvers: Search.Refinements is %d; it must not be negative", o.Refinements)
+		return fmt.Errorf("Search.Refinements is %d; it must not be negative", o.Refinements)
 	}
 	return nil
 }
 
-// localSearch is a method that looks for lower values near the current point.
-type localSearch interface {
-	// restart forgets all that has been learnt.
-	restart()
-	// iterate makes one iteration, and reports whether the search can still make progress.
-	iterate() bool
+func (o *Options) directSettings() direct.Settings {
+	s := o.Search
+	return direct.Settings{FirstStep: s.Step, Points: s.Points, Refinements: s.Refinements, Parallel: s.Parallel, Seed: o.Seed}
 }
 
-// searchWith returns the solve function of a local search, given its limit of iterations.
-func searchWith(newSearch func(*run) localSearch, iterations int) func(*run) error {
-	return func(r *run) error {
-		r.problem.Grad, r.problem.Hess, r.problem.HessVec = nil, nil, nil
-		r.limitIterations(iterations + iterations/100*min(r.n, 1e5))
-		s, judge := newSearch(r), newSearchJudge(r)
-		s.restart()
-		for r.next() {
-			if !s.iterate() && judge.improves() {
-				s.restart()
-			}
-		}
-		return nil
+// localSearch returns the row of the method table for a search by values. It gets so many iterations, and a
+// hundredth more for each variable.
+func localSearch(build func(*iterate.Iterate, direct.Settings) iterate.Method, iterations int, can ability) methodSpec {
+	return methodSpec{
+		build:      func(d *driver) (iterate.Method, error) { return build(d.it, d.opts.directSettings()), nil },
+		iterations: func(n int, _ *Options) int { return iterations + iterations/100*min(n, 1e5) },
+		can:        can | takesBounds | takesFirstStep,
 	}
 }
 
-// firstStep returns the length of a search's first step along variable i.
-func (r *run) firstStep(i int) float64 {
-	if step := r.opts.Search.Step; step > 0 {
-		return max(step, 4*epsilon*math.Abs(r.x[i]))
+// sampling returns the row for a method that samples a box, and ends of itself.
+func sampling(build func(*iterate.Iterate, direct.Settings) (iterate.Method, error), can ability) methodSpec {
+	return methodSpec{
+		build: func(d *driver) (iterate.Method, error) {
+			m, err := build(d.it, d.opts.directSettings())
+			return m, d.refuseSettings(err)
+		},
+		iterations: func(int, *Options) int { return math.MaxInt },
+		can:        can | takesBounds | takesSamples,
 	}
-	return max(math.Abs(r.x[i]), 1) / 4
 }
-
-// resolution returns the change in variable i below which a search gives up.
-func (r *run) resolution(i int) float64 {
-	return max(r.opts.StepTolerance, 4*epsilon) * r.size(i, r.x[i])
-}
-
-// searchRandom returns the random numbers that Options.Seed selects.
-func (r *run) searchRandom() *rand.Rand { return rand.New(rand.NewPCG(r.opts.Seed, 1)) }

@@ -26,6 +26,8 @@ const (
 	Canceled
 	// Sampled means that a grid or random search is complete. x is its best point, and no more is known.
 	Sampled
+	// Failed means that a function of the problem returned an error.
+	Failed
 )
 
 var statusNames = [...]string{
@@ -39,6 +41,7 @@ var statusNames = [...]string{
 	EvaluationLimit: "evaluation-limit",
 	Canceled:        "canceled",
 	Sampled:         "sampled",
+	Failed:          "failed",
 }
 
 // String returns the status in lower case, such as "converged" or "iteration-limit".

@@ -28,15 +28,15 @@ func ExampleMinimize() {
 }
 
 func ExampleMinimize_trustRegion() {
-	f := functions.Beale{}
+	f := functions.Wood{}
 	p := solvers.Problem{Func: f.Func, Grad: f.Grad, Hess: f.Hess}
 	opts := solvers.Options{TrustRegion: solvers.TrustRegionOptions{Step: trs.Dogleg, Rule: solvers.RadiusByBacktracking}}
-	res, err := solvers.Minimize(context.Background(), p, []float64{1, 1}, opts)
+	res, err := solvers.Minimize(context.Background(), p, []float64{-3, -1, -3, -1}, opts)
 	if err != nil {
 		log.Fatal(err)
 	}
 	fmt.Printf("%v at %.10f\n", res.Status, res.X)
-	// Output: converged at [3.0000000000 0.5000000000]
+	// Output: converged at [1.0000000000 1.0000000000 1.0000000000 1.0000000000]
 }
 
 func ExampleMinimize_bounds() {

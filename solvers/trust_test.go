@@ -1,7 +1,6 @@
 package solvers
 
 import (
-	"context"
 	"math"
 	"math/rand/v2"
 	"runtime"
@@ -16,6 +15,8 @@ import (
 	"github.com/ballast/ballast/backend"
 	"github.com/ballast/ballast/internal/mgh"
 	"github.com/ballast/ballast/internal/testenv"
+	"github.com/ballast/ballast/solvers/internal/model"
+	"github.com/ballast/ballast/solvers/internal/vec"
 	"github.com/ballast/ballast/trs"
 )
 
@@ -47,20 +48,20 @@ func mghScore(solve func(p mgh.Problem, x0 []float64) (f float64, evaluations in
 }
 
 func TestTrustRegionOnMoreGarbowHillstrom(t *testing.T) {
-	ours := func(model Model, withHessian bool) ([3]int, int) {
+	ours := func(kind Model, withHessian bool) ([3]int, int) {
 		solved, median := mghScore(func(q mgh.Problem, x0 []float64) (float64, int) {
 			p := Problem{Func: q.Func, Grad: q.Grad}
 			if withHessian {
 				p.Hess = q.Hess
 			}
-			res := mustMinimize(t, p, x0, Options{TrustRegion: TrustRegionOptions{Model: model}})
+			res := mustMinimize(t, p, x0, Options{TrustRegion: TrustRegionOptions{Model: kind}})
 			if q.Solved(res.F) && res.Status != Converged {
 				t.Errorf("%s from %v: %v at a minimum (%v)", q.Name, x0, res.Status, res.Reason)
 			}
 			return res.F, res.FuncEvaluations + res.GradEvaluations + res.HessEvaluations
 		})
 		if all := len(mgh.Problems()); solved[0] < all || 10*(solved[1]+solved[2]) < 9*2*all {
-			t.Errorf("model %v, Hessian %v: solved %v of %d", model, withHessian, solved, all)
+			t.Errorf("model %v, Hessian %v: solved %v of %d", kind, withHessian, solved, all)
 		}
 		return solved, median
 	}
@@ -163,23 +164,27 @@ func TestSecantModelsMeetTheSecantEquation(t *testing.T) {
 	const n = 5
 	rng := rand.New(rand.NewPCG(5, 6))
 	for _, kind := range []Model{SR1Model, BFGSModel} {
-		r, err := newRun(context.Background(), quarticBowl(rng, n, 3), normalVector(rng, n), Options{})
-		if err != nil || r.begin(true) != nil {
+		p := quarticBowl(rng, n, 3)
+		it := mustBegin(t, p, normalVector(rng, n))
+		m, _, err := newModel(it, TrustRegionOptions{Model: kind})
+		if err != nil || m.Update() != nil {
 			t.Fatal(err)
 		}
-		built, err := newModel(r, TrustRegionOptions{Model: kind})
-		if err != nil || built.update() != nil {
-			t.Fatal(err)
-		}
-		m, bs := built.(*secantModel), r.vector()
+		bs := it.Vector()
 		for _, sign := range []float64{1, 1, 1, -1} {
-			s, y := normalVector(rng, n), r.vector()
-			r.problem.HessVec(y, r.x, s)
+			s, y := normalVector(rng, n), it.Vector()
+			p.HessVec(y, it.X, s)
 			floats.Scale(sign, y)
-			m.learn(s, floats.AddTo(r.vector(), r.g, y), 0)
-			m.multiply(bs, s)
+			m.(model.Learner).Learn(s, 0, floats.AddTo(it.Vector(), it.G, y), 0)
+			m.Multiply(bs, s)
 			if kind == BFGSModel && sign < 0 {
-				if !new(mat.Cholesky).Factorize(m.h) {
+				b := make([]float64, n*n)
+				for i := range n {
+					unit := it.Vector()
+					unit[i] = 1
+					m.Multiply(b[i*n:][:n], unit)
+				}
+				if !new(mat.Cholesky).Factorize(mat.NewSymDense(n, b)) {
 					t.Error("negative curvature made the damped BFGS matrix indefinite")
 				}
 			} else if !floats.EqualApprox(bs, y, 1e-10) {
@@ -415,7 +420,7 @@ func TestLargeNewtonStepsShareAFactor(t *testing.T) {
 		},
 	}
 	x0 := make([]float64, n)
-	scatter(x0)
+	vec.Scatter(x0, 0)
 	res := mustMinimize(t, p, x0, Options{})
 	if res.Status != Converged || res.Factorizations >= res.HessEvaluations {
 		t.Errorf("%v after %+v", res.Status, res.Counts)

@@ -149,12 +149,7 @@ func TestMinimiserFarSmallerThanTheStart(t *testing.T) {
 		}
 		for name, f := range cases {
 			eachWay(t, planar(f), []float64{1, 1}, func(way string, res Result) {
-				// Differences on the scale of the start cannot tell the minimiser from 0, where f is 1 or 2.
-				most := 1e-12
-				if strings.HasSuffix(way, "with f") {
-					most = 2
-				}
-				if res.Status == Converged && res.F > most || res.Status != Converged && way == "trust-region with fgH" {
+				if res.Status == Converged && res.F > 1e-12 || res.Status != Converged && way == "trust-region with fgH" {
 					t.Errorf("%s at %v, %s: %v at %v, f = %v (%v)", name, unit, way, res.Status, res.X, res.F, res.Reason)
 				}
 			})

@@ -13,6 +13,8 @@ const (
 	neighbourhood = 0.05
 	// tolerance is the fall in f, as a share of max(1, |f|), that refutes a claim.
 	tolerance = 1e-6
+	// ripple is the rise in f, in the same measure, that is taken for rounding rather than a hill.
+	ripple = 1e-11
 	// descents limits the judge's iterations.
 	descents = 100
 )
@@ -63,7 +65,7 @@ func (d *descent) iterate() float64 {
 				trial[i] = min(max(from[i]+scale[i]*s, d.lower[i]), d.upper[i])
 			}
 			f := d.p.Objective.Value(trial)
-			if !(f <= lowest+tolerance*max(1, math.Abs(lowest))) {
+			if !(f <= lowest+ripple*max(1, math.Abs(lowest))) {
 				return
 			}
 			lowest = min(lowest, f)

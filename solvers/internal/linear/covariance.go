@@ -10,7 +10,7 @@ import (
 
 // Spread says how the solution of the model varies with the residuals.
 type Spread struct {
-	// Rank is that of the columns that are not held.
+	// Rank is that of the columns that are not active.
 	Rank int
 	// Root has Rank rows, and Root′·Root is a generalised inverse of J′J. Its
 	// elements mean something only between variables that are determined.
@@ -20,13 +20,13 @@ type Spread struct {
 	Undetermined []bool
 }
 
-// Spread analyses the variables that are not held.
-func (m *Model) Spread(held []bool) Spread {
-	f, n := m.face, len(held)
-	m.hold(held)
+// Spread analyses the variables that are not active.
+func (m *Model) Spread(active []bool) Spread {
+	f, n := m.face, len(active)
+	m.activate(active)
 	s := Spread{Rank: f.rank, Root: dense.RowMajor(f.rank, n, make([]float64, f.rank*n), n), Undetermined: make([]bool, n)}
 	for j, norm := range m.Norm {
-		s.Undetermined[j] = !held[j] && norm == 0
+		s.Undetermined[j] = !active[j] && norm == 0
 	}
 	switch {
 	case f.deficient():

@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/blas"
+
+	"github.com/ballast/ballast/internal/secular"
 )
 
 // damped is the workspace for minimising ‖b + Bz‖² + λ‖z‖² on a face, where
@@ -25,35 +27,32 @@ func newDamped(k, n int) damped {
 	}
 }
 
-const (
-	// slack is how far a step's length may be from the radius.
-	slack      = 0.05
-	maxLambdas = 60
-)
+// slack is how far a step's length may be from the radius.
+const slack = 0.05
 
 // solve sets the free elements of p to the minimiser within ‖Dp‖ ≤ radius or, if
 // straight, to the undamped step cut to that length. It reports whether the radius
 // limited the step.
 func (f *face) solve(p []float64, radius float64, straight bool) (limited bool) {
 	d, scale := &f.damped, f.model.Scale
-	z, reach := d.z[:len(f.free)], f.reach()
-	if reach == 0 || radius == 0 {
+	z, projected := d.z[:len(f.free)], f.projected()
+	if projected == 0 || radius == 0 {
 		for _, j := range f.free {
 			p[j] = 0
 		}
-		return reach > 0
+		return projected > 0
 	}
 	for k, j := range f.free {
 		d.shrink[k] = f.unit[k] / scale[j]
 	}
 	// The problem is solved for b/‖b‖, which keeps the squares in range.
-	radius /= reach
-	length, slope := f.at(0, reach)
+	radius /= projected
+	length, slope := f.at(0, projected)
 	limited = !(length <= (1+slack)*radius)
 	if limited && !(straight && length <= math.MaxFloat64) {
-		length = f.secular(radius, reach, length, slope)
+		length = f.secular(radius, projected, length, slope)
 	}
-	factor := reach
+	factor := projected
 	if length > (1+slack)*radius {
 		factor *= radius / length
 	}
@@ -66,42 +65,31 @@ func (f *face) solve(p []float64, radius float64, straight bool) (limited bool) 
 // secular finds λ with ‖z‖ near the radius, by Newton's method on 1/‖z‖ within a
 // bracket (Moré, "The Levenberg-Marquardt algorithm: implementation and theory",
 // 1978). It starts from the length and slope at λ = 0, and returns the last length.
-func (f *face) secular(radius, reach, length, slope float64) float64 {
-	gradient, size := f.steepest(reach)
+func (f *face) secular(radius, projected, length, slope float64) float64 {
+	gradient, size := f.steepest(projected)
 	high := gradient / radius
 	if high*eps > size || high == 0 {
 		return gradient // So large a λ gives steepest descent, which is in z.
 	}
-	low, lambda := max(0, high-size), 0.0
-	for range maxLambdas {
-		lambda += (length/radius - 1) / slope
-		if !(lambda > low && lambda < high) {
-			if lambda = math.Sqrt(low) * math.Sqrt(high); low == 0 {
-				lambda = high / 1e4
-			}
-		}
-		length, slope = f.at(lambda, reach)
-		switch {
-		case math.Abs(length-radius) <= slack*radius:
-			return length
-		case length < radius:
-			high = lambda
-		default:
-			low = lambda
-		}
+	search := secular.Search{Lower: max(0, high-size), Upper: high, MinRatio: 1 - slack, MaxRatio: 1 + slack}
+	at := func(lambda float64) secular.Point {
+		length, slope = f.at(lambda, projected)
+		return secular.Point{Lambda: lambda, Ratio: length / radius, Rate: slope}
 	}
-	length, _ = f.at(high, reach)
+	if _, ok := search.Solve(secular.Point{Ratio: length / radius, Rate: slope}, at); !ok {
+		at(high)
+	}
 	return length
 }
 
 // steepest sets z to -B′b/‖b‖, and returns its norm and a bound on ‖B‖².
-func (f *face) steepest(reach float64) (gradient, size float64) {
+func (f *face) steepest(projected float64) (gradient, size float64) {
 	d, n := &f.damped, len(f.free)
 	clear(d.z)
 	for i := range f.rank {
 		for k, v := range f.a.Row(i) {
 			v *= d.shrink[k]
-			d.z[k] -= v * (f.b[i] / reach)
+			d.z[k] -= v * (f.b[i] / projected)
 			size += v * v
 		}
 	}
@@ -109,9 +97,9 @@ func (f *face) steepest(reach float64) (gradient, size float64) {
 }
 
 // at sets z for the given λ, and returns ‖z‖ and -d(log ‖z‖)/dλ.
-func (f *face) at(lambda, reach float64) (length, slope float64) {
+func (f *face) at(lambda, projected float64) (length, slope float64) {
 	if f.deficient() {
-		return f.dual(lambda, reach)
+		return f.dual(lambda, projected)
 	}
 	d, n, kernel := &f.damped, f.rank, f.model.blas
 	z, u, ld := d.z[:n], d.u[:n], n+1
@@ -126,7 +114,7 @@ func (f *face) at(lambda, reach float64) (length, slope float64) {
 		for k, v := range f.a.Row(i) {
 			row[k] = v * d.shrink[k]
 		}
-		row[n] = -f.b[i] / reach
+		row[n] = -f.b[i] / projected
 	}
 	if lambda > 0 {
 		f.lapack.Dgeqrf(2*n, ld, d.matrix, ld, d.tau[:ld], f.store.work, len(f.store.work))
@@ -143,7 +131,7 @@ func (f *face) at(lambda, reach float64) (length, slope float64) {
 
 // dual is at for a B with fewer rows than columns. Then z is part of the shortest
 // solution of [B √λ·I]·v = -b, whose cost grows only linearly with the columns.
-func (f *face) dual(lambda, reach float64) (length, slope float64) {
+func (f *face) dual(lambda, projected float64) (length, slope float64) {
 	d, r, n, kernel := &f.damped, f.rank, len(f.free), f.model.blas
 	// The heavier rows go first.
 	first, diagonal := 0, n
@@ -156,7 +144,7 @@ func (f *face) dual(lambda, reach float64) (length, slope float64) {
 		for k, a := range f.a.Row(i) {
 			d.matrix[(first+k)*r+i] = a * d.shrink[k]
 		}
-		y[i] = -f.b[i] / reach
+		y[i] = -f.b[i] / projected
 	}
 	work := f.store.work
 	f.lapack.Dgeqrf(n+r, r, d.matrix, r, d.tau[:r], work, len(work))

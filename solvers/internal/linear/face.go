@@ -24,7 +24,7 @@ type face struct {
 	// stale says that the face is not that of the present model at p = 0.
 	stale bool
 
-	held      []bool
+	active    []bool
 	free      []int
 	unit      []float64
 	tolerance float64 // the relative error of a column
@@ -43,7 +43,7 @@ func newFace(b backend.Backend, m *Model) *face {
 	n, k := len(m.Norm), len(m.c)
 	f := &face{
 		model: m, lapack: b.LAPACK(), stale: true,
-		held: make([]bool, n), free: make([]int, 0, n), unit: make([]float64, n), b: make([]float64, k),
+		active: make([]bool, n), free: make([]int, 0, n), unit: make([]float64, n), b: make([]float64, k),
 		store: newStack(k, n+1), sigma: make([]float64, k), u: make([]float64, k*k), iwork: make([]int, k),
 		damped: newDamped(k, n),
 	}
@@ -53,14 +53,14 @@ func newFace(b backend.Backend, m *Model) *face {
 	return f
 }
 
-// choose makes f the face of the variables that are not held, after the held ones
+// choose makes f the face of the variables that are not active, after the active ones
 // have moved by p. A nil p is no move.
-func (f *face) choose(held []bool, p []float64) {
+func (f *face) choose(active []bool, p []float64) {
 	m, scale := f.model, f.model.Scale
-	copy(f.held, held)
+	copy(f.active, active)
 	f.free = f.free[:0]
 	for j, norm := range m.Norm {
-		if !held[j] && norm > 0 {
+		if !active[j] && norm > 0 {
 			f.free = append(f.free, j)
 		}
 	}
@@ -68,17 +68,17 @@ func (f *face) choose(held []bool, p []float64) {
 	if len(f.free) == 0 {
 		return
 	}
-	if f.load(held, p); f.triangular() {
+	if f.load(active, p); f.triangular() {
 		return
 	}
 	// The dual solve keeps small variables accurate only if they come last.
 	slices.SortFunc(f.free, func(i, j int) int { return cmp.Compare(m.Norm[j]/scale[j], m.Norm[i]/scale[i]) })
-	f.load(held, p)
+	f.load(active, p)
 	f.truncate()
 }
 
 // load gathers the scaled free columns, and the right-hand side after them.
-func (f *face) load(held []bool, p []float64) {
+func (f *face) load(active []bool, p []float64) {
 	m, n := f.model, len(f.free)
 	f.tolerance = math.Inf(1)
 	for _, j := range f.free {
@@ -95,7 +95,7 @@ func (f *face) load(held []bool, p []float64) {
 		}
 		dst[n] = m.c[i]
 		for j, step := range p {
-			if held[j] {
+			if active[j] {
 				dst[n] += src[j] * step
 			}
 		}
@@ -165,5 +165,5 @@ func (f *face) square() {
 
 func (f *face) deficient() bool { return f.rank < len(f.free) }
 
-// reach returns the norm of the part of the residual that a step can remove.
-func (f *face) reach() float64 { return f.model.norm(f.b[:f.rank]) }
+// projected returns the norm of the part of the residual that a step can remove.
+func (f *face) projected() float64 { return f.model.norm(f.b[:f.rank]) }

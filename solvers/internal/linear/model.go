@@ -68,4 +68,10 @@ func (m *Model) Image(p []float64) float64 {
 	return m.norm(m.image)
 }
 
+// Multiply writes J′Jp to dst.
+func (m *Model) Multiply(dst, p []float64) {
+	m.Image(p)
+	m.blas.Dgemv(blas.Trans, m.r.Rows, m.r.Cols, 1, m.r.Data, m.r.RS, m.image, 1, 0, dst, 1)
+}
+
 func (m *Model) norm(x []float64) float64 { return m.blas.Dnrm2(len(x), x, 1) }

@@ -55,13 +55,13 @@ func TestStepIsOptimalForItsLength(t *testing.T) {
 			rank := min(m, n, src.Pick(1, 3, 99))
 			p, step := newProblem(t, b, src, m, n, rank), make([]float64, n)
 			radius := math.Pow(10, float64(src.Pick(-30, -9, -2, -1, 0, 1, 9)))
-			held := make([]bool, n)
-			if held[0] = src.Flip(); held[0] {
+			active := make([]bool, n)
+			if active[0] = src.Flip(); active[0] {
 				step[0] = float64(src.IntN(2)) / p.Scale[0]
 			}
-			limited := p.Step(step, held, radius, false)
+			limited := p.Step(step, active, radius, false)
 			z, g := p.scaled(step)
-			if held[0] {
+			if active[0] {
 				z[0], g[0] = 0, 0
 			}
 			length, lambda := floats.Norm(z, 2), 0.0

@@ -1,0 +1,120 @@
+package lsq
+
+import (
+	"cmp"
+	"iter"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/ballast/ballast/solvers/internal/vec"
+)
+
+// SoftDirections yields the directions in which the Gauss-Newton model is blind. It sees no change in the null
+// space of J, where a move may part two equal terms, or raise both factors of a product from 0. And it has no
+// negative curvature, so it takes a saddle for a minimum.
+func (m *gaussNewton) SoftDirections(_ float64, _ []bool, way []float64) iter.Seq[[]float64] {
+	const scattered = 2
+	return func(yield func([]float64) bool) {
+		for k := 0; k <= scattered && m.Update() == nil && (m.newton.Nullity > 0 || slices.Contains(m.linear.Norm, 0)); k++ {
+			if k > 0 {
+				vec.Scatter(way, k)
+				for j := range way {
+					if k == 1 { // parameters are more often positive
+						way[j] = math.Abs(way[j])
+					}
+					way[j] *= m.it.Extent(j)
+				}
+			}
+			m.linear.ProjectOnNullSpace(way, m.active)
+			if !yield(way) {
+				return
+			}
+		}
+		if m.Update() == nil && m.residualNorm > 1e2*m.noise() && m.newton.Projected < m.residualNorm/2 && m.negativeCurvature(way) {
+			yield(way)
+		}
+	}
+}
+
+// negativeCurvature differences the Hessian of f from its values, and if that is indefinite writes the direction
+// of least curvature. The steps of a fit lead away from a saddle unless a symmetry holds them, so among many
+// parameters it takes those that have moved least.
+func (m *gaussNewton) negativeCurvature(d []float64) bool {
+	const most = 16
+	it := m.it
+	var free []int
+	for j, active := range m.active {
+		if !active {
+			free = append(free, j)
+		}
+	}
+	moved := func(j int) float64 { return math.Abs(it.X[j]-it.Start[j]) / it.Extent(j) }
+	slices.SortStableFunc(free, func(i, j int) int { return cmp.Compare(moved(i), moved(j)) })
+	free = free[:min(len(free), most)]
+	if len(free) == 0 {
+		return false
+	}
+	// By the model, each step raises f by 1e-8 of itself.
+	steps := make([]float64, len(free))
+	for k, j := range free {
+		length := min(1e-4*m.residualNorm/m.linear.Norm[j], 1e-3*it.Extent(j))
+		steps[k] = it.Clip(j, length)
+		if steps[k] < length {
+			steps[k] = it.Clip(j, -length)
+		}
+	}
+	// rise is what the curvature adds to f over steps k and l together, or over step k alone if they are equal.
+	point := slices.Clone(it.X)
+	rise := func(k, l int) float64 {
+		clear(d)
+		d[free[k]], d[free[l]] = steps[k], steps[l]
+		it.Place(point, 1, d)
+		return it.Value(point) - it.F - it.Dot(it.G, d)
+	}
+	h := mat.NewSymDense(len(free), nil)
+	for k := range free {
+		h.SetSym(k, k, 2*rise(k, k))
+		for l := range k {
+			h.SetSym(l, k, rise(k, l)-h.At(k, k)/2-h.At(l, l)/2)
+		}
+	}
+	var eigen mat.EigenSym
+	if !vec.Finite(vec.MaxAbs(h.RawSymmetric().Data)) || !eigen.Factorize(h, true) || eigen.RawValues()[0] >= 0 {
+		return false
+	}
+	clear(d)
+	for k, j := range free {
+		d[j] = steps[k] * eigen.RawQ().At(k, 0)
+	}
+	return true
+}
+
+// StepAcross is the Gauss-Newton step from x.
+func (m *gaussNewton) StepAcross(step, x []float64, _ float64) bool {
+	ok := m.aimFrom(x)
+	copy(step, m.step)
+	return ok
+}
+
+// RankIsLocal reports whether J has a higher rank at the start, or on the way to the origin, where exponentials
+// and the like come to life.
+func (m *gaussNewton) RankIsLocal() bool {
+	if m.Update() != nil {
+		return false
+	}
+	it, rank, point := m.it, m.newton.Rank, slices.Clone(m.it.Start)
+	for _, share := range [...]float64{0, 0.9, 0.999} {
+		if share > 0 {
+			it.Place(point, -share, it.X)
+		}
+		if m.linearize(point) {
+			copy(m.linear.Scale, m.linear.Norm)
+			if m.linear.Newton(m.work, m.active).Rank > rank {
+				return true
+			}
+		}
+	}
+	return false
+}

@@ -1,0 +1,128 @@
+package model
+
+import (
+	"iter"
+	"math"
+
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/lapack"
+
+	"github.com/ballast/ballast/solvers/internal/vec"
+)
+
+// SoftDirections yields the eigenvectors with small or negative eigenvalues, in variables that give the
+// Hessian a unit diagonal. Where there are several, it also yields the part of way in their span, and a
+// scattered combination of them.
+func (m *Matrix) SoftDirections(share float64, axes []bool, way []float64) iter.Seq[[]float64] {
+	if m.N > DenseLimit {
+		return m.softest(m, share, way)
+	}
+	return func(yield func([]float64) bool) {
+		// A Hessian that has been kept is out by about the distance from where it was differenced.
+		m.spectrum = m.decompose(share+10*m.staleness(), axes)
+		units, vectors, soft := m.spectrum.units, m.spectrum.vectors, m.spectrum.soft
+		combine := func(weights []float64) bool {
+			m.BLAS.Dgemv(blas.NoTrans, m.N, soft, 1, vectors, m.N, weights, 1, 0, way, 1)
+			for i, unit := range units {
+				way[i] *= unit
+			}
+			return yield(way)
+		}
+		weights := make([]float64, soft)
+		if soft > 1 {
+			for i, unit := range units {
+				if unit > 0 {
+					m.Axpy(way[i]/unit, vectors[i*m.N:][:soft], weights)
+				}
+			}
+			if !combine(weights) {
+				return
+			}
+			vec.Scatter(weights, 0)
+			if !combine(weights) {
+				return
+			}
+		}
+		for k := range weights {
+			clear(weights)
+			weights[k] = 1
+			if !combine(weights) {
+				return
+			}
+		}
+	}
+}
+
+// spectrum is the eigendecomposition of the Hessian in scaled variables.
+type spectrum struct {
+	units           []float64 // of each variable; 0 for those that are left out
+	values, vectors []float64 // in ascending order, and by columns
+	soft            int       // how many of the values are small
+}
+
+// StepAcross implements Exact.
+func (m *Matrix) StepAcross(step, x []float64, f float64) bool {
+	s, along := &m.spectrum, m.work
+	if s.soft == 0 || !m.Gradient(step, x, f) {
+		return false
+	}
+	m.Set.Tangent(step)
+	floats.Mul(step, s.units)
+	m.BLAS.Dgemv(blas.Trans, m.N, m.N, -1, s.vectors, m.N, step, 1, 0, along, 1)
+	clear(along[:s.soft])
+	floats.Div(along[s.soft:], s.values[s.soft:])
+	m.BLAS.Dgemv(blas.NoTrans, m.N, m.N, 1, s.vectors, m.N, along, 1, 0, step, 1)
+	floats.Mul(step, s.units)
+	return true
+}
+
+// decompose returns the spectrum without the given axes, or the zero value if no eigenvalue is at most share.
+func (m *Matrix) decompose(share float64, axes []bool) spectrum {
+	n := m.N
+	units, vectors := m.Vector(), make([]float64, n*n)
+	fill := func(shift float64) {
+		h := m.h.RawSymmetric()
+		across := 0.0
+		for i := range n {
+			copy(vectors[i*n+i:(i+1)*n], h.Data[i*h.Stride+i:])
+			across = max(across, math.Abs(vectors[i*n+i]))
+		}
+		m.Set.Reduce(blas64.Symmetric{Uplo: blas.Upper, N: n, Stride: n, Data: vectors}, across)
+		for i := range n {
+			if diagonal := math.Abs(vectors[i*n+i]); diagonal > 0 && !axes[i] && !m.Active(i) {
+				units[i] = 1 / math.Sqrt(diagonal)
+			}
+		}
+		for i := range n {
+			for j := i; j < n; j++ {
+				vectors[i*n+j] = vectors[i*n+j] * units[i] * units[j]
+			}
+			if units[i] == 0 {
+				vectors[i*n+i] = 1
+			}
+			vectors[i*n+i] -= shift
+		}
+	}
+	// As a rule there are none, which a Cholesky factorisation shows at a fraction of the cost.
+	kernel := m.Backend.LAPACK()
+	fill(share)
+	m.Counts.Factorizations++
+	if kernel.Dpotrf(blas.Upper, n, vectors, n) {
+		return spectrum{}
+	}
+	fill(0)
+	values := m.Vector()
+	kernel.Dsyev(lapack.EVCompute, blas.Upper, n, vectors, n, values, m.work, -1)
+	work := make([]float64, int(m.work[0]))
+	m.Counts.Factorizations++
+	if !kernel.Dsyev(lapack.EVCompute, blas.Upper, n, vectors, n, values, work, len(work)) {
+		return spectrum{}
+	}
+	soft := 0
+	for soft < n && values[soft] <= share {
+		soft++
+	}
+	return spectrum{units, values, vectors, soft}
+}

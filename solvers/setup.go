@@ -1,0 +1,88 @@
+package solvers
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/ballast/ballast/backend"
+	"github.com/ballast/ballast/solvers/internal/feasible"
+	"github.com/ballast/ballast/solvers/internal/iterate"
+	"github.com/ballast/ballast/solvers/internal/objective"
+	"github.com/ballast/ballast/solvers/internal/vec"
+)
+
+// setup is a call whose input has been checked, and whose functions have not yet been called.
+type setup struct {
+	ctx    context.Context
+	opts   Options
+	space  vec.Space
+	bounds vec.Bounds
+	set    feasible.Set
+	x      []float64
+}
+
+// newSetup checks the start, the options and the constraints of p, but not its functions.
+func newSetup(ctx context.Context, p *Problem, x0 []float64, opts Options) (*setup, error) {
+	switch {
+	case ctx == nil:
+		return nil, errors.New("the context is nil")
+	case len(x0) == 0:
+		return nil, errors.New("the start has no variables")
+	}
+	if err := cmp.Or(vec.CheckFinite("the start x", x0), opts.check()); err != nil {
+		return nil, err
+	}
+	if opts.Backend == nil {
+		opts.Backend = backend.Default()
+	}
+	s := &setup{ctx: ctx, opts: opts, space: vec.NewSpace(opts.Backend, len(x0)), x: slices.Clone(x0)}
+	box, err := feasible.NewBox(p.Lower, p.Upper, len(x0))
+	s.set, s.bounds = box, box.Bounds
+	switch {
+	case err != nil:
+		return nil, err
+	case p.A == nil && len(p.B) > 0:
+		return nil, errors.New("Problem.B is set without Problem.A")
+	case p.A != nil && !box.Whole():
+		return nil, errors.New("no method takes both bounds and Ax = b")
+	case p.A != nil:
+		s.set, err = feasible.NewAffine(s.space, p.A, p.B)
+	}
+	return s, err
+}
+
+func (s *setup) newObjective(fns objective.Functions) *objective.Objective {
+	return objective.New(s.ctx, s.space, fns, s.bounds, s.opts.MaxEvaluations)
+}
+
+// begin makes the start feasible and evaluates it. The Iterate is there even with an error, or if the calls
+// have ended, for the sake of the result.
+func (s *setup) begin(o *objective.Objective, withGradient bool) (*iterate.Iterate, error) {
+	tolerance := iterate.Tolerances{Step: cmp.Or(s.opts.StepTolerance, defaultStepTolerance), Gradient: s.opts.GradientTolerance}
+	o.Scale.Begin(s.x)
+	if err := s.set.Enter(o, s.x); err != nil {
+		return iterate.New(o, s.set, tolerance, s.x, math.NaN()), err
+	}
+	f := o.Sample(s.x)
+	o.Record(s.x, f)
+	it := iterate.New(o, s.set, tolerance, s.x, f)
+	if !vec.Finite(f) {
+		return it, fmt.Errorf("f is %v at the start", f)
+	}
+	if !withGradient {
+		return it, nil
+	}
+	g := o.Vector()
+	if !o.Gradient(g, s.x, f) {
+		if o.HasGrad() {
+			return it, cmp.Or(vec.CheckFinite("at the start, the gradient", g), errors.New("the gradient is not finite at the start"))
+		}
+		return it, errors.New("f is not finite on either side of the start, so it cannot be differenced")
+	}
+	it.SetGradient(g)
+	return it, nil
+}
