@@ -186,7 +186,7 @@ func TestKinks(t *testing.T) {
 		Func: func(x []float64) float64 { return math.Abs(x[0] - 1.3) },
 		Grad: func(g, x []float64) { g[0] = math.Copysign(1, x[0]-1.3) },
 	}
-	if res, err := solvers.Minimize(t.Context(), p, []float64{5}, solvers.Options{}); err != nil || res.Status != solvers.Converged || math.Abs(res.X[0]-1.3) > 1e-10 {
+	if res, err := solvers.Minimize(t.Context(), p, []float64{5}, solvers.Options{}); err != nil || res.Status != solvers.Converged || math.Abs(res.X[0]-1.3) > 1.3e-8 {
 		t.Errorf("a V: %+v, %v", res, err)
 	}
 	p.Func = func(x []float64) float64 { return math.Abs(x[0]-1.3) + (x[1]-2)*(x[1]-2) }

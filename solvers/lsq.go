@@ -133,10 +133,10 @@ func (p *LeastSquaresProblem) check(n int) error {
 	case len(p.Weights) == 0:
 		return nil
 	case len(p.Weights) != p.Size:
-		return fmt.Errorf("Weights has %d entries for %d residuals", len(p.Weights), p.Size)
+		return fmt.Errorf("the slice Weights has %d entries for %d residuals", len(p.Weights), p.Size)
 	}
 	if i := slices.IndexFunc(p.Weights, func(w float64) bool { return w < 0 || !vec.Finite(w) }); i >= 0 {
-		return fmt.Errorf("Weights[%d] is %v; it must be finite and not negative", i, p.Weights[i])
+		return fmt.Errorf("the weight Weights[%d] is %v; it must be finite and not negative", i, p.Weights[i])
 	}
 	if slices.Max(p.Weights) == 0 {
 		return errors.New("every weight is 0")

@@ -11,6 +11,7 @@ import (
 
 	"github.com/ballast/ballast/internal/formula"
 	"github.com/ballast/ballast/internal/matfile"
+	"github.com/ballast/ballast/solvers"
 )
 
 // model is an equation whose names are bound to parameters and to the columns of a file.
@@ -234,7 +235,7 @@ func (m *model) checkStart() error {
 
 // explainJacobian puts a line and a parameter to the solver's refusal of the start.
 func (m *model) explainJacobian(refusal error) error {
-	if !refusesStart(refusal) {
+	if !errors.Is(refusal, solvers.ErrNotFinite) {
 		return refusal
 	}
 	jacobian := mat.NewDense(m.scope.Rows, len(m.names), nil)

@@ -13,12 +13,11 @@ import (
 
 	"github.com/ballast/ballast/internal/chart"
 	"github.com/ballast/ballast/internal/formula"
-	"github.com/ballast/ballast/internal/memory"
 	"github.com/ballast/ballast/solvers"
 )
 
 const formulaHelp = `A formula has + - * / ^ (or **), brackets, pi, and functions such as exp, log, sqrt, sin, cos, tan,
-atan, tanh and abs. -x^2 is -(x^2). Derivatives are exact. Ctrl-C prints the best point so far.`
+atan, tanh, gamma and abs, and if(x < 0, a, b). -x^2 is -(x^2). Derivatives are exact. Ctrl-C prints the best point so far.`
 
 func (a *app) minimizeCommand() *cobra.Command {
 	methods := []string{solvers.Auto.String()}
@@ -79,12 +78,6 @@ func (a *app) minimize(text string, v variables, flags searchFlags) (outcome, er
 	if err != nil {
 		return outcome{}, err
 	}
-	if method == solvers.Auto {
-		n := float64(len(v.names))
-		if err := memory.Check(fmt.Sprintf("the Hessian of %.0f variables", n), (1+factorSquares)*n*n); err != nil {
-			return outcome{}, fmt.Errorf("%w; try --method %v", err, solvers.LBFGS)
-		}
-	}
 	path := descent{variables: v, f: tape.Value}
 	options := solvers.Options{Backend: a.backend, Method: method, MaxIterations: flags.maxIterations}
 	options.Callback = func(it solvers.Iteration) error {
@@ -96,16 +89,14 @@ func (a *app) minimize(text string, v variables, flags searchFlags) (outcome, er
 	}
 	var r solvers.Result
 	head, err := a.search(func(ctx context.Context) (_ solvers.Status, err error) {
-		if r, err = minimizeTape(ctx, tape, v, options); r.Status == solvers.Stalled && bracketed(tape, v, r) {
-			r.Status, r.Reason = solvers.Converged, solvers.Reason{Test: "f has a kink at x, and rises on both sides of it"}
-		}
+		r, err = minimizeTape(ctx, tape, v, options)
 		return r.Status, err
 	})
+	if errors.Is(err, solvers.ErrTooLarge) {
+		return outcome{}, fmt.Errorf("%w; try --method %v", err, solvers.LBFGS)
+	}
 	if err != nil {
 		return outcome{}, errors.New(v.spell(explainStart(err, tape, v).Error()))
-	}
-	if method != solvers.Auto && r.Method != method {
-		a.files.Notes = append(a.files.Notes, fmt.Sprintf("%v stopped on a kink that is not a minimum, and %v went on from there", method, r.Method))
 	}
 	return v.outcome(newMinimizeReport(head, v, r), r, func() chart.Figure { return path.figure(r) }), nil
 }

@@ -65,8 +65,13 @@ func plainError(err error) error {
 	if err == nil {
 		return nil
 	}
-	return errors.New(strings.TrimPrefix(err.Error(), "solvers: "))
+	return unprefixed{err}
 }
+
+type unprefixed struct{ error }
+
+func (e unprefixed) Error() string { return strings.TrimPrefix(e.error.Error(), "solvers: ") }
+func (e unprefixed) Unwrap() error { return e.error }
 
 // reason says why a search ended, in the user's terms.
 func (v *variables) reason(r solvers.Result) string {
@@ -108,6 +113,3 @@ func (b byName) MarshalJSON() ([]byte, error) {
 	}
 	return []byte("{" + strings.Join(members, ",") + "}"), nil
 }
-
-// refusesStart tells a solver's complaint about the start from one about its settings.
-func refusesStart(err error) bool { return strings.Contains(err.Error(), "at the start") }

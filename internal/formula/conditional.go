@@ -25,9 +25,8 @@ func comparison(holds func(a, b float64) bool) *operation {
 			}
 			return 0
 		},
-		da:     constantSlope(0),
-		db:     constantSlope(0),
-		kinked: func(a, b float64) bool { return a == b },
+		da: constantSlope(0),
+		db: constantSlope(0),
 	}
 }
 

@@ -17,30 +17,6 @@ func (t *Tape) Value(x []float64) float64 {
 	return t.values[t.result*t.block]
 }
 
-// OnKink reports whether, in the first row, abs or the like is exactly at its corner, or a comparison is
-// exactly where it changes. The gradient there is the mean of two slopes or only one of them, so 0 is no sign
-// of a minimum. A branch that is not taken does not count.
-func (t *Tape) OnKink(x []float64) bool {
-	t.forward(x, 0, 1)
-	used := make([]bool, len(t.steps))
-	used[t.result] = true
-	for k := t.result; k >= 0; k-- {
-		s := &t.steps[k]
-		if !used[k] || !s.active || s.op == nil {
-			continue
-		}
-		a, b := t.values[s.a*t.block], t.values[s.b*t.block]
-		if s.op.kinked != nil && s.op.kinked(a, b) {
-			return true
-		}
-		used[s.a] = true
-		if s.op != gate || a != 0 {
-			used[s.b] = true
-		}
-	}
-	return false
-}
-
 // Jacobian sets row i of dst to the gradient of the value in row i, by reverse accumulation. The cost
 // is a few evaluations, however many variables there are.
 func (t *Tape) Jacobian(dst *mat.Dense, x []float64) {

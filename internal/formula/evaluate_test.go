@@ -71,18 +71,6 @@ func TestAwkwardPoints(t *testing.T) {
 	}
 }
 
-func TestOnKink(t *testing.T) {
-	for text, want := range map[string]bool{
-		"abs(x-1)": true, "max(x, 1)": true, "hypot(x-1, 0)": true, "abs(x)": false, "x + abs(0)": false,
-		"if(x < 1, x, 0)": true, "x >= 1 ? x : 0": true, "if(x-1, 1, 2)": true, "(x > 0 && x < 1)*x": true, "if(x < 2, x, 0)": false,
-		"if(x < 2, abs(x-1), 0)": true, "if(x < 2, x, abs(x-1))": false, "if(x > 0 || x < 1, x, 0)": false,
-	} {
-		if got := compile(t, text, "x").OnKink([]float64{1}); got != want {
-			t.Errorf("%s at 1: got %v", text, got)
-		}
-	}
-}
-
 // hill compiles a model that is singular in its first row, where x = 0.
 func hill(t testing.TB, rows int) (tape *Tape, x []float64) {
 	x = make([]float64, rows)

@@ -39,8 +39,8 @@ var functions = map[string]*operation{
 	"gamma":  gamma,
 	"lgamma": logGamma,
 
-	"abs":  {value: func(a, _ float64) float64 { return math.Abs(a) }, da: func(a, _, _ float64) float64 { return sign(a) }, kinked: atZero},
-	"sign": {value: func(a, _ float64) float64 { return sign(a) }, da: constantSlope(0), kinked: atZero},
+	"abs":  {value: func(a, _ float64) float64 { return math.Abs(a) }, da: func(a, _, _ float64) float64 { return sign(a) }},
+	"sign": {value: func(a, _ float64) float64 { return sign(a) }, da: constantSlope(0)},
 	"min":  choice(math.Min),
 	"max":  choice(math.Max),
 
@@ -91,8 +91,6 @@ func errorFunction(f func(float64) float64, scale float64) *operation {
 func xCubedSlope(x, _, d float64) float64      { return x * d * d * d }
 func minusXCubedSlope(x, _, d float64) float64 { return -x * d * d * d }
 
-func atZero(a, _ float64) bool { return a == 0 }
-
 // sign keeps 0 and NaN as they are.
 func sign(x float64) float64 {
 	if x == 0 || math.IsNaN(x) {
@@ -113,10 +111,9 @@ func choice(pick func(a, b float64) float64) *operation {
 		return 0
 	}
 	return &operation{
-		value:  pick,
-		da:     share,
-		db:     func(a, b, v float64) float64 { return share(b, a, v) },
-		kinked: func(a, b float64) bool { return a == b },
+		value: pick,
+		da:    share,
+		db:    func(a, b, v float64) float64 { return share(b, a, v) },
 	}
 }
 
@@ -136,10 +133,9 @@ var (
 		},
 	}
 	hypotenuse = &operation{
-		value:  math.Hypot,
-		kinked: func(a, b float64) bool { return a == 0 && b == 0 },
-		da:     func(a, _, v float64) float64 { return cosine(a, v) },
-		db:     func(_, b, v float64) float64 { return cosine(b, v) },
+		value: math.Hypot,
+		da:    func(a, _, v float64) float64 { return cosine(a, v) },
+		db:    func(_, b, v float64) float64 { return cosine(b, v) },
 		second: func(a, b, v float64) (aa, ab, bb float64) {
 			p, q := cosine(a, v), cosine(b, v)
 			return times(q*q, 1/v), times(-p*q, 1/v), times(p*p, 1/v)

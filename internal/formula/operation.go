@@ -7,7 +7,6 @@ type operation struct {
 	value  func(a, b float64) float64
 	da, db func(a, b, v float64) float64              // db is nil if there is one argument
 	second func(a, b, v float64) (aa, ab, bb float64) // nil if they are all 0
-	kinked func(a, b float64) bool                    // whether the slopes jump here; nil if they never do
 }
 
 // times is the product of the chain rule, in which 0 outweighs Inf and NaN. So sqrt(b*x) has slope 0

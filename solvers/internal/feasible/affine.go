@@ -33,7 +33,7 @@ func NewAffine(space vec.Space, a mat.Matrix, b []float64) (*Affine, error) {
 	}
 	m, n := a.Dims()
 	if n != space.N || m != len(b) || m == 0 {
-		return nil, fmt.Errorf("A is %d×%d, for %d entries of B and %d variables", m, n, len(b), space.N)
+		return nil, fmt.Errorf("the matrix A is %d×%d, for %d entries of B and %d variables", m, n, len(b), space.N)
 	}
 	most := min(m, n)
 	p := &Affine{Space: space, a: mat.DenseCopyOf(a), b: b, work: make([]float64, most)}

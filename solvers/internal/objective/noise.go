@@ -27,27 +27,32 @@ func (o *Objective) SetNoise(f, level float64) { o.noise = measuredNoise{level, 
 // MeasureNoise returns the noise level of a function along a line, where change(t) is its change over a
 // relative distance t. Terms that cancel inside a function make that level far higher than its rounding.
 //
-// The fourth differences of closely spaced values are all noise, with 70 times its variance (Moré and Wild,
-// "Estimating computational noise", 2011). It takes two spacings, since a short one may not change some term of the
-// function at all, and leaves out t = 0, where there may be a kink.
-func MeasureNoise(change func(t float64) float64) (level float64) {
-	const (
-		points     = 6
-		deviations = 8 // the level covers the difference of two values, and the error of so small a sample
-	)
-	for _, spacing := range [...]float64{1e-11, 1e-7} {
-		var table [points]float64
-		for k := range table {
-			table[k] = change(float64(k+1) * spacing)
-		}
-		for order := 1; order <= 4; order++ {
-			for k := range points - order {
-				table[k] = table[k+1] - table[k]
-			}
-		}
-		if found := deviations * math.Hypot(table[0], table[1]) / math.Sqrt(2*70); vec.Finite(found) {
-			level = max(level, found)
+// It takes two spacings, since a short one may not change some term of the function at all. The longer may span a
+// kink, which is on one side only, whereas noise is on both.
+func MeasureNoise(change func(t float64) float64) float64 {
+	const short, long = 1e-11, 1e-7
+	level, more := noiseAtSpacing(change, short), noiseAtSpacing(change, long)
+	if more > 10*level {
+		more = min(more, 4*noiseAtSpacing(change, -long))
+	}
+	return max(level, more)
+}
+
+// noiseAtSpacing takes the fourth differences of closely spaced values, which are all noise, with 70 times its
+// variance (Moré and Wild, "Estimating computational noise", 2011). It leaves out t = 0, where there may be a kink.
+func noiseAtSpacing(change func(t float64) float64, spacing float64) float64 {
+	const deviations = 8 // the level covers the difference of two values, and the error of so small a sample
+	var table [6]float64
+	for k := range table {
+		table[k] = change(float64(k+1) * spacing)
+	}
+	for order := 1; order <= 4; order++ {
+		for k := range len(table) - order {
+			table[k] = table[k+1] - table[k]
 		}
 	}
-	return level
+	if level := deviations * math.Hypot(table[0], table[1]) / math.Sqrt(2*70); vec.Finite(level) {
+		return level
+	}
+	return 0
 }

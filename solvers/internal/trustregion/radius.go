@@ -28,7 +28,8 @@ func (t *Loop) firstRadius() float64 {
 		return max(radius/10, 1.01*p.Length)
 	}
 	if _, secant := t.model.(model.Learner); secant {
-		return radius // its first step is a guess, of which a long one tells more
+		// Its first step is a guess, of which a long one tells more. It stops short of the origin, which is often special.
+		return 0.8 * radius
 	}
 	return radius / 10
 }

@@ -51,9 +51,13 @@ func (t *Tester) findFlank(sign, height float64) (distance float64, ok bool) {
 		d /= t.it.Extent(i)
 		toStart, length = toStart+d*(t.it.Start[i]-t.it.X[i])/t.it.Extent(i), length+d*d
 	}
-	for _, share := range [...]float64{0.9, 0.999, sign * toStart / length, 2} {
+	for k, share := range [...]float64{0.9, 0.999, sign * toStart / length, 2} {
 		share = min(share, reach)
-		if share > 0 && t.change(sign*share) > height {
+		needed := height
+		if k < 2 {
+			needed /= (1 - share) * (1 - share) // near the origin, a ratio magnifies the error of x by this
+		}
+		if share > 0 && t.change(sign*share) > needed {
 			return sign * share, true
 		}
 	}

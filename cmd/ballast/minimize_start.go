@@ -1,0 +1,54 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/ballast/ballast/internal/formula"
+	"github.com/ballast/ballast/solvers"
+)
+
+// roughMethod needs no derivative, and honours bounds.
+const roughMethod = solvers.Powell
+
+// minimizeTape runs the chosen method. Under Auto, a start that has no derivatives calls for roughMethod.
+func minimizeTape(ctx context.Context, tape *formula.Tape, v variables, o solvers.Options) (solvers.Result, error) {
+	p := solvers.Problem{Func: tape.Value, Grad: tape.Gradient, Hess: tape.Hessian, Lower: v.lower, Upper: v.upper}
+	r, err := solvers.Minimize(ctx, p, v.start, o)
+	if errors.Is(err, solvers.ErrNotFinite) && o.Method == solvers.Auto {
+		o.Method = roughMethod
+		return solvers.Minimize(ctx, p, v.start, o)
+	}
+	return r, err
+}
+
+// roughStart names a first or second derivative that is not finite at the start, if there is one.
+func roughStart(tape *formula.Tape, v variables) error {
+	n := len(v.start)
+	g, h := make([]float64, n), mat.NewSymDense(n, nil)
+	tape.Gradient(g, v.start)
+	if j := slices.IndexFunc(g, notFinite); j >= 0 {
+		return fmt.Errorf("the derivative by %s is %v at the start", formula.Quote(v.names[j]), g[j])
+	}
+	tape.Hessian(h, v.start)
+	if k := slices.IndexFunc(h.RawSymmetric().Data, notFinite); k >= 0 {
+		return fmt.Errorf("a second derivative by %s is %v at the start", formula.Quote(v.names[k/n]), h.At(k/n, k%n))
+	}
+	return nil
+}
+
+// explainStart puts a variable's name to the solver's refusal of the start. The derivatives are not
+// checked beforehand, since some methods have no use for them.
+func explainStart(refusal error, tape *formula.Tape, v variables) error {
+	if !errors.Is(refusal, solvers.ErrNotFinite) {
+		return refusal
+	}
+	if err := roughStart(tape, v); err != nil {
+		return fmt.Errorf("%w; try another --start, or --method %v", err, roughMethod)
+	}
+	return refusal
+}
