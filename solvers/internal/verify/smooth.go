@@ -77,7 +77,7 @@ func (t *Tester) descendLadder(first rung) {
 			if roughRungs == 0 {
 				t.explainExcess(first, excess(first), excess(next))
 			}
-			t.noteSmooth(last, roughRungs)
+			t.smooth, t.kinked = last, roughRungs > 0
 			return
 		}
 		if roughRungs < len(rough) {
@@ -87,7 +87,7 @@ func (t *Tester) descendLadder(first rung) {
 		roughRungs++
 	}
 	if roughRungs == 0 || agrees(last) {
-		t.noteSmooth(last, roughRungs)
+		t.smooth, t.kinked = last, roughRungs > 0
 		return
 	}
 	// It takes two rough rungs, both clear of the noise, to show a kink.
@@ -107,23 +107,20 @@ func (t *Tester) explainExcess(first rung, excess, nextExcess float64) {
 		if t.it.HasCurvature() {
 			t.conclude(WrongHessian, Reason{})
 		}
+		if !t.it.HasGrad() {
+			t.measureNoise() // which may be what has spoilt the differences
+		}
 		t.hessianError = min(math.Abs(excess/first.second()), 1)
 	case excess > 0 && modelled > 0:
 		t.it.Scal(min(first.second()/modelled, 1/trifle), t.diagonal)
 	}
 }
 
-// noteSmooth records a rung on whose scale f is smooth. If it was rough above that, x may be just beside a kink.
-func (t *Tester) noteSmooth(r rung, roughRungs int) {
-	t.kinked = roughRungs > 0
-	t.resolved = r.second() > t.margin*max(resolution*r.distance*r.distance, clearOfNoise)
-}
-
 // firstRung sets a scattered direction with room on both sides, and samples it as far out as the domain of f
 // allows. It reports false if there is no such room.
 func (t *Tester) firstRung() (rung, bool) {
 	if !t.scatter() {
-		t.resolved = true
+		t.pinned = true
 		return rung{}, false
 	}
 	distance := t.firstDistance()
@@ -208,7 +205,8 @@ func (t *Tester) checkResolution() {
 		t.conclude(Stalled, Reason{Test: "x has grown until its rounding hides the changes in f"})
 		return
 	}
-	if t.resolved || t.byNorm && it.GradNorm > 0 || it.HasGrad() && t.proposal.Newton && vec.MaxAbs(t.diagonal) > faint {
+	resolved := t.smooth.second() > t.margin*max(resolution*t.smooth.distance*t.smooth.distance, clearOfNoise)
+	if resolved || t.pinned || t.byNorm && it.GradNorm > 0 || it.HasGrad() && t.proposal.Newton && vec.MaxAbs(t.diagonal) > faint {
 		return
 	}
 	for i, g := range it.G {

@@ -77,22 +77,29 @@ type Tester struct {
 
 // findings is what one test has learnt so far.
 type findings struct {
-	verdict      Verdict
-	claim        Reason // why the derivatives take the point for a minimiser, if they do
-	proposal     model.Proposal
-	variation    float64 // of f, as defined with the constants
-	noise        float64 // the error in a value of f
-	margin       float64 // that, and a trifle along the present direction
-	left         float64 // the fall in f that is left within the tolerance
-	measured     bool    // the margin includes a measurement of the noise
-	byNorm       bool    // the claim rests on the user's tolerance for the gradient
-	sloped       bool    // a fall that the gradient explains is no objection
-	level        bool    // f has been seen not to rise over Newton's step
-	hessianError float64 // the relative error that f has shown the model's curvature to have
-	triedNewton  bool    // Newton's step has been tried, and has failed
-	resolved     bool    // f has been seen to rise far above its noise
-	kinked       bool    // f has looked rough at some distance
-	lowestF      float64 // the value at lowest, or +Inf
+	verdict Verdict
+	lowestF float64 // the value at lowest, or +Inf
+
+	// What the derivatives say.
+	proposal    model.Proposal // of the step newton
+	claim       Reason         // why they take the point for a minimiser, if they do
+	byNorm      bool           // the claim rests on the user's tolerance for the gradient
+	triedNewton bool           // Newton's step has been tried, and has failed
+	level       bool           // f has been seen not to rise over that step
+
+	// What a change in f is measured against.
+	variation float64 // as defined with the constants
+	noise     float64 // the error in a value
+	measured  bool    // that includes a measurement
+	margin    float64 // the noise, and a trifle along the present direction
+	left      float64 // the fall that is left within the tolerance
+	sloped    bool    // a fall that the gradient explains is no objection
+
+	// What the probe along a scattered direction has shown.
+	pinned       bool    // the constraints leave no direction open
+	smooth       rung    // a rung on whose scale f is smooth, if there is one
+	kinked       bool    // f has looked rough at some distance, so x may be just beside a kink
+	hessianError float64 // the relative error of the model's curvature
 }
 
 // New returns a Tester that uses the given model of it.
