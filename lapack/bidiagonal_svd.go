@@ -64,10 +64,7 @@ func (l *Implementation) bidiagonalQR(d, e []float64, u, v *dense.View) {
 		clear(e)
 	}
 	for lo, hi := c.unreduced(n - 1); hi > 0; lo, hi = c.unreduced(hi) {
-		floor := 0x1p-100 * c.size
-		if c.sweeps > patience {
-			floor = roundoff * c.size
-		}
+		floor := c.floor(0x1p-100)
 		zero := hi
 		for zero >= lo && math.Abs(d[zero]) > floor {
 			zero--
@@ -116,13 +113,30 @@ func (l *Implementation) clearRow(d, e []float64, row, hi int, u *dense.View) {
 	}
 }
 
-// bidiagonalSweep is one implicit QR step on rows lo to hi, shifted by the smaller
-// singular value of their last 2×2 block.
+// bidiagonalShift returns the root of Wilkinson's shift for rows lo to hi: of the two
+// eigenvalues of the last 2×2 block of B′B, the one nearer its last element. Other
+// shifts can lie midway between two eigenvalues, and stay there.
+func bidiagonalShift(d, e []float64, lo, hi int) float64 {
+	// The last two columns of B, rotated to the triangle [a f; 0 b].
+	a, f, b := math.Abs(d[hi-1]), e[hi-1], math.Abs(d[hi])
+	if hi-1 > lo {
+		var cos, sin float64
+		cos, sin, a = givens(a, e[hi-2])
+		_, _, b = givens(b, sin*f)
+		f *= cos
+	}
+	_, _, sum := givens(a+b, f)
+	_, _, difference := givens(a-b, f)
+	larger := (sum + math.Abs(difference)) / 2
+	if _, _, last := givens(b, f); last > a {
+		return larger
+	}
+	return a / larger * b
+}
+
+// bidiagonalSweep is one implicit QR step on rows lo to hi.
 func (l *Implementation) bidiagonalSweep(d, e []float64, lo, hi int, u, v *dense.View) {
-	a, b := math.Abs(d[hi-1]), math.Abs(d[hi])
-	_, _, sum := givens(a+b, e[hi-1])
-	_, _, difference := givens(a-b, e[hi-1])
-	shift := 2 * a / (math.Abs(sum) + math.Abs(difference)) * b
+	shift := bidiagonalShift(d, e, lo, hi)
 	x, bulge := (d[lo]-shift)*(1+shift/d[lo]), e[lo]
 	for i := lo; i < hi; i++ {
 		cos, sin, r := givens(x, bulge)

@@ -123,12 +123,19 @@ type coupling struct {
 // and maxSweeps a bound that only a fault could reach.
 const patience, maxSweeps = 8, 300
 
-func (c *coupling) broken(i int) bool {
-	floor := 0x1p-400 * c.size
+// floor returns the size up to which any element is negligible: at first the given
+// share of the block, and then the rounding error that the further sweeps have made.
+// A fixed floor would not do, since a sweep cannot shrink a coupling between close
+// values once that is as small as the error in its shift.
+func (c *coupling) floor(share float64) float64 {
 	if c.sweeps > patience {
-		floor = roundoff * c.size
+		share = float64(c.sweeps-patience) * roundoff
 	}
-	if size := math.Abs(c.e[i]); size > floor && size > roundoff*(math.Abs(c.d[i])+math.Abs(c.d[i+1])) {
+	return share * c.size
+}
+
+func (c *coupling) broken(i int) bool {
+	if size := math.Abs(c.e[i]); size > c.floor(0x1p-400) && size > roundoff*(math.Abs(c.d[i])+math.Abs(c.d[i+1])) {
 		return false
 	}
 	c.e[i] = 0
