@@ -12,7 +12,7 @@ func (s *Solver) factor() error {
 		s.use(RangeSpace, &s.rangeSpace)
 		return nil
 	}
-	if err := p.checkMatrix("G", p.g, dense.Upper); err != nil {
+	if err := checkMatrix(p.blas, "G", p.g, dense.Upper); err != nil {
 		return err
 	}
 	switch s.method {

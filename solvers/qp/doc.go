@@ -1,4 +1,15 @@
-// Package qp solves the dense equality-constrained quadratic program
+// Package qp solves dense quadratic and linear programs.
+//
+// # Inequalities
+//
+// [Minimize] takes a convex [Problem] with equalities, two-sided rows and bounds. It calls a point optimal
+// only after checking the optimality conditions in the caller's data, and proves a problem infeasible by a
+// certificate and unbounded by a ray. A [Minimizer] solves it again for a new c or new sides, from the
+// last factors and active set.
+//
+// # Equalities alone
+//
+// The rest of the package solves
 //
 //	minimise xᵀGx/2 + cᵀx  subject to  Ax = b,
 //

@@ -42,7 +42,7 @@ func (p *problem) setConstraints(a mat.Matrix) error {
 		copyPart(p.a, a, dense.All)
 	}
 	p.m = m
-	return p.checkMatrix("A", p.a, dense.All)
+	return checkMatrix(p.blas, "A", p.a, dense.All)
 }
 
 // setHessian does not look at the entries: a Cholesky factorisation that succeeds has checked them.
@@ -76,11 +76,11 @@ func copyPart(dst dense.View, src mat.Matrix, part dense.Part) {
 	}
 }
 
-func (p *problem) checkMatrix(name string, v dense.View, part dense.Part) error {
+func checkMatrix(b blas.Float64, name string, v dense.View, part dense.Part) error {
 	for i := range v.Rows {
 		lo, hi := part.Span(i, v.Cols)
 		row := v.Row(i)[lo:hi]
-		if finite(p.blas.Dasum(len(row), row, 1)) {
+		if finite(b.Dasum(len(row), row, 1)) {
 			continue
 		}
 		for j, x := range row {

@@ -8,9 +8,13 @@ var (
 	// ErrNotConverged is wrapped by the error of a solve that had valid input but found no answer it
 	// could vouch for.
 	ErrNotConverged = errors.New("qp: not converged")
+	// ErrNotConvex is wrapped by the error of Minimize for a G that curves down on the null space of the
+	// equalities. The Result that comes with it has the Direction.
+	ErrNotConvex = errors.New("qp: the objective is not convex")
 )
 
-// Result is the answer to a problem, and the evidence for it.
+// Result is the answer to a problem, and the evidence for it. The first fields are described for
+// equalities alone; [Minimize] says what inequalities change.
 type Result struct {
 	// Status says which kind of answer this is.
 	Status Status
@@ -39,6 +43,21 @@ type Result struct {
 	Rank int
 	// Method is the one that gave the answer, and never Auto.
 	Method Method
+
+	// RowMultipliers z and BoundMultipliers w complete Y: Gx + c + Aᵀy + Rowsᵀz + w = 0. Each is
+	// negative at a lower side, positive at an upper one, and 0 where neither is active.
+	RowMultipliers, BoundMultipliers []float64
+	// RowCertificate and BoundCertificate complete the Certificate. Together they weigh the constraints
+	// so that the coefficients cancel and the sides have a positive sum. A positive weight takes the
+	// lower side, and a negative one the upper.
+	RowCertificate, BoundCertificate []float64
+	// ConflictingRows and ConflictingBounds list the rows of Problem.Rows and the variables whose sides
+	// take part in the contradiction, ascending from 0.
+	ConflictingRows, ConflictingBounds []int
+	// Iterations counts the steps of the interior-point method, and the working sets that were tried.
+	Iterations int
+	// Note, if not empty, is something about the problem that the user should be told.
+	Note string
 }
 
 // Status says whether a problem has one minimiser, many or none.
@@ -46,13 +65,13 @@ type Status int
 
 // The zero Status belongs to the Result that comes with an error.
 const (
-	// Optimal means that X is the only minimiser.
+	// Optimal means that X is a minimiser and, if there are only equalities, the only one.
 	Optimal Status = iota + 1
 	// NonUnique means that X is one of many minimisers.
 	NonUnique
 	// Unbounded means that the objective has no lower bound on the feasible set.
 	Unbounded
-	// Infeasible means that no x has Ax = b.
+	// Infeasible means that no x satisfies the constraints.
 	Infeasible
 )
 

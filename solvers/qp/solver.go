@@ -72,6 +72,9 @@ var (
 
 // NewSolver returns a Solver with no constraints, which awaits Factor.
 func NewSolver(opts Options) (*Solver, error) {
+	if opts.Method == InteriorPoint || opts.Method == ActiveSet {
+		return nil, fmt.Errorf("qp: the method %v is for Minimize, not for Solve", opts.Method)
+	}
 	if !slices.Contains(Methods(), opts.Method) {
 		return nil, fmt.Errorf("qp: unknown method %v", opts.Method)
 	}

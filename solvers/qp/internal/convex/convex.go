@@ -1,0 +1,142 @@
+// Package convex decides whether a program is convex, and rewrites one that is so only on the null space
+// of its equalities into one that is convex everywhere.
+package convex
+
+import (
+	"math"
+	"slices"
+
+	"github.com/ballast/ballast/solvers/qp/internal/program"
+	"github.com/ballast/ballast/solvers/qp/internal/units"
+)
+
+// DataRounding is the relative error of a number that was written with six significant digits.
+const DataRounding = 5e-6
+
+// Verdict says how a Hessian curves on the null space of the equalities.
+type Verdict int
+
+const (
+	// Convex means that no direction curves down, to working precision.
+	Convex Verdict = iota
+	// Nearly means that a direction curves down, but by less than DataRounding could cause.
+	Nearly
+	// NotConvex means that a direction curves down by more.
+	NotConvex
+)
+
+// Analysis is what is known about the curvature of one program.
+type Analysis struct {
+	Verdict Verdict
+	// Shift is a diagonal that makes the Hessian, rewritten or not, positive semidefinite.
+	Shift []float64
+	// Direction is, for NotConvex, a unit vector that keeps the equalities and has dᵀGd < 0.
+	Direction []float64
+	// Rewrite is nil unless G needs the equalities to be convex.
+	Rewrite *Rewrite
+
+	// weight[j] is Σₖ |Gⱼₖ|·scale[k]/scale[j], so that |d|ᵀ|G||d| ≤ Σ weight[j]·d[j]² for every d.
+	weight, scale []float64
+	curved        []int // the variables whose row of G is not zero
+	factor        program.Matrix
+	// equal marks the equalities, and is empty unless the verdict depends on them.
+	equal []bool
+}
+
+// Reset sets the analysis of a program whose Hessian is known to be definite.
+func (a *Analysis) Reset(d *program.Data) {
+	a.Verdict, a.Direction, a.Rewrite, a.Shift = Convex, nil, nil, program.Zeros(a.Shift, d.N)
+	a.equal = a.equal[:0]
+}
+
+// Examine analyses d. It allocates only if G is not semidefinite as it stands.
+func (a *Analysis) Examine(d *program.Data, u *units.Units) {
+	a.Reset(d)
+	a.scaleByDiagonal(d)
+	if a.definiteWith(d, noise(d.N)) {
+		return
+	}
+	for k := range d.Lower {
+		a.equal = append(a.equal, d.IsEquality(k))
+	}
+	if slices.Contains(a.equal[:d.M], true) { // the diagonal of such a G says little about the units of the rows
+		a.scaleByUnits(d, u)
+	}
+	a.examineOnNullSpace(d)
+}
+
+// Holds reports whether the analysis is still that of d, whose sides may have changed.
+func (a *Analysis) Holds(d *program.Data) bool {
+	for k, was := range a.equal {
+		if d.IsEquality(k) != was {
+			return false
+		}
+	}
+	return true
+}
+
+// noise is the relative error to expect of a Hessian of order n that was computed, and then factored.
+func noise(n int) float64 { return 8 * (16 + math.Sqrt(float64(n))) * program.Epsilon }
+
+// scaleByDiagonal takes the scale that gives G a unit diagonal.
+func (a *Analysis) scaleByDiagonal(d *program.Data) {
+	a.scale, a.weight = program.Resize(a.scale, d.N), program.Resize(a.weight, d.N)
+	for j, g := range d.Diagonal {
+		if a.scale[j] = 0; g != 0 {
+			a.scale[j] = 1 / math.Sqrt(math.Abs(g))
+		}
+	}
+	d.CurveTerms(a.weight, a.scale)
+	for j, g := range d.Diagonal {
+		if g == 0 { // its entries off the diagonal, if any, give it a scale
+			if a.scale[j] = 1; a.weight[j] > 0 {
+				a.scale[j] = 1 / a.weight[j]
+			}
+		}
+	}
+	a.weigh(d)
+}
+
+// scaleByUnits takes the program's units, times the factor that brings the norm of G near 1.
+func (a *Analysis) scaleByUnits(d *program.Data, u *units.Units) {
+	u.Find(d)
+	d.CurveTerms(a.weight, u.Variable)
+	norm := 0.0
+	for j, sum := range a.weight {
+		norm = max(norm, sum*u.Variable[j])
+	}
+	for j, unit := range u.Variable {
+		a.scale[j] = unit / math.Sqrt(norm)
+	}
+	a.weigh(d)
+}
+
+func (a *Analysis) weigh(d *program.Data) {
+	d.CurveTerms(a.weight, a.scale)
+	a.curved = program.Resize(a.curved, d.N)[:0]
+	for j, sum := range a.weight {
+		if a.weight[j] = sum / a.scale[j]; sum > 0 {
+			a.curved = append(a.curved, j)
+		}
+	}
+}
+
+// definiteWith reports whether G + share·diag(weight) is positive definite, its zero rows aside.
+func (a *Analysis) definiteWith(d *program.Data, share float64) bool {
+	block := a.curved
+	for len(block) > 0 && block[len(block)-1] >= d.G.Rows {
+		if d.Diagonal[block[len(block)-1]] < 0 {
+			return false
+		}
+		block = block[:len(block)-1]
+	}
+	a.factor.Reshape(len(block), len(block))
+	for s, i := range block {
+		row, from := a.factor.Row(s), d.G.Row(i)
+		for t := s; t < len(block); t++ {
+			row[t] = from[block[t]]
+		}
+		row[s] += share * a.weight[i]
+	}
+	return d.Cholesky(&a.factor)
+}

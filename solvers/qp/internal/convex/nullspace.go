@@ -1,0 +1,156 @@
+package convex
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/lapack"
+
+	"github.com/ballast/ballast/solvers/qp/internal/program"
+)
+
+// basis is a pivoted factorisation Eᵀ = QR of the equalities, in the variables x[j]/scale[j].
+type basis struct {
+	// equalities are the independent ones, and norms the lengths that their rows were divided by.
+	equalities []int
+	norms      []float64
+	r          program.Matrix
+	// q has the columns of Q as its rows: those of the row space, and then those of the null space.
+	q program.Matrix
+}
+
+func newBasis(d *program.Data, scale []float64) *basis {
+	var all []int
+	for k := range d.Lower {
+		if d.IsEquality(k) {
+			all = append(all, k)
+		}
+	}
+	b, row, norms := new(basis), make([]float64, d.N), make([]float64, len(all))
+	b.r.Reshape(d.N, len(all))
+	for t, k := range all {
+		loadConstraint(row, d, k)
+		for j := range row {
+			row[j] *= scale[j]
+		}
+		norms[t] = max(d.Norm(row), math.SmallestNonzeroFloat64)
+		for j, v := range row {
+			b.r.Set(j, t, v/norms[t])
+		}
+	}
+	b.q.Reshape(d.N, d.N)
+	b.q.Zero()
+	for j := range d.N {
+		b.q.Set(j, j, 1)
+	}
+	if len(all) == 0 {
+		return b
+	}
+	order, tau := make([]int, len(all)), make([]float64, min(d.N, len(all)))
+	work := make([]float64, 64*(d.N+len(all)+66))
+	program.Fill(order, -1)
+	d.LAPACK.Dgeqp3(d.N, len(all), b.r.Data, b.r.RS, order, tau, work, len(work))
+	for t := 0; t < len(tau) && math.Abs(b.r.At(t, t)) > noise(d.N); t++ {
+		b.equalities, b.norms = append(b.equalities, all[order[t]]), append(b.norms, norms[order[t]])
+	}
+	if rank := len(b.equalities); rank > 0 {
+		d.LAPACK.Dormqr(blas.Left, blas.Trans, d.N, d.N, rank, b.r.Data, b.r.RS, tau[:rank], b.q.Data, b.q.RS, work, len(work))
+	}
+	return b
+}
+
+// loadConstraint sets row to the coefficients of constraint k.
+func loadConstraint(row []float64, d *program.Data, k int) {
+	if k < d.M {
+		copy(row, d.A.Row(k))
+		return
+	}
+	clear(row)
+	row[k-d.M] = 1
+}
+
+// examineOnNullSpace judges a G that is not semidefinite as it stands.
+func (a *Analysis) examineOnNullSpace(d *program.Data) {
+	b := newBasis(d, a.scale)
+	var g program.Matrix
+	defer g.Release()
+	g.Reshape(d.N, d.N)
+	share := noise(d.N)
+	for !a.definiteOn(d, b, &g, share) {
+		if share >= DataRounding {
+			a.Verdict, a.Direction = NotConvex, a.steepestDown(d, b, &g)
+			return
+		}
+		a.Verdict, share = Nearly, min(16*share, DataRounding)
+	}
+	if a.Verdict == Convex || !a.definiteWith(d, DataRounding) {
+		a.loadScaled(d, &g, 0)
+		a.Rewrite = newRewrite(d, b, &g, a.scale)
+		for j, s := range a.scale {
+			a.Shift[j] = share / s / s
+		}
+		return
+	}
+	for !a.definiteWith(d, share) {
+		share = min(4*share, DataRounding)
+	}
+	for j, w := range a.weight {
+		a.Shift[j] = share * w
+	}
+}
+
+// loadScaled sets both triangles of g to the scaled G + share·diag(weight).
+func (a *Analysis) loadScaled(d *program.Data, g *program.Matrix, share float64) {
+	g.Zero()
+	for i, s := range a.scale {
+		for j := i + 1; j < d.G.Rows; j++ {
+			v := s * d.G.At(i, j) * a.scale[j]
+			g.Set(i, j, v)
+			g.Set(j, i, v)
+		}
+		g.Set(i, i, s*d.Diagonal[i]*s+share*s*a.weight[i]*s)
+	}
+}
+
+// reduce sets a.factor to ZᵀgZ, where Z spans the null space.
+func (a *Analysis) reduce(d *program.Data, b *basis, g *program.Matrix) {
+	z := b.q.RowRange(len(b.equalities), d.N)
+	var zg program.Matrix
+	defer zg.Release()
+	zg.Reshape(z.Rows, d.N)
+	a.factor.Reshape(z.Rows, z.Rows)
+	d.BLAS.Dgemm(blas.NoTrans, blas.NoTrans, z.Rows, d.N, d.N, 1, z.Data, z.RS, g.Data, g.RS, 0, zg.Data, zg.RS)
+	d.BLAS.Dgemm(blas.NoTrans, blas.Trans, z.Rows, z.Rows, d.N, 1, zg.Data, zg.RS, z.Data, z.RS, 0, a.factor.Data, a.factor.RS)
+}
+
+// definiteOn is definiteWith on the null space. It allows for the rounding of the basis.
+func (a *Analysis) definiteOn(d *program.Data, b *basis, g *program.Matrix, share float64) bool {
+	if len(b.equalities) == d.N {
+		return true
+	}
+	a.loadScaled(d, g, share)
+	a.reduce(d, b, g)
+	for i := range a.factor.Rows {
+		a.factor.Row(i)[i] += noise(d.N)
+	}
+	return d.Cholesky(&a.factor)
+}
+
+// steepestDown returns the direction of least curvature of g, as definiteOn left it.
+func (a *Analysis) steepestDown(d *program.Data, b *basis, g *program.Matrix) []float64 {
+	a.reduce(d, b, g)
+	h, z := &a.factor, b.q.RowRange(len(b.equalities), d.N)
+	values, work := make([]float64, h.Rows), make([]float64, 66*h.Rows)
+	d.LAPACK.Dsyev(lapack.EVCompute, blas.Upper, h.Rows, h.Data, h.RS, values, work, len(work))
+	direction := make([]float64, d.N)
+	for i := range h.Rows {
+		d.Add(direction, h.At(i, 0), z.Row(i))
+	}
+	for j, v := range direction {
+		if direction[j] = 0; math.Abs(v) > program.Epsilon {
+			direction[j] = v * a.scale[j]
+		}
+	}
+	d.Scale(direction, 1/d.Norm(direction))
+	return direction
+}

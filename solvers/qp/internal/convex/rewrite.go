@@ -1,0 +1,93 @@
+package convex
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/blas"
+
+	"github.com/ballast/ballast/internal/dense"
+	"github.com/ballast/ballast/solvers/qp/internal/program"
+)
+
+// cancelled is the share of the largest term below which what is left of a sum stands for zero.
+const cancelled = 16 * program.Epsilon
+
+// Rewrite is an objective that is convex everywhere, and equals the given one wherever the equalities
+// Ex = e hold: it has the Hessian G − EᵀV − VᵀE and the linear term c + Vᵀe.
+//
+// In scaled variables that Hessian is PGP + (I − P), where P projects on the null space of E. Adding a
+// multiple of EᵀE would be simpler, but no multiple suffices if PGP is singular there.
+type Rewrite struct {
+	equalities []int
+	scale      []float64
+	hessian, v program.Matrix
+}
+
+// newRewrite takes the scaled G. With Q the basis of the row space and T = QG − (QGQᵀ + I)Q/2, the new
+// Hessian is G − QᵀT − TᵀQ, and V = R⁻¹T.
+func newRewrite(d *program.Data, b *basis, g *program.Matrix, scale []float64) *Rewrite {
+	r := &Rewrite{equalities: b.equalities, scale: scale}
+	n, rank, q, t, h := d.N, len(b.equalities), &b.q, &r.v, &r.hessian
+	t.Reshape(rank, n)
+	h.Reshape(n, n)
+	size := 0.0
+	for i := range n {
+		copy(h.Row(i), g.Row(i))
+		size = max(size, d.Norm(g.Row(i)))
+	}
+	if rank > 0 {
+		var inner program.Matrix
+		defer inner.Release()
+		inner.Reshape(rank, rank)
+		d.BLAS.Dgemm(blas.NoTrans, blas.NoTrans, rank, n, n, 1, q.Data, q.RS, g.Data, g.RS, 0, t.Data, t.RS)
+		d.BLAS.Dgemm(blas.NoTrans, blas.Trans, rank, rank, n, 1, t.Data, t.RS, q.Data, q.RS, 0, inner.Data, inner.RS)
+		for i := range rank {
+			inner.Row(i)[i]++
+		}
+		d.BLAS.Dgemm(blas.NoTrans, blas.NoTrans, rank, n, rank, -0.5, inner.Data, inner.RS, q.Data, q.RS, 1, t.Data, t.RS)
+		d.BLAS.Dsyr2k(blas.Upper, blas.Trans, n, rank, -1, q.Data, q.RS, t.Data, t.RS, 1, h.Data, h.RS)
+		d.BLAS.Dtrsm(blas.Left, blas.Upper, blas.NoTrans, blas.NonUnit, rank, n, 1, b.r.Data, b.r.RS, t.Data, t.RS)
+	}
+	for i := range n {
+		for j := i; j < n; j++ {
+			v := h.At(i, j)
+			if math.Abs(v) <= cancelled*size {
+				v = 0
+			}
+			h.Set(i, j, v/scale[i]/scale[j])
+		}
+	}
+	for i, norm := range b.norms {
+		for j, s := range scale {
+			t.Row(i)[j] /= norm * s
+		}
+	}
+	return r
+}
+
+// Hessian returns the new Hessian in its upper triangle.
+func (r *Rewrite) Hessian() dense.View { return r.hessian.View }
+
+// Linear sets c to the new linear term.
+func (r *Rewrite) Linear(c []float64, d *program.Data) {
+	copy(c, d.C)
+	for t, k := range r.equalities {
+		d.Add(c, d.Lower[k], r.v.Row(t))
+	}
+	top := 0.0
+	for j, s := range r.scale {
+		top = max(top, math.Abs(c[j]-d.C[j])*s)
+	}
+	for j, s := range r.scale {
+		if math.Abs(c[j])*s <= cancelled*top {
+			c[j] = 0
+		}
+	}
+}
+
+// Restore turns the multipliers for the new objective into those for the given one.
+func (r *Rewrite) Restore(p *program.Point, d *program.Data) {
+	for t, k := range r.equalities {
+		p.Y[k] -= d.Dot(r.v.Row(t), p.X)
+	}
+}

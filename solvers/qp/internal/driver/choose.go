@@ -1,0 +1,85 @@
+package driver
+
+import "github.com/ballast/ballast/solvers/qp/internal/program"
+
+// smallProgram is the number of variables up to which the active set is the faster even for a singular G.
+const smallProgram = 16
+
+// run tries the methods in turn, until one proves an outcome.
+func (r *Driver) run() program.Outcome {
+	d := r.data
+	// brief iterations of the active set cost about as much as the whole interior point, and full are
+	// far more than any program has needed, unless rounding has made the method cycle.
+	brief, full := 150+d.N/2, 1000+50*(d.M+d.N)
+	if r.method == ActiveSet {
+		brief = full
+	}
+	if r.start != nothing && r.method != InteriorPoint {
+		if outcome := r.runActiveSet(brief); outcome != program.Undecided {
+			return outcome
+		}
+	}
+	r.startAfresh()
+	switch r.method {
+	case ActiveSet:
+		return r.runActiveSet(full)
+	case InteriorPoint:
+		return r.runInteriorPoint()
+	}
+	if r.Definite || d.N <= smallProgram {
+		if outcome := r.runActiveSet(brief); outcome != program.Undecided {
+			return outcome
+		}
+	}
+	if outcome := r.runInteriorPoint(); outcome != program.Undecided {
+		return outcome
+	}
+	return r.runActiveSet(full)
+}
+
+func (r *Driver) runActiveSet(budget int) program.Outcome {
+	from := r.start
+	if r.start = nothing; r.stop.Stopped() {
+		return program.Undecided
+	}
+	if r.factored = r.factored || r.active.Regularize(&r.units, r.Curvature.Shift); !r.factored {
+		return program.Undecided
+	}
+	if from != workingSet {
+		r.active.Clear()
+	}
+	if from == lastAnswer {
+		r.active.StartAt(&r.Answer, r.stop)
+	}
+	outcome := r.active.Solve(&r.checker, &r.Answer, budget, r.stop)
+	r.Used, r.Iterations = ActiveSet, r.Iterations+r.active.Iterations
+	if outcome == program.Optimal {
+		r.start = workingSet
+	}
+	return outcome
+}
+
+func (r *Driver) runInteriorPoint() program.Outcome {
+	if r.start = nothing; r.stop.Stopped() {
+		return program.Undecided
+	}
+	outcome := r.interior.Solve(r.data, &r.units, &r.checker, &r.Answer, r.stop)
+	r.Used, r.Iterations = InteriorPoint, r.Iterations+r.interior.Iterations
+	if outcome == program.Optimal {
+		r.start = lastAnswer
+	}
+	if outcome == program.Infeasible {
+		r.shortenCertificate()
+	}
+	return outcome
+}
+
+// shortenCertificate follows the interior point, whose certificate takes in every constraint that it can.
+// The active set's has none to spare, so it is preferred if it can be had for a few times the work.
+func (r *Driver) shortenCertificate() {
+	r.savedY = append(r.savedY[:0], r.Answer.Y...)
+	if r.runActiveSet(150+4*r.data.N) != program.Infeasible {
+		copy(r.Answer.Y, r.savedY)
+	}
+	r.Used, r.start = InteriorPoint, nothing
+}

@@ -1,0 +1,104 @@
+package interior
+
+import (
+	"math"
+
+	"github.com/ballast/ballast/solvers/qp/internal/program"
+)
+
+// The errors at which an iterate looks enough like a certificate or a ray to be worth a factorisation:
+// in any case, and if it is growing fast or has stalled.
+const (
+	convincing = 1e-5
+	suggestive = 0.1
+)
+
+// findDivergence looks for a certificate in y, and for a ray in x.
+func (s *Solver) findDivergence(answer *program.Point, stalled bool) program.Outcome {
+	d, p := &s.scaled.Data, &s.polished
+	threshold := convincing
+	if stalled || s.growth > 5 {
+		threshold = suggestive
+	}
+	if s.certificateError() < threshold {
+		clear(p.X)
+		copy(p.Y, s.Y)
+		if s.purify(answer, s.provesInfeasible) {
+			return program.Infeasible
+		}
+	}
+	if s.rayError() < threshold {
+		copy(p.X, s.X)
+		clear(p.Y[:d.M])
+		if s.purify(answer, s.provesDescent) {
+			return program.Descent
+		}
+	}
+	return program.Undecided
+}
+
+// certificateError is ‖x‖ over the distance −Σ y·side/‖Aᵀy‖ within which y proves that nothing is feasible.
+func (s *Solver) certificateError() float64 {
+	d := &s.scaled.Data
+	gap, residual := 0.0, 0.0
+	for k, y := range s.Y {
+		if y != 0 {
+			gap -= y * d.Side(k, y)
+		}
+	}
+	if gap <= 0 {
+		return math.Inf(1)
+	}
+	for j, force := range s.Force {
+		residual = max(residual, math.Abs(force-s.GX[j]+s.Y[d.M+j]))
+	}
+	return residual * min(s.primalSize, s.primalUnit) / gap
+}
+
+// rayError is the same for x as a ray: ‖y‖ over the size up to which it proves that no multipliers exist.
+func (s *Solver) rayError() float64 {
+	d := &s.scaled.Data
+	descent, residual := -d.Dot(d.C, s.X), 0.0
+	if descent <= 0 {
+		return math.Inf(1)
+	}
+	for k, v := range s.Activity {
+		if math.Abs(v) > residual && program.Finite(d.Side(k, v)) {
+			residual = math.Abs(v)
+		}
+	}
+	return max(residual*min(s.dualSize, s.dualUnit), program.MaxAbs(s.GX)*s.primalUnit) / descent
+}
+
+// purify takes proximal steps from the polished point on the equations of the active set, with zeros for c
+// and the sides, until it proves what is asked. That projects it on their null space.
+func (s *Solver) purify(answer *program.Point, proves func(*program.Point) bool) bool {
+	const mostSteps = 4
+	d, p := &s.scaled.Data, &s.polished
+	if proves(answer) {
+		return true
+	}
+	if s.guessActiveSet(); !s.factorHeld(polishProximals[0]) {
+		return false
+	}
+	s.impose(0)
+	for range mostSteps {
+		p.Evaluate(d)
+		s.loadHeldResiduals(0)
+		s.correct()
+		if proves(answer) {
+			return true
+		}
+	}
+	return false
+}
+
+func (s *Solver) provesInfeasible(answer *program.Point) bool {
+	s.scaled.RestoreMultipliers(answer.Y, s.polished.Y)
+	return s.checker.Infeasible(answer.Y)
+}
+
+func (s *Solver) provesDescent(answer *program.Point) bool {
+	s.scaled.RestoreVariables(answer.Ray, s.polished.X)
+	return s.checker.Descends(answer.Ray)
+}

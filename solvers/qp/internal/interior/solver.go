@@ -1,0 +1,85 @@
+// Package interior is a primal-dual interior-point method with Mehrotra's corrector, on the homogeneous
+// embedding of the program. Proximal terms in both the variables and the multipliers (Friedlander and
+// Orban, 2012; Schwan, Jiang, Kuhn and Jones, 2023) admit a singular G and dependent rows.
+//
+// Its iterates are never the answer. Once they show which constraints are active, a polish solves for
+// those as equalities, and the result is checked. Where there is no minimiser the iterates grow, and the
+// same equations turn their direction into a certificate or a ray.
+package interior
+
+import (
+	"github.com/ballast/ballast/internal/interrupt"
+	"github.com/ballast/ballast/solvers/qp/internal/kkt"
+	"github.com/ballast/ballast/solvers/qp/internal/program"
+	"github.com/ballast/ballast/solvers/qp/internal/proof"
+	"github.com/ballast/ballast/solvers/qp/internal/units"
+)
+
+const (
+	mostIterations = 200
+	// patience is the number of iterations in which the embedding's residuals must halve.
+	patience = 10
+	// nearlySolved is the relative error at which the polish is first tried, and exhausted that below
+	// which more steps show it nothing new.
+	nearlySolved = 1e-6
+	exhausted    = 1e-15
+)
+
+// Solver holds the memory of the method.
+type Solver struct {
+	// Iterations counts the steps of the last Solve.
+	Iterations int
+
+	scaled  units.Scaled
+	system  kkt.System
+	checker *proof.Checker
+	stop    interrupt.Check
+
+	iterate
+	newton
+	embedding
+	history
+	polish
+}
+
+// Solve solves d in the units u, and leaves the evidence in answer.
+func (s *Solver) Solve(d *program.Data, u *units.Units, checker *proof.Checker, answer *program.Point, stop interrupt.Check) program.Outcome {
+	s.checker, s.stop, s.Iterations = checker, stop, 0
+	defer func() { s.stop = interrupt.Check{} }()
+	s.scaled.Set(d, u)
+	scaled := &s.scaled.Data
+	s.system.Reset(scaled)
+	s.iterate.reset(scaled)
+	s.newton.reset(scaled, len(s.sides))
+	s.polish.reset(scaled)
+	s.history = history{growth: 1, damping: 1, remaining: 1}
+	if !s.start() {
+		return program.Undecided
+	}
+	return s.follow(answer)
+}
+
+// follow follows the central path.
+func (s *Solver) follow(answer *program.Point) program.Outcome {
+	idle, polishBelow := 0, nearlySolved
+	for ; s.Iterations < mostIterations && idle < patience; s.Iterations++ {
+		s.measure(&s.scaled.Data)
+		if idle++; s.remaining < 0.5 {
+			s.remaining, idle = 1, 0
+		}
+		relative, stalled := s.relativeError(), idle == patience/2 || idle == patience
+		if relative <= polishBelow || stalled {
+			if s.polishPoint(answer) {
+				return program.Optimal
+			}
+			polishBelow = min(polishBelow, relative/10)
+		}
+		if outcome := s.findDivergence(answer, stalled); outcome != program.Undecided {
+			return outcome
+		}
+		if relative < exhausted || !s.step() {
+			break
+		}
+	}
+	return program.Undecided
+}

@@ -1,0 +1,153 @@
+// Package program holds a quadratic program in the one form that its methods work on,
+//
+//	minimise xᵀGx/2 + cᵀx  subject to  Lower ≤ (Ax, x) ≤ Upper,
+//
+// with the products and the storage that they share. Constraint k is row k of A for k < M, and the
+// bounds of variable k − M after that. An equality has equal sides.
+package program
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/blas"
+
+	"github.com/ballast/ballast/internal/dense"
+)
+
+// Epsilon is the spacing of float64 values at 1.
+const Epsilon = 0x1p-52
+
+// Data is a program with N variables and M rows.
+type Data struct {
+	Arithmetic
+	N, M int
+	// G is the upper triangle of a leading block of the Hessian, outside which that is diagonal.
+	G dense.View
+	// Diagonal is the whole diagonal of the Hessian.
+	Diagonal []float64
+	A        dense.View
+	C        []float64
+	// Lower and Upper have M + N entries.
+	Lower, Upper []float64
+
+	index index
+}
+
+// SetRows replaces A.
+func (d *Data) SetRows(a dense.View) { d.A, d.M, d.index.state = a, a.Rows, unindexed }
+
+// SetHessian replaces G by the upper triangle of g, which is empty for a linear program.
+func (d *Data) SetHessian(g dense.View) {
+	d.Diagonal = Zeros(d.Diagonal, d.N)
+	order := 0
+	for i := range g.Rows {
+		row := g.Row(i)
+		d.Diagonal[i] = row[i]
+		if tail := row[max(order, i+1):]; len(tail) > 0 && d.SumAbs(tail) != 0 {
+			for order = len(row); row[order-1] == 0; {
+				order--
+			}
+		}
+	}
+	d.G = dense.RowMajor(order, order, g.Data, g.RS)
+}
+
+// IsEquality reports whether constraint k has equal sides.
+func (d *Data) IsEquality(k int) bool { return d.Lower[k] == d.Upper[k] }
+
+// Side returns the side of constraint k that a multiplier of this sign belongs to.
+func (d *Data) Side(k int, sign float64) float64 {
+	if sign > 0 {
+		return d.Upper[k]
+	}
+	return d.Lower[k]
+}
+
+// Violation returns how far a value of constraint k is above its upper side or, with a negative sign,
+// below its lower one.
+func (d *Data) Violation(k int, value float64) float64 {
+	if value > d.Upper[k] {
+		return value - d.Upper[k]
+	}
+	if value >= d.Lower[k] {
+		return 0
+	}
+	return value - d.Lower[k]
+}
+
+// Curve sets gx = Gx.
+func (d *Data) Curve(gx, x []float64) {
+	if d.G.Rows > 0 {
+		d.BLAS.Dsymv(blas.Upper, d.G.Rows, 1, d.G.Data, d.G.RS, x, 1, 0, gx, 1)
+	}
+	for j := d.G.Rows; j < d.N; j++ {
+		gx[j] = d.Diagonal[j] * x[j]
+	}
+}
+
+// Apply sets the first M entries of ax to Ax.
+func (d *Data) Apply(ax, x []float64) {
+	if d.index.state != sparse {
+		clear(ax[:d.M])
+		d.AddProduct(ax[:d.M], 1, blas.NoTrans, &d.A, x)
+		return
+	}
+	d.index.rows.multiply(ax[:d.M], x, 0)
+}
+
+// AddTransposed adds Aᵀy to sum, for the first M entries of y.
+func (d *Data) AddTransposed(sum, y []float64) {
+	if d.index.state != sparse {
+		d.AddProduct(sum[:d.N], 1, blas.Trans, &d.A, y)
+		return
+	}
+	d.index.columns.multiply(sum[:d.N], y, 1)
+}
+
+// Activities sets the M + N values of the constraints at x.
+func (d *Data) Activities(values, x []float64) {
+	d.Apply(values, x)
+	copy(values[d.M:], x)
+}
+
+// Terms returns the sum of the magnitudes of the terms of constraint k at x, or a part of that sum
+// which is at least enough.
+func (d *Data) Terms(k int, x []float64, enough float64) (sum float64) {
+	if k >= d.M {
+		return math.Abs(x[k-d.M])
+	}
+	columns, values := d.Row(k)
+	for t := 0; t < len(columns) && sum < enough; t++ {
+		sum += math.Abs(values[t] * x[columns[t]])
+	}
+	return sum
+}
+
+// CurveTerms sets sum = |G||x|.
+func (d *Data) CurveTerms(sum, x []float64) {
+	for j, g := range d.Diagonal {
+		sum[j] = math.Abs(g * x[j])
+	}
+	for i := range d.G.Rows {
+		row := d.G.Row(i)[i+1:]
+		later, sums, xi, total := x[i+1:][:len(row)], sum[i+1:][:len(row)], x[i], 0.0
+		for j, g := range row {
+			total += math.Abs(g * later[j])
+			sums[j] += math.Abs(g * xi)
+		}
+		sum[i] += total
+	}
+}
+
+// AddTransposedTerms adds |A|ᵀ|y| to sum.
+func (d *Data) AddTransposedTerms(sum, y []float64) {
+	for i, yi := range y[:d.M] {
+		if yi == 0 {
+			continue
+		}
+		columns, values := d.Row(i)
+		for t, j := range columns {
+			sum[j] += math.Abs(values[t] * yi)
+		}
+	}
+}

@@ -1,0 +1,174 @@
+package proof
+
+import (
+	"math"
+	"slices"
+
+	"github.com/ballast/ballast/solvers/qp/internal/program"
+)
+
+const (
+	// exact is the relative error allowed in the equations of a certificate or a ray. It is far below
+	// the usual tolerance, since rows that are merely close to dependent do meet.
+	exact = 0x1p-40
+	// margin is the least share of its terms by which a contradiction or a slope must exceed zero.
+	margin = 0x1p-36
+	// reach is the multiple of the forced size of x up to which a contradiction must hold as it is
+	// computed, with what is left of its coefficients.
+	reach = 0x1p14
+)
+
+// prunings are the relative sizes below which the entries of a certificate or a ray are dropped. The
+// coarser is tried first, since it names fewer constraints.
+var prunings = [...]float64{0x1p-26, rounding}
+
+// Infeasible reports whether the first M entries of y, rid of noise, combine the rows into one that no
+// point within the bounds satisfies. If so it completes y to a certificate of length 1.
+func (c *Checker) Infeasible(y []float64) bool {
+	d, u := c.data, c.units
+	u.Find(d)
+	top := 0.0
+	for i, v := range y[:d.M] {
+		top = max(top, math.Abs(v)/u.Row[i])
+	}
+	if top == 0 || !program.Finite(top) {
+		return false
+	}
+	for _, pruning := range prunings {
+		for i, v := range y[:d.M] {
+			if c.work[i] = 0; math.Abs(v)/u.Row[i] > pruning*top && program.Finite(d.Side(i, v)) {
+				c.work[i] = v / top
+			}
+		}
+		if c.cancelsColumns(c.work) && c.contradicts(c.work) {
+			c.normalize(y, c.work)
+			return true
+		}
+	}
+	return false
+}
+
+// cancelsColumns sets y[M:] = −Aᵀy[:M], and reports whether there are bounds for that. A sum that is
+// only rounding needs none, and goes to the errors.
+func (c *Checker) cancelsColumns(y []float64) bool {
+	d := c.data
+	bounds, terms, left := y[d.M:], c.terms[d.M:], c.errors[d.M:]
+	clear(bounds)
+	clear(terms)
+	d.AddTransposed(bounds, y)
+	d.AddTransposedTerms(terms, y)
+	c.sizeMultipliers(y)
+	for j, sum := range bounds {
+		switch {
+		case math.Abs(sum) <= exact*terms[j]+c.columnFloor(j):
+			bounds[j], left[j] = 0, math.Abs(sum)
+		case program.Finite(d.Side(d.M+j, -sum)):
+			bounds[j], left[j] = -sum, 0
+		default:
+			return false
+		}
+	}
+	return true
+}
+
+// contradicts reports whether Σ y·side is negative beyond rounding. The floor of a side comes from the
+// least size that the constraints force on the variables of its part.
+func (c *Checker) contradicts(y []float64) bool {
+	d, u := c.data, c.units
+	clear(c.primal)
+	for k, part := range u.Part {
+		c.primal[part] = max(c.primal[part], math.Abs(d.Violation(k, 0))*u.Factor(k))
+	}
+	sum, noise := 0.0, 0.0
+	for k, v := range y {
+		if v != 0 {
+			term := v * d.Side(k, v)
+			sum, noise = sum+term, noise+margin*math.Abs(term)+math.Abs(v)*c.rowFloor(k)
+		}
+	}
+	for j, left := range c.errors[d.M:] {
+		noise += left * reach * c.primal[u.Part[d.M+j]] * u.Variable[j]
+	}
+	return sum < -noise
+}
+
+// Descends reports whether the ray, rid of noise, leaves no constraint, has no curvature, and lowers
+// the objective. If so it gives it length 1.
+func (c *Checker) Descends(ray []float64) bool {
+	d, u := c.data, c.units
+	u.Find(d)
+	top := 0.0
+	for j, v := range ray {
+		top = max(top, math.Abs(v)/u.Variable[j])
+	}
+	if top == 0 || !program.Finite(top) {
+		return false
+	}
+	pruned := c.work[:d.N]
+	for _, pruning := range prunings {
+		slope, terms := 0.0, 0.0
+		for j, v := range ray {
+			if pruned[j] = 0; math.Abs(v)/u.Variable[j] > pruning*top && !program.Finite(d.Side(d.M+j, v)) {
+				pruned[j] = v / top
+			}
+			slope, terms = slope+d.C[j]*pruned[j], terms+math.Abs(d.C[j]*pruned[j])
+		}
+		if slope < -margin*terms && c.keepsRows(pruned) && c.isFlat(pruned) {
+			c.normalize(ray, pruned)
+			return true
+		}
+	}
+	return false
+}
+
+// DescendsFrom reports whether the objective falls at x along a ray, for a G that need not have G·ray = 0.
+// The slope must exceed what rounding in the largest entry of the ray could cause in the others.
+func (c *Checker) DescendsFrom(x, ray []float64) bool {
+	d, u := c.data, c.units
+	gx, terms := c.errors[:d.N], c.terms[:d.N]
+	d.Curve(gx, x)
+	d.CurveTerms(terms, x)
+	top, size := 0.0, 0.0
+	for j, unit := range u.Variable {
+		top, size = max(top, math.Abs(ray[j])/unit), max(size, (terms[j]+math.Abs(d.C[j]))*unit)
+	}
+	return d.Dot(ray, gx)+d.Dot(ray, d.C) < -margin*top*size
+}
+
+func (c *Checker) keepsRows(ray []float64) bool {
+	d := c.data
+	d.Apply(c.errors, ray)
+	c.sizeVariables(ray)
+	for i, v := range c.errors[:d.M] {
+		excess := math.Abs(v) - c.rowFloor(i)
+		if excess > 0 && program.Finite(d.Side(i, v)) && !(excess <= exact*d.Terms(i, ray, excess/exact)) {
+			return false
+		}
+	}
+	return true
+}
+
+// isFlat reports whether G·ray = 0. Its floor is in the units that give G a unit diagonal.
+func (c *Checker) isFlat(ray []float64) bool {
+	d := c.data
+	curve, terms := c.errors[:d.N], c.terms[:d.N]
+	d.Curve(curve, ray)
+	d.CurveTerms(terms, ray)
+	top := 0.0
+	for j, v := range ray {
+		top = max(top, math.Abs(v)*math.Sqrt(math.Abs(d.Diagonal[j])))
+	}
+	for j, v := range curve {
+		if !(math.Abs(v) <= exact*terms[j]+rounding*top*math.Sqrt(math.Abs(d.Diagonal[j]))) {
+			return false
+		}
+	}
+	return !slices.ContainsFunc(terms, func(v float64) bool { return math.IsInf(v, 0) })
+}
+
+func (c *Checker) normalize(to, from []float64) {
+	norm := c.data.Norm(from)
+	for k, v := range from {
+		to[k] = v/norm + 0 // turns −0 into 0
+	}
+}

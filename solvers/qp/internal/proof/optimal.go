@@ -1,0 +1,182 @@
+// Package proof checks what a method claims, in the data of the program: that a point is a minimiser,
+// that multipliers prove the constraints contradictory, or that a ray descends without limit.
+//
+// Each equation is judged against the magnitudes of its own terms, which does not depend on any units.
+// An equation whose terms should all be zero has nothing but rounding to be judged against, so each
+// also has a floor: the rounding error of the largest equilibrated unknown in its connected part.
+package proof
+
+import (
+	"math"
+
+	"github.com/ballast/ballast/solvers/qp/internal/program"
+	"github.com/ballast/ballast/solvers/qp/internal/units"
+)
+
+const (
+	// Settled is the residual below which refining a point gains nothing.
+	Settled = 0x1p-43
+	// rounding is the relative error that is put down to arithmetic.
+	rounding = 16 * program.Epsilon
+)
+
+// Checker checks claims about one program.
+type Checker struct {
+	// Tolerance is the largest relative residual of a minimiser.
+	Tolerance float64
+
+	data  *program.Data
+	units *units.Units
+	// The errors and terms are for the M rows and then the N columns.
+	errors, terms []float64
+	// primal and dual are the sizes of the unknowns in each part, and the scales what its data account for.
+	primal, dual           []float64
+	primalScale, dualScale []float64
+	work                   []float64
+}
+
+// Reset turns c to the program d, whose units it finds when it first needs them.
+func (c *Checker) Reset(d *program.Data, u *units.Units) {
+	c.data, c.units = d, u
+	for _, v := range []*[]float64{&c.errors, &c.terms, &c.primal, &c.dual, &c.primalScale, &c.dualScale, &c.work} {
+		*v = program.Resize(*v, d.M+d.N)
+	}
+}
+
+// Accepts reports whether the residual that Measure left in p is within the tolerance.
+func (c *Checker) Accepts(p *program.Point) bool { return p.Residual <= c.Tolerance }
+
+// Measure moves X into its bounds, evaluates p, gives it the bound multipliers that suit it best, and
+// sets its Residual: the largest relative error in feasibility, stationarity and the duality gap.
+// A row with a multiplier is measured from the side that the sign names.
+//
+// If that is above the tolerance and lenient is set, it measures again with allowances for rounding.
+// Those need the units, which may take longer to find than a step of refinement.
+func (c *Checker) Measure(p *program.Point, lenient bool) {
+	c.findErrors(p)
+	objective, gap := c.objectiveSize(p), 0.0
+	if !program.Finite(objective) || !program.Finite(c.data.SumAbs(c.errors)) {
+		p.Residual = math.Inf(1)
+		return
+	}
+	// Without the gap, an x or a y that has run away along a null vector would hide any error among its
+	// own large terms.
+	for k, e := range c.errors {
+		gap += c.weight(p, k) * e
+	}
+	if p.Residual = max(ratio(gap, objective), c.quickBound(p)); p.Residual <= min(Settled, c.Tolerance) {
+		return
+	}
+	c.findTerms(p)
+	p.Residual = ratio(gap, objective)
+	for k, e := range c.errors {
+		p.Residual = max(p.Residual, ratio(e, c.terms[k]))
+	}
+	if lenient && !c.Accepts(p) {
+		c.measureLeniently(p)
+	}
+}
+
+// weight returns the magnitude of the unknown that multiplies equation k in the duality gap.
+func (c *Checker) weight(p *program.Point, k int) float64 {
+	if k < c.data.M {
+		return math.Abs(p.Y[k])
+	}
+	return math.Abs(p.X[k-c.data.M])
+}
+
+func (c *Checker) findErrors(p *program.Point) {
+	d := c.data
+	lower, upper := d.Lower[d.M:], d.Upper[d.M:]
+	for j, x := range p.X {
+		if x < lower[j] {
+			p.X[j] = lower[j]
+		} else if x > upper[j] {
+			p.X[j] = upper[j]
+		}
+	}
+	p.Evaluate(d)
+	for i, y := range p.Y[:d.M] {
+		c.errors[i] = math.Abs(d.Violation(i, p.Activity[i]))
+		if y != 0 {
+			c.errors[i] = math.Abs(p.Activity[i] - d.Side(i, y))
+		}
+	}
+	for j, x := range p.X {
+		slope := p.Force[j] + d.C[j]
+		p.Y[d.M+j], c.errors[d.M+j] = 0, math.Abs(slope)
+		if x == lower[j] && slope > 0 || x == upper[j] && slope < 0 {
+			p.Y[d.M+j], c.errors[d.M+j] = -slope, 0
+		}
+	}
+}
+
+// objectiveSize returns |xᵀGx| + |cᵀx| + |Σ y·side|, the three terms of the duality gap.
+func (c *Checker) objectiveSize(p *program.Point) float64 {
+	d := c.data
+	sides := d.Dot(p.Y[d.M:], p.X)
+	for i, y := range p.Y[:d.M] {
+		if y != 0 {
+			sides += y * d.Side(i, y)
+		}
+	}
+	return math.Abs(d.Dot(p.X, p.GX)) + math.Abs(d.Dot(p.X, d.C)) + math.Abs(sides)
+}
+
+// quickBound bounds the relative errors from above, with as few of each equation's terms as show it to
+// be settled. It returns early at one that is not.
+func (c *Checker) quickBound(p *program.Point) (worst float64) {
+	d := c.data
+	for k, e := range c.errors {
+		if e == 0 {
+			continue
+		}
+		var terms float64
+		enough := e / Settled
+		if j := k - d.M; j >= 0 {
+			terms = c.someColumnTerms(p, j, enough)
+		} else if terms = math.Abs(p.Activity[k]); terms < enough {
+			terms = d.Terms(k, p.X, enough)
+		}
+		if terms < enough {
+			return math.Inf(1)
+		}
+		if e > worst*terms {
+			worst = e / terms
+		}
+	}
+	return worst
+}
+
+func (c *Checker) someColumnTerms(p *program.Point, j int, enough float64) float64 {
+	d := c.data
+	sum := math.Abs(d.C[j]) + math.Abs(p.Force[j]-p.GX[j])
+	if all := sum + math.Abs(p.GX[j]); all >= enough || j >= d.G.Rows {
+		return all
+	}
+	for i := 0; i < d.G.Rows && sum < enough; i++ {
+		sum += math.Abs(d.G.At(min(i, j), max(i, j)) * p.X[i])
+	}
+	return sum
+}
+
+func (c *Checker) findTerms(p *program.Point) {
+	d := c.data
+	for i := range d.M {
+		c.terms[i] = d.Terms(i, p.X, math.Inf(1))
+	}
+	columns := c.terms[d.M:]
+	d.CurveTerms(columns, p.X)
+	d.AddTransposedTerms(columns, p.Y)
+	for j, v := range d.C {
+		columns[j] += math.Abs(v)
+	}
+}
+
+// ratio is a/b, with 0/0 = 0.
+func ratio(a, b float64) float64 {
+	if a == 0 {
+		return 0
+	}
+	return a / b
+}

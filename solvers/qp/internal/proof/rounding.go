@@ -1,0 +1,150 @@
+package proof
+
+import (
+	"math"
+
+	"github.com/ballast/ballast/solvers/qp/internal/program"
+)
+
+const (
+	// vanished is the share of a part's estimated size below which all its unknowns count as zero.
+	vanished = 0x1p-30
+	// swamped is the share of a part's data that no rounding may excuse. Unknowns whose rounding is that
+	// large have run away, and would satisfy contradictory constraints as well as any others.
+	swamped = 0x1p-10
+)
+
+// measureLeniently follows findTerms. Where the allowances do not suffice, it tries exact zeros for the
+// unknowns that have vanished, and keeps those if they pass.
+func (c *Checker) measureLeniently(p *program.Point) {
+	m := c.data.M
+	if p.Residual = c.lenientResidual(p); c.Accepts(p) {
+		return
+	}
+	copy(c.work, p.Y[:m])
+	copy(c.work[m:], p.X)
+	if !c.roundToZero(p) {
+		return
+	}
+	c.findErrors(p)
+	c.findTerms(p)
+	if residual := c.lenientResidual(p); residual <= c.Tolerance {
+		p.Residual = residual
+		return
+	}
+	copy(p.Y[:m], c.work)
+	copy(p.X, c.work[m:])
+	c.findErrors(p)
+}
+
+// roundToZero clears the multipliers, or the variables, of each part in which they have all vanished, and
+// reports whether that changes p. No refinement would settle them beside their own size.
+func (c *Checker) roundToZero(p *program.Point) (changed bool) {
+	d, u := c.data, c.units
+	c.sizeVariables(p.X)
+	c.sizeMultipliers(p.Y)
+	for k, part := range u.Part {
+		least := vanished * max(u.Size[part], c.primal[part], c.dual[part])
+		if k < d.M && c.dual[part] < least && p.Y[k] != 0 {
+			p.Y[k], changed = 0, true
+		} else if k >= d.M && c.primal[part] < least && p.X[k-d.M] != 0 {
+			p.X[k-d.M], changed = 0, true
+		}
+	}
+	return changed
+}
+
+// lenientResidual takes from each error its floor and the rounding of its terms. From the gap it takes
+// no floor above that of the part's data, so that poor units cannot excuse a wrong value.
+func (c *Checker) lenientResidual(p *program.Point) (worst float64) {
+	d, u := c.data, c.units
+	c.SizeUp(p.X)
+	c.sizeGradient(p)
+	c.findScales(p)
+	objective := c.objectiveSize(p)
+	gap, gapRounding, gapScale := 0.0, 0.0, objective
+	for k, e := range c.errors {
+		part := u.Part[k]
+		unit, size, scale := 1/u.Factor(k), c.primal[part], c.primalScale[part]
+		if k >= d.M {
+			unit, size, scale = u.Factor(k)/u.Objective, c.dual[part], c.dualScale[part]
+		}
+		allowed := min(rounding*(c.terms[k]+size*unit), swamped*scale*unit)
+		if e > allowed {
+			worst = max(worst, ratio(e-allowed, min(c.terms[k], scale*unit/swamped)))
+		}
+		gap += c.weight(p, k) * e
+		gapRounding += c.weight(p, k) * rounding * (c.terms[k] + min(size, u.Size[part])*unit)
+		gapScale = max(gapScale, c.primalScale[part]*u.Size[part]/u.Objective)
+	}
+	return max(worst, ratio(max(gap-min(gapRounding, swamped*gapScale), 0), objective))
+}
+
+// sizeGradient finds the size of the multipliers in each part. Where they are small, the terms of the
+// gradient still round, but one large cost must not excuse the others.
+func (c *Checker) sizeGradient(p *program.Point) {
+	d, u := c.data, c.units
+	c.sizeMultipliers(p.Y)
+	for j, terms := range c.terms[d.M:] {
+		part := u.Part[d.M+j]
+		c.dual[part] = max(c.dual[part], min(terms*u.Objective*u.Variable[j], u.Size[part]), vanished*u.Size[part])
+	}
+}
+
+// findScales finds the size of the data that bear on p in each part: its active sides, and the costs and
+// curvatures of the variables that no bound holds.
+func (c *Checker) findScales(p *program.Point) {
+	d, u := c.data, c.units
+	copy(c.primalScale, u.Size)
+	copy(c.dualScale, u.Size)
+	for k, part := range u.Part {
+		if y := p.Y[k]; y != 0 && program.Finite(d.Side(k, y)) {
+			c.primalScale[part] = max(c.primalScale[part], math.Abs(d.Side(k, y))*u.Factor(k))
+		}
+	}
+	for j, part := range u.Part[d.M:] {
+		if unit := u.Variable[j]; p.Y[d.M+j] == 0 {
+			slope := math.Abs(d.C[j]) + math.Abs(d.Diagonal[j])*unit*c.primalScale[part]
+			c.dualScale[part] = max(c.dualScale[part], slope*u.Objective*unit)
+		}
+	}
+}
+
+// SizeUp sets the floors of the constraints for the point x.
+func (c *Checker) SizeUp(x []float64) {
+	c.units.Find(c.data)
+	c.sizeVariables(x)
+	for _, part := range c.units.Part {
+		c.primal[part] = max(c.primal[part], vanished*c.units.Size[part])
+	}
+}
+
+// Negligible follows SizeUp. It reports whether so large a violation of constraint k is only rounding.
+func (c *Checker) Negligible(k int, violation float64, x []float64) bool {
+	enough := (violation - c.rowFloor(k)/4) / rounding
+	return c.data.Terms(k, x, enough) >= enough
+}
+
+// sizeVariables finds the largest equilibrated entry of x in each part.
+func (c *Checker) sizeVariables(x []float64) {
+	clear(c.primal)
+	for j, part := range c.units.Part[c.data.M:] {
+		c.primal[part] = max(c.primal[part], math.Abs(x[j])/c.units.Variable[j])
+	}
+}
+
+// sizeMultipliers finds the largest equilibrated multiplier of a row in each part.
+func (c *Checker) sizeMultipliers(y []float64) {
+	clear(c.dual)
+	for i, part := range c.units.Part[:c.data.M] {
+		c.dual[part] = max(c.dual[part], math.Abs(y[i])*c.units.Objective/c.units.Row[i])
+	}
+}
+
+func (c *Checker) rowFloor(k int) float64 {
+	return rounding * c.primal[c.units.Part[k]] / c.units.Factor(k)
+}
+
+func (c *Checker) columnFloor(j int) float64 {
+	return rounding * c.dual[c.units.Part[c.data.M+j]] / (c.units.Objective * c.units.Variable[j])
+}

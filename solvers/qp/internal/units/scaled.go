@@ -1,0 +1,122 @@
+package units
+
+import (
+	"math"
+
+	"github.com/ballast/ballast/solvers/qp/internal/program"
+)
+
+// unreachable is the equilibrated distance beyond which a side counts as infinite: its square would overflow.
+const unreachable = 0x1p400
+
+// Scaled is an equilibrated copy of a program. The variables that G couples come first, so that the
+// block of G that is not diagonal is as small as can be.
+type Scaled struct {
+	program.Data
+
+	units   *Units
+	order   []int // the given variable at each place
+	place   []int // its inverse
+	coupled []bool
+	g, a    program.Matrix
+}
+
+// Set makes s a copy of d in the units u.
+func (s *Scaled) Set(d *program.Data, u *Units) {
+	u.Find(d)
+	s.units, s.Arithmetic, s.N = u, d.Arithmetic, d.N
+	s.setMatrices(d)
+	s.setVectors(d)
+}
+
+func (s *Scaled) setMatrices(d *program.Data) {
+	u := s.units
+	block := s.orderVariables(d)
+	s.g.Reshape(block, block)
+	s.Diagonal = program.Resize(s.Diagonal, d.N)
+	for t, i := range s.order {
+		factor := u.Objective * u.Variable[i]
+		s.Diagonal[t] = factor * d.Diagonal[i] * u.Variable[i]
+		if t < block {
+			row, from := s.g.Row(t)[t:], d.G.Row(i)
+			for k, j := range s.order[t:block] {
+				row[k] = factor * from[j] * u.Variable[j]
+			}
+		}
+	}
+	s.G = s.g.View
+	s.a.Reshape(d.M, d.N)
+	for i, factor := range u.Row {
+		row := s.a.Row(i)
+		clear(row)
+		columns, values := d.Row(i)
+		for t, j := range columns {
+			row[s.place[j]] = factor * values[t] * u.Variable[j]
+		}
+	}
+	s.SetRows(s.a.View)
+	s.Sparse()
+}
+
+// orderVariables returns the number of coupled variables.
+func (s *Scaled) orderVariables(d *program.Data) (block int) {
+	s.coupled = program.Zeros(s.coupled, d.N)
+	for i := range d.G.Rows {
+		for j, g := range d.G.Row(i)[i+1:] {
+			if g != 0 {
+				s.coupled[i], s.coupled[i+1+j] = true, true
+			}
+		}
+	}
+	s.order, s.place = s.order[:0], program.Resize(s.place, d.N)
+	for _, first := range [2]bool{true, false} {
+		block = len(s.order)
+		for j, coupled := range s.coupled {
+			if coupled == first {
+				s.place[j], s.order = len(s.order), append(s.order, j)
+			}
+		}
+	}
+	return block
+}
+
+func (s *Scaled) setVectors(d *program.Data) {
+	u := s.units
+	s.C, s.Lower, s.Upper = program.Resize(s.C, d.N), program.Resize(s.Lower, d.M+d.N), program.Resize(s.Upper, d.M+d.N)
+	for t, j := range s.order {
+		s.C[t] = u.Objective * d.C[j] * u.Variable[j]
+	}
+	for t := range s.Lower {
+		k := s.given(t)
+		s.Lower[t], s.Upper[t] = d.Lower[k]*u.Factor(k), d.Upper[k]*u.Factor(k)
+		if s.Lower[t] < -unreachable {
+			s.Lower[t] = math.Inf(-1)
+		}
+		if s.Upper[t] > unreachable {
+			s.Upper[t] = math.Inf(1)
+		}
+	}
+}
+
+// given returns the constraint of the given program that constraint t is a copy of.
+func (s *Scaled) given(t int) int {
+	if t < s.M {
+		return t
+	}
+	return s.M + s.order[t-s.M]
+}
+
+// RestoreVariables sets to to x in the given units and order.
+func (s *Scaled) RestoreVariables(to, x []float64) {
+	for t, j := range s.order {
+		to[j] = x[t] * s.units.Variable[j]
+	}
+}
+
+// RestoreMultipliers sets to to y in the given units and order.
+func (s *Scaled) RestoreMultipliers(to, y []float64) {
+	for t, v := range y {
+		k := s.given(t)
+		to[k] = v * s.units.Factor(k) / s.units.Objective
+	}
+}

@@ -1,0 +1,200 @@
+// Package units finds units for the variables and rows of a program in which its numbers are near 1,
+// and which do not depend on the units that it came in, unless its rows are mostly negligible entries.
+package units
+
+import (
+	"math"
+	"slices"
+
+	"github.com/ballast/ballast/solvers/qp/internal/program"
+)
+
+// Units describes the equilibrated program: its variables are x[j]/Variable[j], its rows are Row[i]
+// times the given ones, and its objective is Objective times the given one. All are powers of two.
+type Units struct {
+	Variable, Row []float64
+	Objective     float64
+	// Part numbers, for each of the M + N constraints, the connected part of A that it belongs to.
+	Part []int
+	// Size is, for each part, a low estimate of its equilibrated variables and multipliers.
+	Size []float64
+
+	found        bool
+	counts, sums []float64
+	balanced     []float64 // Row and Variable, as balance left them
+	parts        []part
+	samples      []float64
+	members      []int
+}
+
+// Reset forgets the units, and makes room for those of d.
+func (u *Units) Reset(d *program.Data) {
+	all := d.M + d.N
+	u.found = false
+	u.Variable, u.Row = program.Resize(u.Variable, d.N), program.Resize(u.Row, d.M)
+	u.Part, u.Size, u.parts = program.Resize(u.Part, all), program.Resize(u.Size, all), program.Resize(u.parts, all)
+	u.counts, u.sums = program.Resize(u.counts, all), program.Resize(u.sums, d.N)
+	u.samples, u.members = program.Resize(u.samples, all), program.Resize(u.members, d.N)
+	u.balanced = program.Resize(u.balanced, all)
+}
+
+// Find computes the units, unless it has since the last Reset.
+func (u *Units) Find(d *program.Data) {
+	if u.found {
+		return
+	}
+	u.found = true
+	d.Sparse()
+	u.connect(d)
+	u.balance(d)
+	u.balanced = append(append(u.balanced[:0], u.Row...), u.Variable...)
+	u.sizeParts(d)
+	// Where most entries of a row are negligible, as in a sampled Gaussian, balancing takes those for the
+	// true ones. The rest of the data then lies scattered, and the given units may serve better.
+	if inRows, elsewhere := u.outliers(d); inRows > 0 && elsewhere > 0 {
+		u.keepGiven(d)
+		u.sizeParts(d)
+		if givenInRows, givenElsewhere := u.outliers(d); givenInRows+givenElsewhere >= inRows+elsewhere {
+			copy(u.Variable, u.balanced[d.M:])
+			copy(u.Row, u.balanced)
+			u.sizeParts(d)
+		}
+	}
+	for j, v := range u.Variable {
+		u.Variable[j] = powerOfTwo(v)
+	}
+	for i, v := range u.Row {
+		u.Row[i] = powerOfTwo(v)
+	}
+}
+
+// Factor returns what the value and the sides of constraint k are multiplied by.
+func (u *Units) Factor(k int) float64 {
+	if k < len(u.Row) {
+		return u.Row[k]
+	}
+	return 1 / u.Variable[k-len(u.Row)]
+}
+
+// connect counts the nonzeros of each row and column, and numbers the parts by union and find.
+func (u *Units) connect(d *program.Data) {
+	root := u.Part
+	for k := range root {
+		root[k] = k
+	}
+	top := func(k int) int {
+		for root[k] != k {
+			root[k] = root[root[k]]
+			k = root[k]
+		}
+		return k
+	}
+	clear(u.counts)
+	for i := range d.M {
+		columns, values := d.Row(i)
+		own, count := i, 0
+		for t, j := range columns {
+			if values[t] == 0 {
+				continue
+			}
+			k := d.M + int(j)
+			count++
+			u.counts[k]++
+			if root[k] != own {
+				other := top(k)
+				root[max(own, other)], own = min(own, other), min(own, other)
+			}
+		}
+		u.counts[i] = float64(count)
+	}
+	for k := range root {
+		root[k] = top(k)
+	}
+}
+
+const (
+	// steady is the factor by which no column may change in the last sweep.
+	steady = 1.03
+	// mostSweeps suffices for sparse rows whose units differ by 1e±8. Most matrices need under 30.
+	mostSweeps = 400
+)
+
+// balance makes the mean magnitude of the nonzeros 1 in each row and column of A, by Sinkhorn's
+// iteration. That scaling minimises Σ |a| − log|a| over the nonzeros, so it is unique, which Ruiz's by
+// largest entries is not; and unlike geometric means it is not led astray by negligible entries.
+func (u *Units) balance(d *program.Data) {
+	program.Fill(u.Variable, 1)
+	program.Fill(u.Row, 1)
+	for range mostSweeps {
+		clear(u.sums)
+		for i := range d.M {
+			columns, values := d.Row(i)
+			values, sum := values[:len(columns)], 0.0
+			for t, j := range columns {
+				sum += math.Abs(values[t]) * u.Variable[j]
+			}
+			if sum == 0 {
+				continue
+			}
+			factor := inRange(u.counts[i] / sum)
+			for t, j := range columns {
+				u.sums[j] += math.Abs(values[t]) * factor
+			}
+			u.Row[i] = factor
+		}
+		settled := true
+		for j, sum := range u.sums {
+			if sum > 0 {
+				next := inRange(u.counts[d.M+j] / sum)
+				settled = settled && next < steady*u.Variable[j] && u.Variable[j] < steady*next
+				u.Variable[j] = next
+			}
+		}
+		if settled {
+			return
+		}
+	}
+}
+
+// keepGiven starts from the given units of the variables, and makes the largest entry 1 in each row and
+// then in each column.
+func (u *Units) keepGiven(d *program.Data) {
+	clear(u.sums)
+	for i := range d.M {
+		columns, values := d.Row(i)
+		u.Row[i] = reciprocalOrOne(program.MaxAbs(values))
+		for t, j := range columns {
+			u.sums[j] = max(u.sums[j], math.Abs(values[t])*u.Row[i])
+		}
+	}
+	for j, top := range u.sums {
+		u.Variable[j] = reciprocalOrOne(top)
+	}
+}
+
+func reciprocalOrOne(v float64) float64 {
+	if v == 0 {
+		return 1
+	}
+	return inRange(1 / v)
+}
+
+func inRange(v float64) float64 { return min(max(v, 0x1p-1000), 0x1p1000) }
+
+// powerOfTwo rounds v to the nearest power of two, so that scaling by it is exact.
+func powerOfTwo(v float64) float64 {
+	if math.IsNaN(v) {
+		return 1
+	}
+	const fraction = 1<<52 - 1
+	return math.Float64frombits(math.Float64bits(inRange(v)*math.Sqrt2) &^ fraction)
+}
+
+// median returns the lower median, or 0 of nothing. It sorts the values.
+func median(values []float64) float64 {
+	if len(values) == 0 {
+		return 0
+	}
+	slices.Sort(values)
+	return values[(len(values)-1)/2]
+}

@@ -1,0 +1,143 @@
+package qp
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+
+	"github.com/ballast/ballast/backend"
+	"github.com/ballast/ballast/internal/dense"
+	"github.com/ballast/ballast/internal/interrupt"
+	"github.com/ballast/ballast/solvers/qp/internal/driver"
+	"github.com/ballast/ballast/solvers/qp/internal/program"
+)
+
+// Minimize solves a convex quadratic or linear program. A problem without a minimiser is not an error:
+// see Result.Status. Minimize leaves its inputs unchanged.
+//
+// With equalities alone it gives what [Solve] gives. With inequalities:
+//   - G must be convex on the null space of the equalities, or the error wraps [ErrNotConvex].
+//   - Optimal means that the optimality conditions hold in p's own data, each to Options.Tolerance of
+//     the magnitudes of its terms; Residual bounds the worst. Other minimisers are not looked for.
+//   - Unbounded comes with a feasible X, and a Direction that keeps every constraint.
+//   - Infeasible comes with a certificate in three parts, and X means nothing. A constraint whose lower
+//     side is above its upper one is named alone, and has the weight 0.
+//   - Rank is not computed, and Curvature only if G is definite or is refused.
+//
+// If ctx ends first, the error wraps its cause.
+func Minimize(ctx context.Context, p Problem, opts Options) (Result, error) {
+	m, ok := idleMinimizers.Get().(*Minimizer)
+	if !ok {
+		m = new(Minimizer)
+	}
+	defer m.retire()
+	if err := m.set(&p, opts); err != nil {
+		return Result{}, err
+	}
+	r, err := m.Minimize(ctx)
+	m.results = results{} // they now belong to the caller
+	return r, err
+}
+
+// idleMinimizers keeps the memory of Minimize, whose allocation would take as long as a small solve.
+var idleMinimizers sync.Pool
+
+// retire forgets the caller's matrices, and hands m to the next Minimize.
+func (m *Minimizer) retire() {
+	if m.equality != nil {
+		m.equality.release()
+	}
+	m.equality, m.form.hessian, m.form.G, m.form.A = nil, dense.View{}, dense.View{}, dense.View{}
+	m.driver.Forget()
+	idleMinimizers.Put(m)
+}
+
+// Minimizer solves one problem many times, with new vectors: for a controller, or along an efficient
+// frontier. Each solve starts from the factors and the active set of the last, and allocates nothing
+// unless it is the first to need the interior-point method.
+//
+// A Minimizer refers to G, A and Rows, which must not change while it is in use, and copies the vectors.
+// It comes from NewMinimizer and is not safe for concurrent use.
+type Minimizer struct {
+	options Options
+	form    standardForm
+	driver  driver.Driver
+	// equality is nil until a solve has had equalities alone.
+	equality *Solver
+	results  results
+}
+
+// NewMinimizer checks the problem, and leaves the work to the first Minimize.
+func NewMinimizer(p Problem, opts Options) (*Minimizer, error) {
+	m := new(Minimizer)
+	if err := m.set(&p, opts); err != nil {
+		return nil, err
+	}
+	m.driver.Repeated = true
+	return m, nil
+}
+
+func (m *Minimizer) set(p *Problem, opts Options) error {
+	if opts.Method < 0 || int(opts.Method) >= len(methodNames) {
+		return fmt.Errorf("qp: unknown method %v", opts.Method)
+	}
+	if !(opts.Tolerance >= 0 && opts.Tolerance < 1) {
+		return fmt.Errorf("qp: the tolerance must be at least 0 and below 1, not %v", opts.Tolerance)
+	}
+	if opts.Backend == nil {
+		opts.Backend = backend.Default()
+	}
+	m.options = opts
+	m.form.Arithmetic = program.Arithmetic{BLAS: opts.Backend.BLAS(), LAPACK: opts.Backend.LAPACK()}
+	if err := m.form.set(p); err != nil {
+		return err
+	}
+	m.driver.Reset(&m.form.Data, driverMethods[opts.Method], cmp.Or(opts.Tolerance, DefaultTolerance))
+	return nil
+}
+
+var driverMethods = [...]driver.Method{InteriorPoint: driver.InteriorPoint, ActiveSet: driver.ActiveSet}
+
+// SetC replaces Problem.C. Like the other setters, it changes nothing if it returns an error.
+func (m *Minimizer) SetC(c []float64) error { return m.form.setC(c) }
+
+// SetB replaces Problem.B.
+func (m *Minimizer) SetB(b []float64) error { return m.form.setB(b) }
+
+// SetRowSides replaces Problem.RowLower and Problem.RowUpper.
+func (m *Minimizer) SetRowSides(lower, upper []float64) error {
+	return m.form.setRowSides(lower, upper)
+}
+
+// SetBounds replaces Problem.Lower and Problem.Upper.
+func (m *Minimizer) SetBounds(lower, upper []float64) error { return m.form.setBounds(lower, upper) }
+
+// Minimize solves the problem as it now stands, as the function [Minimize] does. The slices of the Result
+// belong to m, and the next call overwrites them.
+func (m *Minimizer) Minimize(ctx context.Context) (Result, error) {
+	if m.form.N == 0 {
+		return Result{}, errors.New("qp: the Minimizer does not come from NewMinimizer")
+	}
+	stop := interrupt.Check{Context: ctx}
+	if stop.Stopped() {
+		return Result{}, fmt.Errorf("qp: %w", stop.Err())
+	}
+	method := m.options.Method
+	if slices.Contains(Methods(), method) && !m.form.hasInequality() {
+		return m.solveEqualities()
+	}
+	if !slices.Contains(InequalityMethods(), method) {
+		return Result{}, fmt.Errorf("qp: the method %v takes no inequalities; use auto, interior or active", method)
+	}
+	if k := m.form.crossed(); k >= 0 {
+		return m.crossedResult(k), nil
+	}
+	outcome := m.driver.Solve(stop)
+	if outcome == program.Undecided && stop.Stopped() {
+		return Result{}, fmt.Errorf("qp: %w", stop.Err())
+	}
+	return m.result(outcome)
+}

@@ -1,0 +1,103 @@
+package qp_test
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/ballast/ballast/internal/matfile"
+	"github.com/ballast/ballast/internal/testenv"
+	"github.com/ballast/ballast/solvers/qp"
+)
+
+// publicProblem is from the Maros-Mészáros set or from Netlib.
+type publicProblem struct {
+	name string
+	qp.Problem
+	constant float64
+	optimum  float64 // as published; +Inf if the problem is infeasible
+}
+
+func publicProblems(t testing.TB) (all []publicProblem) {
+	t.Helper()
+	folder := testenv.Data(t, "qps")
+	table, err := os.ReadFile(filepath.Join(folder, "optima.tsv"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, line := range strings.Split(strings.TrimSpace(string(table)), "\n")[1:] {
+		file, answer, _ := strings.Cut(line, "\t")
+		optimum, numberErr := strconv.ParseFloat(strings.Replace(answer, "infeasible", "Inf", 1), 64)
+		m, err := new(matfile.Reader).Model(filepath.Join(folder, file))
+		if err := errors.Join(err, numberErr); err != nil {
+			t.Fatal(err)
+		}
+		p := qp.Problem{C: m.C, Rows: m.Rows, RowLower: m.RowLower, RowUpper: m.RowUpper, Lower: m.Lower, Upper: m.Upper}
+		if m.G != nil {
+			p.G = m.G
+		}
+		all = append(all, publicProblem{file[:strings.Index(file, ".")], p, m.Constant, optimum})
+	}
+	return all
+}
+
+func (p publicProblem) check(r qp.Result) error {
+	if got := r.Value + p.constant; got != p.optimum && !(math.Abs(got-p.optimum) <= 1e-6*math.Abs(p.optimum)+1e-9) || math.IsInf(got, 1) != math.IsInf(p.optimum, 1) {
+		return fmt.Errorf("%v with the value %.10g, want %.10g", r.Status, got, p.optimum)
+	}
+	return checkEvidence(p.Problem, r)
+}
+
+// TestPublicProblems logs the counts that docs/qp.md gives.
+func TestPublicProblems(t *testing.T) {
+	problems := publicProblems(t)
+	for _, method := range qp.InequalityMethods() {
+		var quadratic, within6, within9 int
+		for _, p := range problems {
+			r, err := qp.Minimize(t.Context(), p.Problem, qp.Options{Method: method})
+			if err == nil {
+				err = p.check(r)
+			}
+			if err != nil || (r.Note != "") != (p.name == "VALUES") {
+				t.Errorf("%s by %v: %v, with the note %q", p.name, method, err, r.Note)
+				continue
+			}
+			if p.G == nil {
+				continue
+			}
+			primal, dual, gap := absoluteResiduals(p.Problem, r)
+			worst := max(primal, dual, gap)
+			if quadratic++; worst <= 1e-6 {
+				within6++
+			}
+			if worst <= 1e-9 {
+				within9++
+			} else {
+				t.Logf("%s by %v: violation %.1e, gradient %.1e, gap %.1e", p.name, method, primal, dual, gap)
+			}
+		}
+		t.Logf("%v: of %d quadratic programs, %d have absolute residuals within 1e-6, and %d within 1e-9", method, quadratic, within6, within9)
+	}
+}
+
+func TestPublicProblemsInDisguise(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	for _, p := range publicProblems(t) {
+		for _, decades := range []float64{0, 2, 8} {
+			d := newDisguise(random, p.Problem, decades)
+			r, err := qp.Minimize(t.Context(), d.apply(p.Problem), qp.Options{})
+			if err == nil {
+				err = p.check(d.undo(p.Problem, r))
+			}
+			if err != nil {
+				t.Errorf("%s, with units of 1e±%v: %v", p.name, decades, err)
+			}
+		}
+	}
+}

@@ -1,0 +1,163 @@
+package qp
+
+import (
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/ballast/ballast/solvers/qp/internal/convex"
+	"github.com/ballast/ballast/solvers/qp/internal/driver"
+	"github.com/ballast/ballast/solvers/qp/internal/program"
+)
+
+const nearlyConvexNote = "G is not convex, but only by what rounding its entries to six digits could cause; " +
+	"the answer satisfies the optimality conditions of G as it is given"
+
+// results is the memory that a Result of Minimize refers to.
+type results struct {
+	values []float64 // X, the multipliers, and then a certificate or a direction
+	lists  []int
+}
+
+// blank returns a Result with zeros for X and the multipliers, all the multipliers as one slice, and
+// room for the evidence.
+func (m *Minimizer) blank() (r Result, multipliers, evidence []float64) {
+	f, s := &m.form, &m.results
+	all := f.M + f.N
+	if m.driver.Repeated {
+		s.lists = program.Resize(s.lists, all)
+	}
+	s.values = program.Zeros(s.values, f.N+2*all)
+	r.X, multipliers, evidence = s.values[:f.N:f.N], s.values[f.N:f.N+all], s.values[f.N+all:]
+	r.Y, r.RowMultipliers, r.BoundMultipliers = split(f, multipliers)
+	return r, multipliers, evidence
+}
+
+// split cuts a value for each constraint into those for A, for Rows and for the bounds.
+func split(f *standardForm, v []float64) (equalities, rows, bounds []float64) {
+	return v[:f.equalities:f.equalities], v[f.equalities:f.M:f.M], v[f.M:len(v):len(v)]
+}
+
+func (m *Minimizer) result(outcome program.Outcome) (Result, error) {
+	d, f := &m.driver, &m.form
+	if d.Curvature.Verdict == convex.NotConvex {
+		direction := append([]float64(nil), d.Curvature.Direction...)
+		return Result{Direction: direction, Curvature: Indefinite},
+			fmt.Errorf("%w: G curves down along a direction that keeps the equalities", ErrNotConvex)
+	}
+	if outcome == program.Undecided {
+		return Result{}, fmt.Errorf("%w: after %d iterations there is neither a point that is optimal to %.2g, nor a proof that there is none",
+			ErrNotConverged, d.Iterations, d.Tolerance())
+	}
+	r, multipliers, evidence := m.blank()
+	r.Method, r.Iterations = InteriorPoint, d.Iterations
+	if d.Used == driver.ActiveSet {
+		r.Method = ActiveSet
+	}
+	if d.Definite {
+		r.Curvature = Definite
+	}
+	if d.Curvature.Verdict == convex.Nearly {
+		r.Note = nearlyConvexNote
+	}
+	p := &d.Answer
+	if outcome == program.Infeasible {
+		for k, y := range p.Y {
+			evidence[k] = 0 - y
+		}
+		m.setConflict(&r, evidence, -1)
+		return r, nil
+	}
+	for j, x := range p.X {
+		r.X[j] = x + 0 // turns −0 into 0
+	}
+	r.Residual = p.Residual
+	if outcome == program.Descent {
+		r.Status, r.Value, r.Direction = Unbounded, math.Inf(-1), evidence[:f.N]
+		copy(r.Direction, d.Ray)
+		return r, nil
+	}
+	for k, y := range p.Y {
+		multipliers[k] = y + 0
+	}
+	if r.Status, r.Value = Optimal, f.Dot(p.X, f.C)+f.Dot(p.X, p.GX)/2; !finite(r.Value) {
+		return Result{}, errOverflow
+	}
+	return r, nil
+}
+
+// crossedResult is for a constraint whose sides contradict each other.
+func (m *Minimizer) crossedResult(k int) Result {
+	r, _, evidence := m.blank()
+	if r.Method = m.options.Method; r.Method == Auto {
+		r.Method = ActiveSet
+	}
+	m.setConflict(&r, evidence, k)
+	return r
+}
+
+// setConflict makes r infeasible, and lists the constraints that have a weight or are crossed.
+func (m *Minimizer) setConflict(r *Result, certificate []float64, crossed int) {
+	f := &m.form
+	r.Status, r.Value = Infeasible, math.Inf(1)
+	r.Certificate, r.RowCertificate, r.BoundCertificate = split(f, certificate)
+	m.results.lists = program.Resize(m.results.lists, len(certificate))
+	list := func(first, end int) []int {
+		found := m.results.lists[first:first:end]
+		for k := first; k < end; k++ {
+			if certificate[k] != 0 || k == crossed {
+				found = append(found, k-first)
+			}
+		}
+		return found
+	}
+	r.Rows, r.ConflictingRows, r.ConflictingBounds = list(0, f.equalities), list(f.equalities, f.M), list(f.M, f.M+f.N)
+}
+
+// solveEqualities hands a problem with no inequality to a Solver.
+func (m *Minimizer) solveEqualities() (Result, error) {
+	f := &m.form
+	if m.equality == nil {
+		s, err := m.factorEqualities()
+		if err != nil {
+			return Result{}, err
+		}
+		m.equality = s
+	}
+	r, err := m.equality.Solve(f.C, f.Lower[:f.equalities])
+	if err != nil {
+		return Result{}, err
+	}
+	zeros, _, evidence := m.blank()
+	r.RowMultipliers, r.BoundMultipliers = zeros.RowMultipliers, zeros.BoundMultipliers
+	if r.Status == Infeasible {
+		_, r.RowCertificate, r.BoundCertificate = split(f, evidence)
+	}
+	return r, nil
+}
+
+func (m *Minimizer) factorEqualities() (*Solver, error) {
+	f := &m.form
+	s, err := NewSolver(m.options)
+	if err != nil {
+		return nil, err
+	}
+	if f.equalities > 0 {
+		var a mat.Dense
+		a.SetRawMatrix(blas64.General{Rows: f.equalities, Cols: f.N, Data: f.A.Data, Stride: f.A.RS})
+		if err := s.SetConstraints(&a); err != nil {
+			return nil, err
+		}
+	}
+	g := new(mat.SymDense)
+	if f.hessian.Empty() {
+		g = mat.NewSymDense(f.N, nil)
+	} else {
+		g.SetRawSymmetric(blas64.Symmetric{N: f.N, Uplo: blas.Upper, Data: f.hessian.Data, Stride: f.hessian.RS})
+	}
+	_, err = s.Factor(g)
+	return s, err
+}
