@@ -27,7 +27,7 @@ var (
 	pointGroups  = regexp.MustCompile(`^[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?$`)
 	spacedGroups = regexp.MustCompile(`^[+-]?[1-9]\d{0,2}([\x{a0}\x{202f}\x{2009}'’]\d{3})+([.,]\d*)?$`)
 	groupSpaces  = strings.NewReplacer("\u00a0", "", "\u202f", "", "\u2009", "", "'", "", "’", "")
-	missingValue = regexp.MustCompile(`^(?i:n/?a|null|-nan|[+-]?∞|[+-]?1\.#\w+)$`)
+	missingValue = regexp.MustCompile(`^(?i:n/?a|null|-nan|[+−-]?∞|[+-]?1\.#\w+)$`)
 )
 
 // respell rewrites a number as people type it in the form that parseNumber takes, and returns the

@@ -19,11 +19,12 @@ type market struct {
 	rows, cols int
 	entries    int64 // that the file should list
 	data       []float64
+	infinite   bool // as for the source
 }
 
 // market reads the text as Matrix Market, in array or coordinate form.
 func (s *source) market() (*mat.Dense, error) {
-	m := &market{lines: lines{rest: s.text}}
+	m := &market{lines: lines{rest: s.text}, infinite: s.infinite}
 	if err := m.read(s); err != nil {
 		return nil, atLine(m.number, err)
 	}
@@ -270,6 +271,9 @@ func (m *market) value(text string) (float64, error) {
 	}
 	v, err := parseNumber(text)
 	if err != nil {
+		if v, ok := infinity(text); ok && m.infinite {
+			return v, nil
+		}
 		first, rest := word(text)
 		switch rest = strings.TrimSpace(rest); {
 		case first == "":

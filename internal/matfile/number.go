@@ -30,4 +30,16 @@ func parseNumber(text string) (float64, error) {
 	return v, nil
 }
 
+// infinity reads the ways in which people and programs write an infinite side.
+func infinity(text string) (v float64, ok bool) {
+	text, negative := strings.CutPrefix(strings.ReplaceAll(strings.ToLower(text), "−", "-"), "-")
+	if !negative {
+		text = strings.TrimPrefix(text, "+")
+	}
+	if v = math.Inf(1); negative {
+		v = -v
+	}
+	return v, text == "inf" || text == "infinity" || text == "∞"
+}
+
 func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }

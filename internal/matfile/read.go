@@ -68,17 +68,21 @@ func (r *Reader) Symmetric(path string) (sym *mat.SymDense, err error) {
 // Vector reads a row or a column.
 func (r *Reader) Vector(path string) (v []float64, err error) {
 	err = r.read(path, func(s *source) error {
-		m, err := s.matrix(vector)
-		if err != nil {
-			return err
-		}
-		if rows, cols := m.Dims(); rows != 1 && cols != 1 {
-			return s.wrongShape("the vector must be one row or one column", rows, cols)
-		}
-		v = m.RawMatrix().Data
-		return nil
+		v, err = s.vector()
+		return err
 	})
 	return v, err
+}
+
+func (s *source) vector() ([]float64, error) {
+	m, err := s.matrix(vector)
+	if err != nil {
+		return nil, err
+	}
+	if rows, cols := m.Dims(); rows != 1 && cols != 1 {
+		return nil, s.wrongShape("the vector must be one row or one column", rows, cols)
+	}
+	return m.RawMatrix().Data, nil
 }
 
 // read loads an input for use, and puts its name to the errors and notes.

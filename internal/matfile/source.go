@@ -25,8 +25,11 @@ type source struct {
 	// wantRows and wantCols are the size that the caller expects of a matrix, or 0.
 	wantRows, wantCols int
 
-	// byColumns is set by a Table, which checks the values of a column only if it is asked for.
+	// byColumns is set by a caller that checks the values of a .npy file itself, as a Table does for each
+	// column that it is asked for.
 	byColumns bool
+	// infinite admits the words inf and -inf as values.
+	infinite bool
 
 	single bool     // the values were stored as float32
 	notes  []string // what was assumed or left out, for the user to see

@@ -56,9 +56,14 @@ func (g *grid) parseColumns(from, to int) (*mat.Dense, error) {
 		row := m.RawRowView(i)
 		for j := from; j < to; j++ {
 			var err error
-			if row[j-from], err = g.marks.parse(r.cell(j)); err != nil {
+			if row[j-from], err = g.marks.parse(r.cell(j)); err == nil {
+				continue
+			}
+			v, ok := infinity(r.cell(j))
+			if !ok || !g.infinite {
 				return nil, fmt.Errorf("line %d, column %d: %w", r.line, j+1, err)
 			}
+			row[j-from] = v
 		}
 	}
 	return m, nil

@@ -8,15 +8,16 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// Model is the program: minimise, or maximise, x′Gx/2 + C′x + Constant subject to
+// Model is the program: minimise x′Gx/2 + C′x + Constant subject to
 // RowLower ≤ Rows·x ≤ RowUpper and Lower ≤ x ≤ Upper. An equality is a row with equal sides.
 type Model struct {
+	// Maximize says that the file maximises, and that the objective here is the negative of its own.
 	Maximize bool
-	G        *mat.SymDense // nil for a linear program
+	G        mat.Symmetric // nil for a linear program
 	C        []float64
 	Constant float64
 
-	Rows               *mat.Dense // nil if there are none
+	Rows               mat.Matrix // nil if there are none
 	RowLower, RowUpper []float64
 	Lower, Upper       []float64
 
@@ -80,7 +81,7 @@ func (f *file) fillRows(m *Model, fits func(rows, cols int) error) error {
 			place[i] = len(m.RowNames)
 			m.RowNames, m.RowLower, m.RowUpper = append(m.RowNames, r.name), append(m.RowLower, lower), append(m.RowUpper, upper)
 		case r.name == f.objective:
-			objective, m.Constant = i, 0-r.rhs
+			objective, m.Constant = i, f.minimizing(-r.rhs)
 		default:
 			f.note(fmt.Sprintf("the objective is row %s; other rows of type N are left out", quote(f.objective)), "free rows")
 		}
@@ -91,20 +92,30 @@ func (f *file) fillRows(m *Model, fits func(rows, cols int) error) error {
 	if math.IsInf(m.Constant, 0) {
 		return errors.New("the constant of the objective is not finite")
 	}
+	var rows *mat.Dense
 	if len(m.RowNames) > 0 {
 		if err := fits(len(m.RowNames), len(m.C)); err != nil {
 			return err
 		}
-		m.Rows = mat.NewDense(len(m.RowNames), len(m.C), nil)
+		rows = mat.NewDense(len(m.RowNames), len(m.C), nil)
+		m.Rows = rows
 	}
 	for at, v := range f.linear {
 		if at.i == objective {
-			m.C[at.j] = v
+			m.C[at.j] = f.minimizing(v)
 		} else if f.rows[at.i].kind != 'N' {
-			m.Rows.Set(place[at.i], at.j, v)
+			rows.Set(place[at.i], at.j, v)
 		}
 	}
 	return nil
+}
+
+// minimizing returns a coefficient of the objective to be minimised.
+func (f *file) minimizing(v float64) float64 {
+	if f.maximize {
+		v = -v
+	}
+	return v + 0 // turns −0 into 0
 }
 
 // sides applies the right-hand side and the range to a constraint.
@@ -133,7 +144,8 @@ func (f *file) fillHessian(m *Model, fits func(rows, cols int) error) error {
 	if err := fits(len(m.C), len(m.C)); err != nil {
 		return err
 	}
-	m.G = mat.NewSymDense(len(m.C), nil)
+	g := mat.NewSymDense(len(m.C), nil)
+	m.G = g
 	for _, e := range f.quadratic {
 		mirror, mirrored := f.hessian[position{e.j, e.i}]
 		pair := quote(m.ColumnNames[e.i]) + " and " + quote(m.ColumnNames[e.j])
@@ -145,7 +157,7 @@ func (f *file) fillHessian(m *Model, fits func(rows, cols int) error) error {
 		case !e.whole && mirrored:
 			return fmt.Errorf("line %d: columns %s are listed both ways round; use QMATRIX for both triangles", e.line, pair)
 		}
-		m.G.SetSym(e.i, e.j, e.value)
+		g.SetSym(e.i, e.j, f.minimizing(e.value))
 	}
 	return nil
 }

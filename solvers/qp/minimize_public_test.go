@@ -38,10 +38,7 @@ func publicProblems(t testing.TB) (all []publicProblem) {
 		if err := errors.Join(err, numberErr); err != nil {
 			t.Fatal(err)
 		}
-		p := qp.Problem{C: m.C, Rows: m.Rows, RowLower: m.RowLower, RowUpper: m.RowUpper, Lower: m.Lower, Upper: m.Upper}
-		if m.G != nil {
-			p.G = m.G
-		}
+		p := qp.Problem{G: m.G, C: m.C, Rows: m.Rows, RowLower: m.RowLower, RowUpper: m.RowUpper, Lower: m.Lower, Upper: m.Upper}
 		all = append(all, publicProblem{file[:strings.Index(file, ".")], p, m.Constant, optimum})
 	}
 	return all
