@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -15,62 +16,85 @@ import (
 
 func (a *app) qpCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "qp G c [A b]",
-		Short: "Solve a quadratic program with equality constraints",
-		Long: `Minimise x'Gx/2 + c'x subject to Ax = b. G is symmetric, and may be singular or indefinite;
-A may have redundant rows. The multipliers y satisfy Gx + c + A'y = 0.
+		Use:   "qp (G c [A b] | MODEL)",
+		Short: "Solve a quadratic or linear program",
+		Long: `Minimise x'Gx/2 + c'x subject to Ax = b, row-lower ≤ rows·x ≤ row-upper and lower ≤ x ≤ upper, or solve
+the program in an MPS or QPS file. Each side V is one number for every entry, or a file, which may hold
+inf and -inf. G may be singular and the rows redundant. With inequalities G must be convex where Ax = b.
 
-The status is optimal, non-unique (with a flat direction), unbounded (with a direction of descent)
-or infeasible (with rows that contradict each other). The last two exit with status 1.
+The multipliers satisfy Gx + c + A'y + rows'z + w = 0: negative at a lower side, positive at an upper one.
 
-The files are in any form that trs reads; - reads standard input.`,
-		Example: `  ballast qp examples/qp/G.csv examples/qp/c.csv examples/qp/A.csv examples/qp/b.csv
-  ballast qp G.mtx c.mtx A.mtx b.mtx --method null --out x.npy
+The status is optimal, non-unique (for equalities alone, with a flat direction), unbounded (with a direction
+of descent) or infeasible (with constraints that contradict each other). The last two exit with status 1.
+
+The methods range, null and ldl are for equalities alone. The matrices and vectors are in any form that
+trs reads; - reads standard input.`,
+		Example: `  ballast qp examples/qp/portfolio.qps
+  ballast qp examples/qp/G.csv examples/qp/c.csv examples/qp/A.csv examples/qp/b.csv
+  ballast qp G.mtx c.mtx --rows R.mtx --row-upper limits.csv --lower 0 --out x.npy
   ballast qp examples/H.mtx examples/g.mtx --json`,
 		Args: func(cmd *cobra.Command, args []string) error {
-			if len(args) <= 2 {
+			switch {
+			case len(args) == 1 && !matfile.CanWrite(args[0]): // the name of a model, and not of a matrix
+				return nil
+			case len(args) <= 2:
 				return arguments("G", "c")(cmd, args)
 			}
 			return arguments("G", "c", "A", "b")(cmd, args)
 		},
 	}
 	var names []string
-	for _, m := range qp.Methods() {
+	for _, m := range append(qp.Methods(), qp.InteriorPoint, qp.ActiveSet) {
 		names = append(names, m.String())
 	}
-	name := cmd.Flags().String("method", qp.Auto.String(), "`NAME` of the method: "+strings.Join(names, ", "))
+	var f qpFlags
+	cmd.Flags().StringVar(&f.method, "method", qp.Auto.String(), "`NAME` of the method: "+strings.Join(names, ", "))
 	completeWith(cmd, "method", names...)
+	f.addInequalities(cmd)
 	a.addFileFlags(cmd)
-	cmd.RunE = a.runE(withSolution, func(args []string) (outcome, error) { return a.solveQP(args, *name) })
+	cmd.RunE = func(cmd *cobra.Command, paths []string) error {
+		if err := f.check(cmd, len(paths) == 1); err != nil {
+			return usageError(cmd, err)
+		}
+		solve := func([]string) (outcome, error) { return a.solveQP(paths, &f) }
+		return a.runE(withSolution, solve)(cmd, slices.Concat(paths, f.inequalities())) // no output may replace those either
+	}
 	return cmd
 }
 
-func (a *app) solveQP(paths []string, methodName string) (outcome, error) {
-	method, err := qp.ParseMethod(methodName)
+func (a *app) solveQP(paths []string, f *qpFlags) (outcome, error) {
+	method, err := qp.ParseMethod(f.method)
 	if err != nil {
 		return outcome{}, err
 	}
-	g, c, err := a.readQuadratic(paths[0], paths[1])
+	var p namedProblem
+	if len(paths) == 1 {
+		p, err = a.readProgram(paths[0])
+	} else {
+		p.Problem, err = a.readProblem(paths, f)
+	}
 	if err != nil {
 		return outcome{}, err
 	}
-	var rows mat.Matrix
-	var b []float64
-	if len(paths) > 2 {
-		if rows, b, err = a.readEqualities(paths[2], paths[3], len(c)); err != nil {
-			return outcome{}, err
-		}
+	opts := qp.Options{Backend: a.backend, Method: method, Tolerance: f.tolerance}
+	if len(paths) == 1 || len(f.inequalities()) > 0 || !slices.Contains(qp.Methods(), method) {
+		return a.minimizeQP(paths[0], p, opts)
 	}
+	return a.solveEqualityQP(paths[0], p.Problem, opts)
+}
+
+func (a *app) solveEqualityQP(path string, p qp.Problem, opts qp.Options) (outcome, error) {
 	squares := qpSquares
-	if method == qp.RangeSpace {
+	if opts.Method == qp.RangeSpace {
 		squares = factorSquares
 	}
-	if err := checkSolveFits(paths[0], len(c), squares, 3*float64(len(b))*float64(len(c))); err != nil {
+	if err := checkSolveFits(path, len(p.C), squares, 3*float64(len(p.B))*float64(len(p.C))); err != nil {
 		return outcome{}, err
 	}
 	var result qp.Result
+	var err error
 	head := a.timed(func() string {
-		result, err = qp.Solve(g, c, rows, b, qp.Options{Backend: a.backend, Method: method})
+		result, err = qp.Solve(p.G, p.C, p.A, p.B, opts)
 		return result.Status.String()
 	})
 	switch {
@@ -81,33 +105,6 @@ func (a *app) solveQP(paths []string, methodName string) (outcome, error) {
 		return outcome{}, err
 	}
 	return qpOutcome(head, result), nil
-}
-
-// readEqualities reads the A and b of Ax = b in n variables.
-func (a *app) readEqualities(matrixPath, vectorPath string, n int) (mat.Matrix, []float64, error) {
-	defer a.showProgress("reading")()
-	earlier := len(a.files.Notes)
-	b, err := a.files.Vector(vectorPath)
-	if err != nil {
-		return nil, nil, err
-	}
-	m, err := a.files.Expecting(matrixPath, len(b), n)
-	if err != nil {
-		return nil, nil, err
-	}
-	var message string
-	switch rows, cols := m.Dims(); {
-	case rows == len(b) && cols == n:
-		return m, b, nil
-	case rows == n && cols == 1 && len(b) == 1: // a one-dimensional array is read as a column
-		return m.T(), b, nil
-	case cols != n:
-		message = fmt.Sprintf("%s: A is %d×%d, but there are %d variables", matfile.Name(matrixPath), rows, cols, n)
-	default:
-		message = fmt.Sprintf("%s: b has %d entries, but A in %s is %d×%d%s",
-			matfile.Name(vectorPath), len(b), matfile.Name(matrixPath), rows, cols, lengthHint(b, rows))
-	}
-	return nil, nil, a.mismatch(earlier, message)
 }
 
 func qpOutcome(head summary, r qp.Result) outcome {
@@ -178,13 +175,9 @@ func (r qpReport) text(p *page) {
 
 // rowList names the first few of the contradicting rows.
 func (r qpReport) rowList() string {
-	const few = 20
 	var names []string
-	for _, i := range r.Rows[:min(few, len(r.Rows))] {
+	for _, i := range r.Rows {
 		names = append(names, strconv.Itoa(i))
 	}
-	if len(r.Rows) > few {
-		names = append(names, fmt.Sprintf("and %d more", len(r.Rows)-few))
-	}
-	return strings.Join(names, ", ")
+	return firstFew(names)
 }

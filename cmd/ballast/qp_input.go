@@ -1,0 +1,183 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/ballast/ballast/internal/matfile"
+	"github.com/ballast/ballast/solvers/qp"
+)
+
+// qpFlags are the flags of qp. Each side is a number or the name of a file, and "" if it is not given.
+type qpFlags struct {
+	method                           string
+	tolerance                        float64
+	rows                             string
+	rowLower, rowUpper, lower, upper string
+}
+
+func (f *qpFlags) addInequalities(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.StringVar(&f.rows, "rows", "", "the matrix of the inequalities, from `FILE`")
+	flags.StringVar(&f.rowLower, "row-lower", "", "the lower sides `V` of the rows (default -inf)")
+	flags.StringVar(&f.rowUpper, "row-upper", "", "the upper sides `V` of the rows (default inf)")
+	flags.StringVar(&f.lower, "lower", "", "the lower bounds `V` of x (default -inf)")
+	flags.StringVar(&f.upper, "upper", "", "the upper bounds `V` of x (default inf)")
+	flags.Float64Var(&f.tolerance, "tolerance", qp.DefaultTolerance, "with inequalities, the largest relative residual `R` of a minimiser")
+}
+
+// inequalities lists the values of the flags that give inequalities.
+func (f *qpFlags) inequalities() []string {
+	return slices.DeleteFunc([]string{f.rows, f.rowLower, f.rowUpper, f.lower, f.upper}, func(v string) bool { return v == "" })
+}
+
+// check refuses an empty value too, which is what an unset shell variable gives.
+func (f *qpFlags) check(cmd *cobra.Command, model bool) error {
+	for _, name := range []string{"rows", "row-lower", "row-upper", "lower", "upper"} {
+		if flag := cmd.Flag(name); flag.Changed && flag.Value.String() == "" {
+			return fmt.Errorf("--%s is empty", name)
+		}
+	}
+	switch sided := f.rowLower != "" || f.rowUpper != ""; {
+	case !(f.tolerance > 0 && f.tolerance < 1):
+		return fmt.Errorf("--tolerance must lie between 0 and 1, but it is %v", f.tolerance)
+	case model && len(f.inequalities()) > 0:
+		return errors.New("a model file has its own rows and bounds: --rows, --lower and the like go with G and c")
+	case f.rows == "" && sided:
+		return errors.New("--row-lower and --row-upper need --rows")
+	case f.rows != "" && !sided:
+		return errors.New("--rows needs --row-lower or --row-upper")
+	}
+	return nil
+}
+
+// namedProblem is a program as the user gave it. Only a model file has names, a constant or a sense.
+type namedProblem struct {
+	qp.Problem
+	variableNames, rowNames []string
+	constant                float64
+	// maximize says that Problem and the constant are the negative of the user's objective.
+	maximize bool
+}
+
+func (a *app) readProgram(path string) (namedProblem, error) {
+	defer a.showProgress("reading")()
+	m, err := a.files.Model(path)
+	if err != nil {
+		return namedProblem{}, err
+	}
+	p := qp.Problem{G: m.G, C: m.C, Rows: m.Rows, RowLower: m.RowLower, RowUpper: m.RowUpper, Lower: m.Lower, Upper: m.Upper}
+	return namedProblem{p, m.ColumnNames, m.RowNames, m.Constant, m.Maximize}, nil
+}
+
+// readProblem reads G, c, A and b from the paths, and the inequalities that the flags name.
+func (a *app) readProblem(paths []string, f *qpFlags) (p qp.Problem, err error) {
+	if p.G, p.C, err = a.readQuadratic(paths[0], paths[1]); err != nil {
+		return p, err
+	}
+	n := len(p.C)
+	if len(paths) > 2 {
+		if p.A, p.B, err = a.readEqualities(paths[2], paths[3], n); err != nil {
+			return p, err
+		}
+	}
+	if f.rows != "" {
+		if p.Rows, err = a.readRows(f.rows, n); err != nil {
+			return p, err
+		}
+	}
+	for _, side := range []struct {
+		to          *[]float64
+		flag, value string
+		count       int
+		of          string
+	}{
+		{&p.RowLower, "--row-lower", f.rowLower, rowCount(p.Rows), "rows"}, {&p.RowUpper, "--row-upper", f.rowUpper, rowCount(p.Rows), "rows"},
+		{&p.Lower, "--lower", f.lower, n, "variables"}, {&p.Upper, "--upper", f.upper, n, "variables"},
+	} {
+		if *side.to, err = a.readSides(side.value, side.count, side.of); err != nil {
+			return p, fmt.Errorf("%s %w", side.flag, err)
+		}
+	}
+	return p, nil
+}
+
+func rowCount(m mat.Matrix) (rows int) {
+	if m != nil {
+		rows, _ = m.Dims()
+	}
+	return rows
+}
+
+// readEqualities reads the A and b of Ax = b in n variables.
+func (a *app) readEqualities(matrixPath, vectorPath string, n int) (mat.Matrix, []float64, error) {
+	defer a.showProgress("reading")()
+	earlier := len(a.files.Notes)
+	b, err := a.files.Vector(vectorPath)
+	if err != nil {
+		return nil, nil, err
+	}
+	m, err := a.files.Expecting(matrixPath, len(b), n)
+	if err != nil {
+		return nil, nil, err
+	}
+	var message string
+	switch rows, cols := m.Dims(); {
+	case rows == len(b) && cols == n:
+		return m, b, nil
+	case rows == n && cols == 1 && len(b) == 1: // a one-dimensional array is read as a column
+		return m.T(), b, nil
+	case cols != n:
+		message = fmt.Sprintf("%s: A is %d×%d, but there are %d variables", matfile.Name(matrixPath), rows, cols, n)
+	default:
+		message = fmt.Sprintf("%s: b has %d entries, but A in %s is %d×%d%s",
+			matfile.Name(vectorPath), len(b), matfile.Name(matrixPath), rows, cols, lengthHint(b, rows))
+	}
+	return nil, nil, a.mismatch(earlier, message)
+}
+
+func (a *app) readRows(path string, n int) (mat.Matrix, error) {
+	defer a.showProgress("reading")()
+	earlier := len(a.files.Notes)
+	m, err := a.files.Expecting(path, 0, n)
+	if err != nil {
+		return nil, fmt.Errorf("--rows %w", err)
+	}
+	switch rows, cols := m.Dims(); {
+	case cols == n:
+		return m, nil
+	case rows == n && cols == 1:
+		return m.T(), nil
+	default:
+		return nil, a.mismatch(earlier, fmt.Sprintf("--rows %s: the matrix is %d×%d, but there are %d variables", matfile.Name(path), rows, cols, n))
+	}
+}
+
+// readSides reads one number for all count sides, or else a file of them. It returns nil for no value.
+func (a *app) readSides(value string, count int, of string) ([]float64, error) {
+	if value == "" {
+		return nil, nil
+	}
+	if v, err := strconv.ParseFloat(value, 64); err == nil && !strings.Contains(value, "_") {
+		if math.IsNaN(v) {
+			return nil, fmt.Errorf("%s: it is not a number; inf and -inf stand for no side", value)
+		}
+		return slices.Repeat([]float64{v}, count), nil
+	}
+	earlier := len(a.files.Notes)
+	sides, err := a.files.Sides(value)
+	if err != nil && strings.Trim(value, "0123456789+-.,;eE ") == "" && value != "-" {
+		return nil, fmt.Errorf("%q: it is neither one number nor a file; put a list in a file", value)
+	}
+	if err == nil && len(sides) != count {
+		err = a.mismatch(earlier, fmt.Sprintf("%s: it has %d entries, but there are %d %s%s", matfile.Name(value), len(sides), count, of, lengthHint(sides, count)))
+	}
+	return sides, err
+}
