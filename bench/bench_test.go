@@ -17,8 +17,10 @@ func TestAllSidesAgree(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if s, err := openSciPy(t.Context()); err == nil && !testing.Short() {
-		sides = append(sides, s)
+	for _, name := range []string{scipyName, cvxoptName} {
+		if s, err := openSide(t.Context(), name); err == nil && !testing.Short() {
+			sides = append(sides, s)
+		}
 	}
 	for _, b := range benchmarks() {
 		var trials []*trial
@@ -59,6 +61,8 @@ func TestRunRefuses(t *testing.T) {
 		"no benchmark":   {Names: []string{"sgemm"}},
 		"no such":        {Sides: []string{"mkl"}},
 		"positive":       {Sizes: []int{0}},
+		"no CVXOPT":      {Sides: []string{"cvxopt"}},
+		"absent.qps":     {Names: []string{"absent.qps"}},
 		"BALLAST_PYTHON": {Sides: []string{"scipy"}},
 	} {
 		if _, err := Run(t.Context(), o); err == nil || !strings.Contains(err.Error(), words) {

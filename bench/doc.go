@@ -1,5 +1,5 @@
-// Package bench times ballast beside its peers: gonum, and OpenBLAS called
-// column-major with no copy (in a build with -tags openblas).
+// Package bench times ballast beside its peers: gonum, OpenBLAS called column-major
+// with no copy (in a build with -tags openblas), and for whole solves SciPy and CVXOPT.
 //
 // The sides of a comparison run in turn on the same problem, for several rounds,
 // with a pause between them for idle threads to stop spinning. A side's time is

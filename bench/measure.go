@@ -20,9 +20,9 @@ type benchmark struct {
 	setup func(s side, n int) *trial
 }
 
-// trial is setup, except that SciPy takes no part where a side is a BLAS and a LAPACK.
+// trial is setup, except that a script takes part only in the groups that it has problems for.
 func (b *benchmark) trial(s side, n int) *trial {
-	if s.python != "" && b.group != "hot" && b.group != "solvers" {
+	if s.Name == scipyName && b.group != "hot" && b.group != "solvers" || s.Name == cvxoptName && b.group != inequalityGroup {
 		return nil
 	}
 	return b.setup(s, n)
@@ -38,6 +38,10 @@ type trial struct {
 	// run may set untimed to a part of its time that does not count, and err.
 	untimed time.Duration
 	err     error
+	// tolerance, if not 0, is the accuracy of a peer that does not aim at the usual one. An optional peer
+	// that misses it is left out of the row, since it is known not to solve every problem.
+	tolerance float64
+	optional  bool
 }
 
 func (t *trial) once() time.Duration {
@@ -120,6 +124,12 @@ func measure(ctx context.Context, b benchmark, n int, sides []side, span time.Du
 			}
 		}
 	}
+	for i := len(trials) - 1; i >= 0; i-- {
+		if other := slices.IndexFunc(trials, func(t *trial) bool { return !t.optional }); trials[i].optional && other >= 0 &&
+			agree([]*trial{trials[other], trials[i]}, []side{taking[other], taking[i]}) != nil {
+			trials, taking, row.Timings = slices.Delete(trials, i, i+1), slices.Delete(taking, i, i+1), slices.Delete(row.Timings, i, i+1)
+		}
+	}
 	return row, agree(trials, taking)
 }
 
@@ -127,6 +137,10 @@ func measure(ctx context.Context, b benchmark, n int, sides []side, span time.Du
 func agree(trials []*trial, sides []side) error {
 	var want []float64
 	var first string
+	tolerance := 1e-7
+	for _, t := range trials {
+		tolerance = max(tolerance, t.tolerance)
+	}
 	for i, t := range trials {
 		if t.answer == nil {
 			continue
@@ -137,7 +151,7 @@ func agree(trials []*trial, sides []side) error {
 		}
 		size := max(slices.Max(want), -slices.Min(want))
 		for j := range want {
-			if !(math.Abs(got[j]-want[j]) <= 1e-7*size) {
+			if !(math.Abs(got[j]-want[j]) <= tolerance*size) {
 				return fmt.Errorf("the answers differ: %s has %g where %s has %g", sides[i].Name, got[j], first, want[j])
 			}
 		}

@@ -15,11 +15,11 @@ import (
 
 // Options selects what [Run] measures. The zero value takes the defaults.
 type Options struct {
-	// Names lists benchmarks or groups, from [Names]. The default is "core".
+	// Names lists benchmarks or groups, from [Names], or MPS and QPS files. The default is "core".
 	Names []string
-	// Sides lists backends, "gonum", "peer" for OpenBLAS with no copy, and "scipy",
-	// in the interpreter that BALLAST_PYTHON names or in python3. The default is all
-	// that this build has, except "auto" and "scipy".
+	// Sides lists backends, "gonum", "peer" for OpenBLAS with no copy, and "scipy" and
+	// "cvxopt", in the interpreter that BALLAST_PYTHON names or in python3. The default is all
+	// that this build has, except "auto" and those two.
 	Sides []string
 	// Sizes replaces each benchmark's own sizes.
 	Sizes []int
@@ -50,7 +50,7 @@ type Row struct {
 	Name    string `json:"name"`
 	N       int    `json:"n"`
 	Threads int    `json:"threads"`
-	// Reference is the side that the ratios refer to: "peer", else "scipy", else "gonum".
+	// Reference is the side that the ratios refer to: "peer", else "scipy" or "cvxopt", else "gonum".
 	Reference string   `json:"reference,omitempty"`
 	Timings   []Timing `json:"timings"`
 }
@@ -93,7 +93,7 @@ func Run(ctx context.Context, o Options) (Report, error) {
 	report := newReport(sides)
 	for _, b := range chosen {
 		sizes := b.sizes
-		if len(o.Sizes) > 0 {
+		if len(o.Sizes) > 0 && !isModelFile(b.name) {
 			sizes = o.Sizes
 		}
 		for _, threads := range o.Threads {
@@ -110,6 +110,7 @@ func Run(ctx context.Context, o Options) (Report, error) {
 			}
 		}
 	}
+	report.Notes = append(report.Notes, summarizeModels(report.Rows)...)
 	return report, nil
 }
 
@@ -131,7 +132,7 @@ func newReport(sides []side) Report {
 	r := Report{CPU: kernels.Host().Name, Peak: peak()}
 	for _, s := range sides {
 		r.Sides = append(r.Sides, s.Side)
-		if core := os.Getenv("OPENBLAS_CORETYPE"); s.Name == peerName && core != "" {
+		if core := os.Getenv("OPENBLAS_CORETYPE"); (s.Name == peerName || s.Name == cvxoptName) && core != "" {
 			r.Notes = append(r.Notes, "OPENBLAS_CORETYPE holds OpenBLAS to its "+core+" kernels; unset it and OPENBLAS_L2_SIZE to compare with its best")
 		}
 	}
@@ -141,7 +142,7 @@ func newReport(sides []side) Report {
 // derive fills in the rates and ratios.
 func (r *Row) derive(b benchmark, peak float64) {
 	var reference float64
-	for _, name := range []string{gonumName, scipyName, peerName} {
+	for _, name := range []string{gonumName, scipyName, cvxoptName, peerName} {
 		if i := slices.IndexFunc(r.Timings, func(t Timing) bool { return t.Side == name }); i >= 0 {
 			r.Reference, reference = name, r.Timings[i].Seconds
 		}
@@ -157,7 +158,7 @@ func (r *Row) derive(b benchmark, peak float64) {
 }
 
 func benchmarks() []benchmark {
-	return slices.Concat(blasBenchmarks(), lapackBenchmarks(), hotPathBenchmarks(), solverBenchmarks(), matBenchmarks())
+	return slices.Concat(blasBenchmarks(), lapackBenchmarks(), hotPathBenchmarks(), solverBenchmarks(), inequalityBenchmarks(), matBenchmarks())
 }
 
 // Names lists the groups, and then the benchmarks.
@@ -177,6 +178,14 @@ func choose(names []string) (chosen []benchmark, err error) {
 		names = []string{"core"}
 	}
 	for _, name := range names {
+		if isModelFile(name) {
+			b, err := modelBenchmark(name)
+			if err != nil {
+				return nil, err
+			}
+			chosen = append(chosen, b)
+			continue
+		}
 		before := len(chosen)
 		for _, b := range benchmarks() {
 			if slices.Contains([]string{"all", b.group, b.name}, strings.ToLower(name)) {

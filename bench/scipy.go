@@ -24,18 +24,23 @@ var scipyScript string
 
 // openSciPy finds SciPy in the interpreter that BALLAST_PYTHON names, or else in python3.
 func openSciPy(ctx context.Context) (side, error) {
-	s := side{python: cmp.Or(os.Getenv("BALLAST_PYTHON"), "python3")}
+	return openPython(ctx, scipyName, "SciPy", scipyScript)
+}
+
+// openPython makes a side of a script, which prints its library's version when asked to.
+func openPython(ctx context.Context, name, library, source string) (side, error) {
+	s := side{python: cmp.Or(os.Getenv("BALLAST_PYTHON"), "python3"), source: source}
 	version, err := s.script(ctx, nil, "version")
 	if err != nil {
-		return side{}, fmt.Errorf("no SciPy; set BALLAST_PYTHON to an interpreter that has it: %w", err)
+		return side{}, fmt.Errorf("no %s; set BALLAST_PYTHON to an interpreter that has it: %w", library, err)
 	}
-	s.Side = Side{scipyName, "SciPy " + strings.TrimSpace(string(version))}
+	s.Side = Side{name, library + " " + strings.TrimSpace(string(version))}
 	return s, nil
 }
 
 func (s side) script(ctx context.Context, input []byte, args ...string) ([]byte, error) {
 	var complaint strings.Builder
-	cmd := exec.CommandContext(ctx, s.python, append([]string{"-c", scipyScript}, args...)...)
+	cmd := exec.CommandContext(ctx, s.python, append([]string{"-c", s.source}, args...)...)
 	cmd.Env = append(os.Environ(), "OPENBLAS_NUM_THREADS="+strconv.Itoa(runtime.GOMAXPROCS(0)))
 	cmd.Stdin, cmd.Stderr = bytes.NewReader(input), &complaint
 	out, err := cmd.Output()
@@ -46,7 +51,7 @@ func (s side) script(ctx context.Context, input []byte, args ...string) ([]byte,
 	return out, nil
 }
 
-// scipy returns a trial that sends the script a matrix and vectors for one of its
+// scipy returns a trial that sends the side's script a matrix and vectors for one of its
 // problems, and takes the time that the script reports.
 func (s side) scipy(problem string, rows, cols int, operands ...[]float64) *trial {
 	var t *trial

@@ -22,7 +22,7 @@ const (
 )
 
 // side is one of the things compared. Only ballast's backends have backend, only
-// the peer has raw, and SciPy has nothing but python.
+// the peer has raw, and SciPy and CVXOPT have nothing but an interpreter and a script.
 type side struct {
 	Side
 	blas    blas.Float64
@@ -30,6 +30,7 @@ type side struct {
 	backend backend.Backend
 	raw     columnMajor
 	python  string
+	source  string
 }
 
 // columnMajor is what the openblas backend's LAPACK offers for timing LAPACKE
@@ -78,6 +79,8 @@ func openSide(ctx context.Context, name string) (side, error) {
 	switch name {
 	case scipyName:
 		return openSciPy(ctx)
+	case cvxoptName:
+		return openPython(ctx, cvxoptName, "CVXOPT", cvxoptScript)
 	case gonumName:
 		return side{Side: Side{name, "gonum's own BLAS and LAPACK"}, blas: gonumblas.Implementation{}, lapack: gonumlapack.Implementation{}}, nil
 	case peerName:
