@@ -105,19 +105,20 @@ type resultJSON struct {
 	Counts
 	TestEvaluations int
 	HessianSetAside bool
+	Multistart      *MultistartResult `json:",omitempty"`
 }
 
 func (r Result) toJSON() resultJSON {
 	return resultJSON{
 		convert[number](r.X), number(r.F), convert[number](r.Gradient), number(r.GradientNorm), convert[number](r.Multipliers),
-		r.Status, r.Reason, r.Method, r.Counts, r.TestEvaluations, r.HessianSetAside,
+		r.Status, r.Reason, r.Method, r.Counts, r.TestEvaluations, r.HessianSetAside, r.Multistart,
 	}
 }
 
 func (j resultJSON) result() Result {
 	return Result{
 		convert[float64](j.X), float64(j.F), convert[float64](j.Gradient), float64(j.GradientNorm), convert[float64](j.Multipliers),
-		j.Status, j.Reason, j.Method, j.Counts, j.TestEvaluations, j.HessianSetAside,
+		j.Status, j.Reason, j.Method, j.Counts, j.TestEvaluations, j.HessianSetAside, j.Multistart,
 	}
 }
 

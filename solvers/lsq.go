@@ -47,9 +47,17 @@ type LeastSquaresProblem struct {
 	// Lower and Upper bound x as in Problem. Equal bounds fix a parameter, and no function is evaluated
 	// outside them.
 	Lower, Upper []float64
+
+	// Linear lists parameters in which, all together, the residuals are affine: a and c in a·exp(−b·t) + c.
+	// [Multistart] solves for those and searches only the others, which is far more reliable. It has no other use.
+	Linear []int
+	// Sample, if not nil, is the same problem on a few of the rows. [Multistart] searches on it, and then fits all
+	// the rows from the best points. Only its Size, functions and Weights are used.
+	Sample *LeastSquaresProblem
 }
 
 // LeastSquares fits the parameters of p from x0, which it leaves unchanged. Errors are as for Minimize.
+// With [Options.Multistart] it returns the best fit from many starts, and x0 may hold NaN.
 //
 // Options.Method is Auto, LevenbergMarquardt or GaussNewton. A StepTolerance of 0 here means to go on
 // until x has about 12 digits, or rounding allows no more. The settings of other methods are an error.
@@ -58,13 +66,14 @@ func LeastSquares(ctx context.Context, p LeastSquaresProblem, x0 []float64, opts
 	if err := cmp.Or(p.check(len(x0)), checkLeastSquaresOptions(&opts)); err != nil {
 		return LeastSquaresResult{}, refuse(ErrInvalid, err)
 	}
+	if opts.Multistart != nil {
+		return fitFromMany(ctx, p, x0, opts)
+	}
 	s, err := newSetup(ctx, &Problem{Lower: p.Lower, Upper: p.Upper}, x0, opts)
 	if err != nil {
 		return LeastSquaresResult{}, refuse(ErrInvalid, err)
 	}
-	r := lsq.NewResiduals(lsq.Problem{
-		Size: p.Size, Func: p.residuals(), Jacobian: p.Jacobian, Weights: p.Weights, Loss: lsq.Loss(p.Loss), LossScale: p.LossScale,
-	}, s.newObjective)
+	r := lsq.NewResiduals(p.internal(), s.newObjective)
 	d := &driver{opts: s.opts, limit: cmp.Or(opts.MaxIterations, usualIterations+20*min(len(x0), 1e6))}
 	if opts.Callback != nil {
 		d.opts.Callback = func(it Iteration) error {
@@ -97,6 +106,11 @@ func LeastSquares(ctx context.Context, p LeastSquaresProblem, x0 []float64, opts
 		}
 	}
 	return res, end.err
+}
+
+// internal returns p as the internal packages take it.
+func (p *LeastSquaresProblem) internal() lsq.Problem {
+	return lsq.Problem{Size: p.Size, Func: p.residuals(), Jacobian: p.Jacobian, Weights: p.Weights, Loss: lsq.Loss(p.Loss), LossScale: p.LossScale}
 }
 
 // residuals returns Func or FuncErr, whichever is set.
@@ -149,7 +163,7 @@ func checkLeastSquaresOptions(o *Options) error {
 		return fmt.Errorf("%q is not a method of least squares; they are %v and %v", o.Method, LevenbergMarquardt, GaussNewton)
 	}
 	for _, d := range demands(&Problem{}, o) {
-		if d.made && d.need != usesGradient {
+		if d.made && d.need != usesGradient && (d.need != takesSeed || o.Multistart == nil) {
 			return fmt.Errorf("method %v cannot honour %s", o.Method, d.what)
 		}
 	}

@@ -6,12 +6,16 @@ import (
 	"github.com/ballast/ballast/solvers/internal/model"
 )
 
-// Minimize looks for a local minimiser of p from x0, which it leaves unchanged.
+// Minimize looks for a local minimiser of p from x0, which it leaves unchanged. With [Options.Multistart] it
+// returns the best from many starts, and x0 may hold NaN.
 //
 // A run that finds none is not an error: see Result.Status. If ctx, the callback or a failing function ends the
 // run, that error is returned with the best point so far. Any other error matches [ErrInvalid], [ErrNotFinite]
 // or [ErrTooLarge], and the Result is zero.
 func Minimize(ctx context.Context, p Problem, x0 []float64, opts Options) (Result, error) {
+	if opts.Multistart != nil {
+		return minimizeFromMany(ctx, p, x0, opts)
+	}
 	return minimize(ctx, p, x0, opts, nil)
 }
 

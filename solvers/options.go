@@ -26,12 +26,15 @@ type Options struct {
 	MaxIterations int
 	// MaxEvaluations limits the calls of Func, those for differences included; 0 means no limit.
 	MaxEvaluations int
-	// Seed chooses the random numbers of a method that draws any. The same seed gives the same run.
+	// Seed chooses the random numbers of Multistart, and of a method that draws any. The same seed gives the same run.
 	Seed uint64
 
 	// Callback sees the start, as iteration 0, and then each iteration. An error from it ends the run
 	// with the status Canceled, and is returned with the best point so far.
 	Callback func(Iteration) error
+
+	// Multistart, if not nil, searches from many starts, so that x0 may hold NaN for values that are not known.
+	Multistart *Multistart
 
 	// TrustRegion holds the settings of the method of that name. Under Auto, any of them selects it.
 	TrustRegion TrustRegionOptions

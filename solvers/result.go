@@ -28,6 +28,8 @@ type Result struct {
 	// HessianSetAside reports that f did not bear out Hess or HessVec, and that the run went on with
 	// differences in their place. [CheckDerivatives] names the entry that is wrong.
 	HessianSetAside bool
+	// Multistart is nil unless Options.Multistart was set. The counts are then those of the whole search.
+	Multistart *MultistartResult
 }
 
 // Counts is the work of a run. A call that is made for a difference counts as a call of that function.

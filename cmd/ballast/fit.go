@@ -30,21 +30,24 @@ type fitFlags struct {
 
 func (a *app) fitCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "fit DATA --model MODEL --start NAME=VALUE,...",
+		Use:   "fit DATA --model MODEL [--start NAME=VALUE,...]",
 		Short: "Fit a model to data by least squares",
 		Long: `Fit the parameters of a model to the rows of a table, and give their standard errors and
 95% confidence intervals.
 
 DATA is a file in CSV, TSV, space-separated, NumPy .npy or Matrix Market form, gzipped or not;
-- reads standard input. MODEL is two formulas with = or ~ between them. Their names are the parameters
-in --start and the columns of DATA: col1, col2 and so on if it has no header, and "in quotes" if they
-have spaces. if(x < c, A, B) chooses between two formulas.
+- reads standard input. MODEL is two formulas with = or ~ between them. Their names are the columns of
+DATA (col1, col2 and so on if it has no header, and "in quotes" if they have spaces), and any other
+name is a parameter. if(x < c, A, B) chooses between two formulas.
+
+No start is needed: the best fit from many starts is reported. With a --start for every parameter,
+the fit is the nearest one, and other starts are searched only if that does not converge.
 
 ` + formulaHelp,
-		Example: `  ballast fit examples/cooling.csv --model 'temperature = a + b*exp(-time/c)' --start a=20,b=50,c=10
+		Example: `  ballast fit examples/cooling.csv --model 'temperature = a + b*exp(-time/c)'
   ballast fit data.csv --model 'y = b1*(1-exp(-b2*x))' --start b1=500,b2=1e-4 --bounds b1=0:1000 --plot fit.png
-  ballast fit data.txt --model 'log(col2) = a + b*col1' --start a=0,b=1 --loss huber --loss-scale 0.1 --json
-  ballast fit data.csv --model 'y ~ a*x^b' --start a=1,b=1 --sigma dy --absolute-sigma --skip-missing --residuals r.csv`,
+  ballast fit data.txt --model 'log(col2) = a + b*col1' --loss huber --loss-scale 0.1 --json
+  ballast fit data.csv --model 'y ~ a*x^b' --sigma dy --absolute-sigma --skip-missing --residuals r.csv`,
 		Args: arguments("DATA"),
 	}
 	var flags fitFlags
@@ -138,11 +141,11 @@ func (a *app) fit(cmd *cobra.Command, path string, flags fitFlags) (summary, *fi
 	if err != nil {
 		return summary{}, nil, err
 	}
-	if mib := 8 * float64(m.scope.Rows) * float64(len(v.names)) / (1 << 20); mib > float64(a.files.Limit>>20) {
+	if mib := 8 * float64(m.scope.Rows) * float64(len(m.names)) / (1 << 20); mib > float64(a.files.Limit>>20) {
 		return summary{}, nil, fmt.Errorf("the Jacobian of %d rows and %d parameters needs %.0f MiB, more than the limit of %d; --max-mib raises it",
-			m.scope.Rows, len(v.names), mib, a.files.Limit>>20)
+			m.scope.Rows, len(m.names), mib, a.files.Limit>>20)
 	}
-	if err := checkSolveFits(path, len(v.names), fitSquares, 2*float64(m.scope.Rows)*float64(len(v.names))); err != nil {
+	if err := checkSolveFits(path, len(m.names), fitSquares, 2*float64(m.scope.Rows)*float64(len(m.names))); err != nil {
 		return summary{}, nil, err
 	}
 	return a.solveFit(m, problem, options, flags.absoluteSigma)
@@ -162,7 +165,10 @@ func (a *app) solveFit(m *model, problem solvers.LeastSquaresProblem, options so
 	}
 	var r solvers.LeastSquaresResult
 	head, err := a.search(func(ctx context.Context) (_ solvers.Status, err error) {
-		r, err = solvers.LeastSquares(ctx, problem, m.start, options)
+		var note string
+		if r, note, err = m.solve(ctx, problem, options); note != "" {
+			a.files.Notes = append(a.files.Notes, note)
+		}
 		if err == nil && absoluteSigma {
 			err = unscale(ctx, &r, problem, options)
 		}

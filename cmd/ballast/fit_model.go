@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -65,6 +66,8 @@ func (a *app) readModel(path string, flags fitFlags, w weighting, v variables) (
 	if m.table, err = a.files.Table(path, wanted...); err != nil {
 		return nil, err
 	}
+	doubt := m.findParameters()
+	wanted = slices.DeleteFunc(wanted, func(name string) bool { return slices.Contains(m.names, name) })
 	if flags.skipMissing {
 		if err := a.skipMissing(m, wanted); err != nil {
 			return nil, err
@@ -76,13 +79,16 @@ func (a *app) readModel(path string, flags fitFlags, w weighting, v variables) (
 	}
 	a.files.Notes = append(a.files.Notes, notes...)
 	if m.residual, err = difference.Bind(m.scope); err != nil {
-		return nil, fmt.Errorf("--model: %w%s", err, m.byPosition(text))
+		return nil, fmt.Errorf("--model: %w%s", err, cmp.Or(m.byPosition(text), doubt))
 	}
 	if len(m.columnsOf(difference)) == 0 {
 		return nil, fmt.Errorf("--model uses no column: %s", m.scope.Known)
 	}
-	if err := v.checkUsed(difference); err != nil {
+	if err := m.checkUsed(difference); err != nil {
 		return nil, err
+	}
+	if len(m.names) == 0 {
+		return nil, fmt.Errorf("--model has no parameter to fit: %s", m.scope.Known)
 	}
 	if err := m.weigh(w); err != nil {
 		return nil, err
@@ -112,7 +118,7 @@ func (m *model) readColumns(path string, wanted []string) (notes []string, err e
 	file, header := matfile.Name(path), m.table.Names()
 	for _, name := range m.names {
 		if slices.Contains(header, name) {
-			return nil, fmt.Errorf("%s is both a parameter in --start and a column of %s; rename the parameter", formula.Quote(name), file)
+			return nil, fmt.Errorf("%s is both a parameter in --start or --bounds and a column of %s; rename the parameter", formula.Quote(name), file)
 		}
 	}
 	columns := "the columns of " + file + " are "
@@ -121,7 +127,10 @@ func (m *model) readColumns(path string, wanted []string) (notes []string, err e
 	}
 	m.scope = formula.Scope{
 		Variables: m.names, Columns: map[string][]float64{}, Rows: 1,
-		Known: columns + nameList(header) + ", and the parameters in --start are " + nameList(m.names),
+		Known: columns + nameList(header),
+	}
+	if given := m.given(); len(given) > 0 {
+		m.scope.Known += ", and the parameters in --start are " + nameList(given)
 	}
 	for _, name := range wanted {
 		if !m.isColumn(name) || m.scope.Columns[name] != nil {
@@ -143,11 +152,16 @@ func (m *model) readColumns(path string, wanted []string) (notes []string, err e
 // usual order, with the measured value last.
 func (m *model) byPosition(text string) string {
 	unknown := func(f *formula.Formula) []string {
-		return slices.DeleteFunc(f.Names(), func(name string) bool { return slices.Contains(m.names, name) || formula.IsPi(name) })
+		return slices.DeleteFunc(f.Names(), func(name string) bool {
+			return slices.Contains(m.names, name) && !slices.Contains(m.adopted, name) || formula.IsPi(name)
+		})
 	}
 	inputs, columns := slices.Sorted(slices.Values(unknown(m.right))), m.table.Names()
+	if len(inputs) >= len(columns) { // some are parameters
+		inputs = slices.DeleteFunc(inputs, func(name string) bool { return !strings.EqualFold(name, "x") && name != "t" })
+	}
 	names := append(inputs, slices.DeleteFunc(unknown(m.left), func(name string) bool { return slices.Contains(inputs, name) })...)
-	if m.table.HasHeader() || len(m.scope.Columns) > 0 || len(names) > len(columns) {
+	if m.table.HasHeader() || len(m.scope.Columns) > 0 || len(names) > len(columns) || len(inputs) == 0 && len(unknown(m.right)) > 0 {
 		return ""
 	}
 	renamed := map[string]string{}
@@ -170,6 +184,14 @@ func (m *model) columnsOf(f *formula.Formula) []string {
 
 func (m *model) hasParameter(f *formula.Formula) bool {
 	return slices.ContainsFunc(f.Names(), func(name string) bool { return slices.Contains(m.names, name) })
+}
+
+// sides tells the side that was measured, which is the left unless only that has parameters.
+func (m *model) sides() (measured, predicted *formula.Formula) {
+	if !m.hasParameter(m.right) {
+		return m.right, m.left
+	}
+	return m.left, m.right
 }
 
 // evaluate returns the value of f in each row of the scope.
@@ -214,23 +236,29 @@ func (m *model) weigh(w weighting) (err error) {
 // counts reports whether row i has any weight.
 func (m *model) counts(i int) bool { return m.weights == nil || m.weights[i] > 0 }
 
-// checkStart names the first line of the data at which the model has no value.
+// checkStart names the first line of the data at which the model has no value. Without a complete start, it can
+// look only at a side that has no parameter.
 func (m *model) checkStart() error {
-	residuals := make([]float64, m.scope.Rows)
-	m.residual.Values(residuals, m.start)
+	checked := m.left.Minus(m.right)
+	if m.incomplete() {
+		if checked, _ = m.sides(); m.hasParameter(checked) {
+			return nil
+		}
+	}
+	residuals, err := evaluate(checked, m.scope, m.start)
 	for i, r := range residuals {
 		if !notFinite(r) || !m.counts(i) {
 			continue
 		}
 		for _, side := range []*formula.Formula{m.left, m.right} {
 			values, err := evaluate(side, m.scope, m.start)
-			if err == nil && notFinite(values[i]) {
+			if err == nil && notFinite(values[i]) && (side == checked || !m.incomplete()) {
 				return m.faultAt(i, side, side.String(), values[i])
 			}
 		}
-		return m.faultAt(i, m.left.Minus(m.right), "the residual", r)
+		return m.faultAt(i, checked, "the residual", r)
 	}
-	return nil
+	return err
 }
 
 // explainJacobian puts a line and a parameter to the solver's refusal of the start.
@@ -250,16 +278,21 @@ func (m *model) explainJacobian(refusal error) error {
 
 // faultAt describes a value of f, or of what derives from it, that is not finite in row i.
 func (m *model) faultAt(i int, f *formula.Formula, what string, value float64) error {
-	message := fmt.Sprintf("%s: %s is %v", m.table.Place(i), what, value)
+	message := fmt.Sprintf("%s: %s is %v%s", m.table.Place(i), what, value, m.cellsAt(i, f))
+	if m.hasParameter(f) {
+		message += ", with the parameters at their start; try another --start, or none"
+	}
+	return errors.New(message)
+}
+
+// cellsAt gives the columns of f in row i, as " where x = 1, y = 2".
+func (m *model) cellsAt(i int, f *formula.Formula) string {
 	var cells []string
 	for _, name := range m.columnsOf(f) {
 		cells = append(cells, fmt.Sprintf("%s = %v", formula.Quote(name), m.scope.Columns[name][i]))
 	}
-	if cells != nil {
-		message += " where " + strings.Join(cells, ", ")
+	if cells == nil {
+		return ""
 	}
-	if m.hasParameter(f) {
-		message += ", with the parameters at their start; try another --start"
-	}
-	return errors.New(message)
+	return " where " + strings.Join(cells, ", ")
 }

@@ -37,6 +37,9 @@ type fitReport struct {
 
 	Strong []correlatedPair `json:"strong_correlations"`
 
+	Search *searchReport `json:"search,omitempty"`
+	Rival  *otherFit     `json:"other_fit,omitempty"`
+
 	states []solvers.ParameterState
 }
 
@@ -59,7 +62,10 @@ func newFitReport(head summary, f *fitResult) fitReport {
 		Params: byName{f.names, f.X}, StdErr: byName{f.names, f.StdErr}, Low: bound(-1), High: bound(1), AbsoluteSigma: f.absoluteSigma,
 		Undetermined: []string{}, AtBound: f.atBounds(f.X), states: f.States,
 		RSS: number(f.RSS), ResidualSD: number(math.NaN()), RSquared: number(math.NaN()), Rows: f.scope.Rows, Skipped: f.skipped,
-		Strong: []correlatedPair{},
+		Strong: []correlatedPair{}, Search: f.newSearchReport(f.Result),
+	}
+	if rival := f.rival(); rival != nil {
+		report.Rival = f.describeOther(rival.X)
 	}
 	if f.Rank+f.DegreesOfFreedom > 0 {
 		report.Freedom = &f.DegreesOfFreedom
@@ -106,6 +112,11 @@ func (r fitReport) notes() (notes []string) {
 		notes = append(notes, "the data do not determine "+nameList(r.Undetermined)+
 			": other values fit as well, so simplify the model, fix a parameter with --bounds, or try another --start")
 	}
+	if r.Rival != nil && r.Status == solvers.Converged.String() {
+		notes = append(notes, fmt.Sprintf("a different fit is nearly as good, with rss %.6g; to see it, give --start %v", float64(r.Rival.RSS), r.Rival.Params))
+	} else if r.Rival != nil {
+		notes = append(notes, fmt.Sprintf("a worse fit does converge, with rss %.6g; to see it, give --start %v", float64(r.Rival.RSS), r.Rival.Params))
+	}
 	if r.Freedom != nil && *r.Freedom == 0 && !r.AbsoluteSigma {
 		notes = append(notes, "there are no more rows than parameters, and so no standard errors")
 	}
@@ -116,6 +127,12 @@ func (r fitReport) text(p *page) {
 	r.summary.text(p)
 	p.row("method", r.Method)
 	p.row("reason", r.Reason)
+	if r.Search != nil {
+		if len(r.Search.Adopted) > 0 {
+			p.row("parameters", nameList(r.Search.Adopted)+" (the names that are not columns)")
+		}
+		p.row("search", r.Search.String())
+	}
 	p.row("iterations", strconv.Itoa(r.Iterations))
 	p.row("rows", strconv.Itoa(r.Rows))
 	if r.Skipped > 0 {

@@ -17,7 +17,6 @@ import (
 type fitResult struct {
 	*model
 	solvers.LeastSquaresResult
-	// The side that was measured is the left, unless only that has parameters.
 	measured, predicted *formula.Formula
 	observed, fitted    []float64 // their values in each row
 	absoluteSigma       bool      // StdErr and Covariance are not scaled by the scatter
@@ -25,10 +24,8 @@ type fitResult struct {
 }
 
 func (m *model) result(r solvers.LeastSquaresResult, absoluteSigma bool) *fitResult {
-	f := &fitResult{model: m, LeastSquaresResult: r, measured: m.left, predicted: m.right, absoluteSigma: absoluteSigma}
-	if !m.hasParameter(m.right) {
-		f.measured, f.predicted = m.right, m.left
-	}
+	f := &fitResult{model: m, LeastSquaresResult: r, absoluteSigma: absoluteSigma}
+	f.measured, f.predicted = m.sides()
 	// Both sides are known to bind, since their difference did.
 	f.observed, _ = evaluate(f.measured, m.scope, r.X)
 	f.fitted, _ = evaluate(f.predicted, m.scope, r.X)

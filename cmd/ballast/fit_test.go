@@ -113,7 +113,7 @@ func TestFitRefusals(t *testing.T) {
 		"y=a*t":                           `unknown name "t"; the columns of standard input are x, y, w, and the parameters in --start are a`,
 		"y=x":                             "gives a, which the formula does not use",
 		"1=a":                             "uses no column",
-		"y=a*w --start w=1":               "both a parameter in --start and a column",
+		"y=a*w --start w=1":               "both a parameter in --start or --bounds and a column",
 		"y=log(a-x)":                      "line 3: log(a-x) is -Inf where x = 1, with the parameters at their start",
 		"log(y-2)=a":                      "line 2: log(y-2) is NaN where y = 1\n",
 		"y=sqrt(a*3-x)":                   "line 5: the residual's derivative by a is -Inf",

@@ -19,17 +19,21 @@ import (
 const formulaHelp = `A formula has + - * / ^ (or **), brackets, pi, and functions such as exp, log, sqrt, sin, cos, tan,
 atan, tanh, gamma and abs, and if(x < 0, a, b). -x^2 is -(x^2). Derivatives are exact. Ctrl-C prints the best point so far.`
 
+const minimizeHelp = `Find a local minimum of a formula, whose names are its variables. Unless --start gives them all, the
+lowest minimum from many starts is reported. Those lie within --bounds, or else around 0 and 1. A lower
+minimum may still exist.`
+
 func (a *app) minimizeCommand() *cobra.Command {
 	methods := []string{solvers.Auto.String()}
 	for _, m := range solvers.Methods() {
 		methods = append(methods, m.String())
 	}
 	cmd := &cobra.Command{
-		Use:     "minimize FORMULA --start NAME=VALUE,...",
+		Use:     "minimize FORMULA [--start NAME=VALUE,...]",
 		Aliases: []string{"minimise"},
 		Short:   "Find a local minimum of a formula",
-		Long:    "Find a local minimum of a formula in the variables that --start names.\n\n" + formulaHelp + "\n\nMethods:\n" + wrap(methods),
-		Example: `  ballast minimize '100*(y-x^2)^2+(1-x)^2' --start x=-1.2,y=1
+		Long:    minimizeHelp + "\n\n" + formulaHelp + "\n\nMethods:\n" + wrap(methods),
+		Example: `  ballast minimize 'sin(3*x) + (x-1)^2/10' --bounds x=-5:5
   ballast minimize '100*(y-x^2)^2+(1-x)^2' --start x=-1.2,y=1 --method bfgs --plot path.png
   ballast minimize '-x*exp(-x)' --start x=0.2 --bounds x=0:0.5 --json`,
 		Args:              arguments("FORMULA"),
@@ -74,12 +78,15 @@ func (a *app) minimize(text string, v variables, flags searchFlags) (outcome, er
 		return outcome{}, plainError(err)
 	}
 	a.files.Notes = append(a.files.Notes, v.moveInside()...)
-	tape, err := compileObjective(text, v)
+	tape, err := compileObjective(text, &v)
 	if err != nil {
 		return outcome{}, err
 	}
 	path := descent{variables: v, f: tape.Value}
 	options := solvers.Options{Backend: a.backend, Method: method, MaxIterations: flags.maxIterations}
+	if v.incomplete() {
+		options.Multistart = &solvers.Multistart{}
+	}
 	options.Callback = func(it solvers.Iteration) error {
 		a.progress.set(it.Iterations, "value", it.F)
 		if a.flags.plot != "" {
@@ -98,24 +105,29 @@ func (a *app) minimize(text string, v variables, flags searchFlags) (outcome, er
 	if err != nil {
 		return outcome{}, errors.New(v.spell(explainStart(err, tape, v).Error()))
 	}
+	a.files.Notes = append(a.files.Notes, v.searchNotes(r)...)
 	return v.outcome(newMinimizeReport(head, v, r), r, func() chart.Figure { return path.figure(r) }), nil
 }
 
-// compileObjective also checks that the formula has a value at the start.
-func compileObjective(text string, v variables) (*formula.Tape, error) {
+// compileObjective adds the formula's other names to v. It checks that there is a value at the start, if that is complete.
+func compileObjective(text string, v *variables) (*formula.Tape, error) {
 	f, err := formula.Parse(text)
 	if err != nil {
 		return nil, fmt.Errorf("formula: %w", err)
 	}
-	tape, err := f.Bind(formula.Scope{Variables: v.names, Rows: 1, Known: "the variables in --start are " + nameList(v.names)})
+	v.adopt(f.Names(), slices.DeleteFunc(f.Names(), func(name string) bool { return formula.IsPi(name) || f.TakesForE(name) }))
+	tape, err := f.Bind(formula.Scope{Variables: v.names, Rows: 1, Known: "if it is a variable, give it --start or --bounds"})
 	if err != nil {
 		return nil, fmt.Errorf("formula: %w", err)
 	}
 	if err := v.checkUsed(f); err != nil {
 		return nil, err
 	}
-	if value := tape.Value(v.start); notFinite(value) {
-		return nil, fmt.Errorf("the formula is %v at the start; try another --start", value)
+	if len(v.names) == 0 {
+		return nil, errors.New("the formula has no variable")
+	}
+	if value := tape.Value(v.start); notFinite(value) && !v.incomplete() {
+		return nil, fmt.Errorf("the formula is %v at the start; try another --start, or none", value)
 	}
 	return tape, nil
 }
@@ -132,13 +144,15 @@ type minimizeReport struct {
 	AtBound      []string `json:"at_bound"`
 	Iterations   int      `json:"iterations"`
 	Evaluations  int      `json:"evaluations"`
+
+	Search *searchReport `json:"search,omitempty"`
 }
 
 func newMinimizeReport(head summary, v variables, r solvers.Result) minimizeReport {
 	return minimizeReport{
 		summary: head, Method: r.Method.String(), Reason: v.reason(r),
 		X: byName{v.names, r.X}, Value: number(r.F), GradientNorm: number(r.GradientNorm), AtBound: v.atBounds(r.X),
-		Iterations: r.Iterations, Evaluations: r.FuncEvaluations,
+		Iterations: r.Iterations, Evaluations: r.FuncEvaluations, Search: v.newSearchReport(r),
 	}
 }
 
@@ -146,6 +160,9 @@ func (r minimizeReport) text(p *page) {
 	r.summary.text(p)
 	p.row("method", r.Method)
 	p.row("reason", r.Reason)
+	if r.Search != nil {
+		p.row("search", r.Search.String()+"; a lower minimum may exist")
+	}
 	p.row("iterations", strconv.Itoa(r.Iterations))
 	p.row("evaluations", strconv.Itoa(r.Evaluations))
 	p.row("value", r.Value.String())

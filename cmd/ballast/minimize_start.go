@@ -47,8 +47,23 @@ func explainStart(refusal error, tape *formula.Tape, v variables) error {
 	if !errors.Is(refusal, solvers.ErrNotFinite) {
 		return refusal
 	}
+	if v.incomplete() {
+		return errors.New("the search found no point at which the formula is finite; give --start, or --bounds around its domain")
+	}
 	if err := roughStart(tape, v); err != nil {
 		return fmt.Errorf("%w; try another --start, or --method %v", err, roughMethod)
 	}
 	return refusal
+}
+
+// searchNotes says what the report of a search does not.
+func (v *variables) searchNotes(r solvers.Result) (notes []string) {
+	if len(v.adopted) > 0 && len(v.adopted) < len(v.names) {
+		notes = append(notes, "neither --start nor --bounds gives "+nameList(v.adopted)+", so the search takes each for a free variable")
+	}
+	if r.Multistart != nil && len(r.Multistart.Others) > 0 && r.Status != solvers.Converged {
+		other := r.Multistart.Others[0]
+		notes = append(notes, fmt.Sprintf("there is a local minimum of %.8g; to see it, give --start %v", other.F, byName{v.names, other.X}))
+	}
+	return notes
 }

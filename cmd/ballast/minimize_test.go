@@ -126,16 +126,18 @@ func TestMinimizeOutputs(t *testing.T) {
 
 func TestMinimizeRefusals(t *testing.T) {
 	for line, want := range map[string]string{
-		"x^2":                                "--start is required",
+		"2+pi":                               "has no variable",
+		"e^x-x":                              "write exp(x)",
+		"log(-1-x^2)":                        "no point at which the formula is finite",
 		"--start x=1":                        "missing argument: FORMULA",
-		"-x+z --start x=1":                   `character 4, at "z": unknown name "z"; the variables in --start are x`,
+		"-x+e^x --start x=1":                 `character 4, at "e^x": unknown name "e"`,
 		"x^2 --start x=1,y=2":                "gives y, which the formula does not use",
 		"x^2 --start x=1 --start x=2":        "gives x twice",
 		"x^2 --start x=1,5":                  "decimal mark",
 		"x^2 --start x=one":                  "not a number",
 		"x^2 --start x=0/0":                  "not a number",
 		"x^2 --start x=inf":                  "must be finite",
-		"x^2 --start x=1 --bounds y=0:":      "y is not in --start",
+		"x^2 --start x=1 --bounds y=0:":      "--bounds gives y, which the formula does not use",
 		"x^2 --start x=1 --bounds x=0":       "LOW:HIGH",
 		"x^2 --start x=1 --bounds x=2:1":     "no number lies within",
 		"x^2 --start x=1 --bounds x=inf:":    "no number lies within",

@@ -23,7 +23,7 @@ type searchFlags struct {
 
 func (s *searchFlags) add(cmd *cobra.Command, methods []string, listed string) {
 	f := cmd.Flags()
-	f.StringArrayVar(&s.start, "start", nil, "what to adjust, and from where: `NAME=VALUE,...` (required)")
+	f.StringArrayVar(&s.start, "start", nil, "first values, as `NAME=VALUE,...`; if any is left out, many starts are searched")
 	f.StringArrayVar(&s.bounds, "bounds", nil, "bounds, as `NAME=LOW:HIGH,...`; either end may be left out")
 	f.StringVar(&s.method, "method", methods[0], "`NAME` of the method: "+listed)
 	f.IntVar(&s.maxIterations, "max-iterations", 0, "stop after `N` iterations (default: a limit that suits the method)")
@@ -37,9 +37,6 @@ func (s *searchFlags) add(cmd *cobra.Command, methods []string, listed string) {
 func (s *searchFlags) variables(cmd *cobra.Command) (variables, error) {
 	if cmd.Flags().Changed("max-iterations") && s.maxIterations < 1 {
 		return variables{}, fmt.Errorf("--max-iterations must be at least 1, not %d", s.maxIterations)
-	}
-	if strings.TrimSpace(strings.ReplaceAll(strings.Join(s.start, ""), ",", "")) == "" {
-		return variables{}, usageError(cmd, errors.New("--start is required, as in --start a=1,b=0.5"))
 	}
 	return parseVariables(s.start, s.bounds)
 }
@@ -58,6 +55,29 @@ func (a *app) search(solve func(context.Context) (solvers.Status, error)) (summa
 		err = nil
 	}
 	return head, plainError(err)
+}
+
+// searchReport is what a search from many starts adds to a report.
+type searchReport struct {
+	Starts int `json:"starts"`
+	Agreed int `json:"agreed"`
+	// Adopted lists the names that neither --start nor --bounds gave.
+	Adopted []string `json:"inferred"`
+}
+
+// newSearchReport returns nil if there was no search.
+func (v *variables) newSearchReport(r solvers.Result) *searchReport {
+	if r.Multistart == nil {
+		return nil
+	}
+	return &searchReport{r.Multistart.Starts, r.Multistart.Agreed, append([]string{}, v.adopted...)}
+}
+
+func (s *searchReport) String() string {
+	if s.Starts == 1 {
+		return "1 start"
+	}
+	return fmt.Sprintf("%d of %d starts agreed", s.Agreed, s.Starts)
 }
 
 // plainError takes the package's name off an error from solvers.

@@ -12,11 +12,12 @@ import (
 	"github.com/ballast/ballast/internal/formula"
 )
 
-// variables are what fit and minimize adjust, in the order of --start.
+// variables are what fit and minimize adjust, in the order of --start and then of the formula.
 type variables struct {
 	names        []string
-	start        []float64
+	start        []float64 // NaN where none is given
 	lower, upper []float64 // infinite where open
+	adopted      []string  // the names that are variables only because they are nothing else
 }
 
 func parseVariables(starts, bounds []string) (variables, error) {
@@ -26,8 +27,7 @@ func parseVariables(starts, bounds []string) (variables, error) {
 		if err == nil && math.IsInf(value, 0) {
 			err = errors.New("the start must be finite")
 		}
-		v.names, v.start = append(v.names, name), append(v.start, value)
-		v.lower, v.upper = append(v.lower, math.Inf(-1)), append(v.upper, math.Inf(1))
+		v.add(name, value)
 		return err
 	})
 	if err != nil {
@@ -35,6 +35,55 @@ func parseVariables(starts, bounds []string) (variables, error) {
 	}
 	return v, eachAssignment("--bounds", "NAME=LOW:HIGH", bounds, v.setBounds)
 }
+
+// add appends a variable with no bounds.
+func (v *variables) add(name string, start float64) {
+	v.names, v.start = append(v.names, name), append(v.start, start)
+	v.lower, v.upper = append(v.lower, math.Inf(-1)), append(v.upper, math.Inf(1))
+}
+
+// adopt adds variables that have no start, and puts all such in the order that they have in the formula's names.
+func (v *variables) adopt(order, names []string) {
+	for _, name := range names {
+		if !slices.Contains(v.names, name) {
+			v.add(name, math.NaN())
+			v.adopted = append(v.adopted, name)
+		}
+	}
+	places := make([]int, len(v.names))
+	for j := range places {
+		places[j] = j
+	}
+	rank := func(j int) int {
+		if !math.IsNaN(v.start[j]) {
+			return -1
+		}
+		return slices.Index(order, v.names[j])
+	}
+	slices.SortStableFunc(places, func(i, j int) int { return rank(i) - rank(j) })
+	v.names, v.start, v.lower, v.upper = pick(v.names, places), pick(v.start, places), pick(v.lower, places), pick(v.upper, places)
+}
+
+// pick returns the given entries of values, or nil if that is nil.
+func pick[T string | float64](values []T, places []int) (picked []T) {
+	for k := 0; values != nil && k < len(places); k++ {
+		picked = append(picked, values[places[k]])
+	}
+	return picked
+}
+
+// given lists the variables that have a start.
+func (v *variables) given() (names []string) {
+	for j, start := range v.start {
+		if !math.IsNaN(start) {
+			names = append(names, v.names[j])
+		}
+	}
+	return names
+}
+
+// incomplete reports whether some variable has no start.
+func (v *variables) incomplete() bool { return slices.ContainsFunc(v.start, math.IsNaN) }
 
 // eachAssignment visits the items of lists such as "a=1,b=2". A name may come only once.
 func eachAssignment(flag, form string, lists []string, visit func(name, text string) error) error {
@@ -98,10 +147,10 @@ func parseConstant(text string) (float64, error) {
 }
 
 func (v *variables) setBounds(name, text string) error {
-	j := slices.Index(v.names, name)
-	if j < 0 {
-		return fmt.Errorf("%s is not in --start, which has %s", formula.Quote(name), nameList(v.names))
+	if !slices.Contains(v.names, name) {
+		v.add(name, math.NaN())
 	}
+	j := slices.Index(v.names, name)
 	low, high, found := strings.Cut(text, ":")
 	if !found {
 		return errors.New("bounds are LOW:HIGH, LOW: or :HIGH")
@@ -121,7 +170,8 @@ func (v *variables) setBounds(name, text string) error {
 // moveInside moves the start to the nearest point within the bounds, and returns a note for each change.
 func (v *variables) moveInside() (notes []string) {
 	for j, given := range v.start {
-		if v.start[j] = min(max(given, v.lower[j]), v.upper[j]); v.start[j] != given {
+		v.start[j] = min(max(given, v.lower[j]), v.upper[j])
+		if v.start[j] != given && !math.IsNaN(given) {
 			notes = append(notes, fmt.Sprintf("%s starts at its bound %v, since %v is outside", formula.Quote(v.names[j]), v.start[j], given))
 		}
 	}
@@ -131,10 +181,15 @@ func (v *variables) moveInside() (notes []string) {
 // checkUsed refuses a variable that the formula lacks, which is most likely a slip.
 func (v *variables) checkUsed(f *formula.Formula) error {
 	used := f.Names()
-	for _, name := range v.names {
-		if !slices.Contains(used, name) {
-			return fmt.Errorf("--start gives %s, which the formula does not use; it has %s", formula.Quote(name), nameList(used))
+	for j, name := range v.names {
+		if slices.Contains(used, name) {
+			continue
 		}
+		flag := "--start"
+		if math.IsNaN(v.start[j]) {
+			flag = "--bounds"
+		}
+		return fmt.Errorf("%s gives %s, which the formula does not use; it has %s", flag, formula.Quote(name), nameList(used))
 	}
 	return nil
 }

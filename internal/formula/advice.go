@@ -81,3 +81,16 @@ func hint(name string) string {
 	}
 	return ""
 }
+
+// TakesForE reports whether the formula uses the name as people use Euler's number: it is e, and raised to a power
+// that is not a plain number.
+func (f *Formula) TakesForE(name string) bool {
+	found := false
+	f.walk(func(t *term) {
+		if t.op == power && t.operands[0].leaf.kind == nameToken && t.operands[0].leaf.text == name {
+			exponent := t.operands[1]
+			found = found || exponent.op != nil || exponent.leaf.kind != numberToken
+		}
+	})
+	return found && name == "e"
+}

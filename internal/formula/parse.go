@@ -54,21 +54,11 @@ func (f *Formula) String() string { return strings.Join(strings.Fields(f.text), 
 // left out, and pi is not.
 func (f *Formula) Names() []string {
 	var leaves []token
-	visited := map[*term]bool{}
-	var visit func(*term)
-	visit = func(t *term) {
-		if visited[t] {
-			return
-		}
-		visited[t] = true
+	f.walk(func(t *term) {
 		if t.leaf.kind == nameToken {
 			leaves = append(leaves, t.leaf)
 		}
-		for _, operand := range t.operands {
-			visit(operand)
-		}
-	}
-	visit(f.root)
+	})
 	slices.SortStableFunc(leaves, func(a, b token) int { return a.at - b.at })
 	var names []string
 	seen := map[string]bool{}
@@ -79,6 +69,23 @@ func (f *Formula) Names() []string {
 		}
 	}
 	return names
+}
+
+// walk visits each term once.
+func (f *Formula) walk(visit func(*term)) {
+	visited := map[*term]bool{}
+	var descend func(*term)
+	descend = func(t *term) {
+		if visited[t] {
+			return
+		}
+		visited[t] = true
+		visit(t)
+		for _, operand := range t.operands {
+			descend(operand)
+		}
+	}
+	descend(f.root)
 }
 
 // Minus returns f − g, for the two sides of one equation.

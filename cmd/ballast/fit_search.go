@@ -1,0 +1,171 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strings"
+
+	"github.com/ballast/ballast/internal/formula"
+	"github.com/ballast/ballast/solvers"
+)
+
+// sampleRows is the most rows that a search works on.
+const sampleRows = 1000
+
+// solve fits from the start if that is complete. It searches if it is not, or if that fit fails of itself.
+func (m *model) solve(ctx context.Context, p solvers.LeastSquaresProblem, o solvers.Options) (_ solvers.LeastSquaresResult, note string, _ error) {
+	if m.incomplete() {
+		found, err := m.search(ctx, p, o)
+		return found, "", err
+	}
+	local, err := solvers.LeastSquares(ctx, p, m.start, o)
+	if err != nil || local.Status == solvers.Converged || local.Status == solvers.IterationLimit && o.MaxIterations > 0 {
+		return local, "", err
+	}
+	note = fmt.Sprintf("the fit from --start did not converge (%v, with rss %.6g), so other starts were searched", local.Status, local.RSS)
+	found, err := m.search(ctx, p, o)
+	const rounding = 1e-8
+	switch {
+	case found.F <= local.F*(1+rounding):
+		return found, note, err
+	case found.Status == solvers.Canceled:
+		local.Status = found.Status
+		return local, note, err
+	}
+	return local, note + "; none gave a better fit", nil
+}
+
+// search adds to the library's search what the formula knows: its linear parameters, likely values of the others,
+// and how to evaluate it on a sample of the rows.
+func (m *model) search(ctx context.Context, p solvers.LeastSquaresProblem, o solvers.Options) (solvers.LeastSquaresResult, error) {
+	rows := m.sample()
+	scope := m.scope
+	scope.Rows, scope.Columns = len(rows), maps.Clone(scope.Columns)
+	for name, column := range scope.Columns {
+		scope.Columns[name] = pick(column, rows)
+	}
+	tape, err := m.left.Minus(m.right).Bind(scope)
+	if err != nil {
+		return solvers.LeastSquaresResult{}, err
+	}
+	if len(rows) < m.scope.Rows {
+		p.Sample = &solvers.LeastSquaresProblem{Size: len(rows), Func: tape.Values, Jacobian: tape.Jacobian, Weights: pick(m.weights, rows)}
+	}
+	p.Linear = tape.Linear(func(j int) bool { return m.lower[j] == m.upper[j] })
+	observed := make([]float64, len(rows))
+	if measured, _ := m.sides(); !m.hasParameter(measured) {
+		observed, _ = evaluate(measured, scope, m.start) // it binds, since the difference did
+	}
+	o.Multistart = &solvers.Multistart{Draw: formula.NewGuesser(tape, observed).Draw}
+	found, err := solvers.LeastSquares(ctx, p, m.start, o)
+	if errors.Is(err, solvers.ErrNotFinite) {
+		err = m.explainUndefined(o.Multistart)
+	}
+	return found, err
+}
+
+// sample returns the rows that have weight, or if they are many, one at random from each of sampleRows equal parts.
+// Evenly spaced rows could hide a period.
+func (m *model) sample() []int {
+	rows := make([]int, 0, m.scope.Rows)
+	for i := range m.scope.Rows {
+		if m.counts(i) {
+			rows = append(rows, i)
+		}
+	}
+	if len(rows) <= sampleRows {
+		return rows
+	}
+	random, sample := rand.New(rand.NewPCG(0, 0)), make([]int, sampleRows)
+	edge := func(k int) int { return int(int64(k) * int64(len(rows)) / sampleRows) }
+	for k := range sample {
+		sample[k] = rows[edge(k)+random.IntN(edge(k+1)-edge(k))]
+	}
+	// A model that is defined at the ends of each column is likely to be so between them.
+	for _, column := range m.scope.Columns {
+		least, greatest := rows[0], rows[0]
+		for _, i := range rows {
+			if column[i] < column[least] {
+				least = i
+			}
+			if column[i] > column[greatest] {
+				greatest = i
+			}
+		}
+		sample = append(sample, least, greatest)
+	}
+	slices.Sort(sample)
+	return slices.Compact(sample)
+}
+
+// explainUndefined names the row that most often has no value, when a search has found no point at which all have one.
+func (m *model) explainUndefined(search *solvers.Multistart) error {
+	const tries = 20
+	random, residuals, failures := rand.New(rand.NewPCG(0, 0)), make([]float64, m.scope.Rows), make([]int, m.scope.Rows)
+	for range tries {
+		x := slices.Repeat([]float64{math.NaN()}, len(m.names))
+		search.Draw(x, random)
+		m.residual.Values(residuals, x)
+		for i, r := range residuals {
+			if notFinite(r) && m.counts(i) {
+				failures[i]++
+			}
+		}
+	}
+	message := "the search found no parameters at which the model and its derivatives are finite in every row"
+	if most := slices.Max(failures); most > 0 {
+		i := slices.Index(failures, most)
+		message += fmt.Sprintf("; see %s%s", m.table.Place(i), m.cellsAt(i, m.left.Minus(m.right)))
+	}
+	return errors.New(message + "; check the model and --bounds, or give --start")
+}
+
+// rival returns the next best fit if this one did not converge, or if the data cannot tell them apart: its loss is
+// within the rise that bounds the 95% confidence interval of one parameter. Otherwise it returns nil.
+func (f *fitResult) rival() *solvers.LocalMinimum {
+	if f.Multistart == nil || len(f.Multistart.Others) == 0 || f.Status == solvers.Canceled {
+		return nil
+	}
+	variance := 2 * f.F / float64(f.DegreesOfFreedom)
+	if f.absoluteSigma {
+		variance = 1
+	}
+	if next := &f.Multistart.Others[0]; f.Status != solvers.Converged || 2*(next.F-f.F) <= f.critical*f.critical*variance {
+		return next
+	}
+	return nil
+}
+
+// otherFit is a local minimum besides the one that is reported.
+type otherFit struct {
+	Params byName `json:"params"`
+	RSS    number `json:"rss"`
+}
+
+func (f *fitResult) describeOther(x []float64) *otherFit {
+	residuals, rss := make([]float64, f.scope.Rows), 0.0
+	f.residual.Values(residuals, x)
+	for i, r := range residuals {
+		switch {
+		case f.weights == nil:
+			rss += r * r
+		case f.counts(i):
+			rss += f.weights[i] * r * r
+		}
+	}
+	return &otherFit{byName{f.names, x}, number(rss)}
+}
+
+// String spells the values as --start takes them.
+func (b byName) String() string {
+	items := make([]string, len(b.names))
+	for j, name := range b.names {
+		items[j] = fmt.Sprintf("%s=%.8g", formula.Quote(name), b.values[j])
+	}
+	return strings.Join(items, ",")
+}

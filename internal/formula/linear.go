@@ -1,0 +1,39 @@
+package formula
+
+// Linear returns variables in which, all together, the formula is affine. It takes them in order, so of a and b in
+// a*b*x it has a. Those that are fixed count as constants.
+func (t *Tape) Linear(fixed func(variable int) bool) []int {
+	var linear []int
+	chosen, degrees := make([]bool, t.variables), make([]int, len(t.steps))
+	for j := range chosen {
+		chosen[j] = !fixed(j)
+		chosen[j] = chosen[j] && t.degree(chosen, degrees) < nonlinear
+		if chosen[j] {
+			linear = append(linear, j)
+		}
+	}
+	return linear
+}
+
+// nonlinear is the degree of whatever is not affine.
+const nonlinear = 2
+
+// degree returns that of the result in the chosen variables, and writes that of each step.
+func (t *Tape) degree(chosen []bool, degrees []int) int {
+	for k, s := range t.steps {
+		a, b := degrees[s.a], degrees[s.b]
+		switch {
+		case s.op == nil && s.active && chosen[s.variable]:
+			degrees[k] = 1
+		case s.op == nil || a+b == 0:
+			degrees[k] = 0
+		case s.op == add || s.op == subtract || s.op == negate:
+			degrees[k] = max(a, b)
+		case s.op == multiply || s.op == divide && b == 0 || s.op == gate && a == 0:
+			degrees[k] = min(a+b, nonlinear)
+		default:
+			degrees[k] = nonlinear
+		}
+	}
+	return degrees[t.result]
+}
