@@ -100,6 +100,13 @@ func (columnMajor) ColumnDgesdd(job byte, m, n int, a []float64, lda int, s, u [
 	})
 }
 
+// ColumnDgeev finds no left eigenvectors.
+func (columnMajor) ColumnDgeev(jobvr byte, n int, a []float64, lda int, wr, wi, vr []float64, ldvr int) int {
+	return withWork(func(work *C.double, lwork C.lapack_int) C.lapack_int {
+		return C.LAPACKE_dgeev_work(colMajor, 'N', C.char(jobvr), ci(n), cd(a), ci(lda), cd(wr), cd(wi), nil, 1, cd(vr), ci(ldvr), work, lwork)
+	})
+}
+
 func (columnMajor) dstedc(n int, d, e, z []float64, ldz int) int {
 	iwork := make([]int32, 3+5*n)
 	return withWork(func(work *C.double, lwork C.lapack_int) C.lapack_int {

@@ -27,7 +27,7 @@ const never = math.MaxInt
 
 // crossover is auto's table: the least size, as the smallest dimension of a call,
 // at which OpenBLAS measured faster than the SIMD sets and than the portable set.
-// To measure it: ballast bench dgemv core lapack mat-eigen --sides go,simd,openblas --sizes 4,8,12,16,64.
+// To measure it: ballast bench dgemv core lapack --sides go,simd,openblas --sizes 4,8,12,16,32,64.
 var crossover = [routines]struct{ simd, portable int }{
 	level2:         {never, 16},
 	level3:         {never, 4},
@@ -36,7 +36,7 @@ var crossover = [routines]struct{ simd, portable int }{
 	qr:             {never, 14},
 	symmetricEigen: {never, 14},
 	svd:            {never, 14},
-	generalEigen:   {8, 8},
+	generalEigen:   {never, 32},
 }
 
 // OpenBLAS counts in 32 bits, its workspaces too. Within these bounds none of them wraps.

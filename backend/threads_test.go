@@ -70,6 +70,12 @@ var calls = map[string]func(o *operands, n int){
 	},
 	"Dsyev":        func(o *operands, n int) { o.l.Dsyev(lapack.EVCompute, up, n, o.a, n, o.x, o.w, len(o.w)) },
 	"Dsyev values": func(o *operands, n int) { o.l.Dsyev(lapack.EVNone, lo, n, o.a, n, o.x, o.w, len(o.w)) },
+	"Dgeev": func(o *operands, n int) {
+		o.l.Dgeev(lapack.LeftEVCompute, lapack.RightEVCompute, n, o.a, n, o.x, o.w[:n], o.s, n, o.c, n, o.w[n:], 7*n)
+	},
+	"Dgeev values": func(o *operands, n int) {
+		o.l.Dgeev(lapack.LeftEVNone, lapack.RightEVNone, n, o.a, n, o.x, o.c[:n], nil, 1, nil, 1, o.w, len(o.w))
+	},
 	"Dgesvd": func(o *operands, n int) {
 		o.l.Dgesvd(lapack.SVDStore, lapack.SVDStore, n, n, o.a, n, o.x, o.s, n, o.c, n, o.w, len(o.w))
 	},

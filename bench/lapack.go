@@ -11,7 +11,7 @@ import (
 const tallColumns = 100
 
 func lapackBenchmarks() []benchmark {
-	sizes := []int{127, 128, 512, 2000}
+	sizes, eigenSizes := []int{127, 128, 512, 2000}, []int{128, 300, 512, 2000}
 	tall := func(m float64) float64 { return 2 * tallColumns * tallColumns * (m - tallColumns/3.0) }
 	return []benchmark{
 		{"dgetrf", "lapack", sizes, cubic(2.0 / 3), dgetrf},
@@ -20,6 +20,8 @@ func lapackBenchmarks() []benchmark {
 		{"dsytrd", "lapack", sizes, cubic(4.0 / 3), dsytrd},
 		{"dsyev", "lapack", sizes, nil, dsyev},
 		{"dgesvd", "lapack", sizes, nil, dgesvd},
+		{"dgeev", "lapack", eigenSizes, nil, func(s side, n int) *trial { return dgeev(s, n, lapack.RightEVCompute) }},
+		{"dgeev-values", "lapack", eigenSizes, nil, func(s side, n int) *trial { return dgeev(s, n, lapack.RightEVNone) }},
 		{"ldl", "lapack", sizes, cubic(1.0 / 3), ldl},
 	}
 }

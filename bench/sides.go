@@ -44,6 +44,7 @@ type columnMajor interface {
 	ColumnDsytrf(ul byte, n int, a []float64, lda int, ipiv []int32) int
 	ColumnDsyevd(job, ul byte, n int, a []float64, lda int, w []float64) int
 	ColumnDgesdd(job byte, m, n int, a []float64, lda int, s, u []float64, ldu int, vt []float64, ldvt int) int
+	ColumnDgeev(jobvr byte, n int, a []float64, lda int, wr, wi, vr []float64, ldvr int) int
 	// FollowThreads gives OpenBLAS as many threads as GOMAXPROCS.
 	FollowThreads()
 	// Netlib returns gonum's own binding, as it comes.
