@@ -149,7 +149,7 @@ func TestLargeDefaultLeavesLBFGSWhenItCrawls(t *testing.T) {
 
 // All points but one lie on the plane that parts the classes, or none does. Either way the likelihood rises for ever.
 func TestSeparableLogisticRegressionHasNoMinimiser(t *testing.T) {
-	for seed := range uint64(24) {
+	for seed := range uint64(120) {
 		rng := rand.New(rand.NewPCG(seed, 5))
 		n := 3 + int(seed%3)
 		normal, points := normalVector(rng, n), make([][]float64, 20)

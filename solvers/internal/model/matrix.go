@@ -152,14 +152,6 @@ func (m *Matrix) standsFor(x []float64) bool {
 	return moved <= keepWithin && m.distance(x, m.target) <= moved/10
 }
 
-// staleness returns the distance from the point that h belongs to.
-func (m *Matrix) staleness() float64 {
-	if m.reuses == 0 {
-		return 0
-	}
-	return m.distance(m.X, m.origin)
-}
-
 func (m *Matrix) distance(x, y []float64) (span float64) {
 	for i, v := range x {
 		span = max(span, math.Abs(v-y[i])/m.Extent(i))

@@ -20,8 +20,7 @@ func (m *Matrix) SoftDirections(share float64, axes []bool, way []float64) iter.
 		return m.softest(m, share, way)
 	}
 	return func(yield func([]float64) bool) {
-		// A Hessian that has been kept is out by about the distance from where it was differenced.
-		m.spectrum = m.decompose(share+10*m.staleness(), axes)
+		m.spectrum = m.decompose(share+min(10*m.knownError(axes), 0.1), axes)
 		units, vectors, soft := m.spectrum.units, m.spectrum.vectors, m.spectrum.soft
 		combine := func(weights []float64) bool {
 			m.BLAS.Dgemv(blas.NoTrans, m.N, soft, 1, vectors, m.N, weights, 1, 0, way, 1)
@@ -53,6 +52,20 @@ func (m *Matrix) SoftDirections(share float64, axes []bool, way []float64) iter.
 			}
 		}
 	}
+}
+
+// knownError returns the relative error that h is known to have, apart from the given axes. A Hessian that has been
+// kept is out by about the distance from where it was differenced.
+func (m *Matrix) knownError(axes []bool) (worst float64) {
+	for j, known := range m.known {
+		if known && !axes[j] {
+			worst = max(worst, m.ColumnError(j))
+		}
+	}
+	if m.reuses > 0 {
+		worst += m.distance(m.X, m.origin)
+	}
+	return worst
 }
 
 // spectrum is the eigendecomposition of the Hessian in scaled variables.

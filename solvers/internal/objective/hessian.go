@@ -94,6 +94,14 @@ func (o *Objective) HessianColumn(h *mat.SymDense, j int, known []bool, x []floa
 	return true
 }
 
+// ColumnError returns the relative error that the differences showed in column j of a Hessian from values, or 0.
+func (o *Objective) ColumnError(j int) float64 {
+	if o.gradient.Differencer == nil {
+		return 0
+	}
+	return o.gradient.Column(j).Error
+}
+
 func (o *Objective) gradientInto(dst, x []float64) bool { return o.Gradient(dst, x, math.NaN()) }
 
 // columnFromGradients differences again if the curvature shows the variable to have a far larger scale than

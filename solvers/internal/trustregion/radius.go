@@ -51,6 +51,8 @@ func (t *Loop) radiusByRatio(step []float64, f, ratio float64) float64 {
 		return max(t.Radius, 4*length)
 	case ratio > goodRatio:
 		return max(t.Radius, 2*length)
+	case ratio < 0.5:
+		return 0.9 * t.Radius // or mediocre steps might repeat for ever
 	}
 	return t.Radius
 }

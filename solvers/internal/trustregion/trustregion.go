@@ -90,7 +90,7 @@ func New(it *iterate.Iterate, m model.Model, s Settings) (*Loop, error) {
 
 // AtRest implements iterate.Method.
 func (t *Loop) AtRest() bool {
-	if t.valley.failed(t.F) || t.rests() && t.valley.away(t.F) {
+	if t.valley.away(t.F) && (t.valley.patience <= 0 || t.rests()) {
 		t.goBack()
 	}
 	return t.rests()
@@ -130,6 +130,8 @@ func (t *Loop) near(step []float64) bool {
 // Resume implements iterate.Method.
 func (t *Loop) Resume(step []float64) {
 	t.Forget()
+	t.valley.leapt = false
+	t.valley.beginRow(t.X)
 	t.Radius = max(t.Radius, 2*t.model.Length(step))
 }
 
@@ -172,7 +174,8 @@ func (t *Loop) propose() (ok bool) {
 // Step evaluates the proposed step, takes it or not, and sets the next radius.
 func (t *Loop) Step() {
 	t.proposed = false
-	if t.leap() {
+	if t.leapIsDue() {
+		t.leap()
 		return
 	}
 	step, p := t.steps.Step, t.proposal

@@ -36,11 +36,16 @@ const (
 	softnessExact, softnessFromGradients, softnessFromValues = 1e-7, 1e-5, 1e-3
 	// These are the errors of such a direction, when it comes from a supplied Hessian and from a differenced one.
 	strayExact, strayDifferenced = 1e4 * vec.Epsilon, 1e-6
+	// curving is how many times the rise from that error shows a valley to be curved.
+	curving = 1e3
 	// ladderLopsided is the difference between two sides, as a share of their sum, that is taken for a slope.
 	ladderLopsided = 0.02
 	// maxValleys is how many oblique directions are followed along the floor, and floorSteps how many Newton steps
 	// may lead back to it. Each costs a gradient, and gains about four digits of f.
 	maxValleys, floorSteps = 2, 6
+	// slopeMargin is how many times the noise the slope along a valley may promise at valleyDistance. A minimiser
+	// of fourth order that noise hides leaves about ten.
+	slopeMargin = 1e3
 	// vanished is an f that has nowhere to fall that rounding would not hide, as at the root of a sum of squares.
 	vanished = 1e-20
 	// largeAxes is how many axes without curvature are sampled in a problem of more than model.DenseLimit.

@@ -144,7 +144,7 @@ func (t *Tester) claimAtLimit() {
 // that way, or if the gain would underflow, or be lost in the noise of the values that the gradient comes from.
 func (t *Tester) axisStep(i int) float64 {
 	negligible := t.noise
-	if t.it.HasGrad() {
+	if !t.it.FromValues() {
 		negligible = faint
 	}
 	slope := math.Abs(t.it.Projected[i]) * t.it.Extent(i)
@@ -182,7 +182,7 @@ func (t *Tester) checkStationary() {
 	if t.claimed() {
 		return
 	}
-	if !t.it.HasGrad() {
+	if t.it.FromValues() {
 		t.sampleAxisSteps()
 	}
 	step := t.longestAxisStep()

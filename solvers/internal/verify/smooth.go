@@ -17,18 +17,24 @@ type rung struct{ distance, ahead, behind float64 }
 // second returns the second difference.
 func (r rung) second() float64 { return r.ahead + r.behind }
 
-// sampleRung also tries the vertex of the parabola if the two sides differ by more than the given share, since f
-// then has a slope, whatever the gradient says.
+// sampleRung also tries the vertex of the parabola, if there is one to try.
 func (t *Tester) sampleRung(distance, lopsided float64) rung {
 	r := rung{distance, t.change(distance), t.change(-distance)}
-	odd, even := r.ahead-r.behind, r.second()
-	if t.sloped {
-		odd -= 2 * distance * t.slopeAlong()
-	}
-	if !t.foundLower() && vec.Finite(even) && math.Abs(odd) > lopsided*even && odd*(odd/even) > 8*(t.margin+t.left) {
-		t.change(-distance * odd / even / 2)
+	if vertex, ok := t.vertex(r, lopsided); ok {
+		t.change(vertex)
 	}
 	return r
+}
+
+// vertex returns where the parabola through a rung is least, and reports whether that is worth a call. It is if the
+// two sides differ by more than the given share, since f then has a slope, whatever the gradient says.
+func (t *Tester) vertex(r rung, lopsided float64) (distance float64, ok bool) {
+	odd, even := r.ahead-r.behind, r.second()
+	if t.sloped {
+		odd -= 2 * r.distance * t.slopeAlong()
+	}
+	gain := odd * (odd / even) / 8
+	return -r.distance * odd / even / 2, !t.foundLower() && math.Abs(odd) > lopsided*even && gain > t.margin+t.left
 }
 
 func (t *Tester) firstDistance() float64 {
@@ -71,6 +77,11 @@ func (t *Tester) descendLadder(first rung) {
 			break
 		}
 		next := t.sampleRung(last.distance/10, math.Inf(1))
+		if next.ahead == 0 && next.behind == 0 && last.distance < first.distance {
+			// f is a staircase, whose steps are too wide for the noise to be measured.
+			t.raiseNoise(t.departure(last))
+			return
+		}
 		// A wrong gradient spoils the departure, and leaves the second difference as it is.
 		quadratic := math.Abs(100*next.second()-last.second()) <= agreement*math.Abs(last.second())
 		if quadratic || roughRungs < 2 && t.departure(next) <= t.departure(last)/50 {
@@ -86,8 +97,10 @@ func (t *Tester) descendLadder(first rung) {
 		last = next
 		roughRungs++
 	}
-	if roughRungs == 0 || agrees(last) {
+	if agrees(last) {
 		t.smooth, t.kinked = last, roughRungs > 0
+	}
+	if agrees(last) || roughRungs == 0 {
 		return
 	}
 	// It takes two rough rungs, both clear of the noise, to show a kink.

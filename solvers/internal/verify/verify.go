@@ -241,19 +241,22 @@ func (t *Tester) setMargin() {
 // axisRise returns the model's curvature in variable i, over its extent.
 func (t *Tester) axisRise(i int) float64 { return t.diagonal[i] * t.it.Extent(i) * t.it.Extent(i) }
 
-// measureNoise raises the margin to the noise of f along the direction, once in a test, and returns that noise.
+// measureNoise measures the noise of f along the direction, once in a test, and returns it.
 func (t *Tester) measureNoise() float64 {
-	if t.measured {
-		return t.noise
+	if !t.measured {
+		t.raiseNoise(objective.MeasureNoise(func(distance float64) float64 {
+			t.it.Place(t.trial, distance, t.direction)
+			return t.it.Value(t.trial) - t.it.F
+		}))
 	}
-	t.measured = true
-	t.noise = max(t.noise, objective.MeasureNoise(func(distance float64) float64 {
-		t.it.Place(t.trial, distance, t.direction)
-		return t.it.Value(t.trial) - t.it.F
-	}))
-	t.margin, t.triedNewton = max(t.margin, t.noise), false
+	return t.noise
+}
+
+// raiseNoise takes note of a level of noise that f has shown, which puts what has been found so far in doubt.
+func (t *Tester) raiseNoise(level float64) {
+	t.measured, t.triedNewton = true, false
+	t.noise, t.margin = max(t.noise, level), max(t.margin, level)
 	if t.lowestF >= t.it.F-t.margin {
 		t.lowestF = math.Inf(1)
 	}
-	return t.noise
 }

@@ -1,0 +1,184 @@
+package verify
+
+import (
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/ballast/ballast/solvers/internal/objective"
+	"github.com/ballast/ballast/solvers/internal/vec"
+)
+
+// ladder describes a direction without curvature, along which f is sampled ever farther out.
+type ladder struct {
+	axis   int     // the variable that it belongs to, or −1 if it is oblique
+	stray  float64 // the rise, over one extent, that its error may cause
+	curved bool    // it may be the tangent of a curved valley, whose floor the samples are to follow
+}
+
+// side is what a ladder found on one side of the point.
+type side struct {
+	sign     float64
+	level    float64 // the distance up to which f stays level
+	ripple   float64 // the largest rise that has passed for level
+	bends    bool    // f stays level only along a curve
+	distance float64 // the distance at which f first rises, or 0
+	rise     float64 // by how much
+	offFloor bool    // that is no guide, since the way back to the floor was lost
+}
+
+// climbLadder samples each side of the direction until f leaves its level there, and judges what that shows.
+func (t *Tester) climbLadder(first rung, l ladder) {
+	if t.foundLower() {
+		t.followDown(first)
+		return
+	}
+	ahead, behind := t.climbSide(1, first.ahead, l), t.climbSide(-1, first.behind, l)
+	switch {
+	case ahead.offFloor || behind.offFloor:
+		t.checkSlope()
+	case l.curved && ahead.distance > 0 && ahead.distance == behind.distance:
+		if vertex, ok := t.vertex(rung{ahead.distance, ahead.rise, behind.rise}, ladderLopsided); ok {
+			t.returnToFloor(t.change(vertex), ahead.distance)
+		}
+	}
+	t.judgeLevel(ahead, behind, l)
+	t.judgeLevel(behind, ahead, l)
+}
+
+// climbSide goes on from the rise at the first rung.
+func (t *Tester) climbSide(sign, rise float64, l ladder) side {
+	s := side{sign: sign}
+	for k, distance := range [...]float64{t.firstDistance(), valleyDistance, levelDistance} {
+		if t.foundLower() {
+			return s
+		}
+		if k > 0 {
+			rise = t.change(sign * distance)
+		} else {
+			t.it.Place(t.trial, sign*distance, t.direction)
+		}
+		allowed := t.margin + l.stray*distance*distance
+		if l.curved && rise > t.margin {
+			s.bends = s.bends || rise > curving*allowed
+			var found bool
+			rise, found = t.returnToFloor(rise, distance)
+			s.offFloor = !found && s.level < valleyDistance
+		}
+		if !(rise <= allowed) {
+			s.distance, s.rise = distance, rise
+			return s
+		}
+		s.level, s.ripple = distance, max(s.ripple, rise)
+	}
+	if l.curved && !s.bends {
+		// The valley is straight, and the last point on its floor gives a better direction than the Hessian did.
+		floats.SubTo(t.direction, t.trial, t.it.X)
+		t.it.Scal(sign/levelDistance, t.direction)
+	}
+	return s
+}
+
+// returnToFloor takes Newton steps across the valley from the trial point, which lies the given rise above the
+// current one. It returns the rise that is left, and reports whether the steps came to rest. A curved valley may
+// fall too gently for the model to see, while every straight move climbs its side.
+func (t *Tester) returnToFloor(rise, distance float64) (_ float64, found bool) {
+	it, step := t.it, t.gradient
+	for range floorSteps {
+		if rise <= t.margin {
+			return rise, true
+		}
+		if !vec.Finite(rise) || !t.model.StepAcross(step, t.trial, it.F+rise) {
+			break
+		}
+		it.Set.Place(t.trial, t.trial, min(1, 2*distance/it.Span(step)), step)
+		before := rise
+		rise = t.judgeTrial(0)
+		if !(rise < (1-ladderLopsided)*before) {
+			return min(rise, before), rise <= 2*before
+		}
+	}
+	return rise, rise <= t.margin
+}
+
+// checkSlope refuses a valley that the gradient says leads down, though the ladder could not follow its floor.
+func (t *Tester) checkSlope() {
+	it := t.it
+	fall, allowed := math.Abs(t.slopeAlong())*valleyDistance, slopeMargin*t.margin+vec.SqrtEpsilon*math.Abs(it.F)
+	spent := it.F >= 0 && it.F <= objective.Rounding(it.StartF) // all of f is a rounding of what it was
+	if fall > allowed && !spent && !t.byNorm && !t.decided() {
+		t.conclude(Stalled, Reason{"no step lowers f; fall that its slope promises along a valley", fall, allowed})
+	}
+}
+
+// judgeLevel refuses a point beyond which f stays level on the side s, if the other side shows it to have come down
+// to that level.
+func (t *Tester) judgeLevel(s, other side, l ladder) {
+	switch {
+	case t.decided() || s.level < valleyDistance || !t.isOpen(s.sign):
+	case l.curved && other.level < levelDistance && t.ranOff(s.sign) >= 0:
+		t.conclude(Stalled, RunsOff(t.ranOff(s.sign)))
+	case s.bends && t.rankIsLocal():
+		t.conclude(Flat, Reason{Test: "x is on a plateau: the residuals feel fewer parameters here than elsewhere"})
+	case !s.bends && s.level == levelDistance && t.isTail(other.sign, s.ripple, l.axis < 0) && !t.foundLower():
+		t.conclude(Flat, plateauReason(l.axis))
+	}
+}
+
+// rankIsLocal reports whether a model with a rank, as that of a fit has, has more of it elsewhere. A curved valley
+// that is level is then no property of the problem: terms that would tilt it have died out.
+func (t *Tester) rankIsLocal() bool {
+	m, ok := t.model.(interface{ RankIsLocal() bool })
+	return ok && m.RankIsLocal()
+}
+
+// followDown goes on from a rung at which f is lower, for as long as it falls. If it is lower on both sides, as
+// at a saddle, it takes the side that raises the variable that moves most: parameters are more often positive.
+func (t *Tester) followDown(r rung) {
+	distance := math.Copysign(r.distance, r.behind-r.ahead)
+	if max(r.ahead, r.behind) < -t.margin {
+		distance, t.lowestF = math.Copysign(r.distance, t.direction[t.leadingVariable()]), math.Inf(1)
+		t.change(distance)
+	}
+	for before := math.Inf(1); t.lowestF < before && math.Abs(distance) < levelDistance; {
+		before, distance = t.lowestF, 8*distance
+		t.change(distance)
+	}
+}
+
+func (t *Tester) leadingVariable() (leader int) {
+	for i, d := range t.direction {
+		if math.Abs(d)/t.it.Extent(i) > math.Abs(t.direction[leader])/t.it.Extent(leader) {
+			leader = i
+		}
+	}
+	return leader
+}
+
+// isOpen reports whether no bound is in the way of the ladder on one side.
+func (t *Tester) isOpen(sign float64) bool {
+	for i, d := range t.direction {
+		if step := sign * levelDistance * d; t.it.Clip(i, step) != step {
+			return false
+		}
+	}
+	return true
+}
+
+// ranOff returns a variable that has grown out of proportion to its start, and would grow further on the given
+// side, or −1. Two terms that cancel ever more closely end so: f falls towards a limit at infinity, until the fall
+// is lost in rounding.
+func (t *Tester) ranOff(sign float64) int {
+	for i, x := range t.it.X {
+		if t.it.Outgrown(i) && sign*t.direction[i]/x > 0.1 {
+			return i
+		}
+	}
+	return -1
+}
+
+// RunsOff is the reason for a variable that grows without end while f falls ever more slowly.
+func RunsOff(i int) Reason {
+	return Reason{Test: fmt.Sprintf("x[%d] runs off along a valley that has no lowest point in reach", i)}
+}
