@@ -34,6 +34,7 @@ type Matrix struct {
 	origin       []float64 // the point at which h was differenced
 	target       []float64 // the end of its last Newton step
 	known        []bool    // the columns that have been differenced
+	errors       []float64 // and their relative errors, as far as they are known
 	moves, epoch int       // of the Iterate, when the solver was given h
 	reuses       int       // the moves since origin
 }
@@ -74,7 +75,7 @@ func NewMatrix(it *iterate.Iterate, method trs.Method, norm Norm) (*Matrix, erro
 	if err := CheckMemory(it.N, squares); err != nil {
 		return nil, err
 	}
-	m := &Matrix{norm: norm, h: mat.NewSymDense(it.N, nil), work: it.Vector(), origin: it.Vector(), target: it.Vector(), known: make([]bool, it.N)}
+	m := &Matrix{norm: norm, h: mat.NewSymDense(it.N, nil), work: it.Vector(), errors: it.Vector(), origin: it.Vector(), target: it.Vector(), known: make([]bool, it.N)}
 	opts := trs.Options{Method: method}
 	if method == trs.Mixed && it.Set.Whole() {
 		opts.Objective = m.valueAt
@@ -186,7 +187,7 @@ func (m *Matrix) differenceFace() error {
 		if !m.HessianColumn(m.h, j, m.known, m.X, m.F, m.G) {
 			return errNoHessian
 		}
-		m.known[j] = true
+		m.known[j], m.errors[j] = true, m.ColumnError(j)
 	}
 	return nil
 }

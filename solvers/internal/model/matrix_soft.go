@@ -59,7 +59,7 @@ func (m *Matrix) SoftDirections(share float64, axes []bool, way []float64) iter.
 func (m *Matrix) knownError(axes []bool) (worst float64) {
 	for j, known := range m.known {
 		if known && !axes[j] {
-			worst = max(worst, m.ColumnError(j))
+			worst = max(worst, m.errors[j])
 		}
 	}
 	if m.reuses > 0 {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/ballast/ballast/solvers/internal/iterate"
 	"github.com/ballast/ballast/solvers/internal/model"
+	"github.com/ballast/ballast/solvers/internal/objective"
 	"github.com/ballast/ballast/solvers/internal/vec"
 )
 
@@ -54,8 +55,8 @@ func newValley(it *iterate.Iterate) valley {
 	return v
 }
 
-// away reports whether the loop, at the value f, is worse off than before its leap.
-func (v *valley) away(f float64) bool { return v.leapt && f >= v.checkpoint.f }
+// away reports whether the loop, at the value f, is no better off than before its leap.
+func (v *valley) away(f float64) bool { return v.leapt && f >= v.checkpoint.f-objective.Rounding(f) }
 
 // beginRow starts afresh from x.
 func (v *valley) beginRow(x []float64) {
@@ -89,7 +90,7 @@ func (t *Loop) refresh() {
 func (t *Loop) leapIsDue() bool {
 	v := &t.valley
 	_, secant := t.model.(*model.Secant)
-	if secant || v.leapt || v.steps < settleSteps || v.length == 0 && v.steps < rowSteps {
+	if secant || v.leapt || t.idle >= rowSteps/2 || v.steps < settleSteps || v.length == 0 && v.steps < rowSteps {
 		return false
 	}
 	usual := v.path / float64(v.steps)

@@ -38,10 +38,8 @@ func (t *Tester) climbLadder(first rung, l ladder) {
 	switch {
 	case ahead.offFloor || behind.offFloor:
 		t.checkSlope()
-	case l.curved && ahead.distance > 0 && ahead.distance == behind.distance:
-		if vertex, ok := t.vertex(rung{ahead.distance, ahead.rise, behind.rise}, ladderLopsided); ok {
-			t.returnToFloor(t.change(vertex), ahead.distance)
-		}
+	case l.curved && ahead.distance > 0 && behind.distance > 0 && !t.foundLower():
+		t.tryVertexOfFloor(ahead, behind)
 	}
 	t.judgeLevel(ahead, behind, l)
 	t.judgeLevel(behind, ahead, l)
@@ -66,6 +64,9 @@ func (t *Tester) climbSide(sign, rise float64, l ladder) side {
 			rise, found = t.returnToFloor(rise, distance)
 			s.offFloor = !found && s.level < valleyDistance
 		}
+		if t.foundLower() && l.curved {
+			t.followFloor(sign * distance)
+		}
 		if !(rise <= allowed) {
 			s.distance, s.rise = distance, rise
 			return s
@@ -80,13 +81,39 @@ func (t *Tester) climbSide(sign, rise float64, l ladder) side {
 	return s
 }
 
+// followFloor is followDown along the floor of a valley.
+func (t *Tester) followFloor(distance float64) {
+	for before := math.Inf(1); t.lowestF < before && math.Abs(distance) < levelDistance; {
+		before, distance = t.lowestF, 4*distance
+		t.returnToFloor(t.change(distance), math.Abs(distance))
+	}
+}
+
+// tryVertexOfFloor is for a valley whose floor rises on both sides. It tries the least point of the parabola along
+// that floor, from a rung at which the rise is clear of the noise.
+func (t *Tester) tryVertexOfFloor(ahead, behind side) {
+	distance := max(ahead.distance, behind.distance)
+	if max(ahead.rise, behind.rise) < clearOfNoise*t.margin {
+		distance = max(distance, valleyDistance)
+	}
+	onFloor := func(s side) float64 {
+		if s.distance != distance {
+			s.rise, _ = t.returnToFloor(t.change(s.sign*distance), distance)
+		}
+		return s.rise
+	}
+	if vertex, ok := t.vertex(rung{distance, onFloor(ahead), onFloor(behind)}, ladderLopsided); ok {
+		t.returnToFloor(t.change(vertex), distance)
+	}
+}
+
 // returnToFloor takes Newton steps across the valley from the trial point, which lies the given rise above the
 // current one. It returns the rise that is left, and reports whether the steps came to rest. A curved valley may
 // fall too gently for the model to see, while every straight move climbs its side.
 func (t *Tester) returnToFloor(rise, distance float64) (_ float64, found bool) {
 	it, step := t.it, t.gradient
 	for range floorSteps {
-		if rise <= t.margin {
+		if math.Abs(rise) <= t.margin {
 			return rise, true
 		}
 		if !vec.Finite(rise) || !t.model.StepAcross(step, t.trial, it.F+rise) {
@@ -95,8 +122,8 @@ func (t *Tester) returnToFloor(rise, distance float64) (_ float64, found bool) {
 		it.Set.Place(t.trial, t.trial, min(1, 2*distance/it.Span(step)), step)
 		before := rise
 		rise = t.judgeTrial(0)
-		if !(rise < (1-ladderLopsided)*before) {
-			return min(rise, before), rise <= 2*before
+		if !(rise < before-ladderLopsided*math.Abs(before)) {
+			return min(rise, before), rise <= before+math.Abs(before)
 		}
 	}
 	return rise, rise <= t.margin

@@ -105,7 +105,7 @@ func (t *Tester) advances(step []float64, p model.Proposal) bool {
 		t.verdict.ByModel = true
 		return true
 	}
-	t.level = t.level || p.Newton && f <= it.F+t.noise
+	t.level = t.level || p.Newton && f <= it.F+clearOfNoise*t.noise
 	if !it.HasGrad() || !(f <= it.F+t.noise) || !it.Gradient(t.gradient, t.trial, f) || t.axesAtRest() {
 		return false
 	}

@@ -20,13 +20,33 @@ func (t *Tester) tooCoarse(i int, terms float64) bool {
 	return length > 0 && length < fineScale*t.it.Scale.Typical(i) && !t.byNorm
 }
 
-// roundToZero offers the point at which those variables are 0, if it is the lowest so far. If it is the
-// minimiser, no scale is fine enough, and steps would take an iteration or more for every 16 decades on the way.
+// roundToZero offers the point at which those variables are 0, if it is the lowest so far. If it is the minimiser,
+// no scale is fine enough, and steps would take an iteration or more for every 16 decades on the way. Variables
+// without curvature follow more slowly, so it first tries to round all that have dwindled.
 func (t *Tester) roundToZero() {
 	it, terms := t.it, t.terms()
+	coarse, dwindled := 0, 0
+	for i, x := range it.X {
+		if t.tooCoarse(i, terms) {
+			coarse++
+		} else if x != 0 && math.Abs(x) < valleyDistance*it.Scale.Typical(i) {
+			dwindled++
+		}
+	}
+	if coarse > 0 && dwindled > 0 {
+		t.tryZeros(terms, valleyDistance)
+	}
+	if coarse > 0 && !t.foundLower() {
+		t.tryZeros(terms, 0)
+	}
+}
+
+// tryZeros rounds the variables whose scale is too coarse, and those below a share of their typical magnitude.
+func (t *Tester) tryZeros(terms, share float64) {
+	it := t.it
 	for i, x := range it.X {
 		t.direction[i] = 0
-		if t.tooCoarse(i, terms) {
+		if t.tooCoarse(i, terms) || math.Abs(x) < share*it.Scale.Typical(i) {
 			t.direction[i] = -x
 		}
 	}
