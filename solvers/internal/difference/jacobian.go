@@ -3,14 +3,13 @@ package difference
 import (
 	"cmp"
 	"math"
-	"slices"
 
 	"github.com/ballast/ballast/internal/dense"
 	"github.com/ballast/ballast/solvers/internal/vec"
 )
 
 // jacobianGoal gives a fit about 12 digits.
-var jacobianGoal = Goal{Curved: 3e-11, Linear: 1e-14, Farthest: 128, KeepSlope: true}
+var jacobianGoal = Goal{Curved: 3e-11, Linear: 1e-12, Farthest: 128, KeepSlope: true}
 
 // Jacobian holds the differenced Jacobian of a function, and the error of each column.
 type Jacobian struct {
@@ -18,8 +17,8 @@ type Jacobian struct {
 	J dense.View
 	// Error is the relative error of each column.
 	Error []float64
-	// Unit is the size that each variable is taken to have while it is 0. It starts as 1.
-	Unit []float64
+	// Least is the size that each variable is taken to have while it is nearer to 0. If that is 0 too, it is 1.
+	Least []float64
 	// Noise is the norm of the rounding in the values, as far as differences have shown it. It includes
 	// that of terms which cancel inside the function.
 	Noise float64
@@ -31,7 +30,7 @@ type Jacobian struct {
 // NewJacobian returns the Jacobian of a function with m values.
 func NewJacobian(space vec.Space, bounds vec.Bounds, f Function, m int) *Jacobian {
 	return &Jacobian{
-		J: dense.RowMajor(space.N, m, make([]float64, space.N*m), m).T(), Error: space.Vector(), Unit: slices.Repeat([]float64{1}, space.N),
+		J: dense.RowMajor(space.N, m, make([]float64, space.N*m), m).T(), Error: space.Vector(), Least: space.Vector(),
 		d: New(space, bounds, f, m, jacobianGoal), norms: space.Vector(),
 	}
 }
@@ -71,7 +70,7 @@ func (jac *Jacobian) sweep(accurate bool) (failed int) {
 		}
 		dst := jac.J.Data[j*jac.J.CS:][:jac.J.Rows]
 		if accurate || !jac.forward(dst, j) {
-			if !jac.d.Search(dst, j, cmp.Or(math.Abs(jac.d.point[j]), jac.Unit[j])) {
+			if !jac.d.Search(dst, j, jac.Least[j]) {
 				return j
 			}
 			c := jac.d.Column(j)
@@ -94,9 +93,9 @@ func (jac *Jacobian) forward(dst []float64, j int) bool {
 		drift = 16.0 // the change in a column's norm or a variable's size after which a search is out of date
 		worst = 1e-5 // the least accuracy that is worth the saving
 	)
-	c, x := jac.d.Column(j), math.Abs(jac.d.point[j])
+	c, x := jac.d.Column(j), max(math.Abs(jac.d.point[j]), jac.Least[j])
 	searched := c.norm > 0 && x >= math.Abs(c.x)/drift
-	h := vec.SqrtEpsilon * cmp.Or(x, jac.Unit[j])
+	h := vec.SqrtEpsilon * cmp.Or(x, 1)
 	if searched {
 		// The search balanced noise/h against (h/L)³, and this balances it against h/L.
 		h = c.Step * min(math.Cbrt(c.Error), math.Sqrt(c.Error/c.bend)) / 4

@@ -38,14 +38,16 @@ type Fit struct {
 	polishBelow float64 // the projected residual, as a share of the whole, at which the last steps begin
 	polishing   bool    // the next step is one of them
 	exhausted   bool    // one of them has failed, at the limit of precision
-	trial       []float64
+
+	trial, lastStep []float64
+	lastMultiple    float64 // of lastStep, which was the last move; 0 if it was not
 }
 
 // NewFit returns the fit of r from it. If straight, it goes straight towards the model's minimiser, as far as
 // the region allows. A tolerance of 0 asks for full accuracy.
 func NewFit(it *iterate.Iterate, r *Residuals, straight bool, tolerance float64) (*Fit, error) {
 	it.Tolerance.Gradient = it.Tolerance.Gradient * r.unit * r.unit
-	f := &Fit{model: newGaussNewton(it, r, straight), aim: cmp.Or(tolerance, fullAccuracy), polishBelow: firstPolish, trial: it.Vector()}
+	f := &Fit{model: newGaussNewton(it, r, straight), aim: cmp.Or(tolerance, fullAccuracy), polishBelow: firstPolish, trial: it.Vector(), lastStep: it.Vector()}
 	if err := f.model.Update(); err != nil {
 		return nil, err
 	}
@@ -100,7 +102,7 @@ func (f *Fit) AtRest() bool {
 		if !m.refine() {
 			return true
 		}
-		f.exhausted = false
+		f.exhausted, f.lastMultiple = false, 0
 		f.loop.Forget()
 		f.loop.Radius = max(f.loop.Radius, m.startRadius())
 	}
@@ -129,6 +131,9 @@ func (f *Fit) arrived() bool {
 	if it.LastStep > distance {
 		rate = distance / it.LastStep
 	}
+	if f.lastMultiple > 0 {
+		rate = max(rate, math.Abs(1-1/f.lastMultiple)) // that last step is a plain one
+	}
 	return m.residualNorm == 0 || distance <= it.Tolerance.Step && distance*rate <= f.aim || it.GradNorm <= it.Tolerance.Gradient
 }
 
@@ -147,14 +152,19 @@ func (f *Fit) noise() float64 {
 // Step implements iterate.Method.
 func (f *Fit) Step() {
 	if !f.polishing {
+		f.lastMultiple = 0
 		f.loop.Step()
 		return
 	}
 	m := f.model
 	projected, whole, noise := m.newton.Projected, m.residualNorm, f.noise()
+	multiple := f.multiple()
+	f.lastMultiple = 0
 	switch {
-	case f.polish():
+	case f.polish(multiple):
+		f.lastMultiple = multiple
 		f.loop.Forget()
+	case multiple != 1: // the plain step comes next
 	case projected*projected > 4*noise && !m.coarse:
 		f.polishBelow = projected / whole / 16 // f can still judge, so the trust region goes on
 	default:
@@ -162,11 +172,28 @@ func (f *Fit) Step() {
 	}
 }
 
-// polish takes the Gauss-Newton step if the next one would be shorter, and reports whether it did.
-func (f *Fit) polish() bool {
+// multiple returns how much of the Gauss-Newton step to take. With large residuals, those steps shrink only by a
+// constant share. The last move, and the change that it made in the step, show the curvature that the model lacks
+// (Barzilai and Borwein, 1988, in the norm of J).
+func (f *Fit) multiple() float64 {
+	m := f.model
+	if f.lastMultiple == 0 || m.newton.Projected > firstPolish*m.residualNorm {
+		return 1
+	}
+	m.linear.Multiply(f.trial, f.lastStep)
+	share := m.Dot(f.trial, m.step) / m.Dot(f.trial, f.lastStep)
+	if multiple := f.lastMultiple / (1 - share); math.Abs(multiple-1) > 0.05 && multiple > 0.1 && multiple < 10 {
+		return multiple
+	}
+	return 1
+}
+
+// polish takes a multiple of the Gauss-Newton step if the next one would be shorter, and reports whether it did.
+func (f *Fit) polish(multiple float64) bool {
 	m, it := f.model, f.model.it
 	projected, ceiling := m.newton.Projected, it.F+max(f.noise(), vec.SqrtEpsilon*it.F)
-	if !it.Place(f.trial, 1, m.step) {
+	copy(f.lastStep, m.step)
+	if !it.Place(f.trial, multiple, m.step) {
 		return false
 	}
 	value := it.Value(f.trial)
@@ -180,7 +207,7 @@ func (f *Fit) polish() bool {
 // Resume implements iterate.Method. A long move, as off a plateau, leaves nothing to keep.
 func (f *Fit) Resume(step []float64) {
 	m := f.model
-	f.exhausted, f.polishBelow = false, firstPolish
+	f.exhausted, f.polishBelow, f.lastMultiple = false, firstPolish, 0
 	f.loop.Resume(step)
 	clear(m.widest)
 	if m.aimFrom(m.it.X) {

@@ -23,9 +23,6 @@ func (s *Residuals) linearize(x []float64) bool {
 	if s.epoch != s.Epoch && s.differences != nil {
 		s.epoch, s.linearAt[0] = s.Epoch, math.NaN()
 		s.differences.Forget()
-		for j := range s.differences.Unit {
-			s.differences.Unit[j] = s.Scale.Typical(j)
-		}
 	}
 	if slices.Equal(x, s.linearAt) {
 		return true
@@ -48,6 +45,9 @@ func (s *Residuals) linearize(x []float64) bool {
 func (s *Residuals) differentiate(x, r []float64) bool {
 	if s.differences != nil {
 		s.coarse = !s.accurate
+		for j := range x {
+			s.differences.Least[j] = s.Scale.Typical(j) / 10
+		}
 		return s.differences.Update(x, r, s.accurate) < 0 && !s.Halted()
 	}
 	if s.Halted() {

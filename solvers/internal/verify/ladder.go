@@ -120,6 +120,9 @@ func (t *Tester) returnToFloor(rise, distance float64) (_ float64, found bool) {
 			break
 		}
 		it.Set.Place(t.trial, t.trial, min(1, 2*distance/it.Span(step)), step)
+		if it.Span(floats.SubTo(step, t.trial, it.X)) < distance/4 {
+			return rise, true // the steps lead back to x, so there is no valley
+		}
 		before := rise
 		rise = t.judgeTrial(0)
 		if !(rise < before-ladderLopsided*math.Abs(before)) {
