@@ -2,7 +2,10 @@ package backend
 
 import (
 	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas32"
 	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/blas/cblas128"
+	"gonum.org/v1/gonum/blas/cblas64"
 	"gonum.org/v1/gonum/lapack"
 	"gonum.org/v1/gonum/lapack/lapack64"
 
@@ -20,10 +23,22 @@ type Backend interface {
 	Description() string
 	// Threads returns the most threads that a call would use now.
 	Threads() int
+	// BLAS returns the BLAS. On a backend from [Open] it is also a blas.Float32, a
+	// blas.Complex128 and a blas.Complex64.
 	BLAS() blas.Float64
 	LAPACK() LAPACK
 
-	sealed()
+	// sealed returns the BLAS that the backend was opened with, even where a type
+	// that embeds the backend has replaced it.
+	sealed() everyType
+}
+
+// everyType is a BLAS for all four types of element.
+type everyType interface {
+	blas.Float64
+	blas.Float32
+	blas.Complex128
+	blas.Complex64
 }
 
 // LAPACK is gonum's interface, plus what the solvers need beyond it.
@@ -66,20 +81,28 @@ type LAPACK interface {
 	LDLSolve(n, nrhs int, a []float64, lda int, e []float64, swaps []int, b []float64, ldb int)
 }
 
-// Use installs b in gonum's blas64 and lapack64, and so under package mat. Like
-// gonum's own Use functions, it must not run at the same time as a call into them.
+// Use installs b in gonum's blas64 and lapack64, and so under package mat, and in
+// blas32, cblas128 and cblas64. Like gonum's own Use functions, it must not run at
+// the same time as a call into them.
 func Use(b Backend) {
 	if b == nil {
 		b = Default()
 	}
 	blas64.Use(b.BLAS())
 	lapack64.Use(b.LAPACK())
+	all, ok := b.BLAS().(everyType)
+	if !ok {
+		all = b.sealed()
+	}
+	blas32.Use(all)
+	cblas128.Use(all)
+	cblas64.Use(all)
 }
 
 type instance struct {
 	name, description string
 	limit             int
-	blas              blas.Float64
+	blas              everyType
 	lapack            LAPACK
 }
 
@@ -89,4 +112,4 @@ func (b *instance) Threads() int        { return pool.Threads(b.limit) }
 func (b *instance) BLAS() blas.Float64  { return b.blas }
 func (b *instance) LAPACK() LAPACK      { return b.lapack }
 func (b *instance) String() string      { return b.name + " (" + b.description + ")" }
-func (b *instance) sealed()             {}
+func (b *instance) sealed() everyType   { return b.blas }

@@ -10,10 +10,10 @@ import (
 )
 
 // faultyBLAS miscomputes one element of a large product, as old kernels do on new CPUs.
-type faultyBLAS struct{ blas.Float64 }
+type faultyBLAS struct{ everyType }
 
 func (f faultyBLAS) Dgemm(tA, tB blas.Transpose, m, n, k int, alpha float64, a []float64, lda int, b []float64, ldb int, beta float64, c []float64, ldc int) {
-	f.Float64.Dgemm(tA, tB, m, n, k, alpha, a, lda, b, ldb, beta, c, ldc)
+	f.everyType.Dgemm(tA, tB, m, n, k, alpha, a, lda, b, ldb, beta, c, ldc)
 	if m > 100 {
 		c[len(c)-1] += 1e-6
 	}

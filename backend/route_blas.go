@@ -4,10 +4,10 @@ package backend
 
 import "gonum.org/v1/gonum/blas"
 
-// routedBLAS routes the dense routines of levels 2 and 3. The embedded BLAS is
-// ballast's own, and takes what OpenBLAS does not.
+// routedBLAS routes the dense real routines of levels 2 and 3, and the complex
+// products. The embedded BLAS is ballast's own, and takes what OpenBLAS does not.
 type routedBLAS struct {
-	blas.Float64
+	everyType
 	route *router
 }
 
@@ -24,7 +24,7 @@ func (r routedBLAS) Dgemv(tA blas.Transpose, m, n int, alpha float64, a []float6
 		library.run(threads, func() { netlibBLAS.Dgemv(tA, m, n, alpha, a, lda, x, incX, beta, y, incY) })
 		return
 	}
-	r.Float64.Dgemv(tA, m, n, alpha, a, lda, x, incX, beta, y, incY)
+	r.everyType.Dgemv(tA, m, n, alpha, a, lda, x, incX, beta, y, incY)
 }
 
 func (r routedBLAS) Dger(m, n int, alpha float64, x []float64, incX int, y []float64, incY int, a []float64, lda int) {
@@ -32,7 +32,7 @@ func (r routedBLAS) Dger(m, n int, alpha float64, x []float64, incX int, y []flo
 		library.run(threads, func() { netlibBLAS.Dger(m, n, alpha, x, incX, y, incY, a, lda) })
 		return
 	}
-	r.Float64.Dger(m, n, alpha, x, incX, y, incY, a, lda)
+	r.everyType.Dger(m, n, alpha, x, incX, y, incY, a, lda)
 }
 
 func (r routedBLAS) Dsymv(ul blas.Uplo, n int, alpha float64, a []float64, lda int, x []float64, incX int, beta float64, y []float64, incY int) {
@@ -40,7 +40,7 @@ func (r routedBLAS) Dsymv(ul blas.Uplo, n int, alpha float64, a []float64, lda i
 		library.run(threads, func() { netlibBLAS.Dsymv(ul, n, alpha, a, lda, x, incX, beta, y, incY) })
 		return
 	}
-	r.Float64.Dsymv(ul, n, alpha, a, lda, x, incX, beta, y, incY)
+	r.everyType.Dsymv(ul, n, alpha, a, lda, x, incX, beta, y, incY)
 }
 
 func (r routedBLAS) Dtrmv(ul blas.Uplo, tA blas.Transpose, d blas.Diag, n int, a []float64, lda int, x []float64, incX int) {
@@ -48,7 +48,7 @@ func (r routedBLAS) Dtrmv(ul blas.Uplo, tA blas.Transpose, d blas.Diag, n int, a
 		library.run(threads, func() { netlibBLAS.Dtrmv(ul, tA, d, n, a, lda, x, incX) })
 		return
 	}
-	r.Float64.Dtrmv(ul, tA, d, n, a, lda, x, incX)
+	r.everyType.Dtrmv(ul, tA, d, n, a, lda, x, incX)
 }
 
 func (r routedBLAS) Dtrsv(ul blas.Uplo, tA blas.Transpose, d blas.Diag, n int, a []float64, lda int, x []float64, incX int) {
@@ -56,7 +56,7 @@ func (r routedBLAS) Dtrsv(ul blas.Uplo, tA blas.Transpose, d blas.Diag, n int, a
 		library.run(threads, func() { netlibBLAS.Dtrsv(ul, tA, d, n, a, lda, x, incX) })
 		return
 	}
-	r.Float64.Dtrsv(ul, tA, d, n, a, lda, x, incX)
+	r.everyType.Dtrsv(ul, tA, d, n, a, lda, x, incX)
 }
 
 func (r routedBLAS) Dsyr(ul blas.Uplo, n int, alpha float64, x []float64, incX int, a []float64, lda int) {
@@ -64,7 +64,7 @@ func (r routedBLAS) Dsyr(ul blas.Uplo, n int, alpha float64, x []float64, incX i
 		library.run(threads, func() { netlibBLAS.Dsyr(ul, n, alpha, x, incX, a, lda) })
 		return
 	}
-	r.Float64.Dsyr(ul, n, alpha, x, incX, a, lda)
+	r.everyType.Dsyr(ul, n, alpha, x, incX, a, lda)
 }
 
 func (r routedBLAS) Dsyr2(ul blas.Uplo, n int, alpha float64, x []float64, incX int, y []float64, incY int, a []float64, lda int) {
@@ -72,7 +72,7 @@ func (r routedBLAS) Dsyr2(ul blas.Uplo, n int, alpha float64, x []float64, incX 
 		library.run(threads, func() { netlibBLAS.Dsyr2(ul, n, alpha, x, incX, y, incY, a, lda) })
 		return
 	}
-	r.Float64.Dsyr2(ul, n, alpha, x, incX, y, incY, a, lda)
+	r.everyType.Dsyr2(ul, n, alpha, x, incX, y, incY, a, lda)
 }
 
 func (r routedBLAS) Dgemm(tA, tB blas.Transpose, m, n, k int, alpha float64, a []float64, lda int, b []float64, ldb int, beta float64, c []float64, ldc int) {
@@ -80,7 +80,7 @@ func (r routedBLAS) Dgemm(tA, tB blas.Transpose, m, n, k int, alpha float64, a [
 		library.run(threads, func() { netlibBLAS.Dgemm(tA, tB, m, n, k, alpha, a, lda, b, ldb, beta, c, ldc) })
 		return
 	}
-	r.Float64.Dgemm(tA, tB, m, n, k, alpha, a, lda, b, ldb, beta, c, ldc)
+	r.everyType.Dgemm(tA, tB, m, n, k, alpha, a, lda, b, ldb, beta, c, ldc)
 }
 
 func (r routedBLAS) Dsyrk(ul blas.Uplo, t blas.Transpose, n, k int, alpha float64, a []float64, lda int, beta float64, c []float64, ldc int) {
@@ -88,7 +88,7 @@ func (r routedBLAS) Dsyrk(ul blas.Uplo, t blas.Transpose, n, k int, alpha float6
 		library.run(threads, func() { netlibBLAS.Dsyrk(ul, t, n, k, alpha, a, lda, beta, c, ldc) })
 		return
 	}
-	r.Float64.Dsyrk(ul, t, n, k, alpha, a, lda, beta, c, ldc)
+	r.everyType.Dsyrk(ul, t, n, k, alpha, a, lda, beta, c, ldc)
 }
 
 func (r routedBLAS) Dsyr2k(ul blas.Uplo, t blas.Transpose, n, k int, alpha float64, a []float64, lda int, b []float64, ldb int, beta float64, c []float64, ldc int) {
@@ -96,7 +96,7 @@ func (r routedBLAS) Dsyr2k(ul blas.Uplo, t blas.Transpose, n, k int, alpha float
 		library.run(threads, func() { netlibBLAS.Dsyr2k(ul, t, n, k, alpha, a, lda, b, ldb, beta, c, ldc) })
 		return
 	}
-	r.Float64.Dsyr2k(ul, t, n, k, alpha, a, lda, b, ldb, beta, c, ldc)
+	r.everyType.Dsyr2k(ul, t, n, k, alpha, a, lda, b, ldb, beta, c, ldc)
 }
 
 func (r routedBLAS) Dsymm(s blas.Side, ul blas.Uplo, m, n int, alpha float64, a []float64, lda int, b []float64, ldb int, beta float64, c []float64, ldc int) {
@@ -104,7 +104,7 @@ func (r routedBLAS) Dsymm(s blas.Side, ul blas.Uplo, m, n int, alpha float64, a 
 		library.run(threads, func() { netlibBLAS.Dsymm(s, ul, m, n, alpha, a, lda, b, ldb, beta, c, ldc) })
 		return
 	}
-	r.Float64.Dsymm(s, ul, m, n, alpha, a, lda, b, ldb, beta, c, ldc)
+	r.everyType.Dsymm(s, ul, m, n, alpha, a, lda, b, ldb, beta, c, ldc)
 }
 
 func (r routedBLAS) Dtrmm(s blas.Side, ul blas.Uplo, tA blas.Transpose, d blas.Diag, m, n int, alpha float64, a []float64, lda int, b []float64, ldb int) {
@@ -112,7 +112,7 @@ func (r routedBLAS) Dtrmm(s blas.Side, ul blas.Uplo, tA blas.Transpose, d blas.D
 		library.run(threads, func() { netlibBLAS.Dtrmm(s, ul, tA, d, m, n, alpha, a, lda, b, ldb) })
 		return
 	}
-	r.Float64.Dtrmm(s, ul, tA, d, m, n, alpha, a, lda, b, ldb)
+	r.everyType.Dtrmm(s, ul, tA, d, m, n, alpha, a, lda, b, ldb)
 }
 
 func (r routedBLAS) Dtrsm(s blas.Side, ul blas.Uplo, tA blas.Transpose, d blas.Diag, m, n int, alpha float64, a []float64, lda int, b []float64, ldb int) {
@@ -120,5 +120,5 @@ func (r routedBLAS) Dtrsm(s blas.Side, ul blas.Uplo, tA blas.Transpose, d blas.D
 		library.run(threads, func() { netlibBLAS.Dtrsm(s, ul, tA, d, m, n, alpha, a, lda, b, ldb) })
 		return
 	}
-	r.Float64.Dtrsm(s, ul, tA, d, m, n, alpha, a, lda, b, ldb)
+	r.everyType.Dtrsm(s, ul, tA, d, m, n, alpha, a, lda, b, ldb)
 }

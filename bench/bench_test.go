@@ -58,7 +58,7 @@ func TestRatiosReferToThePeer(t *testing.T) {
 func TestRunRefuses(t *testing.T) {
 	t.Setenv("BALLAST_PYTHON", "no-such-interpreter")
 	for words, o := range map[string]Options{
-		"no benchmark":   {Names: []string{"sgemm"}},
+		"no benchmark":   {Names: []string{"qgemm"}},
 		"no such":        {Sides: []string{"mkl"}},
 		"positive":       {Sizes: []int{0}},
 		"no CVXOPT":      {Sides: []string{"cvxopt"}},

@@ -21,7 +21,7 @@ func checkMemory(chosen []benchmark, sizes []int, sides int) error {
 // floats estimates the values in one side's operands, copies and workspace.
 func (b *benchmark) floats(n float64) float64 {
 	switch b.name {
-	case "ddot", "daxpy", "dnrm2":
+	case "ddot", "daxpy", "dnrm2", "sdot", "saxpy":
 		return 3 * n
 	case "dgeqrf-tall":
 		return 3 * n * tallColumns
@@ -33,7 +33,9 @@ func (b *benchmark) floats(n float64) float64 {
 	switch b.group {
 	case "skinny":
 		return 20 * n
-	case "mat", "small":
+	case "complex":
+		return 10 * n * n
+	case "mat", "small", singleGroup:
 		return 6 * n * n
 	}
 	return 3 * n * n

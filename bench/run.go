@@ -141,6 +141,9 @@ func newReport(sides []side) Report {
 
 // derive fills in the rates and ratios.
 func (r *Row) derive(b benchmark, peak float64) {
+	if b.group == singleGroup {
+		peak *= 2
+	}
 	var reference float64
 	for _, name := range []string{gonumName, scipyName, cvxoptName, peerName} {
 		if i := slices.IndexFunc(r.Timings, func(t Timing) bool { return t.Side == name }); i >= 0 {
@@ -158,7 +161,7 @@ func (r *Row) derive(b benchmark, peak float64) {
 }
 
 func benchmarks() []benchmark {
-	return slices.Concat(blasBenchmarks(), lapackBenchmarks(), hotPathBenchmarks(), solverBenchmarks(), inequalityBenchmarks(), matBenchmarks())
+	return slices.Concat(blasBenchmarks(), singleBenchmarks(), complexBenchmarks(), lapackBenchmarks(), hotPathBenchmarks(), solverBenchmarks(), inequalityBenchmarks(), matBenchmarks())
 }
 
 // Names lists the groups, and then the benchmarks.

@@ -4,13 +4,12 @@ import (
 	"math"
 
 	"github.com/ballast/ballast/internal/dense"
-	"github.com/ballast/ballast/internal/pool"
 )
 
 // Gemv sets y = alpha·A·x + beta·y.
 //
 // Only this module can call it: an operand has an internal type.
-func (e *Engine) Gemv(alpha float64, a dense.View, x []float64, beta float64, y []float64) {
+func (e *engine[F]) Gemv(alpha F, a dense.ViewOf[F], x []F, beta F, y []F) {
 	y = y[:a.Rows]
 	e.scaleVector(beta, y)
 	if alpha == 0 || a.Empty() {
@@ -29,11 +28,11 @@ func (e *Engine) Gemv(alpha float64, a dense.View, x []float64, beta float64, y 
 		e.addProduct(y, alpha, &a, x)
 		return
 	}
-	gemvLoop.Run(threads, threads, gemvJob{e, alpha, a, x, y, threads})
+	e.loops.gemv.Run(threads, threads, gemvJob[F]{e, alpha, a, x, y, threads})
 }
 
 // addProduct adds alpha·A·x to y, on this thread.
-func (e *Engine) addProduct(y []float64, alpha float64, a *dense.View, x []float64) {
+func (e *engine[F]) addProduct(y []F, alpha F, a *dense.ViewOf[F], x []F) {
 	switch {
 	case a.Rows == 1 && a.CS == 1:
 		y[0] += alpha * e.k.Dot(a.Data[:a.Cols], x)
@@ -47,17 +46,15 @@ func (e *Engine) addProduct(y []float64, alpha float64, a *dense.View, x []float
 	}
 }
 
-type gemvJob struct {
-	e      *Engine
-	alpha  float64
-	a      dense.View
-	x, y   []float64
+type gemvJob[F dense.Float] struct {
+	e      *engine[F]
+	alpha  F
+	a      dense.ViewOf[F]
+	x, y   []F
 	pieces int
 }
 
-var gemvLoop pool.Loop[gemvJob]
-
-func (j gemvJob) Do(i int) {
+func (j gemvJob[F]) Do(i int) {
 	lo, hi := dense.Share(i, j.pieces, j.a.Rows/8*8, 8)
 	if i == j.pieces-1 {
 		hi = j.a.Rows
@@ -82,7 +79,7 @@ func symvPieces(n int) int {
 // triangle t.
 //
 // Only this module can call it: an operand has an internal type.
-func (e *Engine) Symv(alpha float64, t dense.Triangle, x []float64, beta float64, y []float64) {
+func (e *engine[F]) Symv(alpha F, t dense.TriangleOf[F], x []F, beta F, y []F) {
 	n := t.Rows
 	y = y[:n]
 	e.scaleVector(beta, y)
@@ -94,9 +91,9 @@ func (e *Engine) Symv(alpha float64, t dense.Triangle, x []float64, beta float64
 		e.k.Symmetric(y, &t.View, t.Part, 0, n, x)
 		return
 	}
-	partial, scratch := dense.BorrowMatrix(pieces, n)
-	j := symvJob{e, t, x, partial}
-	symvLoop.Run(e.streamThreads(n, n/2), pieces, j)
+	partial, scratch := dense.BorrowMatrixOf[F](pieces, n)
+	j := symvJob[F]{e, t, x, partial}
+	e.loops.symv.Run(e.streamThreads(n, n/2), pieces, j)
 	for i := range pieces {
 		_, _, lo, hi := j.bounds(i)
 		e.k.Axpy(y[lo:hi], alpha, partial.Row(i)[lo:hi])
@@ -104,18 +101,16 @@ func (e *Engine) Symv(alpha float64, t dense.Triangle, x []float64, beta float64
 	scratch.Release()
 }
 
-type symvJob struct {
-	e       *Engine
-	t       dense.Triangle
-	x       []float64
-	partial dense.View
+type symvJob[F dense.Float] struct {
+	e       *engine[F]
+	t       dense.TriangleOf[F]
+	x       []F
+	partial dense.ViewOf[F]
 }
-
-var symvLoop pool.Loop[symvJob]
 
 // bounds returns the rows of piece i, all pieces being equal in area, and the
 // elements of y that they reach.
-func (j *symvJob) bounds(i int) (first, end, lo, hi int) {
+func (j *symvJob[F]) bounds(i int) (first, end, lo, hi int) {
 	n, pieces := j.t.Rows, j.partial.Rows
 	edge := func(i int) int {
 		if i == pieces {
@@ -134,7 +129,7 @@ func (j *symvJob) bounds(i int) (first, end, lo, hi int) {
 	return first, end, first, n
 }
 
-func (j symvJob) Do(i int) {
+func (j symvJob[F]) Do(i int) {
 	first, end, lo, hi := j.bounds(i)
 	y := j.partial.Row(i)
 	clear(y[lo:hi])
@@ -142,18 +137,16 @@ func (j symvJob) Do(i int) {
 }
 
 // outerJob adds alpha·x·y′ to a part of A, some rows to a task.
-type outerJob struct {
-	e      *Engine
-	alpha  float64
-	x, y   []float64
-	a      dense.View
+type outerJob[F dense.Float] struct {
+	e      *engine[F]
+	alpha  F
+	x, y   []F
+	a      dense.ViewOf[F]
 	part   dense.Part
 	pieces int
 }
 
-var outerLoop pool.Loop[outerJob]
-
-func (j outerJob) Do(piece int) {
+func (j outerJob[F]) Do(piece int) {
 	first, end := dense.Share(piece, j.pieces, len(j.x), 1)
 	for i := first; i < end; i++ {
 		lo, hi := j.part.Span(i, len(j.y))

@@ -4,65 +4,72 @@ import (
 	"math"
 
 	"github.com/ballast/ballast/internal/args"
+	"github.com/ballast/ballast/internal/dense"
 )
 
 // short is the length below which a plain loop beats the call of a kernel.
 const short = 8
 
 // pair checks two vectors, and returns the indices of their first elements.
-func pair(n int, x []float64, incX int, y []float64, incY int) (ix, iy int) {
+func pair[F dense.Float](n int, x []F, incX int, y []F, incY int) (ix, iy int) {
 	args.Vector("x", n, x, incX)
 	args.Vector("y", n, y, incY)
 	return max(0, (1-n)*incX), max(0, (1-n)*incY)
 }
 
-// Ddot returns x′y.
-func (b *Implementation) Ddot(n int, x []float64, incX int, y []float64, incY int) float64 {
-	ix, iy := pair(n, x, incX, y, incY)
-	if incX == 1 && incY == 1 && n >= short {
+// contiguous reports whether two vectors are valid and have increments of 1. Unlike
+// pair it is inlined, which a short call notices.
+func contiguous(n, lenX, incX, lenY, incY int) bool {
+	return incX == 1 && incY == 1 && uint(n) <= uint(min(lenX, lenY))
+}
+
+func (b *routines[F]) dot(n int, x []F, incX int, y []F, incY int) F {
+	var ix, iy int
+	if !contiguous(n, len(x), incX, len(y), incY) {
+		ix, iy = pair(n, x, incX, y, incY)
+	} else if n >= short {
 		return b.k.Dot(x[:n], y)
 	}
-	var s0, s1 float64
+	var s0, s1 float64 // long sums in float32 would lose more than the kernel's lanes do
 	for ; n >= 2; n, ix, iy = n-2, ix+2*incX, iy+2*incY {
-		s0 += x[ix] * y[iy]
-		s1 += x[ix+incX] * y[iy+incY]
+		s0 += float64(x[ix]) * float64(y[iy])
+		s1 += float64(x[ix+incX]) * float64(y[iy+incY])
 	}
 	if n == 1 {
-		s0 += x[ix] * y[iy]
+		s0 += float64(x[ix]) * float64(y[iy])
 	}
-	return s0 + s1
+	return F(s0 + s1)
 }
 
-// Daxpy adds alpha·x to y.
-func (b *Implementation) Daxpy(n int, alpha float64, x []float64, incX int, y []float64, incY int) {
-	ix, iy := pair(n, x, incX, y, incY)
-	switch {
-	case alpha == 0:
-	case incX == 1 && incY == 1 && n >= short:
+func (b *routines[F]) axpy(n int, alpha F, x []F, incX int, y []F, incY int) {
+	var ix, iy int
+	if !contiguous(n, len(x), incX, len(y), incY) {
+		ix, iy = pair(n, x, incX, y, incY)
+	} else if n >= short && alpha != 0 {
 		b.k.Axpy(y, alpha, x[:n])
-	default:
-		for ; n > 0; n, ix, iy = n-1, ix+incX, iy+incY {
-			y[iy] += alpha * x[ix]
-		}
+		return
+	}
+	for ; n > 0 && alpha != 0; n, ix, iy = n-1, ix+incX, iy+incY {
+		y[iy] += alpha * x[ix]
 	}
 }
 
-// Dcopy sets y to x.
-func (b *Implementation) Dcopy(n int, x []float64, incX int, y []float64, incY int) {
-	ix, iy := pair(n, x, incX, y, incY)
-	if incX == 1 && incY == 1 {
+func (b *routines[F]) assign(n int, x []F, incX int, y []F, incY int) {
+	if contiguous(n, len(x), incX, len(y), incY) {
 		copy(y, x[:n])
 		return
 	}
+	ix, iy := pair(n, x, incX, y, incY)
 	for ; n > 0; n, ix, iy = n-1, ix+incX, iy+incY {
 		y[iy] = x[ix]
 	}
 }
 
-// Dswap exchanges x and y.
-func (b *Implementation) Dswap(n int, x []float64, incX int, y []float64, incY int) {
-	ix, iy := pair(n, x, incX, y, incY)
-	if incX == 1 && incY == 1 && n >= short {
+func (b *routines[F]) swap(n int, x []F, incX int, y []F, incY int) {
+	var ix, iy int
+	if !contiguous(n, len(x), incX, len(y), incY) {
+		ix, iy = pair(n, x, incX, y, incY)
+	} else if n >= short {
 		b.k.Swap(x[:n], y)
 		return
 	}
@@ -71,10 +78,11 @@ func (b *Implementation) Dswap(n int, x []float64, incX int, y []float64, incY i
 	}
 }
 
-// Drot replaces x and y by c·x + s·y and c·y - s·x.
-func (b *Implementation) Drot(n int, x []float64, incX int, y []float64, incY int, c, s float64) {
-	ix, iy := pair(n, x, incX, y, incY)
-	if incX == 1 && incY == 1 && n >= short {
+func (b *routines[F]) rot(n int, x []F, incX int, y []F, incY int, c, s F) {
+	var ix, iy int
+	if !contiguous(n, len(x), incX, len(y), incY) {
+		ix, iy = pair(n, x, incX, y, incY)
+	} else if n >= short {
 		b.k.Rotate(x[:n], y, c, s)
 		return
 	}
@@ -83,15 +91,16 @@ func (b *Implementation) Drot(n int, x []float64, incX int, y []float64, incY in
 	}
 }
 
-// Dscal multiplies x by alpha; 0 clears it. It does nothing if incX is negative.
-func (b *Implementation) Dscal(n int, alpha float64, x []float64, incX int) {
+func (b *routines[F]) scal(n int, alpha F, x []F, incX int) {
 	if incX < 0 {
 		return
 	}
 	args.Vector("x", n, x, incX)
 	switch {
-	case incX == 1 && n >= short:
-		b.e.scaleVector(alpha, x[:n])
+	case incX == 1 && n >= short && alpha != 0:
+		b.k.Scale(x, alpha, x[:n])
+	case incX == 1 && alpha == 0:
+		clear(x[:n])
 	case alpha == 0:
 		for i := range n {
 			x[i*incX] = 0
@@ -103,8 +112,7 @@ func (b *Implementation) Dscal(n int, alpha float64, x []float64, incX int) {
 	}
 }
 
-// Dasum returns Σ|x[i]|, or 0 if incX is negative.
-func (b *Implementation) Dasum(n int, x []float64, incX int) (sum float64) {
+func (b *routines[F]) asum(n int, x []F, incX int) (sum F) {
 	args.Size("n", n)
 	if incX < 0 {
 		return 0
@@ -114,14 +122,12 @@ func (b *Implementation) Dasum(n int, x []float64, incX int) (sum float64) {
 		return b.k.SumAbs(x[:n])
 	}
 	for i := range n {
-		sum += math.Abs(x[i*incX])
+		sum += F(math.Abs(float64(x[i*incX])))
 	}
 	return sum
 }
 
-// Idamax returns the first index of the largest |x[i]|, or -1 if n is 0 or incX
-// is negative. A NaN is passed over, unless it is the first element.
-func (b *Implementation) Idamax(n int, x []float64, incX int) int {
+func (b *routines[F]) iamax(n int, x []F, incX int) int {
 	if incX < 0 {
 		return -1
 	}
@@ -129,37 +135,38 @@ func (b *Implementation) Idamax(n int, x []float64, incX int) int {
 	if n == 0 {
 		return -1
 	}
-	if incX == 1 && n >= 4*short && !math.IsNaN(x[0]) {
-		return b.e.Largest(x[:n])
+	if incX == 1 && n >= 4*short && !math.IsNaN(float64(x[0])) {
+		return b.e.largest(x[:n])
 	}
-	best, top := 0, math.Abs(x[0])
+	best, top := 0, math.Abs(float64(x[0]))
 	for i := 1; i < n; i++ {
-		if v := math.Abs(x[i*incX]); v > top {
+		if v := math.Abs(float64(x[i*incX])); v > top {
 			best, top = i, v
 		}
 	}
 	return best
 }
 
-// Dnrm2 returns ‖x‖ without overflow or underflow on the way, or 0 if incX is negative.
-func (b *Implementation) Dnrm2(n int, x []float64, incX int) float64 {
+func (b *routines[F]) nrm2(n int, x []F, incX int) F {
 	if incX < 0 {
 		return 0
 	}
 	args.Vector("x", n, x, incX)
-	var sum float64
+	var sum F
 	if n < short {
 		for i := range n {
 			sum += x[i*incX] * x[i*incX]
 		}
+	} else if incX == 1 {
+		sum = b.k.Dot(x[:n], x)
 	} else {
-		sum = b.Ddot(n, x, incX, x, incX)
+		sum = b.dot(n, x, incX, x, incX)
 	}
 	if trusted(sum) {
-		return math.Sqrt(sum)
+		return F(math.Sqrt(float64(sum)))
 	}
-	xs, held := strided{x, n, incX}.gather()
+	xs, held := strided[F]{x, n, incX}.gather()
 	norm := b.e.scaledNorm(xs)
 	held.Release()
-	return norm
+	return F(norm)
 }

@@ -2,21 +2,20 @@ package blas
 
 import (
 	"gonum.org/v1/gonum/blas"
-	"gonum.org/v1/gonum/blas/gonum"
 
 	"github.com/ballast/ballast/internal/args"
 	"github.com/ballast/ballast/internal/dense"
 )
 
 // vector checks a vector argument.
-func vector(name string, n int, x []float64, inc int) strided {
+func vector[F dense.Float](name string, n int, x []F, inc int) strided[F] {
 	args.Vector(name, n, x, inc)
-	return strided{x, n, inc}
+	return strided[F]{x, n, inc}
 }
 
 // checkRectangle checks the m×n matrix of a level 2 call and the increments of
 // its vectors. It reports whether there is anything to do.
-func checkRectangle(m, n int, a []float64, lda, incX, incY int) bool {
+func checkRectangle[F dense.Float](m, n int, a []F, lda, incX, incY int) bool {
 	args.Size("m", m)
 	args.Size("n", n)
 	args.Stride("a", n, lda)
@@ -27,29 +26,15 @@ func checkRectangle(m, n int, a []float64, lda, incX, incY int) bool {
 	return m > 0 && n > 0
 }
 
-// Dgemv sets y = alpha·op(A)·x + beta·y.
-func (b *Implementation) Dgemv(tA blas.Transpose, m, n int, alpha float64, a []float64, lda int, x []float64, incX int, beta float64, y []float64, incY int) {
-	if incY == 1 && incX > 0 && uint(m-1) < 8192 && uint(n-1) < 64 {
-		// gonum's narrow kernels win on few or short rows, where ours spend their time on
-		// masks. They check the arguments, and clear all of the y that they are given.
-		switch narrow := n < short || m*n <= 500; {
-		case tA == blas.Trans && narrow && n <= len(y):
-			gonum.Implementation{}.Dgemv(tA, m, n, alpha, a, lda, x, incX, beta, y[:n], 1)
-			return
-		case tA != blas.NoTrans || m > len(y):
-		case narrow && (m|n)&15 != 0:
-			gonum.Implementation{}.Dgemv(tA, m, n, alpha, a, lda, x, incX, beta, y[:m], 1)
-			return
-		case incX == 1 && alpha != 0 && m <= 64 && lda >= n && n <= len(x) && args.Holds(m, n, a, lda):
-			var view dense.View
-			view.Data, view.Rows, view.Cols, view.RS, view.CS = a, m, n, lda, 1
-			b.e.scaleVector(beta, y[:m])
-			b.k.Dots(y, alpha, &view, x)
-			return
-		}
-	}
+func (b *routines[F]) gemv(tA blas.Transpose, m, n int, alpha F, a []F, lda int, x []F, incX int, beta F, y []F, incY int) {
 	trans := args.Trans(tA)
 	if !checkRectangle(m, n, a, lda, incX, incY) {
+		return
+	}
+	if incX == 1 && incY == 1 && alpha != 0 && m|n < 128 && min(m, n) >= short-1 {
+		var stored dense.ViewOf[F]
+		stored.Data, stored.Rows, stored.Cols, stored.RS, stored.CS = a, m, n, lda, 1
+		b.e.smallGemv(trans, alpha, &stored, x, beta, y)
 		return
 	}
 	rs, cs := lda, 1
@@ -62,17 +47,16 @@ func (b *Implementation) Dgemv(tA blas.Transpose, m, n int, alpha float64, a []f
 		gemvLoops(m, n, alpha, a, rs, cs, x, incX, beta, y, incY)
 		return
 	}
-	b.e.gemvStrided(alpha, dense.View{Data: a, Rows: m, Cols: n, RS: rs, CS: cs}, strided{x, n, incX}, beta, strided{y, m, incY})
+	b.e.gemvStrided(alpha, dense.ViewOf[F]{Data: a, Rows: m, Cols: n, RS: rs, CS: cs}, strided[F]{x, n, incX}, beta, strided[F]{y, m, incY})
 }
 
 // symmetricPart checks a symmetric argument, and returns its stored triangle.
-func symmetricPart(ul blas.Uplo, n int, a []float64, lda int) dense.Part {
+func symmetricPart[F dense.Float](ul blas.Uplo, n int, a []F, lda int) dense.Part {
 	checkRectangle(n, n, a, lda, 1, 1)
 	return args.Part(ul)
 }
 
-// Dsymv sets y = alpha·A·x + beta·y for a symmetric A.
-func (b *Implementation) Dsymv(ul blas.Uplo, n int, alpha float64, a []float64, lda int, x []float64, incX int, beta float64, y []float64, incY int) {
+func (b *routines[F]) symv(ul blas.Uplo, n int, alpha F, a []F, lda int, x []F, incX int, beta F, y []F, incY int) {
 	part := symmetricPart(ul, n, a, lda)
 	xv, yv := vector("x", n, x, incX), vector("y", n, y, incY)
 	if n < short && incX > 0 && incY > 0 && alpha != 0 {
@@ -85,13 +69,13 @@ func (b *Implementation) Dsymv(ul blas.Uplo, n int, alpha float64, a []float64, 
 	}
 	xs, xHeld := xv.gather()
 	ys, yHeld := yv.gather()
-	b.e.Symv(alpha, dense.Triangle{View: dense.RowMajor(n, n, a, lda), Part: part}, xs, beta, ys)
+	b.e.Symv(alpha, dense.TriangleOf[F]{View: dense.RowMajor(n, n, a, lda), Part: part}, xs, beta, ys)
 	yv.scatter(yHeld)
 	xHeld.Release()
 }
 
 // triangle checks a triangular argument, and applies op.
-func triangle(ul blas.Uplo, tA blas.Transpose, d blas.Diag, n int, a []float64, lda int) dense.Triangle {
+func triangle[F dense.Float](ul blas.Uplo, tA blas.Transpose, d blas.Diag, n int, a []F, lda int) dense.TriangleOf[F] {
 	t := args.Triangle("a", ul, d, n, a, lda)
 	if args.Trans(tA) {
 		t.RS, t.CS, t.Part = 1, lda, t.Part.T()
@@ -99,8 +83,7 @@ func triangle(ul blas.Uplo, tA blas.Transpose, d blas.Diag, n int, a []float64, 
 	return t
 }
 
-// Dtrsv overwrites x with op(A)⁻¹x for a triangular A.
-func (b *Implementation) Dtrsv(ul blas.Uplo, tA blas.Transpose, d blas.Diag, n int, a []float64, lda int, x []float64, incX int) {
+func (b *routines[F]) trsv(ul blas.Uplo, tA blas.Transpose, d blas.Diag, n int, a []F, lda int, x []F, incX int) {
 	t := triangle(ul, tA, d, n, a, lda)
 	if xv := vector("x", n, x, incX); incX == 1 && n <= scalarOrder {
 		solveSmall(&t, 0, n, x)
@@ -109,8 +92,7 @@ func (b *Implementation) Dtrsv(ul blas.Uplo, tA blas.Transpose, d blas.Diag, n i
 	}
 }
 
-// Dtrmv overwrites x with op(A)·x for a triangular A.
-func (b *Implementation) Dtrmv(ul blas.Uplo, tA blas.Transpose, d blas.Diag, n int, a []float64, lda int, x []float64, incX int) {
+func (b *routines[F]) trmv(ul blas.Uplo, tA blas.Transpose, d blas.Diag, n int, a []F, lda int, x []F, incX int) {
 	t := triangle(ul, tA, d, n, a, lda)
 	if xv := vector("x", n, x, incX); incX == 1 && n <= scalarOrder {
 		multiplySmall(&t, 0, n, x)
@@ -119,18 +101,17 @@ func (b *Implementation) Dtrmv(ul blas.Uplo, tA blas.Transpose, d blas.Diag, n i
 	}
 }
 
-// Dger adds alpha·x·y′ to A.
-func (b *Implementation) Dger(m, n int, alpha float64, x []float64, incX int, y []float64, incY int, a []float64, lda int) {
+func (b *routines[F]) ger(m, n int, alpha F, x []F, incX int, y []F, incY int, a []F, lda int) {
 	if !checkRectangle(m, n, a, lda, incX, incY) {
 		return
 	}
 	args.Vector("x", m, x, incX)
 	args.Vector("y", n, y, incY)
 	if m|n >= 2*short || incX < 0 || incY < 0 || alpha == 0 {
-		b.addOuter(alpha, strided{x, m, incX}, strided{y, n, incY}, a, lda, dense.All)
+		b.addOuter(alpha, strided[F]{x, m, incX}, strided[F]{y, n, incY}, a, lda, dense.All)
 		return
 	}
-	var ys [2 * short]float64
+	var ys [2 * short]F
 	for j := range n {
 		ys[j] = y[j*incY]
 	}
@@ -139,15 +120,13 @@ func (b *Implementation) Dger(m, n int, alpha float64, x []float64, incX int, y 
 	}
 }
 
-// Dsyr adds alpha·x·x′ to a symmetric A.
-func (b *Implementation) Dsyr(ul blas.Uplo, n int, alpha float64, x []float64, incX int, a []float64, lda int) {
+func (b *routines[F]) syr(ul blas.Uplo, n int, alpha F, x []F, incX int, a []F, lda int) {
 	part := symmetricPart(ul, n, a, lda)
 	xv := vector("x", n, x, incX)
 	b.addOuter(alpha, xv, xv, a, lda, part)
 }
 
-// Dsyr2 adds alpha·(x·y′ + y·x′) to a symmetric A.
-func (b *Implementation) Dsyr2(ul blas.Uplo, n int, alpha float64, x []float64, incX int, y []float64, incY int, a []float64, lda int) {
+func (b *routines[F]) syr2(ul blas.Uplo, n int, alpha F, x []F, incX int, y []F, incY int, a []F, lda int) {
 	part := symmetricPart(ul, n, a, lda)
 	xv, yv := vector("x", n, x, incX), vector("y", n, y, incY)
 	b.addOuter(alpha, xv, yv, a, lda, part)
@@ -155,7 +134,7 @@ func (b *Implementation) Dsyr2(ul blas.Uplo, n int, alpha float64, x []float64, 
 }
 
 // addOuter adds alpha·x·y′ to a part of A.
-func (b *Implementation) addOuter(alpha float64, x, y strided, a []float64, lda int, part dense.Part) {
+func (b *routines[F]) addOuter(alpha F, x, y strided[F], a []F, lda int, part dense.Part) {
 	if alpha == 0 {
 		return
 	}
@@ -173,7 +152,7 @@ func (b *Implementation) addOuter(alpha float64, x, y strided, a []float64, lda 
 	}
 	xs, xHeld := x.gather()
 	ys, yHeld := y.gather()
-	var p dense.Product
+	var p dense.ProductOf[F]
 	p.Alpha, p.Beta, p.K, p.Part = alpha, 1, 1, part
 	p.A.Data, p.A.RS, p.A.CS = xs, x.n, 1
 	p.B.Data, p.B.RS, p.B.CS = ys, y.n, 1
@@ -181,7 +160,7 @@ func (b *Implementation) addOuter(alpha float64, x, y strided, a []float64, lda 
 	switch {
 	case y.n >= 256: // a row at a time streams better than a tile at a time
 		threads := b.e.streamThreads(x.n, y.n)
-		outerLoop.Run(threads, threads, outerJob{b.e, alpha, xs, ys, p.C, part, threads})
+		b.e.loops.outer.Run(threads, threads, outerJob[F]{b.e, alpha, xs, ys, p.C, part, threads})
 	case !b.e.small(&p):
 		b.e.GemmPart(alpha, asColumn(xs), asRow(ys), 1, p.C, part)
 	}

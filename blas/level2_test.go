@@ -129,6 +129,11 @@ func TestLevel1(t *testing.T) {
 			return
 		}
 		c.agrees(number(c.b.Dnrm2(n, x.data, x.inc)), number(math.Sqrt(testmat.Mul(x0.T(), x0).Data[0])))
+		var total float64
+		for _, v := range x0.Data {
+			total += math.Abs(v)
+		}
+		c.agrees(number(c.b.Dasum(n, x.data, x.inc)), number(total))
 		if i := c.b.Idamax(n, x.data, x.inc); math.Abs(x0.At(i, 0)) != testmat.MaxAbs(x0) {
 			c.t.Fatalf("%v: Idamax gives %d", c, i)
 		}
@@ -151,8 +156,8 @@ func TestDnrm2AtTheEndsOfTheRange(t *testing.T) {
 
 // Operands this large are cut into several kernel calls, and several partial sums.
 func TestLargeMatrixVectorProducts(t *testing.T) {
-	testenv.Every(t, func(t *testing.T, b backend.Backend) {
-		c := &trial{Source: testmat.NewSource(t, 2), t: t, b: b.BLAS(), k: 1100, alpha: 0.7, beta: 1}
+	inBothPrecisions(t, func(t *testing.T, b blas.Float64, eps float64) {
+		c := &trial{Source: testmat.NewSource(t, 2), t: t, b: b, eps: eps, k: 1100, alpha: 0.7, beta: 1}
 		for _, c.ul = range []blas.Uplo{blas.Upper, blas.Lower} {
 			a, full := c.symmetric(c.k)
 			x, y := c.vector(c.k), c.vector(c.k)

@@ -2,7 +2,6 @@ package blas
 
 import (
 	"gonum.org/v1/gonum/blas"
-	"gonum.org/v1/gonum/blas/gonum"
 
 	"github.com/ballast/ballast/internal/args"
 	"github.com/ballast/ballast/internal/dense"
@@ -10,7 +9,7 @@ import (
 
 // operand checks a matrix that is r×c after op, and returns its two strides. Its
 // length is checked only if it will be used.
-func operand(name string, t blas.Transpose, r, c int, a []float64, stride int, used bool) (rs, cs int) {
+func operand(name string, t blas.Transpose, r, c, length, stride int, used bool) (rs, cs int) {
 	rs, cs = stride, 1
 	if args.Trans(t) {
 		r, c, rs, cs = c, r, 1, stride
@@ -19,20 +18,19 @@ func operand(name string, t blas.Transpose, r, c int, a []float64, stride int, u
 		args.Fail("negative size of", name)
 	}
 	args.Stride(name, c, stride)
-	if used && r > 0 && c > 0 && !args.Holds(r, c, a, stride) {
+	if used && r > 0 && c > 0 && !args.Fits(r, c, length, stride) {
 		panic("blas: insufficient length of " + name) // gonum's mat tests expect these words
 	}
 	return rs, cs
 }
 
-// Dgemm sets C = alpha·op(A)·op(B) + beta·C.
-func (b *Implementation) Dgemm(tA, tB blas.Transpose, m, n, k int, alpha float64, a []float64, lda int, bm []float64, ldb int, beta float64, c []float64, ldc int) {
+func (b *routines[F]) gemm(tA, tB blas.Transpose, m, n, k int, alpha F, a []F, lda int, bm []F, ldb int, beta F, c []F, ldc int) {
 	used := m > 0 && n > 0
-	ars, acs := operand("a", tA, m, k, a, lda, used)
-	brs, bcs := operand("b", tB, k, n, bm, ldb, used)
-	operand("c", blas.NoTrans, m, n, c, ldc, used)
+	ars, acs := operand("a", tA, m, k, len(a), lda, used)
+	brs, bcs := operand("b", tB, k, n, len(bm), ldb, used)
+	operand("c", blas.NoTrans, m, n, len(c), ldc, used)
 	if used && alpha != 0 && k > 0 {
-		var p dense.Product
+		var p dense.ProductOf[F]
 		p.Alpha, p.Beta, p.K = alpha, beta, k
 		p.A.Data, p.A.RS, p.A.CS = a, acs, ars
 		p.B.Data, p.B.RS, p.B.CS = bm, brs, bcs
@@ -42,90 +40,93 @@ func (b *Implementation) Dgemm(tA, tB blas.Transpose, m, n, k int, alpha float64
 		}
 	}
 	b.e.Gemm(alpha,
-		dense.View{Data: a, Rows: m, Cols: k, RS: ars, CS: acs},
-		dense.View{Data: bm, Rows: k, Cols: n, RS: brs, CS: bcs},
+		dense.ViewOf[F]{Data: a, Rows: m, Cols: k, RS: ars, CS: acs},
+		dense.ViewOf[F]{Data: bm, Rows: k, Cols: n, RS: brs, CS: bcs},
 		beta, dense.RowMajor(m, n, c, ldc))
 }
 
 // factor checks an operand of a rank-k update, and returns it as n×k.
-func factor(name string, t blas.Transpose, n, k int, a []float64, stride int) dense.View {
-	rs, cs := operand(name, t, n, k, a, stride, true)
-	return dense.View{Data: a, Rows: n, Cols: k, RS: rs, CS: cs}
+func factor[F dense.Float](name string, t blas.Transpose, n, k int, a []F, stride int) dense.ViewOf[F] {
+	rs, cs := operand(name, t, n, k, len(a), stride, true)
+	return dense.ViewOf[F]{Data: a, Rows: n, Cols: k, RS: rs, CS: cs}
 }
 
-// Dsyrk sets a triangle of C to alpha·op(A)·op(A)′ + beta·C.
-func (b *Implementation) Dsyrk(ul blas.Uplo, tA blas.Transpose, n, k int, alpha float64, a []float64, lda int, beta float64, c []float64, ldc int) {
-	if uint(n|k) <= 2 && n*k != 0 && tA == blas.NoTrans { // over before a product is described
-		gonum.Implementation{}.Dsyrk(ul, tA, n, k, alpha, a, lda, beta, c, ldc)
-		return
-	}
-	rs, cs := operand("a", tA, n, k, a, lda, true)
-	operand("c", blas.NoTrans, n, n, c, ldc, true)
-	var p dense.Product
+func (b *routines[F]) syrk(ul blas.Uplo, tA blas.Transpose, n, k int, alpha F, a []F, lda int, beta F, c []F, ldc int) {
+	rs, cs := operand("a", tA, n, k, len(a), lda, true)
+	operand("c", blas.NoTrans, n, n, len(c), ldc, true)
+	var p dense.ProductOf[F]
 	p.Alpha, p.Beta, p.K, p.Part = alpha, beta, k, args.Part(ul)
 	p.A.Data, p.A.RS, p.A.CS = a, cs, rs
 	p.B.Data, p.B.RS, p.B.CS = a, cs, rs
 	p.C.Data, p.C.Rows, p.C.Cols, p.C.RS, p.C.CS = c, n, n, ldc, 1
 	if n == 0 || alpha == 0 || k == 0 || !b.e.small(&p) {
-		av := dense.View{Data: a, Rows: n, Cols: k, RS: rs, CS: cs}
+		av := dense.ViewOf[F]{Data: a, Rows: n, Cols: k, RS: rs, CS: cs}
 		b.e.GemmPart(alpha, av, av.T(), beta, p.C, p.Part)
 	}
 }
 
-// Dsyr2k sets a triangle of C to alpha·(op(A)·op(B)′ + op(B)·op(A)′) + beta·C.
-func (b *Implementation) Dsyr2k(ul blas.Uplo, tA blas.Transpose, n, k int, alpha float64, a []float64, lda int, bm []float64, ldb int, beta float64, c []float64, ldc int) {
+func (b *routines[F]) syr2k(ul blas.Uplo, tA blas.Transpose, n, k int, alpha F, a []F, lda int, bm []F, ldb int, beta F, c []F, ldc int) {
 	av, bv := factor("a", tA, n, k, a, lda), factor("b", tA, n, k, bm, ldb)
 	t := args.Triangle("c", ul, blas.NonUnit, n, c, ldc)
 	b.e.GemmPart(alpha, av, bv.T(), beta, t.View, t.Part)
 	b.e.GemmPart(alpha, bv, av.T(), 1, t.View, t.Part)
 }
 
-// sided checks the triangle and the m×n matrix B of a routine that has a side.
-// It returns both transposed for the right side, and ok if there is work to do.
-func sided(s blas.Side, ul blas.Uplo, tA blas.Transpose, d blas.Diag, m, n int, a []float64, lda int, b []float64, ldb int) (t dense.Triangle, bv dense.View, ok bool) {
-	right, ok := args.Right(s), m > 0 && n > 0
-	order := m
-	if right {
-		order = n
-	}
-	t.Part, t.Unit = args.Part(ul), args.Unit(d)
-	t.Data, t.Rows, t.Cols = a, order, order
-	t.RS, t.CS = operand("a", blas.NoTrans, order, order, a, lda, ok)
-	if args.Trans(tA) != right {
-		t.RS, t.CS, t.Part = 1, lda, t.Part.T()
-	}
-	bv = args.Matrix("b", m, n, b, ldb)
+// sided is the operands of a routine that has a side, both transposed for the right one.
+type sided[F dense.Float] struct {
+	t dense.TriangleOf[F]
+	b dense.ViewOf[F]
+}
+
+// set checks the triangle and the m×n matrix B, and reports whether there is work to do.
+func (o *sided[F]) set(s blas.Side, ul blas.Uplo, tA blas.Transpose, d blas.Diag, m, n int, a []F, lda int, b []F, ldb int) bool {
+	right, used := args.Right(s), m > 0 && n > 0
+	t, bv := &o.t, &o.b
+	bv.Data, bv.Rows, bv.Cols, bv.RS, bv.CS = b, m, n, ldb, 1
 	if right {
 		bv.Rows, bv.Cols, bv.RS, bv.CS = n, m, 1, ldb
 	}
-	return t, bv, ok
+	t.Part, t.Unit = args.Part(ul), args.Unit(d)
+	t.Data, t.Rows, t.Cols = a, bv.Rows, bv.Rows
+	t.RS, t.CS = operand("a", blas.NoTrans, t.Rows, t.Rows, len(a), lda, used)
+	if args.Trans(tA) != right {
+		t.RS, t.CS, t.Part = 1, lda, t.Part.T()
+	}
+	args.Matrix("b", m, n, b, ldb)
+	return used
 }
 
-// Dtrsm overwrites B with alpha·op(A)⁻¹B or alpha·B·op(A)⁻¹, for a triangular A.
-func (b *Implementation) Dtrsm(s blas.Side, ul blas.Uplo, tA blas.Transpose, d blas.Diag, m, n int, alpha float64, a []float64, lda int, bm []float64, ldb int) {
-	if t, bv, ok := sided(s, ul, tA, d, m, n, a, lda, bm, ldb); ok {
-		b.e.Scale(alpha, bv, dense.All)
-		if alpha != 0 {
-			b.e.Trsm(t, bv)
-		}
+func (b *routines[F]) trsm(s blas.Side, ul blas.Uplo, tA blas.Transpose, d blas.Diag, m, n int, alpha F, a []F, lda int, bm []F, ldb int) {
+	var o sided[F]
+	if !o.set(s, ul, tA, d, m, n, a, lda, bm, ldb) {
+		return
+	}
+	if alpha != 1 {
+		b.e.Scale(alpha, o.b, dense.All)
+	}
+	if alpha != 0 && !b.e.smallTriangular(solving, &o.t, &o.b) {
+		b.e.Trsm(o.t, o.b)
 	}
 }
 
-// Dtrmm overwrites B with alpha·op(A)·B or alpha·B·op(A), for a triangular A.
-func (b *Implementation) Dtrmm(s blas.Side, ul blas.Uplo, tA blas.Transpose, d blas.Diag, m, n int, alpha float64, a []float64, lda int, bm []float64, ldb int) {
-	if t, bv, ok := sided(s, ul, tA, d, m, n, a, lda, bm, ldb); ok {
-		if alpha != 0 {
-			b.e.Trmm(t, bv)
-		}
-		b.e.Scale(alpha, bv, dense.All)
+func (b *routines[F]) trmm(s blas.Side, ul blas.Uplo, tA blas.Transpose, d blas.Diag, m, n int, alpha F, a []F, lda int, bm []F, ldb int) {
+	var o sided[F]
+	if !o.set(s, ul, tA, d, m, n, a, lda, bm, ldb) {
+		return
+	}
+	if alpha != 0 && !b.e.smallTriangular(multiplying, &o.t, &o.b) {
+		b.e.Trmm(o.t, o.b)
+	}
+	if alpha != 1 {
+		b.e.Scale(alpha, o.b, dense.All)
 	}
 }
 
-// Dsymm sets C = alpha·A·B + beta·C or alpha·B·A + beta·C, for a symmetric A.
-func (b *Implementation) Dsymm(s blas.Side, ul blas.Uplo, m, n int, alpha float64, a []float64, lda int, bm []float64, ldb int, beta float64, c []float64, ldc int) {
-	t, bv, ok := sided(s, ul, blas.NoTrans, blas.NonUnit, m, n, a, lda, bm, ldb)
+func (b *routines[F]) symm(s blas.Side, ul blas.Uplo, m, n int, alpha F, a []F, lda int, bm []F, ldb int, beta F, c []F, ldc int) {
+	var o sided[F]
+	used := o.set(s, ul, blas.NoTrans, blas.NonUnit, m, n, a, lda, bm, ldb)
 	cv := args.Matrix("c", m, n, c, ldc)
-	if ok {
-		b.e.Symm(alpha, t, bv, beta, cv.TIf(s == blas.Right))
+	if used {
+		b.e.Symm(alpha, o.t, o.b, beta, cv.TIf(s == blas.Right))
 	}
 }

@@ -22,6 +22,7 @@ type trial struct {
 	testmat.Source
 	t           *testing.T
 	b           blas.Float64
+	eps         float64 // of the precision in which b computes
 	m, n, k     int
 	alpha, beta float64
 	tA, tB      blas.Transpose
@@ -52,13 +53,14 @@ func shapes(src testmat.Source) (all [][3]int) {
 	}...)
 }
 
-// trials runs check for every shape on every backend, with random flags.
+// trials runs check for every shape on every backend, with random flags, in both
+// precisions.
 func trials(t *testing.T, check func(c *trial)) {
-	testenv.Every(t, func(t *testing.T, b backend.Backend) {
+	inBothPrecisions(t, func(t *testing.T, b blas.Float64, eps float64) {
 		src := testmat.NewSource(t, 1)
 		for _, s := range shapes(src) {
 			check(&trial{
-				Source: src, t: t, b: b.BLAS(), m: s[0], n: s[1], k: s[2], alpha: src.Scalar(), beta: src.Scalar(),
+				Source: src, t: t, b: b, eps: eps, m: s[0], n: s[1], k: s[2], alpha: src.Scalar(), beta: src.Scalar(),
 				tA:   []blas.Transpose{blas.NoTrans, blas.Trans}[src.IntN(2)],
 				tB:   []blas.Transpose{blas.NoTrans, blas.ConjTrans}[src.IntN(2)],
 				ul:   []blas.Uplo{blas.Upper, blas.Lower}[src.IntN(2)],
@@ -128,7 +130,7 @@ func (c *trial) updates(out dense.View, part dense.Part, product dense.View, cal
 
 func (c *trial) agrees(got, want dense.View) {
 	c.t.Helper()
-	testmat.Close(c.t, c.String(), got, want, 8*testmat.Eps*float64(2+max(c.m, c.n, c.k)))
+	testmat.Close(c.t, c.String(), got, want, 8*c.eps*float64(2+max(c.m, c.n, c.k)))
 }
 
 // sided returns the order of the square operand, and its product with b.

@@ -2,13 +2,12 @@ package blas
 
 import (
 	"github.com/ballast/ballast/internal/dense"
-	"github.com/ballast/ballast/internal/pool"
 )
 
 // Pack copies the block src to dst.
 //
 // Only this module can call it: an operand has an internal type.
-func (e *Engine) Pack(dst dense.Panels, src dense.View) {
+func (e *engine[F]) Pack(dst dense.PanelsOf[F], src dense.ViewOf[F]) {
 	if src.CS == 1 {
 		from := src.Panels(e.w)
 		e.k.Copy(&dst, &from, src.Rows, src.Cols)
@@ -21,7 +20,7 @@ func (e *Engine) Pack(dst dense.Panels, src dense.View) {
 // Unpack copies src to the block dst.
 //
 // Only this module can call it: an operand has an internal type.
-func (e *Engine) Unpack(dst dense.View, src dense.Panels) {
+func (e *engine[F]) Unpack(dst dense.ViewOf[F], src dense.PanelsOf[F]) {
 	if dst.CS == 1 {
 		to := dst.Panels(e.w)
 		e.k.Copy(&to, &src, dst.Rows, dst.Cols)
@@ -35,15 +34,13 @@ func (e *Engine) Unpack(dst dense.View, src dense.Panels) {
 const moveSide = 128
 
 // packJob packs src, a few panels to a task.
-type packJob struct {
-	e   *Engine
-	dst dense.Panels
-	src dense.View
+type packJob[F dense.Float] struct {
+	e   *engine[F]
+	dst dense.PanelsOf[F]
+	src dense.ViewOf[F]
 }
 
-var packLoop pool.Loop[packJob]
-
-func (j packJob) Do(t int) {
+func (j packJob[F]) Do(t int) {
 	down := dense.CeilDiv(j.src.Rows, moveSide)
 	row, col := t%down*moveSide, t/down*moveSide
 	block := j.src.Sub(row, col, min(moveSide, j.src.Rows-row), min(moveSide, j.src.Cols-col))
@@ -51,19 +48,19 @@ func (j packJob) Do(t int) {
 }
 
 // packAll is Pack for a matrix of any size.
-func (e *Engine) packAll(dst dense.Panels, src dense.View) {
+func (e *engine[F]) packAll(dst dense.PanelsOf[F], src dense.ViewOf[F]) {
 	tasks := dense.CeilDiv(src.Rows, moveSide) * dense.CeilDiv(src.Cols, moveSide)
 	if tasks == 1 {
 		e.Pack(dst, src)
 		return
 	}
-	packLoop.Run(e.streamThreads(src.Rows, src.Cols), tasks, packJob{e, dst, src})
+	e.loops.pack.Run(e.streamThreads(src.Rows, src.Cols), tasks, packJob[F]{e, dst, src})
 }
 
 // Copy sets dst to src, which has the same shape. They must not overlap.
 //
 // Only this module can call it: an operand has an internal type.
-func (e *Engine) Copy(dst, src dense.View) {
+func (e *engine[F]) Copy(dst, src dense.ViewOf[F]) {
 	if dst.CS != 1 {
 		dst, src = dst.T(), src.T()
 	}
@@ -74,7 +71,7 @@ func (e *Engine) Copy(dst, src dense.View) {
 // writes no other element, so src may be the transpose of dst.
 //
 // Only this module can call it: an operand has an internal type.
-func (e *Engine) CopyPart(dst, src dense.View, part dense.Part) {
+func (e *engine[F]) CopyPart(dst, src dense.ViewOf[F], part dense.Part) {
 	if dst.CS != 1 {
 		dst, src, part = dst.T(), src.T(), part.T()
 	}
@@ -95,7 +92,7 @@ func (e *Engine) CopyPart(dst, src dense.View, part dense.Part) {
 			}
 		}
 	case n <= 48:
-		whole, scratch := dense.BorrowMatrix(n, n)
+		whole, scratch := dense.BorrowMatrixOf[F](n, n)
 		e.Pack(whole.Panels(e.w), src)
 		e.CopyPart(dst, whole, part)
 		scratch.Release()
@@ -114,7 +111,7 @@ func (e *Engine) CopyPart(dst, src dense.View, part dense.Part) {
 // Expand sets dst to the triangular matrix t, with its zeros and unit diagonal.
 //
 // Only this module can call it: an operand has an internal type.
-func (e *Engine) Expand(dst dense.View, t dense.Triangle) {
+func (e *engine[F]) Expand(dst dense.ViewOf[F], t dense.TriangleOf[F]) {
 	e.Copy(dst, t.View)
 	n := dst.Rows
 	for i := range n {
@@ -131,7 +128,7 @@ func (e *Engine) Expand(dst dense.View, t dense.Triangle) {
 // Scale multiplies a part of c by beta. A beta of 0 clears it, NaN included.
 //
 // Only this module can call it: an operand has an internal type.
-func (e *Engine) Scale(beta float64, c dense.View, part dense.Part) {
+func (e *engine[F]) Scale(beta F, c dense.ViewOf[F], part dense.Part) {
 	if beta == 1 {
 		return
 	}
@@ -148,7 +145,7 @@ func (e *Engine) Scale(beta float64, c dense.View, part dense.Part) {
 	}
 }
 
-func (e *Engine) scaleVector(beta float64, y []float64) {
+func (e *engine[F]) scaleVector(beta F, y []F) {
 	switch beta {
 	case 0:
 		clear(y)

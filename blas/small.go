@@ -1,6 +1,9 @@
 package blas
 
-import "github.com/ballast/ballast/internal/dense"
+import (
+	"github.com/ballast/ballast/internal/args"
+	"github.com/ballast/ballast/internal/dense"
+)
 
 // Small calls take a few nanoseconds, so their paths copy no view and plan nothing.
 
@@ -9,7 +12,7 @@ import "github.com/ballast/ballast/internal/dense"
 const tinyProduct = 27
 
 // blend returns alpha·x + beta·y, in which y counts for nothing if beta is 0.
-func blend(alpha, x, beta, y float64) float64 {
+func blend[F dense.Float](alpha, x, beta, y F) F {
 	if beta == 0 {
 		return alpha * x
 	}
@@ -18,7 +21,7 @@ func blend(alpha, x, beta, y float64) float64 {
 
 // small computes a product that is not empty, if it is too small to repay blocks
 // or threads, and reports whether it has. p's operands are in place, with no Step.
-func (e *Engine) small(p *dense.Product) bool {
+func (e *engine[F]) small(p *dense.ProductOf[F]) bool {
 	m, n, k := p.C.Rows, p.C.Cols, p.K
 	if m|n|k < short && p.A.RS == 1 && p.B.RS == 1 && (p.Part != dense.All || m*n*k <= 5*tinyProduct) {
 		multiplyRows(p) // the kernel would need a transposed copy
@@ -36,7 +39,7 @@ func (e *Engine) small(p *dense.Product) bool {
 	case p.B.CS == 1 && e.inPlace(m, n, k, p.B.RS):
 		e.k.Multiply(p)
 	case p.B.CS != 1 && m|n|k < 64:
-		stored, scratch := dense.Panels{Data: p.B.Data, RS: p.B.CS, CS: 1, Step: e.w}, dense.Borrow(k*dense.RoundUp(n, 8))
+		stored, scratch := dense.PanelsOf[F]{Data: p.B.Data, RS: p.B.CS, CS: 1, Step: e.w}, dense.BorrowOf[F](k*dense.RoundUp(n, e.w))
 		p.B.Data, p.B.RS, p.B.CS, p.B.Step = scratch.Data, e.w, 1, k*e.w
 		e.k.Transpose(&p.B, &stored, n, k)
 		e.k.Multiply(p)
@@ -47,13 +50,34 @@ func (e *Engine) small(p *dense.Product) bool {
 	return true
 }
 
-func multiplyLoops(p *dense.Product) {
+// smallTriangular applies a triangle to B, which is not empty, if that is too little
+// to repay strips or threads, and reports whether it has.
+func (e *engine[F]) smallTriangular(op triangular, t *dense.TriangleOf[F], b *dense.ViewOf[F]) bool {
+	const most = 48
+	if b.Rows > most || b.Cols > most || b.Cols == 1 || b.CS != 1 || b.Rows*b.RS > e.near {
+		return false
+	}
+	var x dense.PanelsOf[F]
+	x.Data, x.RS, x.CS, x.Step = b.Data, b.RS, 1, e.w
+	if op == multiplying {
+		e.k.Triangular(b, t, &x)
+		return true
+	}
+	var inv [most]F
+	if !reciprocals(inv[:b.Rows], t) {
+		return false
+	}
+	e.substitute(t, inv[:], &x, b.Cols)
+	return true
+}
+
+func multiplyLoops[F dense.Float](p *dense.ProductOf[F]) {
 	a, b, ak, bk := p.A.Data, p.B.Data, p.A.RS, p.B.RS
 	for i := range p.C.Rows {
 		lo, hi := p.Part.Span(i, p.C.Cols)
 		row := p.C.Data[i*p.C.RS:]
 		for j := lo; j < hi; j++ {
-			var sum float64
+			var sum F
 			for x, y, k := i*p.A.CS, j*p.B.CS, p.K; k > 0; x, y, k = x+ak, y+bk, k-1 {
 				sum += a[x] * b[y]
 			}
@@ -63,12 +87,12 @@ func multiplyLoops(p *dense.Product) {
 }
 
 // multiplyRows is multiplyLoops where each sum runs over two contiguous rows.
-func multiplyRows(p *dense.Product) {
+func multiplyRows[F dense.Float](p *dense.ProductOf[F]) {
 	for i := range p.C.Rows {
 		lo, hi := p.Part.Span(i, p.C.Cols)
 		x, row, b := p.A.Data[i*p.A.CS:][:p.K], p.C.Data[i*p.C.RS:][:hi], p.B.Data
 		for j := lo; j < len(row); j++ {
-			var sum float64
+			var sum F
 			for k, v := range b[j*p.B.CS:][:len(x)] {
 				sum += x[k] * v
 			}
@@ -78,17 +102,33 @@ func multiplyRows(p *dense.Product) {
 }
 
 // axpyLoop adds f·x to y.
-func axpyLoop(y []float64, f float64, x []float64) {
+func axpyLoop[F dense.Float](y []F, f F, x []F) {
 	for j, v := range x[:len(y)] {
 		y[j] += f * v
 	}
 }
 
-// gemvLoops is Dgemv for positive increments, an alpha that is not 0, and an
+// smallGemv is gemv on one thread, for increments of 1 and an alpha that is not 0.
+func (e *engine[F]) smallGemv(trans bool, alpha F, a *dense.ViewOf[F], x []F, beta F, y []F) {
+	m, n := a.Rows, a.Cols
+	if trans {
+		m, n = n, m
+	}
+	args.AtLeast("x", len(x), n)
+	args.AtLeast("y", len(y), m)
+	e.scaleVector(beta, y[:m])
+	if trans {
+		e.k.Combine(y, alpha, a, x)
+	} else {
+		e.k.Dots(y, alpha, a, x)
+	}
+}
+
+// gemvLoops is gemv for positive increments, an alpha that is not 0, and an
 // op(A) with the strides (rs, cs). It takes two elements of y at a time.
-func gemvLoops(m, n int, alpha float64, a []float64, rs, cs int, x []float64, incX int, beta float64, y []float64, incY int) {
+func gemvLoops[F dense.Float](m, n int, alpha F, a []F, rs, cs int, x []F, incX int, beta F, y []F, incY int) {
 	for i := 0; i < m; i += 2 {
-		var s0, s1 float64
+		var s0, s1 F
 		next := min(m-1-i, 1) * rs
 		for at, ix, j := i*rs, 0, n; j > 0; at, ix, j = at+cs, ix+incX, j-1 {
 			s0 += a[at] * x[ix]
@@ -101,11 +141,11 @@ func gemvLoops(m, n int, alpha float64, a []float64, rs, cs int, x []float64, in
 	}
 }
 
-// symvLoops is Dsymv for positive increments and an alpha that is not 0. (rs, cs)
+// symvLoops is symv for positive increments and an alpha that is not 0. (rs, cs)
 // are the strides that make the stored triangle the upper one.
-func symvLoops(n int, alpha float64, a []float64, rs, cs int, x strided, beta float64, y strided) {
+func symvLoops[F dense.Float](n int, alpha F, a []F, rs, cs int, x strided[F], beta F, y strided[F]) {
 	for i := range n {
-		var sum float64
+		var sum F
 		for j := range n {
 			sum += a[min(i, j)*rs+max(i, j)*cs] * x.data[j*x.inc]
 		}

@@ -4,24 +4,24 @@ import "github.com/ballast/ballast/internal/dense"
 
 // strided is a BLAS vector: n elements inc apart, which run backwards through
 // data if inc is negative.
-type strided struct {
-	data   []float64
+type strided[F dense.Float] struct {
+	data   []F
 	n, inc int
 }
 
 // column returns the first column of v.
-func column(v dense.View) strided { return strided{v.Data, v.Rows, v.RS} }
+func column[F dense.Float](v dense.ViewOf[F]) strided[F] { return strided[F]{v.Data, v.Rows, v.RS} }
 
 // start returns the index of the first element.
-func (v strided) start() int { return max(0, (1-v.n)*v.inc) }
+func (v strided[F]) start() int { return max(0, (1-v.n)*v.inc) }
 
 // gather returns the elements side by side, and the scratch that holds them if
 // they had to be copied.
-func (v strided) gather() ([]float64, *dense.Scratch) {
+func (v strided[F]) gather() ([]F, *dense.ScratchOf[F]) {
 	if v.inc == 1 || v.n == 1 {
 		return v.data[:v.n], nil
 	}
-	s := dense.Borrow(v.n)
+	s := dense.BorrowOf[F](v.n)
 	at := v.start()
 	for i := range s.Data {
 		s.Data[i] = v.data[at]
@@ -31,7 +31,7 @@ func (v strided) gather() ([]float64, *dense.Scratch) {
 }
 
 // scatter writes back what gather copied, and releases it.
-func (v strided) scatter(s *dense.Scratch) {
+func (v strided[F]) scatter(s *dense.ScratchOf[F]) {
 	if s == nil {
 		return
 	}
@@ -43,7 +43,7 @@ func (v strided) scatter(s *dense.Scratch) {
 	s.Release()
 }
 
-func (e *Engine) gemvStrided(alpha float64, a dense.View, x strided, beta float64, y strided) {
+func (e *engine[F]) gemvStrided(alpha F, a dense.ViewOf[F], x strided[F], beta F, y strided[F]) {
 	xs, xHeld := x.gather()
 	ys, yHeld := y.gather()
 	e.Gemv(alpha, a, xs, beta, ys)
@@ -51,20 +51,20 @@ func (e *Engine) gemvStrided(alpha float64, a dense.View, x strided, beta float6
 	xHeld.Release()
 }
 
-func (e *Engine) trsvStrided(t dense.Triangle, x strided) {
+func (e *engine[F]) trsvStrided(t dense.TriangleOf[F], x strided[F]) {
 	xs, held := x.gather()
 	e.Trsv(&t, xs)
 	x.scatter(held)
 }
 
-func (e *Engine) trmvStrided(t dense.Triangle, x strided) {
+func (e *engine[F]) trmvStrided(t dense.TriangleOf[F], x strided[F]) {
 	xs, held := x.gather()
 	e.Trmv(t, xs)
 	x.scatter(held)
 }
 
 // asColumn views x as a matrix of one column.
-func asColumn(x []float64) dense.View { return dense.RowMajor(len(x), 1, x, 1) }
+func asColumn[F dense.Float](x []F) dense.ViewOf[F] { return dense.RowMajor(len(x), 1, x, 1) }
 
 // asRow views x as a matrix of one row.
-func asRow(x []float64) dense.View { return dense.RowMajor(1, len(x), x, len(x)) }
+func asRow[F dense.Float](x []F) dense.ViewOf[F] { return dense.RowMajor(1, len(x), x, len(x)) }

@@ -3,6 +3,7 @@ package blas_test
 import (
 	"testing"
 
+	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/testblas"
 
 	"github.com/ballast/ballast/backend"
@@ -47,5 +48,6 @@ func TestGonumSuite(t *testing.T) {
 		testblas.DtrsmTest(t, b)
 		testblas.DrotgTest(t, b, false)
 		testblas.TestDgemm(t, b)
+		testblas.ZgemmTest(t, b.(blas.Complex128))
 	})
 }

@@ -2,26 +2,23 @@ package blas
 
 import (
 	"github.com/ballast/ballast/internal/dense"
-	"github.com/ballast/ballast/internal/pool"
 )
 
 // Trmm overwrites B with T·B. Transposed views give the other variants.
 //
 // Only this module can call it: an operand has an internal type.
-func (e *Engine) Trmm(t dense.Triangle, b dense.View) {
+func (e *engine[F]) Trmm(t dense.TriangleOf[F], b dense.ViewOf[F]) {
 	switch {
 	case b.Empty():
 	case b.Cols == 1:
 		e.trmvStrided(t, column(b))
-	case e.bySlabs(t, b, (*Engine).Trmm):
+	case e.bySlabs(t, b, multiplying):
 	case t.Rows <= e.leaf:
-		full, scratch := dense.BorrowMatrix(t.Rows, t.Rows)
-		e.serial.Expand(full, t)
-		t.View = full
-		j := multiplyJob{stripJob{e: e, t: t, b: b}}
+		held := e.nearby(&t, b.Cols)
+		j := multiplyJob[F]{stripJob[F]{e: e, t: t, b: b}}
 		threads := j.plan(4 * e.near)
-		multiplyLoop.Run(threads, j.strips, j)
-		scratch.Release()
+		e.loops.multiply.Run(threads, j.strips, j)
+		held.Release()
 	default:
 		t1, t2, couple, b1, b2 := split(t, b, e.halve(t.Rows))
 		e.Trmm(t2, b2)
@@ -30,44 +27,36 @@ func (e *Engine) Trmm(t dense.Triangle, b dense.View) {
 	}
 }
 
-// multiplyJob has a triangle with its zeros filled in.
-type multiplyJob struct{ stripJob }
+type multiplyJob[F dense.Float] struct{ stripJob[F] }
 
-var multiplyLoop pool.Loop[multiplyJob]
-
-func (j multiplyJob) Do(strip int) {
+func (j multiplyJob[F]) Do(strip int) {
 	e, b := j.e, j.strip(strip)
-	m := b.Rows
-	x, scratch := dense.BorrowPanels(m, b.Cols, e.w)
-	defer scratch.Release()
-	e.Pack(x, b)
-	out := b
-	if b.CS != 1 {
-		var held *dense.Scratch
-		out, held = dense.BorrowMatrix(m, b.Cols)
-		defer held.Release()
-	}
-	p := dense.Product{Alpha: 1}
-	for i := 0; i < m; i += e.w {
-		end := min(i+e.w, m)
-		lo, _ := j.t.Part.Span(i, m)
-		_, hi := j.t.Part.Span(end-1, m)
-		p.A, p.B, p.K = j.t.Sub(i, lo, end-i, hi-lo).T().Panels(e.w), x.From(lo, 0), hi-lo
-		p.C = out.RowRange(i, end)
-		e.k.Multiply(&p)
-	}
-	if b.CS != 1 {
-		e.Unpack(b, out.Panels(e.w))
+	x := b.Panels(e.w)
+	switch {
+	case e.inPlaceStrip(&b):
+		e.k.Triangular(&b, &j.t, &x)
+	case b.CS == 1:
+		packed, scratch := dense.BorrowPanelsOf[F](b.Rows, b.Cols, e.w)
+		e.Pack(packed, b)
+		e.k.Triangular(&b, &j.t, &packed)
+		scratch.Release()
+	default:
+		turned, scratch := dense.BorrowMatrixOf[F](b.Rows, b.Cols)
+		x = turned.Panels(e.w)
+		e.Pack(x, b)
+		e.k.Triangular(&turned, &j.t, &x)
+		e.Unpack(b, x)
+		scratch.Release()
 	}
 }
 
 // Symm sets C = alpha·A·B + beta·C, for the symmetric A that has the triangle t.
 //
 // Only this module can call it: an operand has an internal type.
-func (e *Engine) Symm(alpha float64, t dense.Triangle, b dense.View, beta float64, c dense.View) {
+func (e *engine[F]) Symm(alpha F, t dense.TriangleOf[F], b dense.ViewOf[F], beta F, c dense.ViewOf[F]) {
 	n := t.Rows
 	if n <= 256 {
-		full, scratch := dense.BorrowMatrix(n, n)
+		full, scratch := dense.BorrowMatrixOf[F](n, n)
 		e.Copy(full, t.View)
 		e.CopyPart(full, full.T(), t.Part.T())
 		e.Gemm(alpha, full, b, beta, c)

@@ -13,7 +13,7 @@ const (
 // Trsv overwrites x with T⁻¹x.
 //
 // Only this module can call it: an operand has an internal type.
-func (e *Engine) Trsv(t *dense.Triangle, x []float64) {
+func (e *engine[F]) Trsv(t *dense.TriangleOf[F], x []F) {
 	n := t.Rows
 	if n > streamOrder {
 		t1, t2, couple, x1, x2 := split(*t, asColumn(x[:n]), e.halve(n))
@@ -40,7 +40,7 @@ func (e *Engine) Trsv(t *dense.Triangle, x []float64) {
 // Trmv overwrites x with T·x. It takes the steps of Trsv in reverse.
 //
 // Only this module can call it: an operand has an internal type.
-func (e *Engine) Trmv(t dense.Triangle, x []float64) {
+func (e *engine[F]) Trmv(t dense.TriangleOf[F], x []F) {
 	n := t.Rows
 	if n > streamOrder {
 		t1, t2, couple, x1, x2 := split(t, asColumn(x[:n]), e.halve(n))
@@ -67,7 +67,7 @@ func (e *Engine) Trmv(t dense.Triangle, x []float64) {
 // addBeside adds to x alpha times the product with the part of T that is stored
 // beside its diagonal block lo..hi: that block's rows if T is row-major, and its
 // columns otherwise.
-func (e *Engine) addBeside(t *dense.Triangle, lo, hi int, alpha float64, x []float64) {
+func (e *engine[F]) addBeside(t *dense.TriangleOf[F], lo, hi int, alpha F, x []F) {
 	from, to := 0, lo
 	if (t.Part == dense.Upper) == (t.CS == 1) {
 		from, to = hi, t.Rows
@@ -85,7 +85,7 @@ func (e *Engine) addBeside(t *dense.Triangle, lo, hi int, alpha float64, x []flo
 }
 
 // solveSmall solves with the diagonal block lo..hi of T.
-func solveSmall(t *dense.Triangle, lo, hi int, x []float64) {
+func solveSmall[F dense.Float](t *dense.TriangleOf[F], lo, hi int, x []F) {
 	a, rs, cs := t.Data, t.RS, t.CS
 	first, end, step := lo, hi, 1
 	if t.Part == dense.Upper {
@@ -104,7 +104,7 @@ func solveSmall(t *dense.Triangle, lo, hi int, x []float64) {
 }
 
 // multiplySmall multiplies by the diagonal block lo..hi of T.
-func multiplySmall(t *dense.Triangle, lo, hi int, x []float64) {
+func multiplySmall[F dense.Float](t *dense.TriangleOf[F], lo, hi int, x []F) {
 	a, rs, cs := t.Data, t.RS, t.CS
 	first, end, step := lo, hi, 1
 	if t.Part == dense.Lower {

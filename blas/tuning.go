@@ -7,7 +7,7 @@ import (
 	"github.com/ballast/ballast/kernels"
 )
 
-// tuning holds the block sizes and thresholds of one kernel set on one CPU.
+// tuning holds the block sizes and thresholds of one kernel set on one CPU, in one precision.
 type tuning struct {
 	// depth is the most terms that a tile sums at once. 512 is 1% faster than 256
 	// on one thread and 4% on two, but leaves a small L2 too few columns.
@@ -26,14 +26,15 @@ type tuning struct {
 	packAlways bool
 }
 
-func tune(set *kernels.Set, cpu kernels.CPU) tuning {
+// tune returns the tuning for elements of the given size in bytes.
+func tune(set *kernels.Set, cpu kernels.CPU, size int) tuning {
 	l2 := min(max(cmp.Or(cpu.L2, 512<<10), 256<<10), 2<<20)
 	t := tuning{
 		depth:       256,
-		block:       l2 / 8 * 3 / 8,
-		near:        cmp.Or(cpu.L1, 32<<10) / 8,
+		block:       l2 / size * 3 / 8,
+		near:        cmp.Or(cpu.L1, 32<<10) / size,
 		leaf:        192,
-		threadFlops: 400e3,
+		threadFlops: 400e3 * dense.Flops(8/size),
 	}
 	if l2 >= 1<<20 {
 		t.depth = 512

@@ -1,11 +1,9 @@
 package blas
 
 import (
-	"sync"
 	"sync/atomic"
 
 	"github.com/ballast/ballast/internal/dense"
-	"github.com/ballast/ballast/internal/pool"
 )
 
 // An update is a product whose sum is short enough for one pass of the kernel.
@@ -15,11 +13,13 @@ import (
 // strip of A stays in L1 while the tiles run along the rows of C. Each thread
 // starts on a run of blocks of its own, which keeps C in its cache from one update
 // to the next, and then joins whichever has most left, so none waits long at the end.
-type update struct {
-	e *Engine
-	p dense.Product
+type update[F dense.Float] struct {
+	e *engine[F]
+	p dense.ProductOf[F]
 	// b is the operand to pack, if p.B is not to be used as it is.
-	b       dense.View
+	b dense.ViewOf[F]
+	// z takes the place of b in a complex product.
+	z       complexFactor[F]
 	beside  func()
 	blocks  int
 	threads int
@@ -33,35 +33,30 @@ type counter struct {
 	_ [56]byte
 }
 
-var (
-	updates    sync.Pool
-	updateLoop pool.Loop[*update]
-)
-
-func newUpdate() *update {
-	if u, ok := updates.Get().(*update); ok {
+func (e *engine[F]) newUpdate() *update[F] {
+	if u, ok := e.loops.updates.Get().(*update[F]); ok {
 		return u
 	}
-	return new(update)
+	return new(update[F])
 }
 
 // Update is GemmPart for a sum of at least one and at most a few hundred terms.
 // If beside is not nil, one thread runs it before it joins in.
 //
 // Only this module can call it: an operand has an internal type.
-func (e *Engine) Update(alpha float64, a, b dense.View, beta float64, c dense.View, part dense.Part, beside func()) {
+func (e *engine[F]) Update(alpha F, a, b dense.ViewOf[F], beta F, c dense.ViewOf[F], part dense.Part, beside func()) {
 	if c.CS != 1 {
 		a, b, c, part = b.T(), a.T(), c.T(), part.T()
 	}
 	m, n, k := c.Rows, c.Cols, a.Cols
-	u := newUpdate()
-	u.p = dense.Product{Alpha: alpha, Beta: beta, A: a.T().Panels(e.w), B: b.Panels(e.w), K: k, C: c, Part: part}
+	u := e.newUpdate()
+	u.p = dense.ProductOf[F]{Alpha: alpha, Beta: beta, A: a.T().Panels(e.w), B: b.Panels(e.w), K: k, C: c, Part: part}
 	u.beside = beside
 	if b.CS != 1 || m > 2*e.w && (e.packAlways || k*b.RS > e.inPlaceSize() && k > 8) {
 		u.b = b
 	}
 	if n > 3*e.w && (e.packAlways || a.CS != 1 && k*a.CS > 4*e.near && k > 8) {
-		packed, scratch := dense.BorrowPanels(k, m, e.w)
+		packed, scratch := dense.BorrowPanelsOf[F](k, m, e.w)
 		defer scratch.Release()
 		e.packAll(packed, a.T())
 		u.p.A = packed
@@ -72,13 +67,13 @@ func (e *Engine) Update(alpha float64, a, b dense.View, beta float64, c dense.Vi
 // UpdatePacked is Update for operands that the kernel can use as they are.
 //
 // Only this module can call it: an operand has an internal type.
-func (e *Engine) UpdatePacked(p dense.Product, beside func()) {
-	u := newUpdate()
+func (e *engine[F]) UpdatePacked(p dense.ProductOf[F], beside func()) {
+	u := e.newUpdate()
 	u.p, u.beside = p, beside
 	e.run(u)
 }
 
-func (e *Engine) run(u *update) {
+func (e *engine[F]) run(u *update[F]) {
 	m, n, k := u.p.C.Rows, u.p.C.Cols, u.p.K
 	work := max(dense.Multiplied(m, n, k), dense.Streamed(m, n))
 	if u.p.Part != dense.All {
@@ -101,9 +96,9 @@ func (e *Engine) run(u *update) {
 	}
 	u.taken = u.taken[:u.blocks]
 	clear(u.taken)
-	updateLoop.Run(u.threads, u.threads, u)
-	*u = update{taken: u.taken}
-	updates.Put(u)
+	e.loops.update.Run(u.threads, u.threads, u)
+	*u = update[F]{taken: u.taken}
+	e.loops.updates.Put(u)
 }
 
 const (
@@ -114,7 +109,7 @@ const (
 )
 
 // Do is the share of thread t. The first thread runs beside before anything else.
-func (u *update) Do(t int) {
+func (u *update[F]) Do(t int) {
 	if t == 0 && u.beside != nil {
 		u.beside()
 	}
@@ -136,9 +131,9 @@ func (u *update) Do(t int) {
 
 // busiest returns the last of the blocks with most rows left, or -1 if none is
 // worth joining: that costs a packing of B, which a few rows do not repay.
-func (u *update) busiest() int {
+func (u *update[F]) busiest() int {
 	best, most := -1, 1
-	if u.b.Data != nil {
+	if u.packs() {
 		most = 64
 	}
 	for i := 0; i < u.blocks && u.threads > 1; i++ {
@@ -149,8 +144,11 @@ func (u *update) busiest() int {
 	return best
 }
 
+// packs reports whether each thread packs its own block of B.
+func (u *update[F]) packs() bool { return u.b.Data != nil || u.z.data != nil }
+
 // bounds returns the columns and rows of block i.
-func (u *update) bounds(i int) (col, colEnd, row, rowEnd int) {
+func (u *update[F]) bounds(i int) (col, colEnd, row, rowEnd int) {
 	p, w := &u.p, u.e.w
 	col, colEnd = dense.Share(i, u.blocks, p.C.Cols, 3*w)
 	row, rowEnd = 0, p.C.Rows
@@ -163,22 +161,26 @@ func (u *update) bounds(i int) (col, colEnd, row, rowEnd int) {
 	return col, colEnd, row, max(row, rowEnd)
 }
 
-func (u *update) height(i int) int {
+func (u *update[F]) height(i int) int {
 	_, _, row, rowEnd := u.bounds(i)
 	return rowEnd - row
 }
 
 // work multiplies rows of block i until none is left.
-func (u *update) work(i int) {
+func (u *update[F]) work(i int) {
 	e := u.e
 	col, colEnd, first, end := u.bounds(i)
 	p := u.p
-	if u.b.Data == nil {
+	if !u.packs() {
 		p.B = p.B.From(0, col/e.w)
 	} else {
-		packed, scratch := dense.BorrowPanels(p.K, colEnd-col, e.w)
+		packed, scratch := dense.BorrowPanelsOf[F](p.K, colEnd-col, e.w)
 		defer scratch.Release()
-		e.Pack(packed, u.b.ColRange(col, colEnd))
+		if u.z.data != nil {
+			e.packComplex(packed, &u.z, col/2, colEnd/2)
+		} else {
+			e.Pack(packed, u.b.ColRange(col, colEnd))
+		}
 		p.B = packed
 	}
 	for {

@@ -7,7 +7,10 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/blas/blas32"
 	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/blas/cblas128"
+	"gonum.org/v1/gonum/blas/cblas64"
 	gonumblas "gonum.org/v1/gonum/blas/gonum"
 	gonumlapack "gonum.org/v1/gonum/lapack/gonum"
 	"gonum.org/v1/gonum/lapack/lapack64"
@@ -220,6 +223,9 @@ var shapes = [][2]int{{0, 0}, {0, 3}, {3, 0}, {1, 1}, {2, 2}, {3, 2}, {1, 5}, {4
 func usePlainGonum() {
 	blas64.Use(gonumblas.Implementation{})
 	lapack64.Use(gonumlapack.Implementation{})
+	blas32.Use(gonumblas.Implementation{})
+	cblas128.Use(gonumblas.Implementation{})
+	cblas64.Use(gonumblas.Implementation{})
 }
 
 func TestEveryBackendAgreesWithPlainGonum(t *testing.T) {

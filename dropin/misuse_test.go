@@ -64,12 +64,13 @@ func validCalls() (inBLAS, inLAPACK map[string][]any) {
 // spoilt returns other values for an argument, most of them wrong.
 func spoilt(argument any) []any {
 	switch v := argument.(type) {
-	case float64:
+	case float64, float32, complex128, complex64:
 		return nil
 	case int:
 		return []any{-1, 0, v - 1, v + 1}
-	case []float64:
-		return []any{slices.Clip(v[:len(v)-1]), []float64(nil)}
+	case []float64, []float32, []complex128, []complex64:
+		list := reflect.ValueOf(v)
+		return []any{list.Slice3(0, list.Len()-1, list.Len()-1).Interface(), reflect.Zero(list.Type()).Interface()}
 	case []int:
 		return []any{slices.Clip(v[:len(v)-1]), append(v, 0), []int{1 << 20, 1, 2}}
 	}

@@ -19,14 +19,14 @@ func reach(i, stride int) uint64 {
 }
 
 // checkView panics unless all of the non-empty v lies in its slice.
-func checkView(v *dense.View) {
+func checkView[F dense.Float](v *dense.ViewOf[F]) {
 	if reach(v.Rows-1, v.RS)+reach(v.Cols-1, v.CS) >= uint64(len(v.Data)) {
 		panic(outOfBounds)
 	}
 }
 
 // checkRows is checkView for an operand whose rows must be contiguous.
-func checkRows(v *dense.View) {
+func checkRows[F dense.Float](v *dense.ViewOf[F]) {
 	if v.CS != 1 && v.Cols != 1 {
 		panic(outOfBounds)
 	}
@@ -34,7 +34,7 @@ func checkRows(v *dense.View) {
 }
 
 // checkPanels panics unless the first r×c elements of p, at least one, lie in its slice.
-func (s *Set) checkPanels(p *dense.Panels, r, c int) {
+func (s *Precision[F]) checkPanels(p *dense.PanelsOf[F], r, c int) {
 	last := s.Width() - 1
 	across := reach((c-1)>>(s.shift&7), p.Step) + reach((c-1)&last, p.CS)
 	// The last column is the farthest only if panels do not overlap.
@@ -44,7 +44,7 @@ func (s *Set) checkPanels(p *dense.Panels, r, c int) {
 }
 
 // checkVectors is checkPanels for an operand that is loaded by whole vectors.
-func (s *Set) checkVectors(p *dense.Panels, r, c int) {
+func (s *Precision[F]) checkVectors(p *dense.PanelsOf[F], r, c int) {
 	if p.CS != 1 && c != 1 {
 		panic(outOfBounds)
 	}

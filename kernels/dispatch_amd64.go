@@ -4,20 +4,33 @@ package kernels
 
 import "golang.org/x/sys/cpu"
 
-var (
-	avx512Set = &Set{name: "avx512", isa: avx512, shift: 3, vectorKernels: vectorKernels{
-		dot: dotAVX512, sumAbs: sumAbsAVX512, maxAbs: maxAbsAVX512, addAbs: addAbsAVX512,
+var avx512Set = &Set{
+	name: "avx512",
+	Precision: Precision[float64]{target{isa: avx512, shift: 3, height: 8}, vectorKernels[float64]{
+		dot: dotAVX512, sumAbs: sumAbsAVX512, maxAbs: maxAbsAVX512,
 		axpy: axpyAVX512, scale: scaleAVX512, rotate: rotateAVX512, swap: swapAVX512,
-	}, secularKernels: secularKernels{
-		gaps: gapsAVX512, poleSums: poleSumsAVX512, quotients: quotientsAVX512, ratios: ratiosAVX512,
-	}}
-	avx2Set = &Set{name: "avx2", isa: avx2, shift: 2, vectorKernels: vectorKernels{
-		dot: dotAVX2, sumAbs: sumAbsAVX2, maxAbs: maxAbsAVX2, addAbs: addAbsAVX2,
+	}},
+	single: Precision[float32]{target{isa: avx512, float32: true, shift: 4, height: 8}, vectorKernels[float32]{
+		dot: dotSingleAVX512, sumAbs: sumAbsSingleAVX512, maxAbs: maxAbsSingleAVX512,
+		axpy: axpySingleAVX512, scale: scaleSingleAVX512, rotate: rotateSingleAVX512, swap: swapSingleAVX512,
+	}},
+	addAbs:         addAbsAVX512,
+	secularKernels: secularKernels{gaps: gapsAVX512, poleSums: poleSumsAVX512, quotients: quotientsAVX512, ratios: ratiosAVX512},
+}
+
+var avx2Set = &Set{
+	name: "avx2",
+	Precision: Precision[float64]{target{isa: avx2, shift: 2, height: 4}, vectorKernels[float64]{
+		dot: dotAVX2, sumAbs: sumAbsAVX2, maxAbs: maxAbsAVX2,
 		axpy: axpyAVX2, scale: scaleAVX2, rotate: rotateAVX2, swap: swapAVX2,
-	}, secularKernels: secularKernels{
-		gaps: gapsAVX2, poleSums: poleSumsAVX2, quotients: quotientsAVX2, ratios: ratiosAVX2,
-	}}
-)
+	}},
+	single: Precision[float32]{target{isa: avx2, float32: true, shift: 3, height: 4}, vectorKernels[float32]{
+		dot: dotSingleAVX2, sumAbs: sumAbsSingleAVX2, maxAbs: maxAbsSingleAVX2,
+		axpy: axpySingleAVX2, scale: scaleSingleAVX2, rotate: rotateSingleAVX2, swap: swapSingleAVX2,
+	}},
+	addAbs:         addAbsAVX2,
+	secularKernels: secularKernels{gaps: gapsAVX2, poleSums: poleSumsAVX2, quotients: quotientsAVX2, ratios: ratiosAVX2},
+}
 
 // assemblySets relies on package cpu to report a feature only if the system saves its
 // registers (macOS before 12.2 loses AVX-512's masks), and GODEBUG has not turned it off.
@@ -34,10 +47,15 @@ func assemblySets() (sets []*Set) {
 // These are direct calls because an argument passed through a function value
 // would escape to the heap.
 
-func (s *Set) tile(p *tileArgs) {
-	if s.isa == avx512 {
+func (t *target) tile(p *tileArgs) {
+	switch {
+	case t.isa == avx512 && t.float32:
+		tileSingleAVX512(p)
+	case t.isa == avx512:
 		tileAVX512(p)
-	} else {
+	case t.float32:
+		tileSingleAVX2(p)
+	default:
 		tileAVX2(p)
 	}
 }
@@ -49,34 +67,67 @@ func (s *Set) leaf(a *float64, stride, n int, inv *float64) int {
 	return leafAVX2(a, stride, n, inv)
 }
 
-func (s *Set) move(p *moveArgs) {
-	if s.isa == avx512 {
+func (t *target) move(p *moveArgs) {
+	switch {
+	case t.isa == avx512 && t.float32:
+		moveSingleAVX512(p)
+	case t.isa == avx512:
 		moveAVX512(p)
-	} else {
+	case t.float32:
+		moveSingleAVX2(p)
+	default:
 		moveAVX2(p)
 	}
 }
 
-func (s *Set) dots(p *matvecArgs) {
-	if s.isa == avx512 {
+func (t *target) twist(p *twistArgs) {
+	switch {
+	case t.isa == avx512 && t.float32:
+		twistSingleAVX512(p)
+	case t.isa == avx512:
+		twistAVX512(p)
+	case t.float32:
+		twistSingleAVX2(p)
+	default:
+		twistAVX2(p)
+	}
+}
+
+func (t *target) dots(p *matvecArgs) {
+	switch {
+	case t.isa == avx512 && t.float32:
+		dotsSingleAVX512(p)
+	case t.isa == avx512:
 		dotsAVX512(p)
-	} else {
+	case t.float32:
+		dotsSingleAVX2(p)
+	default:
 		dotsAVX2(p)
 	}
 }
 
-func (s *Set) combine(p *matvecArgs) {
-	if s.isa == avx512 {
+func (t *target) combine(p *matvecArgs) {
+	switch {
+	case t.isa == avx512 && t.float32:
+		combineSingleAVX512(p)
+	case t.isa == avx512:
 		combineAVX512(p)
-	} else {
+	case t.float32:
+		combineSingleAVX2(p)
+	default:
 		combineAVX2(p)
 	}
 }
 
-func (s *Set) symv(p *matvecArgs) {
-	if s.isa == avx512 {
+func (t *target) symv(p *matvecArgs) {
+	switch {
+	case t.isa == avx512 && t.float32:
+		symvSingleAVX512(p)
+	case t.isa == avx512:
 		symvAVX512(p)
-	} else {
+	case t.float32:
+		symvSingleAVX2(p)
+	default:
 		symvAVX2(p)
 	}
 }

@@ -4,12 +4,19 @@ package kernels
 
 import "golang.org/x/sys/cpu"
 
-var neonSet = &Set{name: "neon", isa: neon, shift: 2, vectorKernels: vectorKernels{
-	dot: dotNEON, sumAbs: sumAbsNEON, maxAbs: maxAbsNEON, addAbs: addAbsNEON,
-	axpy: axpyNEON, scale: scaleNEON, rotate: rotateNEON, swap: swapNEON,
-}, secularKernels: secularKernels{
-	gaps: gapsGo, poleSums: poleSumsNEON, quotients: quotientsNEON, ratios: ratiosGo,
-}}
+var neonSet = &Set{
+	name: "neon",
+	Precision: Precision[float64]{target{isa: neon, shift: 2, height: 4}, vectorKernels[float64]{
+		dot: dotNEON, sumAbs: sumAbsNEON, maxAbs: maxAbsNEON,
+		axpy: axpyNEON, scale: scaleNEON, rotate: rotateNEON, swap: swapNEON,
+	}},
+	single: Precision[float32]{target{isa: neon, float32: true, shift: 3, height: 4}, vectorKernels[float32]{
+		dot: dotSingleNEON, sumAbs: sumAbsSingleNEON, maxAbs: maxAbsSingleNEON,
+		axpy: axpySingleNEON, scale: scaleSingleNEON, rotate: rotateSingleNEON, swap: swapSingleNEON,
+	}},
+	addAbs:         addAbsNEON,
+	secularKernels: secularKernels{gaps: gapsGo, poleSums: poleSumsNEON, quotients: quotientsNEON, ratios: ratiosGo},
+}
 
 // assemblySets finds NEON unless GODEBUG has turned it off: Go itself needs it on arm64.
 func assemblySets() []*Set {
@@ -19,11 +26,53 @@ func assemblySets() []*Set {
 	return []*Set{neonSet}
 }
 
-func (s *Set) tile(p *tileArgs)      { tileNEON(p) }
-func (s *Set) move(p *moveArgs)      { moveNEON(p) }
-func (s *Set) dots(p *matvecArgs)    { dotsNEON(p) }
-func (s *Set) combine(p *matvecArgs) { combineNEON(p) }
-func (s *Set) symv(p *matvecArgs)    { symvNEON(p) }
+func (t *target) tile(p *tileArgs) {
+	if t.float32 {
+		tileSingleNEON(p)
+	} else {
+		tileNEON(p)
+	}
+}
+
+func (t *target) move(p *moveArgs) {
+	if t.float32 {
+		moveSingleNEON(p)
+	} else {
+		moveNEON(p)
+	}
+}
+
+func (t *target) twist(p *twistArgs) {
+	if t.float32 {
+		twistSingleNEON(p)
+	} else {
+		twistNEON(p)
+	}
+}
+
+func (t *target) dots(p *matvecArgs) {
+	if t.float32 {
+		dotsSingleNEON(p)
+	} else {
+		dotsNEON(p)
+	}
+}
+
+func (t *target) combine(p *matvecArgs) {
+	if t.float32 {
+		combineSingleNEON(p)
+	} else {
+		combineNEON(p)
+	}
+}
+
+func (t *target) symv(p *matvecArgs) {
+	if t.float32 {
+		symvSingleNEON(p)
+	} else {
+		symvNEON(p)
+	}
+}
 
 // A leaf of order 4 is a chain of divisions and square roots, which vectors do not
 // shorten. Set.Cholesky takes the Go twin before it gets here.

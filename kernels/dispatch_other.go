@@ -8,11 +8,12 @@ func assemblySets() []*Set { return nil }
 
 const noAssembly = "kernels: no assembly in this build"
 
-func (s *Set) tile(p *tileArgs)                                 { panic(noAssembly) }
+func (t *target) tile(p *tileArgs)                              { panic(noAssembly) }
 func (s *Set) leaf(a *float64, stride, n int, inv *float64) int { panic(noAssembly) }
-func (s *Set) move(p *moveArgs)                                 { panic(noAssembly) }
-func (s *Set) dots(p *matvecArgs)                               { panic(noAssembly) }
-func (s *Set) combine(p *matvecArgs)                            { panic(noAssembly) }
-func (s *Set) symv(p *matvecArgs)                               { panic(noAssembly) }
+func (t *target) move(p *moveArgs)                              { panic(noAssembly) }
+func (t *target) twist(p *twistArgs)                            { panic(noAssembly) }
+func (t *target) dots(p *matvecArgs)                            { panic(noAssembly) }
+func (t *target) combine(p *matvecArgs)                         { panic(noAssembly) }
+func (t *target) symv(p *matvecArgs)                            { panic(noAssembly) }
 
 func (s *Set) peak(n int) int { return peakGo(n) }

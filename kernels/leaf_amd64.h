@@ -6,7 +6,7 @@
 // earlier ones are in the frame.
 
 // func(a *float64, stride, n int, inv *float64) int
-TEXT LEAF(SB), 0, $1024-40
+TEXT LEAF(SB), 0, $1088-40
 	MOVQ  a+0(FP), DI
 	MOVQ  stride+8(FP), BX
 	MOVQ  n+16(FP), CX
@@ -23,7 +23,8 @@ row:
 	MOVQ DX, AX
 	PICK(AX, A2)
 	MLOAD((DI), M0, B0)
-	LEAQ (SP), SI
+	LEAQ (VB-1)(SP), SI
+	ANDQ $-VB, SI // a store across two cache lines is slow to load again
 	LEAQ -1(DX), AX
 	JMP  more
 

@@ -1,18 +1,22 @@
 package kernels
 
-import "github.com/ballast/ballast/internal/dense"
+import (
+	"unsafe"
+
+	"github.com/ballast/ballast/internal/dense"
+)
 
 // matvecArgs describes a call of a matrix-vector kernel, which overwrites it.
 // The matrix is m×n and row-major, with lda in bytes.
 //
 // For the symmetric kernel a, x and y point at the diagonal, n counts the
 // columns from there on, and before those to the left of it. m is a multiple of
-// the vector width, as is before, unless the rows end an upper triangle.
+// Height, as is before, unless the rows end an upper triangle.
 type matvecArgs struct {
 	m, n   int
-	a      *float64
+	a      unsafe.Pointer
 	lda    int
-	x, y   *float64
+	x, y   unsafe.Pointer
 	alpha  float64
 	before int
 	lower  bool
@@ -24,18 +28,18 @@ const matvecPiece = 1 << 18
 // Dots adds alpha·A·x to y. The rows of a must be contiguous.
 //
 // Only this module can call it: an operand has an internal type.
-func (s *Set) Dots(y []float64, alpha float64, a *dense.View, x []float64) {
+func (s *Precision[F]) Dots(y []F, alpha F, a *dense.ViewOf[F], x []F) {
 	s.matvec(a, alpha, x[:a.Cols:len(x)], y[:a.Rows:len(y)], false)
 }
 
 // Combine adds alpha·A′·x to y. The rows of a must be contiguous.
 //
 // Only this module can call it: an operand has an internal type.
-func (s *Set) Combine(y []float64, alpha float64, a *dense.View, x []float64) {
+func (s *Precision[F]) Combine(y []F, alpha F, a *dense.ViewOf[F], x []F) {
 	s.matvec(a, alpha, x[:a.Rows:len(x)], y[:a.Cols:len(y)], true)
 }
 
-func (s *Set) matvec(a *dense.View, alpha float64, x, y []float64, combine bool) {
+func (s *Precision[F]) matvec(a *dense.ViewOf[F], alpha F, x, y []F, combine bool) {
 	m, n := a.Rows, a.Cols
 	if m == 0 || n == 0 {
 		return
@@ -52,7 +56,7 @@ func (s *Set) matvec(a *dense.View, alpha float64, x, y []float64, combine bool)
 	const cols = matvecPiece / 16
 	if m|n < 512 {
 		var p matvecArgs
-		p.m, p.n, p.alpha, p.a, p.lda, p.x, p.y = m, n, alpha, &a.Data[0], 8*a.RS, &x[0], &y[0]
+		p.m, p.n, p.alpha, p.a, p.lda, p.x, p.y = m, n, float64(alpha), unsafe.Pointer(&a.Data[0]), dense.SizeOf[F]()*a.RS, unsafe.Pointer(&x[0]), unsafe.Pointer(&y[0])
 		if combine {
 			s.combine(&p)
 		} else {
@@ -67,13 +71,13 @@ func (s *Set) matvec(a *dense.View, alpha float64, x, y []float64, combine bool)
 	for i := 0; i < m; i += rows {
 		for j := 0; j < n; j += cols {
 			var p matvecArgs
-			p.m, p.n, p.alpha = min(rows, m-i), min(cols, n-j), alpha
-			p.a, p.lda = &a.Data[i*a.RS+j], 8*a.RS
+			p.m, p.n, p.alpha = min(rows, m-i), min(cols, n-j), float64(alpha)
+			p.a, p.lda = unsafe.Pointer(&a.Data[i*a.RS+j]), dense.SizeOf[F]()*a.RS
 			if combine {
-				p.x, p.y = &x[i], &y[j]
+				p.x, p.y = unsafe.Pointer(&x[i]), unsafe.Pointer(&y[j])
 				s.combine(&p)
 			} else {
-				p.x, p.y = &x[j], &y[i]
+				p.x, p.y = unsafe.Pointer(&x[j]), unsafe.Pointer(&y[i])
 				s.dots(&p)
 			}
 		}
@@ -81,24 +85,24 @@ func (s *Set) matvec(a *dense.View, alpha float64, x, y []float64, combine bool)
 }
 
 // Symmetric adds to y the share of A·x that is stored in rows first to end-1 of
-// the given triangle of the symmetric a. Both must be multiples of Width, or end
+// the given triangle of the symmetric a. Both must be multiples of Height, or end
 // the order of a. An element of x that is not finite may spread NaN to any of y.
 //
 // Only this module can call it: an operand has an internal type.
-func (s *Set) Symmetric(y []float64, a *dense.View, part dense.Part, first, end int, x []float64) {
-	n, w := a.Rows, s.Width()
+func (s *Precision[F]) Symmetric(y []F, a *dense.ViewOf[F], part dense.Part, first, end int, x []F) {
+	n, h := a.Rows, s.height
 	if first >= end {
 		return
 	}
 	checkRows(a)
-	if n != a.Cols || len(x) < n || len(y) < n || first < 0 || end > n || first&(w-1) != 0 || end&(w-1) != 0 && end != n {
+	if n != a.Cols || len(x) < n || len(y) < n || first < 0 || end > n || first&(h-1) != 0 || end&(h-1) != 0 && end != n {
 		panic(outOfBounds)
 	}
 	whole := end
 	if s.isa == portable {
 		whole = first
 	} else if part == dense.Lower {
-		whole &^= w - 1
+		whole &^= h - 1
 	}
 	rows := n
 	if reach(n, n) > matvecPiece {
@@ -107,7 +111,7 @@ func (s *Set) Symmetric(y []float64, a *dense.View, part dense.Part, first, end 
 	for i := first; i < whole; i += rows {
 		var p matvecArgs
 		p.m, p.n, p.before, p.lower = min(rows, whole-i), n-i, i, part == dense.Lower
-		p.a, p.lda, p.x, p.y = &a.Data[i*a.RS+i], 8*a.RS, &x[i], &y[i]
+		p.a, p.lda, p.x, p.y = unsafe.Pointer(&a.Data[i*a.RS+i]), dense.SizeOf[F]()*a.RS, unsafe.Pointer(&x[i]), unsafe.Pointer(&y[i])
 		s.symv(&p)
 	}
 	symvGo(y, a, part, whole, end, x)
@@ -115,13 +119,13 @@ func (s *Set) Symmetric(y []float64, a *dense.View, part dense.Part, first, end 
 
 // dotsGo keeps several sums for each row, as the vector lanes do: a single one loses
 // more to rounding when the terms are alike.
-func dotsGo(y []float64, alpha float64, a *dense.View, x []float64) {
+func dotsGo[F dense.Float](y []F, alpha F, a *dense.ViewOf[F], x []F) {
 	for i := range y {
 		y[i] += alpha * dotGo(a.Row(i), x)
 	}
 }
 
-func combineGo(y []float64, alpha float64, a *dense.View, x []float64) {
+func combineGo[F dense.Float](y []F, alpha F, a *dense.ViewOf[F], x []F) {
 	i := 0
 	for ; i+4 <= len(x); i += 4 {
 		r0, r1 := a.Row(i)[:len(y)], a.Row(i + 1)[:len(y)]
@@ -136,7 +140,7 @@ func combineGo(y []float64, alpha float64, a *dense.View, x []float64) {
 	}
 }
 
-func symvGo(y []float64, a *dense.View, part dense.Part, first, end int, x []float64) {
+func symvGo[F dense.Float](y []F, a *dense.ViewOf[F], part dense.Part, first, end int, x []F) {
 	for i := first; i < end; i++ {
 		lo, hi := i+1, a.Cols
 		if part == dense.Lower {

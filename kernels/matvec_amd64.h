@@ -1,23 +1,23 @@
-// The matrix-vector kernels, W rows at a time. Their contract is with matvecArgs.
+// The matrix-vector kernels, H rows at a time. Their contract is with matvecArgs.
 //
 // The first register of a row gathers its dot product with x, which is in V0.
 // The second holds its coefficient in the sum of rows, which gathers in V1.
 
-#define DOTROW(at, r, a, b, c)  VFMADD231PD at, V0, a
-#define DOTEDGE(at, r, a, b, c) MLOAD(at, M0, V2); VFMADD231PD V2, V0, a
-#define SUMROW(at, r, a, b, c)  VFMADD231PD at, b, V1
-#define SUMEDGE(at, r, a, b, c) MLOAD(at, M0, V2); VFMADD231PD V2, b, V1
-#define BOTH(a, b)              VFMADD231PD V2, V0, a; VFMADD231PD V2, b, V1
+#define DOTROW(at, r, a, b, c)  FMA231 at, V0, a
+#define DOTEDGE(at, r, a, b, c) MLOAD(at, M0, V2); FMA231 V2, V0, a
+#define SUMROW(at, r, a, b, c)  FMA231 at, b, V1
+#define SUMEDGE(at, r, a, b, c) MLOAD(at, M0, V2); FMA231 V2, b, V1
+#define BOTH(a, b)              FMA231 V2, V0, a; FMA231 V2, b, V1
 #define SYMROW(at, r, a, b, c)  LOAD(at, V2); BOTH(a, b)
 #define SYMEDGE(at, r, a, b, c) MLOAD(at, M0, V2); BOTH(a, b)
 
-#define WEIGHT(at, r, a, b, c) VBROADCASTSD (8*r)(DX), b; VMULPD U0, b, b
+#define WEIGHT(at, r, a, b, c) BROADCAST (ES*r)(DX), b; VMUL U0, b, b
 
-// NEXTROWS moves a, and the vector that goes with its rows, down by W rows.
+// NEXTROWS moves a, and the vector that goes with its rows, down by H rows.
 #define NEXTROWS(vector, loop) \
-	SUBQ $W, matvecArgs_m(R15); JLE done; \
-	MOVQ matvecArgs_lda(R15), AX; SHLQ $LOGW, AX; ADDQ AX, matvecArgs_a(R15); \
-	ADDQ $VB, vector(R15); JMP loop
+	SUBQ $H, matvecArgs_m(R15); JLE done; \
+	MOVQ matvecArgs_lda(R15), AX; SHLQ $LOGH, AX; ADDQ AX, matvecArgs_a(R15); \
+	ADDQ $(H*ES), vector(R15); JMP loop
 
 #define STARTROWS \
 	MOVQ matvecArgs_m(R15), CX; MOVQ matvecArgs_lda(R15), AX; SETROWS; \
@@ -28,7 +28,7 @@
 
 TEXT DOTS(SB), NOSPLIT, $0-8
 	SETTAIL
-	VBROADCASTSD matvecArgs_alpha(R15), U0
+	SCALAR(matvecArgs_alpha(R15), U0)
 
 rows:
 	STARTROWS
@@ -52,10 +52,10 @@ tail:
 
 sums:
 	ROWSUMS
-	MASK(CX, M1)
+	ROWMASK(CX, M1)
 	ARGS
 	MLOAD((DI), M1, V0)
-	VFMADD231PD A0, U0, V0
+	FMA231 A0, U0, V0
 	MSTORE(V0, M1, (DI))
 	NEXTROWS(matvecArgs_y, rows)
 
@@ -63,19 +63,29 @@ done:
 	VZEROUPPER
 	RET
 
-// SWEEP adds W rows to y. A repeated row with weight zero would turn Inf into
+// BEFORE and AFTER surround the addition of H rows to a vector of y. In float32 the rows
+// are summed apart: added one by one to a large y, they lose twice as much or more.
+#ifdef SINGLE
+#define BEFORE(LD) ZERO(V1)
+#define AFTER(LD)  LD((DI), V2); VADD V2, V1, V1
+#else
+#define BEFORE(LD) LD((DI), V1)
+#define AFTER(LD)
+#endif
+
+// SWEEP adds H rows to y. A repeated row with weight zero would turn Inf into
 // NaN, so the FEW variants leave for a label after the last of CX rows.
 #define SWEEP(ROW, EDGE, loop, summed, tail, edged, end) \
 	SHRQ $LOGW, BX; JEQ tail; \
 loop: \
-	LOAD((DI), V1); ROWS(ROW); \
+	BEFORE(LOAD); ROWS(ROW); \
 summed: \
-	STORE(V1, (DI)); ADDQ $VB, SI; ADDQ $VB, DI; DECQ BX; JNE loop; \
+	AFTER(LOAD); STORE(V1, (DI)); ADDQ $VB, SI; ADDQ $VB, DI; DECQ BX; JNE loop; \
 tail: \
 	TESTQ $(W-1), matvecArgs_n(R15); JEQ end; \
-	MLOAD((DI), M0, V1); ROWS(EDGE); \
+	BEFORE(TAILLOAD); ROWS(EDGE); \
 edged: \
-	MSTORE(V1, M0, (DI)); \
+	AFTER(TAILLOAD); MSTORE(V1, M0, (DI)); \
 end:
 
 #define FEWWEIGHT(at, r, a, b, c) WEIGHT(at, r, a, b, c); CMPQ CX, $(r+1); JEQ fewweighted
@@ -84,11 +94,11 @@ end:
 
 TEXT COMBINE(SB), NOSPLIT, $0-8
 	SETTAIL
-	VBROADCASTSD matvecArgs_alpha(R15), U0
+	SCALAR(matvecArgs_alpha(R15), U0)
 
 rows:
 	STARTROWS
-	CMPQ CX, $W
+	CMPQ CX, $H
 	JLT  few
 	ROWS(WEIGHT)
 	SWEEP(SUMROW, SUMEDGE, columns, summed, tail, edged, swept)
@@ -106,14 +116,14 @@ fewweighted:
 // lanes above r in the sum of rows. For the lower triangle they are the lanes up
 // to r, and below r. CX is the order of the block.
 #define UPPERROW(at, r, a, b, c) \
-	MLOAD(at, M0, V2); VMULPD V2, V0, a; \
+	MLOAD(at, M0, V2); VMUL V2, V0, a; \
 	MOVQ $(r+1), AX; UNMASK(AX, M0); \
-	MLOAD(at, M0, V2); VFMADD231PD V2, b, V1
+	MLOAD(at, M0, V2); FMA231 V2, b, V1
 #define LOWERROW(at, r, a, b, c) \
-	MLOAD(at, M0, V2); VFMADD231PD V2, b, V1; \
+	MLOAD(at, M0, V2); FMA231 V2, b, V1; \
 	MOVQ $(r+1), AX; MASK(AX, M0); \
-	MLOAD(at, M0, V2); VMULPD V2, V0, a
-#define SPREAD(at, r, a, b, c) VBROADCASTSD (8*r)(SP), b
+	MLOAD(at, M0, V2); VMUL V2, V0, a
+#define SPREAD(at, r, a, b, c) BROADCAST (ES*r)(SP), b
 
 TEXT SYMV(SB), NOSPLIT, $64-8
 	ARGS
@@ -121,7 +131,7 @@ TEXT SYMV(SB), NOSPLIT, $64-8
 rows:
 	STARTROWS
 	MOVQ BX, CX
-	MASK(CX, M1)
+	ROWMASK(CX, M1)
 	MLOAD((DX), M1, V0)
 	STORE(V0, (SP))
 	ROWS(SPREAD)
@@ -129,13 +139,13 @@ rows:
 	ARGS
 	CMPB matvecArgs_lower(R15), $0
 	JNE  lower
-	MASK(CX, M0)
+	ROWMASK(CX, M0)
 	ROWS(UPPERROW)
 	ARGS
-	ADDQ $VB, SI
-	ADDQ $VB, DX
-	ADDQ $VB, DI
-	SUBQ $W, BX
+	ADDQ $(H*ES), SI
+	ADDQ $(H*ES), DX
+	ADDQ $(H*ES), DI
+	SUBQ $H, BX
 	JMP  beside
 
 lower:
@@ -144,7 +154,7 @@ lower:
 	ROWS(LOWERROW)
 	ARGS
 	MOVQ matvecArgs_before(R15), BX
-	LEAQ (BX*8), AX
+	LEAQ (BX*ES), AX
 	SUBQ AX, SI
 	SUBQ AX, DX
 	SUBQ AX, DI
@@ -178,22 +188,22 @@ tail:
 sums:
 	ROWSUMS
 	ARGS
-	MOVQ   matvecArgs_y(R15), DI
+	MOVQ matvecArgs_y(R15), DI
 	MLOAD((DI), M1, V0)
-	VADDPD U1, A0, A0
-	VADDPD A0, V0, V0
+	VADD U1, A0, A0
+	VADD A0, V0, V0
 	MSTORE(V0, M1, (DI))
 
-	SUBQ $W, matvecArgs_m(R15)
+	SUBQ $H, matvecArgs_m(R15)
 	JLE  done
 	MOVQ matvecArgs_lda(R15), AX
-	ADDQ $8, AX
-	SHLQ $LOGW, AX
+	ADDQ $ES, AX
+	SHLQ $LOGH, AX
 	ADDQ AX, matvecArgs_a(R15)
-	ADDQ $VB, matvecArgs_x(R15)
-	ADDQ $VB, matvecArgs_y(R15)
-	SUBQ $W, matvecArgs_n(R15)
-	ADDQ $W, matvecArgs_before(R15)
+	ADDQ $(H*ES), matvecArgs_x(R15)
+	ADDQ $(H*ES), matvecArgs_y(R15)
+	SUBQ $H, matvecArgs_n(R15)
+	ADDQ $H, matvecArgs_before(R15)
 	JMP  rows
 
 done:

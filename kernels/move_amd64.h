@@ -1,4 +1,4 @@
-// The copy and transpose kernel, W×W values at a time. Its contract is with moveArgs.
+// The copy and transpose kernel, H×W values at a time. Its contract is with moveArgs.
 //
 //	SI, DI   this block in the source and in the destination
 //	BX       the destination's row stride
@@ -8,6 +8,12 @@
 #define TAKEEDGE(at, r, a, b, c) MLOAD(at, M0, a)
 #define GIVE(at, r, a, b, c)     STORE(a, (AX)); ADDQ BX, AX
 #define GIVEEDGE(at, r, a, b, c) MSTORE(a, M0, (AX)); ADDQ BX, AX; DECQ 0(SP); JEQ next
+
+// In float32, TRANSPOSE leaves column r in the low half of the register of row r,
+// and column H+r in its high half.
+#define GIVELOW(at, r, a, b, c)   EXTRACT $0, a, (AX); ADDQ BX, AX
+#define GIVEHIGH(at, r, a, b, c)  EXTRACT $1, a, (AX); ADDQ BX, AX
+#define LOWERHIGH(at, r, a, b, c) SWAPHALVES(a)
 
 TEXT MOVE(SB), NOSPLIT, $8-8
 	ARGS
@@ -23,7 +29,7 @@ blockrow:
 
 block:
 	MOVQ DI, AX
-	CMPQ CX, $W
+	CMPQ CX, $H
 	JLT  edge
 	CMPQ DX, $W
 	JLT  edge
@@ -31,6 +37,11 @@ block:
 	CMPB moveArgs_transpose(R15), $0
 	JEQ  give
 	TRANSPOSE
+#ifdef SINGLE
+	ROWS(GIVELOW)
+	ROWS(GIVEHIGH)
+	JMP next
+#endif
 
 give:
 	ROWS(GIVE)
@@ -44,9 +55,14 @@ edge:
 	CMPB moveArgs_transpose(R15), $0
 	JEQ  giveedge
 	TRANSPOSE
-	MASK(CX, M0)
+	ROWMASK(CX, M0)
+	MOVQ DI, AX
 	MOVQ DX, 0(SP)
 	ARGS
+#ifdef SINGLE
+	ROWS(GIVEEDGE)
+	ROWS(LOWERHIGH)
+#endif
 
 giveedge:
 	ROWS(GIVEEDGE)
@@ -56,13 +72,12 @@ next:
 	ADDQ moveArgs_dstRight(R15), DI
 	SUBQ $W, DX
 	JGT  block
-	SUBQ $W, moveArgs_rows(R15)
+	SUBQ $H, moveArgs_rows(R15)
 	JLE  done
 	MOVQ moveArgs_srcRow(R15), AX
-	SHLQ $LOGW, AX
+	SHLQ $LOGH, AX
 	ADDQ AX, moveArgs_src(R15)
-	MOVQ moveArgs_dstDown(R15), AX
-	ADDQ AX, moveArgs_dst(R15)
+	ADVANCE(moveArgs_dst, moveArgs_dstDown)
 	JMP  blockrow
 
 done:

@@ -20,7 +20,7 @@ func TestNEONTilesRoundAlike(t *testing.T) {
 		a, b := eitherWay(src, k, m), src.Matrix(k, n)
 		p := dense.Product{
 			Alpha: 0.7, Beta: src.Scalar(), K: k, C: src.Matrix(m, n), Part: dense.Part(src.IntN(3)),
-			A: operand(neonSet, src, a), B: operand(neonSet, src, b),
+			A: operand(&neonSet.Precision, src, a), B: operand(&neonSet.Precision, src, b),
 		}
 		want := testmat.New(m, n, func(i, j int) (sum float64) {
 			if !testmat.In(p.Part, i, j) {

@@ -7,7 +7,7 @@
 #include "walk_arm64.h"
 
 // The divider sets the pace, so V6 alone is enough for the derivative.
-#define POLETERM(s) FSUB2(4, 0, 0); FDIV2(0, 5, 0); FMUL2(0, 1, 1); FADD2(1, s, s); FMLA2(0, 1, 6)
+#define POLETERM(s) FSUBV(4, 0, 0); FDIVV(0, 5, 0); FMULV(0, 1, 1); FADDV(1, s, s); FMLAV(0, 1, 6)
 #define POLESTEP(MOV, o, s) MOV o(XPTR), F0; MOV o(YPTR), F1; POLETERM(s)
 
 // func poleSumsNEON(x, y []float64, at float64) (sum, slope float64)
@@ -28,7 +28,7 @@ TEXT ·poleSumsNEON(SB), NOSPLIT, $0-72
 	POLETERM(16)
 
 sums:
-	FOLD(FADD2)
+	FOLD(FADDV)
 	SUMLANES(0, 0)
 	SUMLANES(6, 6)
 	FMOVD F0, sum+56(FP)
@@ -36,7 +36,7 @@ sums:
 	RET
 
 #define QUOTIENTSTEP(MOV, o, s) \
-	MOV o(XPTR), F0; MOV o(YPTR), F1; FSUB2(4, 1, 1); FDIV2(1, 0, 0); MOV F0, o(YPTR)
+	MOV o(XPTR), F0; MOV o(YPTR), F1; FSUBV(4, 1, 1); FDIVV(1, 0, 0); MOV F0, o(YPTR)
 
 // func quotientsNEON(x, y []float64, at float64)
 TEXT ·quotientsNEON(SB), NOSPLIT, $0-56

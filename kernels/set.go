@@ -6,6 +6,8 @@ import (
 	"strings"
 
 	"github.com/klauspost/cpuid/v2"
+
+	"github.com/ballast/ballast/internal/dense"
 )
 
 // Set is the kernels for one instruction set. It is safe for concurrent use.
@@ -13,11 +15,37 @@ import (
 // The operands of its matrix methods have internal types, so no other module can
 // call those, and they may change in any release.
 type Set struct {
-	name  string
-	isa   isa
-	shift uint // log₂ of the vector width
-	vectorKernels
+	name string
+	Precision[float64]
+	single Precision[float32]
+	addAbs func(x, y []float64) float64
 	secularKernels
+}
+
+// Precision is the kernels of a [Set] that exist for both types of element.
+type Precision[F dense.Float] struct {
+	target
+	vectorKernels[F]
+}
+
+// target identifies one build of the assembly, and has the shape of its tile.
+type target struct {
+	isa     isa
+	float32 bool
+	shift   uint // log₂ of the vector width
+	height  int  // the width, or half of it
+}
+
+// tallest is the greatest height of a tile.
+const tallest = 8
+
+// strips returns the two strides that lead in turn to the next Height lanes of a
+// matrix in panels, given those to the next lane and to the next panel.
+func (t *target) strips(lane, panel int) (first, second int) {
+	if t.height == 1<<(t.shift&7) {
+		return panel, panel
+	}
+	return t.height * lane, panel - t.height*lane
 }
 
 type isa int8
@@ -29,14 +57,24 @@ const (
 	neon
 )
 
-var goSet = &Set{name: "go", isa: portable, shift: 2, vectorKernels: goVectors, secularKernels: goSecular}
+var goSet = &Set{
+	name:      "go",
+	Precision: Precision[float64]{target{isa: portable, shift: 2, height: goWidth}, goVectors[float64]()},
+	single:    Precision[float32]{target{isa: portable, float32: true, shift: 2, height: goWidth}, goVectors[float32]()},
+	addAbs:    addAbsGo, secularKernels: goSecular,
+}
 
 // Name returns "go", "avx2", "avx512" or "neon".
 func (s *Set) Name() string { return s.name }
 
-// Width returns the number of columns in a panel, and of rows in a tile. A tile
-// is at most three panels wide.
-func (s *Set) Width() int { return 1 << s.shift }
+// Single returns the set's kernels for float32.
+func (s *Set) Single() *Precision[float32] { return &s.single }
+
+// Width returns the number of columns in a panel. A tile is at most three panels wide.
+func (s *Precision[F]) Width() int { return 1 << s.shift }
+
+// Height returns the number of rows in a tile.
+func (s *Precision[F]) Height() int { return s.height }
 
 // Available returns the sets that this build can run on this CPU, the fastest
 // first. The last is always the portable set. A feature that GODEBUG turns off,

@@ -12,6 +12,9 @@ func leafAVX512(a *float64, stride, n int, inv *float64) int
 func moveAVX512(p *moveArgs)
 
 //go:noescape
+func twistAVX512(p *twistArgs)
+
+//go:noescape
 func dotsAVX512(p *matvecArgs)
 
 //go:noescape
@@ -44,6 +47,9 @@ func leafAVX2(a *float64, stride, n int, inv *float64) int
 func moveAVX2(p *moveArgs)
 
 //go:noescape
+func twistAVX2(p *twistArgs)
+
+//go:noescape
 func dotsAVX2(p *matvecArgs)
 
 //go:noescape
@@ -65,3 +71,55 @@ func poleSumsAVX2(x, y []float64, at float64) (sum, slope float64)
 func quotientsAVX2(x, y []float64, at float64)
 func ratiosAVX2(x, y []float64) float64
 func peakAVX2(n int)
+
+//go:noescape
+func tileSingleAVX512(p *tileArgs)
+
+//go:noescape
+func moveSingleAVX512(p *moveArgs)
+
+//go:noescape
+func twistSingleAVX512(p *twistArgs)
+
+//go:noescape
+func dotsSingleAVX512(p *matvecArgs)
+
+//go:noescape
+func combineSingleAVX512(p *matvecArgs)
+
+//go:noescape
+func symvSingleAVX512(p *matvecArgs)
+
+func dotSingleAVX512(x, y []float32) float32
+func sumAbsSingleAVX512(x []float32) float32
+func maxAbsSingleAVX512(x []float32) float32
+func axpySingleAVX512(x, y []float32, alpha float32)
+func scaleSingleAVX512(x, y []float32, alpha float32)
+func rotateSingleAVX512(x, y []float32, c, s float32)
+func swapSingleAVX512(x, y []float32)
+
+//go:noescape
+func tileSingleAVX2(p *tileArgs)
+
+//go:noescape
+func moveSingleAVX2(p *moveArgs)
+
+//go:noescape
+func twistSingleAVX2(p *twistArgs)
+
+//go:noescape
+func dotsSingleAVX2(p *matvecArgs)
+
+//go:noescape
+func combineSingleAVX2(p *matvecArgs)
+
+//go:noescape
+func symvSingleAVX2(p *matvecArgs)
+
+func dotSingleAVX2(x, y []float32) float32
+func sumAbsSingleAVX2(x []float32) float32
+func maxAbsSingleAVX2(x []float32) float32
+func axpySingleAVX2(x, y []float32, alpha float32)
+func scaleSingleAVX2(x, y []float32, alpha float32)
+func rotateSingleAVX2(x, y []float32, c, s float32)
+func swapSingleAVX2(x, y []float32)

@@ -9,6 +9,9 @@ func tileNEON(p *tileArgs)
 func moveNEON(p *moveArgs)
 
 //go:noescape
+func twistNEON(p *twistArgs)
+
+//go:noescape
 func dotsNEON(p *matvecArgs)
 
 //go:noescape
@@ -28,3 +31,29 @@ func swapNEON(x, y []float64)
 func poleSumsNEON(x, y []float64, at float64) (sum, slope float64)
 func quotientsNEON(x, y []float64, at float64)
 func peakNEON(n int)
+
+//go:noescape
+func tileSingleNEON(p *tileArgs)
+
+//go:noescape
+func moveSingleNEON(p *moveArgs)
+
+//go:noescape
+func twistSingleNEON(p *twistArgs)
+
+//go:noescape
+func dotsSingleNEON(p *matvecArgs)
+
+//go:noescape
+func combineSingleNEON(p *matvecArgs)
+
+//go:noescape
+func symvSingleNEON(p *matvecArgs)
+
+func dotSingleNEON(x, y []float32) float32
+func sumAbsSingleNEON(x []float32) float32
+func maxAbsSingleNEON(x []float32) float32
+func axpySingleNEON(x, y []float32, alpha float32)
+func scaleSingleNEON(x, y []float32, alpha float32)
+func rotateSingleNEON(x, y []float32, c, s float32)
+func swapSingleNEON(x, y []float32)

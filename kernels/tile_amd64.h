@@ -1,7 +1,8 @@
 // The matrix-product and triangular-solve kernel. Its contract is with tileArgs.
 //
-// A tile is W rows by up to 3 vectors. It is accumulated over k, and then ends
-// in one of three ways: stored, stored up to a diagonal, or solved.
+// A tile is H rows by up to 3 vectors. It is accumulated over k, and then ends in
+// one of four ways: stored, stored up to a diagonal, solved, or stored after the
+// terms of a triangle have been added.
 //
 //	SI, AX   A, and its stride along k; R8 and up hold its row offsets
 //	DI, BX   B, and its stride along k; DX is its step between vectors
@@ -27,9 +28,9 @@
 #define GETFULL LOAD((DI), V0); LOAD((DI)(DX*1), V1); LOAD((DI)(DX*2), V2)
 #define GETAHEAD GETFULL; PREFETCHT1 (R15); PREFETCHT1 (R15)(MIDROW*1); ADDQ AX, R15
 
-#define FMA1(at, r, a, b, c) VBROADCASTSD at, V3; VFMADD231PD V0, V3, a
-#define FMA2(at, r, a, b, c) FMA1(at, r, a, b, c); VFMADD231PD V1, V3, b
-#define FMA3(at, r, a, b, c) FMA2(at, r, a, b, c); VFMADD231PD V2, V3, c
+#define FMA1(at, r, a, b, c) BROADCAST at, V3; FMA231 V0, V3, a
+#define FMA2(at, r, a, b, c) FMA1(at, r, a, b, c); FMA231 V1, V3, b
+#define FMA3(at, r, a, b, c) FMA2(at, r, a, b, c); FMA231 V2, V3, c
 
 #define PAIR(F) ROW0(F); ROW1(F)
 
@@ -41,8 +42,8 @@ loop: \
 	JMP accumulated
 
 // Store: V0 is alpha and V1 is beta. PUT is for beta = 0, and never reads C.
-#define PUT(a, at, LD, ST) VMULPD V0, a, a; ST(a, at)
-#define ADD(a, at, LD, ST) LD(at, V2); VMULPD V1, V2, V2; VFMADD213PD V2, V0, a; ST(a, at)
+#define PUT(a, at, LD, ST) VMUL V0, a, a; ST(a, at)
+#define ADD(a, at, LD, ST) LD(at, V2); VMUL V1, V2, V2; FMA213 V2, V0, a; ST(a, at)
 
 #define NEXTROW ADDQ BX, DI; DECQ CX; JEQ nexttile
 #define OUT1(OP, a)       OP(a, (DI), EDGELOAD, EDGESTORE); NEXTROW
@@ -63,9 +64,9 @@ loop: \
 	STORE(a, (SPILL+3*r*VB)(SP)); STORE(b, (SPILL+(3*r+1)*VB)(SP)); STORE(c, (SPILL+(3*r+2)*VB)(SP))
 
 // Solve: SI and DI have arrived at the diagonal block and at the tile's own
-// rows. A pivot row becomes (B - sum)·inv, with inv at R15, and stays in V0 to
+// rows. A pivot row becomes (B - sum)·diag, with diag at R15, and stays in V0 to
 // V2 for FMAn to apply to the rows below. SI is kept one column behind.
-#define REDUCE(a, v, r) VSUBPD a, v, v; VBROADCASTSD (8*r)(R15), a; VMULPD a, v, v
+#define REDUCE(a, v, r) VSUB a, v, v; BROADCAST (ES*r)(R15), a; VMUL a, v, v
 #define NEXTPIVOT ADDQ AX, SI; NEXTROW
 #define PIVOT1(at, r, a, b, c) GET1; REDUCE(a, V0, r); EDGESTORE(V0, (DI)); NEXTPIVOT
 #define PIVOT2(at, r, a, b, c) \
@@ -77,12 +78,21 @@ loop: \
 #define PIVOT3(at, r, a, b, c)    PIVOTWIDE(r, a, b, c, GET3, EDGESTORE)
 #define PIVOTFULL(at, r, a, b, c) PIVOTWIDE(r, a, b, c, GETFULL, STORE)
 
+// Multiply by a triangle: the same stairs, on which a row of B is added to its own
+// row of the tile with the weight from diag.
+#define TIMES(GET, FMA, r, a, b, c) \
+	GET; FMA((ES*r)(R15), r, a, b, c); ADDQ AX, SI; ADDQ BX, DI; DECQ CX; JEQ store
+#define TIMES1(at, r, a, b, c)    TIMES(GET1, FMA1, r, a, b, c)
+#define TIMES2(at, r, a, b, c)    TIMES(GET2, FMA2, r, a, b, c)
+#define TIMES3(at, r, a, b, c)    TIMES(GET3, FMA3, r, a, b, c)
+#define TIMESFULL(at, r, a, b, c) TIMES(GETFULL, FMA3, r, a, b, c)
+
 // BYWIDTH jumps by the number of vectors in the tile, or falls through for one.
 #define BYWIDTH(full, three, two) \
 	CMPQ WIDTH, $(3*W); JEQ full; CMPQ WIDTH, $(2*W); JGT three; CMPQ WIDTH, $W; JGT two
 
 #define CTILE \
-	MOVQ tileArgs_c(R15), DI; MOVQ COL, BX; LEAQ (DI)(BX*8), DI; \
+	MOVQ tileArgs_c(R15), DI; MOVQ COL, BX; LEAQ (DI)(BX*ES), DI; \
 	MOVQ tileArgs_ldc(R15), BX; MOVQ NROWS, CX
 
 TEXT TILE(SB), 0, $2688-8
@@ -94,23 +104,23 @@ TEXT TILE(SB), 0, $2688-8
 	XORL  CX, CX
 
 gather:
-	MOVQ (DI), AX
-	MOVQ AX, LONE(SP)(CX*8)
+	SMOV (DI), X0
+	SMOV X0, LONE(SP)(CX*ES)
 	ADDQ BX, DI
 	INCQ CX
 	CMPQ CX, tileArgs_k(R15)
 	JLT  gather
 
 tilerow:
-	MOVQ  tileArgs_m(R15), CX
-	MOVQ  $W, AX
+	MOVQ tileArgs_m(R15), CX
+	MOVQ $H, AX
 	ATMOST(AX, CX)
-	MOVQ  CX, NROWS
-	MOVQ  tileArgs_aRow(R15), AX
+	MOVQ CX, NROWS
+	MOVQ tileArgs_aRow(R15), AX
 	SETROWS
 
 	MOVQ tileArgs_a(R15), AX
-	ADDQ tileArgs_aStep(R15), AX
+	ADDQ tileArgs_aDown(R15), AX
 	MOVQ AX, AHEAD
 	MOVQ tileArgs_ahead(R15), AX
 	MOVQ AX, AHEADS
@@ -156,7 +166,7 @@ prefetch:
 	PREFETCHT0 (DI)
 	PREFETCHT0 64(DI)
 	PREFETCHT0 (2*VB)(DI)
-	PREFETCHT0 (3*VB-8)(DI)
+	PREFETCHT0 (3*VB-ES)(DI)
 	ADDQ       BX, DI
 	DECQ       CX
 	JNE        prefetch
@@ -171,7 +181,7 @@ start:
 	MOVQ  tileArgs_k(R15), CX
 	TESTQ CX, CX
 	JEQ   accumulated
-	CMPQ  NROWS, $(W/2)
+	CMPQ  NROWS, $(H/2)
 	JLE   half
 	BYWIDTH(sumfull, sum3, sum2)
 	ACCUMULATE(sum1, GET1, ROWS, FMA1)
@@ -205,10 +215,13 @@ pair:
 
 accumulated:
 	ARGS
-	CMPQ tileArgs_inv(R15), $0
-	JNE  solve
-	VBROADCASTSD tileArgs_alpha(R15), V0
-	VBROADCASTSD tileArgs_beta(R15), V1
+	CMPQ tileArgs_diag(R15), $0
+	JNE  stairs
+
+store:
+	ARGS
+	SCALAR(tileArgs_alpha(R15), V0)
+	SCALAR(tileArgs_beta(R15), V1)
 	CTILE
 	MOVQ COL, AX
 	SUBQ tileArgs_lo(R15), AX
@@ -247,10 +260,25 @@ put3:
 putfull:
 	ROWS(PUTFULL)
 
-solve:
+stairs:
 	MOVQ NROWS, CX
-	MOVQ tileArgs_inv(R15), R15
 	SUBQ AX, SI
+	CMPB tileArgs_solve(R15), $0
+	MOVQ tileArgs_diag(R15), R15
+	JNE  solve
+	BYWIDTH(timesfull, times3, times2)
+	STAIRS(TIMES1, FMA1)
+
+times2:
+	STAIRS(TIMES2, FMA2)
+
+times3:
+	STAIRS(TIMES3, FMA3)
+
+timesfull:
+	STAIRS(TIMESFULL, FMA3)
+
+solve:
 	BYWIDTH(solvefull, solve3, solve2)
 	STAIRS(PIVOT1, FMA1)
 
@@ -290,19 +318,19 @@ diagonalvector:
 	MOVQ   R8, AX
 	SUBQ   DX, AX
 	UNMASK(AX, M0)
-	LOAD((SI)(DX*8), A1)
+	LOAD((SI)(DX*ES), A1)
 	TESTQ  R10, R10
 	JEQ    diagonalput
-	MLOAD((DI)(DX*8), M0, A2)
-	VMULPD V1, A2, A2
-	VFMADD213PD A2, V0, A1
+	MLOAD((DI)(DX*ES), M0, A2)
+	VMUL   V1, A2, A2
+	FMA213 A2, V0, A1
 	JMP    diagonalstore
 
 diagonalput:
-	VMULPD V0, A1, A1
+	VMUL V0, A1, A1
 
 diagonalstore:
-	MSTORE(A1, M0, (DI)(DX*8))
+	MSTORE(A1, M0, (DI)(DX*ES))
 	ADDQ $W, DX
 	CMPQ DX, WIDTH
 	JLT  diagonalvector
@@ -350,64 +378,45 @@ lonemore:
 	ROWS(DOTEDGE)
 	ROWSUMS
 	STORE(A0, SPILL(SP))
-	MOVQ   tileArgs_n(R15), AX
-	MOVQ   AX, COL
+	MOVQ tileArgs_n(R15), AX
+	MOVQ AX, COL
 	CTILE
-	LEAQ   SPILL(SP), SI
-	VMOVSD tileArgs_alpha(R15), X0
-	VMOVSD tileArgs_beta(R15), X1
-	MOVQ   tileArgs_beta(R15), AX
-	ADDQ   AX, AX
+	LEAQ SPILL(SP), SI
+	SCALAR(tileArgs_alpha(R15), V0)
+	SCALAR(tileArgs_beta(R15), V1)
+	MOVQ tileArgs_beta(R15), AX
+	ADDQ AX, AX
 
 lonerow:
 	VXORPD X2, X2, X2
 	TESTQ  AX, AX
 	JEQ    loneput
-	VMULSD (DI), X1, X2
+	SMUL   (DI), X1, X2
 
 loneput:
-	VFMADD231SD (SI), X0, X2
-	VMOVSD      X2, (DI)
-	ADDQ        $8, SI
-	ADDQ        BX, DI
-	DECQ        CX
-	JNE         lonerow
+	SFMA231 (SI), X0, X2
+	SMOV    X2, (DI)
+	ADDQ    $ES, SI
+	ADDQ    BX, DI
+	DECQ    CX
+	JNE     lonerow
 
 nexttilerow:
 	// The pointers move only while rows remain, so they stay inside their operands.
-	SUBQ $W, tileArgs_m(R15)
+	SUBQ $H, tileArgs_m(R15)
 	JLE  done
-	MOVQ tileArgs_aStep(R15), AX
-	ADDQ AX, tileArgs_a(R15)
+	ADVANCE(tileArgs_a, tileArgs_aDown)
 	MOVQ tileArgs_ldc(R15), AX
-	SHLQ $LOGW, AX
+	SHLQ $LOGH, AX
 	ADDQ AX, tileArgs_c(R15)
-	ADDQ $W, tileArgs_lo(R15)
-	ADDQ $W, tileArgs_hi(R15)
-	CMPQ tileArgs_inv(R15), $0
+	ADDQ $H, tileArgs_lo(R15)
+	ADDQ $H, tileArgs_hi(R15)
+	CMPQ tileArgs_diag(R15), $0
 	JEQ  tilerow
-	ADDQ $VB, tileArgs_inv(R15)
-	ADDQ $W, tileArgs_k(R15)
+	ADDQ $(H*ES), tileArgs_diag(R15)
+	ADDQ $H, tileArgs_k(R15)
 	JMP  tilerow
 
 done:
-	VZEROUPPER
-	RET
-
-// PEAK runs n rounds of one FMA on each register of the tile.
-#define SPIN(at, r, a, b, c) VFMADD231PD V0, V1, a; VFMADD231PD V0, V1, b; VFMADD231PD V0, V1, c
-
-TEXT PEAK(SB), NOSPLIT, $0-8
-	MOVQ n+0(FP), CX
-	ROWS(CLEAR3)
-	MOVQ $0x3fe6a09e667f3bcd, AX
-	SPLAT(AX, V0)
-	SPLAT(AX, V1)
-	PCALIGN $32
-
-loop:
-	ROWS(SPIN)
-	DECQ CX
-	JGT  loop
 	VZEROUPPER
 	RET

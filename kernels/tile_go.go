@@ -10,19 +10,19 @@ import (
 // and their operands fill the 15 registers that the compiler has on amd64.
 const goWidth = 4
 
-type goTile [goWidth][2]float64
+type goTile[F dense.Float] [goWidth][2]F
 
 // walk is a strided path through a slice: it starts at index at, advances by
 // step, and has lanes that lie lane apart.
-type walk struct {
-	data           []float64
+type walk[F dense.Float] struct {
+	data           []F
 	at, step, lane int
 }
 
 // accumulate sets t to the sum of k outer products of a's rows lanes with b's
 // cols lanes. Missing lanes repeat the last one.
-func (t *goTile) accumulate(k int, a, b *walk, rows, cols int) {
-	var s00, s01, s10, s11, s20, s21, s30, s31 float64
+func (t *goTile[F]) accumulate(k int, a, b *walk[F], rows, cols int) {
+	var s00, s01, s10, s11, s20, s21, s30, s31 F
 	ad, bd, i, j, di, dj := a.data, b.data, a.at, b.at, a.step, b.step
 	// The bounds checks between the rows keep the compiler from forming all eight
 	// products first, which would spill the sums and halve the speed.
@@ -54,17 +54,17 @@ func (t *goTile) accumulate(k int, a, b *walk, rows, cols int) {
 			i, j = i+di, j+dj
 		}
 	}
-	*t = goTile{{s00, s01}, {s10, s11}, {s20, s21}, {s30, s31}}
+	*t = goTile[F]{{s00, s01}, {s10, s11}, {s20, s21}, {s30, s31}}
 }
 
 // column returns the index of element (0, j) of p in the portable layout.
-func column(p *dense.Panels, j int) int { return j/goWidth*p.Step + j%goWidth*p.CS }
+func column[F dense.Float](p *dense.PanelsOf[F], j int) int { return j/goWidth*p.Step + j%goWidth*p.CS }
 
-func multiplyGo(p *dense.Product) {
+func multiplyGo[F dense.Float](p *dense.ProductOf[F]) {
 	m, n := p.C.Rows, p.C.Cols
-	a := walk{data: p.A.Data, step: p.A.RS, lane: p.A.CS}
-	b := walk{data: p.B.Data, step: p.B.RS, lane: 1}
-	var t goTile
+	a := walk[F]{data: p.A.Data, step: p.A.RS, lane: p.A.CS}
+	b := walk[F]{data: p.B.Data, step: p.B.RS, lane: 1}
+	var t goTile[F]
 	for i := 0; i < m; i += goWidth {
 		rows := min(goWidth, m-i)
 		first, _ := p.Part.Span(i+p.Diagonal, n)
@@ -80,7 +80,7 @@ func multiplyGo(p *dense.Product) {
 					if p.Beta == 0 {
 						c[q] = p.Alpha * t[r][q-j]
 					} else {
-						c[q] = p.Alpha*t[r][q-j] + float64(p.Beta*c[q])
+						c[q] = p.Alpha*t[r][q-j] + F(p.Beta*c[q]) //nolint:unconvert // it keeps this product from being fused
 					}
 				}
 			}
@@ -88,16 +88,16 @@ func multiplyGo(p *dense.Product) {
 	}
 }
 
-func substituteGo(l *dense.View, inv []float64, x *dense.Panels, n int, backward bool) {
+func substituteGo[F dense.Float](l *dense.ViewOf[F], inv []F, x *dense.PanelsOf[F], n int, backward bool) {
 	m, solved := l.Rows, l.Cols-l.Rows
-	a := walk{data: l.Data, step: l.CS, lane: l.RS}
-	b := walk{data: x.Data, step: x.RS, lane: 1}
+	a := walk[F]{data: l.Data, step: l.CS, lane: l.RS}
+	b := walk[F]{data: x.Data, step: x.RS, lane: 1}
 	top := 0
 	if backward {
 		a.at, a.step, a.lane = (m-1)*l.RS+(l.Cols-1)*l.CS, -a.step, -a.lane
 		top, b.step = (l.Cols-1)*x.RS, -b.step
 	}
-	var t goTile
+	var t goTile[F]
 	for i := 0; i < m; i, a.at = i+goWidth, a.at+goWidth*a.lane {
 		rows, k := min(goWidth, m-i), solved+i
 		for j := 0; j < n; j += 2 {
@@ -112,6 +112,42 @@ func substituteGo(l *dense.View, inv []float64, x *dense.Panels, n int, backward
 					for below := r + 1; below < rows; below++ {
 						t[below][q] += a.data[a.at+below*a.lane+(k+r)*a.step] * v
 					}
+				}
+			}
+		}
+	}
+}
+
+// triangularGo is the twin of a tile kernel that multiplies by a triangle. It takes
+// the rows in the order in which c may overwrite x.
+func triangularGo[F dense.Float](c *dense.ViewOf[F], l *dense.TriangleOf[F], x *dense.PanelsOf[F]) {
+	m, n := c.Rows, c.Cols
+	a := walk[F]{data: l.Data, step: l.CS, lane: l.RS}
+	b := walk[F]{data: x.Data, step: x.RS, lane: 1}
+	corner, top, out, down := 0, 0, 0, c.RS
+	if l.Part == dense.Upper {
+		corner, a.step, a.lane = (m-1)*(l.RS+l.CS), -a.step, -a.lane
+		top, b.step, out, down = (m-1)*x.RS, -b.step, (m-1)*c.RS, -down
+	}
+	var t goTile[F]
+	for i := (m - 1) &^ (goWidth - 1); i >= 0; i -= goWidth {
+		rows := min(goWidth, m-i)
+		a.at = corner + i*a.lane
+		for j := 0; j < n; j += 2 {
+			cols := min(2, n-j)
+			b.at = top + column(x, j)
+			t.accumulate(i, &a, &b, rows, cols)
+			for r := rows - 1; r >= 0; r-- {
+				row, diagonal := a.at+r*a.lane, F(1)
+				if !l.Unit {
+					diagonal = a.data[row+(i+r)*a.step]
+				}
+				for q := range cols {
+					sum := t[r][q]
+					for p := i; p < i+r; p++ {
+						sum += a.data[row+p*a.step] * b.data[b.at+p*b.step+q]
+					}
+					c.Data[out+(i+r)*down+j+q] = sum + diagonal*b.data[b.at+(i+r)*b.step+q]
 				}
 			}
 		}

@@ -11,30 +11,53 @@ import (
 )
 
 // againstTwin runs a case on each set and on the portable one, with the same
-// operands, and compares the memory that it returns. Package backend's tests
+// operands, and compares the memory that it returns. Package blas's tests
 // compare every set, the portable one too, with plain loops.
 func againstTwin(t *testing.T, cases int, run func(s *Set, src testmat.Source) []float64) {
+	compareSets(t, cases, 1e-13, run)
+}
+
+func compareSets(t *testing.T, cases int, tolerance float64, run func(s *Set, src testmat.Source) []float64) {
 	for _, s := range assemblySets() {
 		t.Run(s.name, func(t *testing.T) {
 			for seed := range uint64(cases) {
 				got, want := run(s, testmat.NewSource(t, seed)), run(goSet, testmat.NewSource(t, seed))
 				n := len(want)
-				testmat.Close(t, fmt.Sprint("seed ", seed), dense.RowMajor(1, n, got, n), dense.RowMajor(1, n, want, n), 1e-13)
+				testmat.Close(t, fmt.Sprint("seed ", seed), dense.RowMajor(1, n, got, n), dense.RowMajor(1, n, want, n), tolerance)
 			}
 		})
 	}
 }
 
+// twinCase is a case for the kernels of one precision.
+type twinCase[F dense.Float] func(s *Precision[F], src testmat.Source) []float64
+
+// inBothPrecisions is againstTwin for the two instances of a generic case.
+func inBothPrecisions(t *testing.T, cases int, double twinCase[float64], single twinCase[float32]) {
+	againstTwin(t, cases, func(s *Set, src testmat.Source) []float64 { return double(&s.Precision, src) })
+	t.Run("float32", func(t *testing.T) {
+		compareSets(t, cases, 2e-5, func(s *Set, src testmat.Source) []float64 { return single(&s.single, src) })
+	})
+}
+
+func matrix[F dense.Float](src testmat.Source, r, c int) dense.ViewOf[F] {
+	return testmat.RoundedView[F](src, src.Matrix(r, c))
+}
+
+func vector[F dense.Float](src testmat.Source, n int) []F {
+	return testmat.Rounded[F](src, src.Vector(n))
+}
+
 // operand returns v as s takes it, packed half of the time.
-func operand(s *Set, src testmat.Source, v dense.View) dense.Panels {
+func operand[F dense.Float](s *Precision[F], src testmat.Source, v dense.View) dense.PanelsOf[F] {
 	w := s.Width()
 	if src.Flip() {
-		return v.Panels(w)
+		return testmat.RoundedView[F](src, v).Panels(w)
 	}
-	p := dense.Panels{Data: make([]float64, v.Rows*dense.RoundUp(v.Cols, w)), RS: w, CS: 1, Step: v.Rows * w}
+	p := dense.PanelsOf[F]{Data: make([]F, v.Rows*dense.RoundUp(v.Cols, w)), RS: w, CS: 1, Step: v.Rows * w}
 	for i := range v.Rows {
 		for j := range v.Cols {
-			p.Data[i*w+j%w+j/w*p.Step] = v.At(i, j)
+			p.Data[i*w+j%w+j/w*p.Step] = F(v.At(i, j))
 		}
 	}
 	return p
@@ -47,35 +70,53 @@ func eitherWay(src testmat.Source, r, c int) dense.View {
 	return src.Matrix(r, c)
 }
 
-func TestMultiply(t *testing.T) {
-	againstTwin(t, 1500, func(s *Set, src testmat.Source) []float64 {
-		m, n, k := 1+src.IntN(26), 1+src.IntN(60), src.Pick(1, 2, 5, 9, 16, 27)
-		p := dense.Product{
-			Alpha: src.Scalar(), Beta: src.Scalar(), K: k, C: src.Matrix(m, n), Cold: src.Flip(),
-			A: operand(s, src, eitherWay(src, k, m)), B: operand(s, src, src.Matrix(k, n)),
-			Part: dense.Part(src.IntN(3)), Diagonal: src.IntN(60) - 30,
-		}
-		if p.Beta == 0 {
-			p.C.Data[0] = math.NaN()
-		}
-		s.Multiply(&p)
-		return p.C.Data
-	})
+func TestMultiply(t *testing.T) { inBothPrecisions(t, 1500, multiplyCase, multiplyCase) }
+
+func multiplyCase[F dense.Float](s *Precision[F], src testmat.Source) []float64 {
+	m, n, k := 1+src.IntN(36), 1+src.IntN(480/dense.SizeOf[F]()), src.Pick(1, 2, 5, 9, 16, 27)
+	p := dense.ProductOf[F]{
+		Alpha: F(src.Scalar()), Beta: F(src.Scalar()), K: k, C: matrix[F](src, m, n), Cold: src.Flip(),
+		A: operand(s, src, eitherWay(src, k, m)), B: operand(s, src, src.Matrix(k, n)),
+		Part: dense.Part(src.IntN(3)), Diagonal: src.IntN(60) - 30,
+	}
+	if p.Beta == 0 {
+		p.C.Data[0] = F(math.NaN())
+	}
+	s.Multiply(&p)
+	return testmat.Widened(p.C.Data)
 }
 
-func TestSubstitute(t *testing.T) {
-	againstTwin(t, 800, func(s *Set, src testmat.Source) []float64 {
-		m, n := 1+src.IntN(20), 1+src.IntN(60)
-		order := m + src.Pick(0, 0, 3, 8)
-		a, x, inv := eitherWay(src, m, order), src.Matrix(order, n), src.Vector(m)
-		p := x.Panels(s.Width())
-		if src.Flip() {
-			s.Forward(&a, inv, &p, n)
-		} else {
-			s.Backward(&a, inv, &p, n)
-		}
-		return x.Data
-	})
+func TestSubstitute(t *testing.T) { inBothPrecisions(t, 800, substituteCase, substituteCase) }
+
+func substituteCase[F dense.Float](s *Precision[F], src testmat.Source) []float64 {
+	m, n := 1+src.IntN(20), 1+src.IntN(60)
+	order := m + src.Pick(0, 0, 3, 8)
+	a, x, inv := testmat.RoundedView[F](src, eitherWay(src, m, order)), matrix[F](src, order, n), vector[F](src, m)
+	p := x.Panels(s.Width())
+	if src.Flip() {
+		s.Forward(&a, inv, &p, n)
+	} else {
+		s.Backward(&a, inv, &p, n)
+	}
+	return testmat.Widened(x.Data)
+}
+
+func TestTriangular(t *testing.T) { inBothPrecisions(t, 600, triangularCase, triangularCase) }
+
+func triangularCase[F dense.Float](s *Precision[F], src testmat.Source) []float64 {
+	m, n := 1+src.IntN(26), 1+src.IntN(70)
+	a, part, unit := eitherWay(src, m, m), dense.Upper+dense.Part(src.IntN(2)), src.Flip()
+	testmat.Blank(a, part, math.NaN())
+	for i := 0; i < m && unit; i++ {
+		a.Set(i, i, math.NaN())
+	}
+	c := matrix[F](src, m, n)
+	x := c.Panels(s.Width())
+	if src.Flip() {
+		x = operand(s, src, src.Matrix(m, n))
+	}
+	s.Triangular(&c, &dense.TriangleOf[F]{View: testmat.RoundedView[F](src, a), Part: part, Unit: unit}, &x)
+	return testmat.Widened(c.Data)
 }
 
 func TestCholesky(t *testing.T) {
@@ -91,45 +132,78 @@ func TestCholesky(t *testing.T) {
 	})
 }
 
-func TestMove(t *testing.T) {
-	againstTwin(t, 500, func(s *Set, src testmat.Source) []float64 {
-		r, c := 1+src.IntN(26), 1+src.IntN(26)
-		from, same, turned := operand(s, src, src.Matrix(r, c)), src.Matrix(r, c), src.Matrix(c, r)
-		to := same.Panels(s.Width())
-		s.Copy(&to, &from, r, c)
-		to = turned.Panels(s.Width())
-		s.Transpose(&to, &from, r, c)
-		return slices.Concat(same.Data, turned.Data)
-	})
+func TestMove(t *testing.T) { inBothPrecisions(t, 500, moveCase, moveCase) }
+
+func moveCase[F dense.Float](s *Precision[F], src testmat.Source) []float64 {
+	r, c := 1+src.IntN(36), 1+src.IntN(36)
+	from, same, turned := operand(s, src, src.Matrix(r, c)), matrix[F](src, r, c), matrix[F](src, c, r)
+	to := same.Panels(s.Width())
+	s.Copy(&to, &from, r, c)
+	to = turned.Panels(s.Width())
+	s.Transpose(&to, &from, r, c)
+	// The layout of panels depends on the set, so they are seen through a second transposition.
+	between, back := operand(s, src, src.Matrix(c, r)), matrix[F](src, r, c)
+	s.Transpose(&between, &from, r, c)
+	to = back.Panels(s.Width())
+	s.Transpose(&to, &between, c, r)
+	return testmat.Widened(same.Data, turned.Data, back.Data)
 }
 
-func TestMatrixVector(t *testing.T) {
-	againstTwin(t, 500, func(s *Set, src testmat.Source) []float64 {
-		m, n := 1+src.IntN(26), 1+src.IntN(40)
-		a, y, z := src.Matrix(m, n), src.Vector(m), src.Vector(n)
-		s.Dots(y, src.Scalar(), &a, src.Vector(n))
-		s.Combine(z, src.Scalar(), &a, src.Vector(m))
-		sym, part := src.Matrix(n, n), dense.Upper+dense.Part(src.IntN(2))
-		testmat.Blank(sym, part, math.NaN())
-		s.Symmetric(z, &sym, part, src.IntN(n)&^7, min(n, src.Pick(16, 40)), src.Vector(n))
-		return slices.Concat(y, z)
-	})
+func TestTwist(t *testing.T) { inBothPrecisions(t, 100, twistCase, twistCase) }
+
+// twistCase has the same numbers in each even row, however many a set's row holds.
+func twistCase[F dense.Float](s *Precision[F], src testmat.Source) []float64 {
+	const numbers = 24
+	w, parts := s.Width(), src.Vector(2*numbers)
+	at := func(i int) int { return i/w*2*w + i%w }
+	panel := vector[F](src, 4*numbers)
+	for i, v := range parts {
+		panel[at(i)] = F(v)
+	}
+	s.Twist(panel, F(src.Scalar()), F(src.Scalar()), F(src.Pick(1, -1)), F(src.Pick(1, -1)))
+	var out []F
+	for i := range parts {
+		out = append(out, panel[at(i)], panel[at(i)+w])
+	}
+	return testmat.Widened(out)
 }
 
-func TestVector(t *testing.T) {
-	againstTwin(t, 400, func(s *Set, src testmat.Source) []float64 {
-		n := src.IntN(80)
-		x, y := src.Vector(n), src.Vector(n)
-		sums := []float64{s.Dot(x, y), s.SumAbs(x), s.AddAbs(y, x)}
-		s.Axpy(y, 0.3, x)
-		s.Rotate(x, y, 0.6, 0.8)
-		s.Swap(x, y)
-		out := slices.Concat(sums, x, y)
-		s.Scale(y, -2, x)
-		if n > 0 {
-			x[src.IntN(n)] = math.NaN()
-		}
-		return slices.Concat(out, y, []float64{s.MaxAbs(x)})
+func TestMatrixVector(t *testing.T) { inBothPrecisions(t, 500, matrixVectorCase, matrixVectorCase) }
+
+func matrixVectorCase[F dense.Float](s *Precision[F], src testmat.Source) []float64 {
+	m, n := 1+src.IntN(26), 1+src.IntN(56)
+	a, y, z := matrix[F](src, m, n), vector[F](src, m), vector[F](src, n)
+	s.Dots(y, F(src.Scalar()), &a, vector[F](src, n))
+	s.Combine(z, F(src.Scalar()), &a, vector[F](src, m))
+	stored, part := src.Matrix(n, n), dense.Upper+dense.Part(src.IntN(2))
+	testmat.Blank(stored, part, math.NaN())
+	sym := testmat.RoundedView[F](src, stored)
+	s.Symmetric(z, &sym, part, src.IntN(n)&^7, min(n, src.Pick(16, 56)), vector[F](src, n))
+	return testmat.Widened(y, z)
+}
+
+func TestVector(t *testing.T) { inBothPrecisions(t, 400, vectorCase, vectorCase) }
+
+func vectorCase[F dense.Float](s *Precision[F], src testmat.Source) []float64 {
+	n := src.IntN(640 / dense.SizeOf[F]())
+	x, y := vector[F](src, n), vector[F](src, n)
+	sums := []F{s.Dot(x, y), s.SumAbs(x)}
+	s.Axpy(y, 0.3, x)
+	s.Rotate(x, y, 0.6, 0.8)
+	s.Swap(x, y)
+	out := slices.Concat(sums, x, y)
+	s.Scale(y, -2, x)
+	if n > 0 {
+		x[src.IntN(n)] = F(math.NaN())
+	}
+	return testmat.Widened(out, y, []F{s.MaxAbs(x)})
+}
+
+func TestAddAbs(t *testing.T) {
+	againstTwin(t, 200, func(s *Set, src testmat.Source) []float64 {
+		y := src.Vector(src.IntN(80))
+		sum := s.AddAbs(y, src.Vector(len(y)))
+		return slices.Concat(y, []float64{sum})
 	})
 }
 
@@ -163,6 +237,7 @@ func TestOperandOutsideItsSlicePanics(t *testing.T) {
 				"Multiply C": func() { s.Multiply(&dense.Product{A: whole, B: whole, C: bad, K: 4}) },
 				"Forward":    func() { s.Forward(&bad, x, &whole, 4) },
 				"Backward":   func() { s.Backward(&good, x, &cut, 4) },
+				"Triangular": func() { s.Triangular(&good, &dense.Triangle{View: bad, Part: dense.Lower}, &whole) },
 				"Cholesky":   func() { s.Cholesky(&bad, x) },
 				"Copy":       func() { s.Copy(&cut, &whole, 4, 4) },
 				"Transpose":  func() { s.Transpose(&whole, &cut, 4, 4) },

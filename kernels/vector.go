@@ -1,18 +1,21 @@
 package kernels
 
-import "math"
+import (
+	"math"
 
-// vectorKernels take their length from x. The methods of Set see to it that y
+	"github.com/ballast/ballast/internal/dense"
+)
+
+// vectorKernels take their length from x. The methods of Precision see to it that y
 // is as long.
-type vectorKernels struct {
-	dot    func(x, y []float64) float64
-	sumAbs func(x []float64) float64
-	maxAbs func(x []float64) float64
-	addAbs func(x, y []float64) float64
-	axpy   func(x, y []float64, alpha float64)
-	scale  func(x, y []float64, alpha float64)
-	rotate func(x, y []float64, c, s float64)
-	swap   func(x, y []float64)
+type vectorKernels[F dense.Float] struct {
+	dot    func(x, y []F) F
+	sumAbs func(x []F) F
+	maxAbs func(x []F) F
+	axpy   func(x, y []F, alpha F)
+	scale  func(x, y []F, alpha F)
+	rotate func(x, y []F, c, s F)
+	swap   func(x, y []F)
 }
 
 // piece is the most elements in one call: about 0.1 ms from memory. Each method
@@ -20,10 +23,10 @@ type vectorKernels struct {
 // calls, and so that long sums are added pairwise.
 const piece = 1 << 16
 
-func half(x []float64) int { return len(x) / 2 &^ 7 }
+func half[F dense.Float](x []F) int { return len(x) / 2 &^ 7 }
 
 // Dot returns Σ x[i]·y[i] over the indices of x.
-func (s *Set) Dot(x, y []float64) float64 {
+func (s *Precision[F]) Dot(x, y []F) F {
 	y = y[:len(x):len(y)]
 	if len(x) <= piece {
 		return s.dot(x, y)
@@ -33,7 +36,7 @@ func (s *Set) Dot(x, y []float64) float64 {
 }
 
 // SumAbs returns Σ |x[i]|.
-func (s *Set) SumAbs(x []float64) float64 {
+func (s *Precision[F]) SumAbs(x []F) F {
 	if len(x) <= piece {
 		return s.sumAbs(x)
 	}
@@ -42,7 +45,7 @@ func (s *Set) SumAbs(x []float64) float64 {
 }
 
 // MaxAbs returns the largest |x[i]| that is not NaN, or 0 if there is none.
-func (s *Set) MaxAbs(x []float64) float64 {
+func (s *Precision[F]) MaxAbs(x []F) F {
 	if len(x) <= piece {
 		return s.maxAbs(x)
 	}
@@ -61,7 +64,7 @@ func (s *Set) AddAbs(y, x []float64) float64 {
 }
 
 // Axpy adds alpha·x[i] to y[i].
-func (s *Set) Axpy(y []float64, alpha float64, x []float64) {
+func (s *Precision[F]) Axpy(y []F, alpha F, x []F) {
 	y = y[:len(x):len(y)]
 	if len(x) <= piece {
 		s.axpy(x, y, alpha)
@@ -73,7 +76,7 @@ func (s *Set) Axpy(y []float64, alpha float64, x []float64) {
 }
 
 // Scale sets y[i] to alpha·x[i]. x and y may be the same slice.
-func (s *Set) Scale(y []float64, alpha float64, x []float64) {
+func (s *Precision[F]) Scale(y []F, alpha F, x []F) {
 	y = y[:len(x):len(y)]
 	if len(x) <= piece {
 		s.scale(x, y, alpha)
@@ -85,7 +88,7 @@ func (s *Set) Scale(y []float64, alpha float64, x []float64) {
 }
 
 // Rotate replaces x[i] and y[i] by cos·x[i] + sin·y[i] and cos·y[i] - sin·x[i].
-func (s *Set) Rotate(x, y []float64, cos, sin float64) {
+func (s *Precision[F]) Rotate(x, y []F, cos, sin F) {
 	y = y[:len(x):len(y)]
 	if len(x) <= piece {
 		s.rotate(x, y, cos, sin)
@@ -97,7 +100,7 @@ func (s *Set) Rotate(x, y []float64, cos, sin float64) {
 }
 
 // Swap exchanges x[i] and y[i].
-func (s *Set) Swap(x, y []float64) {
+func (s *Precision[F]) Swap(x, y []F) {
 	y = y[:len(x):len(y)]
 	if len(x) <= piece {
 		s.swap(x, y)
@@ -108,39 +111,45 @@ func (s *Set) Swap(x, y []float64) {
 	s.Swap(x[h:], y[h:])
 }
 
-var goVectors = vectorKernels{
-	dot: dotGo, sumAbs: sumAbsGo, maxAbs: maxAbsGo, addAbs: addAbsGo,
-	axpy: axpyGo, scale: scaleGo, rotate: rotateGo, swap: swapGo,
+func goVectors[F dense.Float]() vectorKernels[F] {
+	return vectorKernels[F]{
+		dot: dotGo[F], sumAbs: sumAbsGo[F], maxAbs: maxAbsGo[F],
+		axpy: axpyGo[F], scale: scaleGo[F], rotate: rotateGo[F], swap: swapGo[F],
+	}
 }
 
-func dotGo(x, y []float64) float64 {
+// dotGo sums in float64. Its four sums would lose more in float32 than the many
+// lanes of a vector kernel do.
+func dotGo[F dense.Float](x, y []F) F {
 	var s0, s1, s2, s3 float64
 	for ; len(x) >= 8 && len(y) >= 8; x, y = x[8:], y[8:] {
-		s0 += x[0]*y[0] + x[4]*y[4]
-		s1 += x[1]*y[1] + x[5]*y[5]
-		s2 += x[2]*y[2] + x[6]*y[6]
-		s3 += x[3]*y[3] + x[7]*y[7]
+		s0 += float64(x[0]*y[0] + x[4]*y[4])
+		s1 += float64(x[1]*y[1] + x[5]*y[5])
+		s2 += float64(x[2]*y[2] + x[6]*y[6])
+		s3 += float64(x[3]*y[3] + x[7]*y[7])
 	}
 	for i, v := range x {
-		s0 += v * y[i]
+		s0 += float64(v) * float64(y[i])
 	}
-	return (s0 + s1) + (s2 + s3)
+	return F((s0 + s1) + (s2 + s3))
 }
 
-func sumAbsGo(x []float64) (sum float64) {
+func sumAbsGo[F dense.Float](x []F) F {
+	var sum float64
 	for _, v := range x {
-		sum += math.Abs(v)
+		sum += math.Abs(float64(v))
 	}
-	return sum
+	return F(sum)
 }
 
-func maxAbsGo(x []float64) (top float64) {
+func maxAbsGo[F dense.Float](x []F) F {
+	var top float64
 	for _, v := range x {
-		if v = math.Abs(v); v > top {
-			top = v
+		if size := math.Abs(float64(v)); size > top {
+			top = size
 		}
 	}
-	return top
+	return F(top)
 }
 
 func addAbsGo(x, y []float64) (sum float64) {
@@ -153,28 +162,28 @@ func addAbsGo(x, y []float64) (sum float64) {
 	return sum
 }
 
-func axpyGo(x, y []float64, alpha float64) {
+func axpyGo[F dense.Float](x, y []F, alpha F) {
 	y = y[:len(x)]
 	for i, v := range x {
 		y[i] += alpha * v
 	}
 }
 
-func scaleGo(x, y []float64, alpha float64) {
+func scaleGo[F dense.Float](x, y []F, alpha F) {
 	y = y[:len(x)]
 	for i, v := range x {
 		y[i] = alpha * v
 	}
 }
 
-func rotateGo(x, y []float64, c, s float64) {
+func rotateGo[F dense.Float](x, y []F, c, s F) {
 	y = y[:len(x)]
 	for i, v := range x {
 		x[i], y[i] = c*v+s*y[i], c*y[i]-s*v
 	}
 }
 
-func swapGo(x, y []float64) {
+func swapGo[F dense.Float](x, y []F) {
 	y = y[:len(x)]
 	for i, v := range x {
 		x[i], y[i] = y[i], v

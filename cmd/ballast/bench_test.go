@@ -26,5 +26,5 @@ func TestBench(t *testing.T) {
 	if r := ballast(line, ""); strings.Count(r.stdout, "1.00×") < 4 {
 		t.Errorf("the table lacks gonum's ratios to itself: %+v", r)
 	}
-	wantRefusal(t, ballast("bench sgemm", ""), `no benchmark "sgemm"`)
+	wantRefusal(t, ballast("bench qgemm", ""), `no benchmark "qgemm"`)
 }

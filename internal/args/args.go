@@ -62,45 +62,50 @@ func Stride(name string, c, stride int) {
 	}
 }
 
-// Holds reports whether a has room for r rows of c elements, stride apart. r and
-// c are positive.
-func Holds(r, c int, a []float64, stride int) bool {
+// Fits reports whether a slice of the given length has room for r rows of c
+// elements, stride apart. r and c are positive.
+func Fits(r, c, length, stride int) bool {
 	hi, lo := bits.Mul(uint(r-1), uint(stride))
-	return hi == 0 && len(a) >= c && lo <= uint(len(a)-c)
+	return hi == 0 && length >= c && lo <= uint(length-c)
 }
 
+// Holds is Fits for the slice a.
+func Holds(r, c int, a []float64, stride int) bool { return Fits(r, c, len(a), stride) }
+
 // Length checks that a holds an r×c matrix, if that has any element.
-func Length(name string, r, c int, a []float64, stride int) {
-	if r > 0 && c > 0 && !Holds(r, c, a, stride) {
+func Length[F dense.Float](name string, r, c int, a []F, stride int) {
+	if r > 0 && c > 0 && !Fits(r, c, len(a), stride) {
 		Fail("insufficient length of", name)
 	}
 }
 
 // Matrix checks the sizes, stride and length of a matrix, and returns its view.
-func Matrix(name string, r, c int, a []float64, stride int) dense.View {
+func Matrix[F dense.Float](name string, r, c int, a []F, stride int) dense.ViewOf[F] {
 	checkShape(name, r, c, stride)
 	Length(name, r, c, a, stride)
 	return dense.RowMajor(r, c, a, stride)
 }
 
 // Triangle is Matrix for a triangle of order n.
-func Triangle(name string, ul blas.Uplo, d blas.Diag, n int, a []float64, stride int) dense.Triangle {
-	return dense.Triangle{Part: Part(ul), Unit: Unit(d), View: Matrix(name, n, n, a, stride)}
+func Triangle[F dense.Float](name string, ul blas.Uplo, d blas.Diag, n int, a []F, stride int) dense.TriangleOf[F] {
+	return dense.TriangleOf[F]{Part: Part(ul), Unit: Unit(d), View: Matrix(name, n, n, a, stride)}
 }
 
 // Vector checks the increment and length of a vector of n elements.
-func Vector(name string, n int, x []float64, inc int) {
+func Vector[F dense.Float](name string, n int, x []F, inc int) {
 	if inc != 1 || uint(n) > uint(len(x)) {
-		stridedVector(name, n, x, inc)
+		stridedVector(name, n, len(x), inc)
 	}
 }
 
-func stridedVector(name string, n int, x []float64, inc int) {
+func stridedVector(name string, n, length, inc int) {
 	if inc == 0 {
 		Fail("zero increment of", name)
 	}
 	Size("n", n)
-	Length(name, n, 1, x, max(inc, -inc))
+	if n > 0 && !Fits(n, 1, length, max(inc, -inc)) {
+		Fail("insufficient length of", name)
+	}
 }
 
 // AtLeast checks the length of a slice.

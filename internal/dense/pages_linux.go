@@ -9,14 +9,13 @@ import (
 
 const hugePage = 2 << 20
 
-// preferHugePages asks the system to back the whole huge pages inside x with such
+// preferHugePages asks the system to back the whole huge pages inside bytes with such
 // pages. It is only advice, so a refusal does not matter.
-func preferHugePages(x []float64) {
+func preferHugePages(bytes []byte) {
 	if hugePagesDisabled() {
 		return
 	}
-	bytes := unsafe.Slice((*byte)(unsafe.Pointer(&x[0])), 8*len(x))
-	bytes = bytes[-uintptr(unsafe.Pointer(&x[0]))%hugePage:]
+	bytes = bytes[-uintptr(unsafe.Pointer(&bytes[0]))%hugePage:]
 	_ = syscall.Madvise(bytes[:len(bytes)/hugePage*hugePage], syscall.MADV_HUGEPAGE)
 }
 

@@ -37,7 +37,7 @@ func TestGODEBUGTurnsHugePagesOff(t *testing.T) {
 		}
 		defer func() { _ = syscall.Munmap(fresh) }()
 		x := unsafe.Slice((*float64)(unsafe.Pointer(&fresh[0])), len(fresh)/8)
-		preferHugePages(x)
+		preferHugePages(fresh)
 		return advised(t, &x[len(x)/2])
 	}
 	if !asksForThem("") {

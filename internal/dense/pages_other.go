@@ -2,4 +2,4 @@
 
 package dense
 
-func preferHugePages([]float64) {}
+func preferHugePages([]byte) {}

@@ -1,12 +1,12 @@
 package dense
 
-// Product describes C = Alpha·A′·B + Beta·C to a kernel. A and B have K rows,
+// ProductOf describes C = Alpha·A′·B + Beta·C to a kernel. A and B have K rows,
 // at least one. C is not read if Beta is 0.
-type Product struct {
-	Alpha, Beta float64
-	A, B        Panels
+type ProductOf[F Float] struct {
+	Alpha, Beta F
+	A, B        PanelsOf[F]
 	K           int
-	C           View
+	C           ViewOf[F]
 	// Part limits the product to the elements on and above, or on and below, the
 	// diagonal j-i = Diagonal.
 	Part     Part

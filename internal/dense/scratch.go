@@ -6,19 +6,22 @@ import (
 	"unsafe"
 )
 
-// line is the number of float64 values in a cache line.
-const line = 8
+// cacheLine is the length of a cache line in bytes.
+const cacheLine = 64
 
-// Scratch is borrowed memory that starts on a cache line. It holds whatever its
+// SizeOf returns the length of an element in bytes.
+func SizeOf[F Float]() int { return int(unsafe.Sizeof(F(0))) }
+
+// ScratchOf is borrowed memory that starts on a cache line. It holds whatever its
 // last user left there.
-type Scratch struct {
-	Data  []float64
-	class int
+type ScratchOf[F Float] struct {
+	Data []F
+	home *sync.Pool
 }
 
-// free has one pool for each size class. The collector empties a sync.Pool that
-// is not in use, which is how a server gets the memory back.
-var free [4 * bits.UintSize]sync.Pool
+// free has one pool for each precision and size class. The collector empties a
+// sync.Pool that is not in use, which is how a server gets the memory back.
+var free [2][4 * bits.UintSize]sync.Pool
 
 // sizeClass rounds n up to one of four sizes for each power of two.
 func sizeClass(n int) (class, size int) {
@@ -29,48 +32,67 @@ func sizeClass(n int) (class, size int) {
 }
 
 // Make returns n zeros, for use as a matrix.
-func Make(n int) []float64 {
-	x := make([]float64, n)
-	if n >= 1<<20 {
-		preferHugePages(x)
+func Make(n int) []float64 { return allocate[float64](n) }
+
+func allocate[F Float](n int) []F {
+	x := make([]F, n)
+	if bytes := n * SizeOf[F](); bytes >= 8<<20 {
+		preferHugePages(unsafe.Slice((*byte)(unsafe.Pointer(&x[0])), bytes))
 	}
 	return x
 }
 
-// Borrow returns scratch of n values.
-func Borrow(n int) *Scratch {
+// BorrowOf returns scratch of n values.
+func BorrowOf[F Float](n int) *ScratchOf[F] {
 	class, size := sizeClass(n)
-	s, ok := free[class].Get().(*Scratch)
+	home := &free[SizeOf[F]()/8][class]
+	s, ok := home.Get().(*ScratchOf[F])
 	if !ok {
-		data := Make(size + line)
-		skip := -uintptr(unsafe.Pointer(&data[0])) / 8 % line
-		s = &Scratch{Data: data[skip:], class: class}
+		data := allocate[F](size + cacheLine/SizeOf[F]())
+		skip := int(-uintptr(unsafe.Pointer(&data[0]))%cacheLine) / SizeOf[F]()
+		s = &ScratchOf[F]{Data: data[skip:], home: home}
 	}
 	s.Data = s.Data[:n]
 	return s
 }
 
 // Release gives s back, if it is not nil. Nothing may use its data afterwards.
-func (s *Scratch) Release() {
+func (s *ScratchOf[F]) Release() {
 	if s != nil {
-		free[s.class].Put(s)
+		s.home.Put(s)
 	}
 }
 
-// Stride returns a row stride for n columns that is an odd number of cache
+// strideOf returns a row stride for n columns that is an odd number of cache
 // lines, so that the rows of a column spread over all cache sets.
-func Stride(n int) int { return RoundUp(n, line) | line }
-
-// BorrowMatrix returns an r×c row-major matrix and the scratch that holds it.
-func BorrowMatrix(r, c int) (View, *Scratch) {
-	s := Borrow(r * Stride(c))
-	return RowMajor(r, c, s.Data, Stride(c)), s
+func strideOf[F Float](n int) int {
+	line := cacheLine / SizeOf[F]()
+	return (n+line-1)&-line | line
 }
 
-// BorrowPanels returns a packed r×c matrix with panels of w columns, and the
+// BorrowMatrixOf returns an r×c row-major matrix and the scratch that holds it.
+func BorrowMatrixOf[F Float](r, c int) (ViewOf[F], *ScratchOf[F]) {
+	stride := strideOf[F](c)
+	s := BorrowOf[F](r * stride)
+	return RowMajor(r, c, s.Data, stride), s
+}
+
+// BorrowPanelsOf returns a packed r×c matrix with panels of w columns, and the
 // scratch that holds it.
-func BorrowPanels(r, c, w int) (Panels, *Scratch) {
-	step := Stride(r * w)
-	s := Borrow(CeilDiv(c, w) * step)
-	return Panels{Data: s.Data, RS: w, CS: 1, Step: step}, s
+func BorrowPanelsOf[F Float](r, c, w int) (PanelsOf[F], *ScratchOf[F]) {
+	step := strideOf[F](r * w)
+	s := BorrowOf[F](CeilDiv(c, w) * step)
+	return PanelsOf[F]{Data: s.Data, RS: w, CS: 1, Step: step}, s
 }
+
+// Stride returns the row stride that BorrowMatrix gives to n columns.
+func Stride(n int) int { return strideOf[float64](n) }
+
+// Borrow is BorrowOf for float64.
+func Borrow(n int) *Scratch { return BorrowOf[float64](n) }
+
+// BorrowMatrix is BorrowMatrixOf for float64.
+func BorrowMatrix(r, c int) (View, *Scratch) { return BorrowMatrixOf[float64](r, c) }
+
+// BorrowPanels is BorrowPanelsOf for float64.
+func BorrowPanels(r, c, w int) (Panels, *Scratch) { return BorrowPanelsOf[float64](r, c, w) }

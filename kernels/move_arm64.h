@@ -1,5 +1,3 @@
-//go:build !purego
-
 // The kernel that copies, packs and transposes. Its contract is with moveArgs.
 
 #include "neon_arm64.h"
@@ -28,11 +26,20 @@
 #define GETROW(a, b) VLD1.P (FROM)(SRCROW), [a.D2, b.D2]
 #define PUTROW(a, b) VST1.P [a.D2, b.D2], (TO)(DSTROW)
 
-// PUTCOLUMN stores one lane of a, b, c and d as a row: ZIP says which.
+// PUTCOLUMNS stores each lane of a, b, c and d as a row.
+#ifdef SINGLE
+#define PUTPAIR(ZIP, a, b, c, d) \
+	ZIP b.S4, a.S4, V16.S4; ZIP d.S4, c.S4, V17.S4; \
+	VZIP1 V17.D2, V16.D2, V18.D2; VST1.P [V18.D2], (TO)(DSTROW); \
+	VZIP2 V17.D2, V16.D2, V19.D2; VST1.P [V19.D2], (TO)(DSTROW)
+#define PUTCOLUMNS(a, b, c, d) PUTPAIR(VZIP1, a, b, c, d); PUTPAIR(VZIP2, a, b, c, d)
+#else
 #define PUTCOLUMN(ZIP, a, b, c, d) ZIP b.D2, a.D2, V16.D2; ZIP d.D2, c.D2, V17.D2; PUTROW(V16, V17)
+#define PUTCOLUMNS(a, b, c, d)     PUTCOLUMN(VZIP1, a, b, c, d); PUTCOLUMN(VZIP2, a, b, c, d)
+#endif
 
-// func moveNEON(p *moveArgs)
-TEXT ·moveNEON(SB), NOSPLIT, $0-8
+// func(p *moveArgs)
+TEXT MOVE(SB), NOSPLIT, $0-8
 	MOVD  p+0(FP), ARGS
 	MOVD  moveArgs_rows(ARGS), ROWSLEFT
 	MOVD  moveArgs_src(ARGS), SRCSTRIP
@@ -42,7 +49,7 @@ TEXT ·moveNEON(SB), NOSPLIT, $0-8
 	MOVD  moveArgs_dstRow(ARGS), DSTROW
 	MOVD  moveArgs_dstRight(ARGS), DSTRIGHT
 	MOVBU moveArgs_transpose(ARGS), TURN
-	MOVD  $8, AT
+	MOVD  $ES, AT
 	CMP   $0, TURN
 	CSEL  EQ, DSTROW, AT, DSTI
 	CSEL  EQ, AT, DSTROW, DSTJ
@@ -55,7 +62,7 @@ strip:
 block:
 	MOVD SRC, FROM
 	MOVD DST, TO
-	CMP  $W, ROWSLEFT
+	CMP  $H, ROWSLEFT
 	BLT  edge
 	CMP  $W, COLSLEFT
 	BLT  edge
@@ -71,25 +78,22 @@ block:
 	JMP  next
 
 turn:
-	PUTCOLUMN(VZIP1, V0, V2, V4, V6)
-	PUTCOLUMN(VZIP2, V0, V2, V4, V6)
-	PUTCOLUMN(VZIP1, V1, V3, V5, V7)
-	PUTCOLUMN(VZIP2, V1, V3, V5, V7)
+	PUTCOLUMNS(V0, V2, V4, V6)
+	PUTCOLUMNS(V1, V3, V5, V7)
 
 next:
 	ADD  SRCRIGHT, SRC
 	ADD  DSTRIGHT, DST
 	SUBS $W, COLSLEFT
 	BGT  block
-	ADD  SRCROW<<LOGW, SRCSTRIP
-	MOVD moveArgs_dstDown(ARGS), AT
-	ADD  AT, DSTSTRIP
-	SUBS $W, ROWSLEFT
+	ADD  SRCROW<<LOGH, SRCSTRIP
+	ADVANCE(DSTSTRIP, moveArgs_dstDown, AT, J)
+	SUBS $H, ROWSLEFT
 	BGT  strip
 	RET
 
 edge:
-	MOVD $W, HEIGHT
+	MOVD $H, HEIGHT
 	ATMOST(ROWSLEFT, HEIGHT)
 	MOVD $W, WIDTH
 	ATMOST(COLSLEFT, WIDTH)
@@ -99,14 +103,14 @@ edgerow:
 	MOVD ZR, J
 
 edgeelement:
-	FMOVD (FROM)(J<<3), F0
-	FMOVD F0, (AT)
-	ADD   DSTJ, AT
-	ADD   $1, J
-	CMP   WIDTH, J
-	BLT   edgeelement
-	ADD   SRCROW, FROM
-	ADD   DSTI, TO
-	SUBS  $1, HEIGHT
-	BNE   edgerow
-	JMP   next
+	SMOV (FROM)(J<<LOGES), F0
+	SMOV F0, (AT)
+	ADD  DSTJ, AT
+	ADD  $1, J
+	CMP  WIDTH, J
+	BLT  edgeelement
+	ADD  SRCROW, FROM
+	ADD  DSTI, TO
+	SUBS $1, HEIGHT
+	BNE  edgerow
+	JMP  next

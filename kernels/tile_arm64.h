@@ -1,11 +1,10 @@
-//go:build !purego
-
 // The matrix-product and triangular-solve kernel. Its contract is with tileArgs,
 // of which it ignores lone and ahead.
 //
-// A tile is W rows by up to 3 panels, in V8 to V31. It is accumulated over k, and
-// then ends in one of three ways: stored whole, stored in part, or solved. V0 to
-// V5 hold a row of B, and V6 and V7 take the elements of A in turn.
+// A tile is H rows by up to 3 panels, in V8 to V31. It is accumulated over k, and
+// then ends stored whole, stored in part, or solved; the terms of a triangle may be added
+// before it is stored. V0 to V5 hold a row of B, and V6 and V7 take the elements
+// of A in turn.
 
 #include "neon_arm64.h"
 
@@ -15,10 +14,10 @@
 #define LEFT   R1 // rows from here down
 #define STRIP  R2 // A at these rows
 #define CSTRIP R3 // C at these rows
-#define FROM   R4 // lo, hi, k and inv for these rows
+#define FROM   R4 // lo, hi, k and diag for these rows
 #define UPTO   R5
 #define DEPTH  R6
-#define INV    R7
+#define DIAG   R7
 #define END    R8 // end of the columns
 #define DOWN1  R9 // offsets of rows 1 to 3 of A
 #define DOWN2  R10
@@ -27,14 +26,14 @@
 // The state of a tile.
 #define COL    R12 // first column
 #define WIDTH  R13 // number of columns
-#define PANEL  R14 // B at COL
 #define APTR   R15
 #define ASTEP  R16 // along k
 #define PTR    R17 // a row of B, or of C
 #define STRIDE R19 // to the next such row
 #define ACROSS R20 // from one panel of B to the next
 #define COUNT  R21 // steps of k left, then rows left
-#define LANE1  R22 // offsets of columns 1 to 3 of the last panel
+#define LANE0  R14 // offsets of the last four columns that the last panel moves
+#define LANE1  R22
 #define LANE2  R23
 #define LANE3  R24
 #define T0     R25
@@ -52,21 +51,34 @@
 
 #define CLEAR(at, r, f, x, s) ZERO(s); ZERO(s+1); ZERO(s+2); ZERO(s+3); ZERO(s+4); ZERO(s+5)
 
-#define COUNTROWS MOVD $W, COUNT; ATMOST(LEFT, COUNT)
+#define COUNTROWS MOVD $H, COUNT; ATMOST(LEFT, COUNT)
 #define NEXTROW   ADD STRIDE, PTR; SUBS $1, COUNT; BEQ nexttile
-#define CTILE     ADD COL<<3, CSTRIP, PTR; MOVD tileArgs_ldc(ARGS), STRIDE; COUNTROWS
+#define CTILE     ADD COL<<LOGES, CSTRIP, PTR; MOVD tileArgs_ldc(ARGS), STRIDE; COUNTROWS
 
 // BYWIDTH jumps by the number of panels in the tile, or falls through for one.
 #define BYWIDTH(three, two) CMP $(2*W), WIDTH; BGT three; CMP $W, WIDTH; BGT two
 
 // The last panel of a narrow tile moves a lane at a time. Its spare lanes repeat the
 // last column all the way through, so storing them over that column is harmless.
+// In float32 that goes for its second vector. The first is whole if LANE0 is not 0,
+// and otherwise is the same as the second.
+#ifdef SINGLE
+#define GETLANE(p, lane, v, i) SMOV (p)(lane), F6; VMOV V6.S[0], v.S[i]
+#define SETLANE(v, i, p, lane) VDUP v.S[i], V6.S4; SMOV F6, (p)(lane)
 #define EDGELOAD(p, fa, va, fb, vb) \
-	FMOVD (p), fa; FMOVD (p)(LANE1), F6; VZIP1 V6.D2, va.D2, va.D2; \
-	FMOVD (p)(LANE2), fb; FMOVD (p)(LANE3), F7; VZIP1 V7.D2, vb.D2, vb.D2
+	SMOV (p)(LANE0), fb; GETLANE(p, LANE1, vb, 1); GETLANE(p, LANE2, vb, 2); GETLANE(p, LANE3, vb, 3); \
+	VMOV vb.B16, va.B16; CBZ LANE0, 2(PC); FMOVQ (p), fa
 #define EDGESTORE(fa, va, fb, vb, p) \
-	FMOVD fa, (p); VDUP va.D[1], V6.D2; FMOVD F6, (p)(LANE1); \
-	FMOVD fb, (p)(LANE2); VDUP vb.D[1], V7.D2; FMOVD F7, (p)(LANE3)
+	CBZ LANE0, 2(PC); FMOVQ fa, (p); \
+	SMOV fb, (p)(LANE0); SETLANE(vb, 1, p, LANE1); SETLANE(vb, 2, p, LANE2); SETLANE(vb, 3, p, LANE3)
+#else
+#define EDGELOAD(p, fa, va, fb, vb) \
+	SMOV (p), fa; SMOV (p)(LANE1), F6; VZIP1 V6.D2, va.D2, va.D2; \
+	SMOV (p)(LANE2), fb; SMOV (p)(LANE3), F7; VZIP1 V7.D2, vb.D2, vb.D2
+#define EDGESTORE(fa, va, fb, vb, p) \
+	SMOV fa, (p); VDUP va.D[1], V6.D2; SMOV F6, (p)(LANE1); \
+	SMOV fb, (p)(LANE2); VDUP vb.D[1], V7.D2; SMOV F7, (p)(LANE3)
+#endif
 
 // GETn loads n panels of a row of B, and SETn then stores them in the same place.
 #define GETFIRST FLDPQ (PTR), (F0, F1); ADD ACROSS, PTR, T0
@@ -89,9 +101,9 @@
 #define EACH3(OP, x, s) EACH2(OP, x, s); OP(x, 4, s+4); OP(x, 5, s+5)
 
 // Accumulate: FMAn applies n panels of the row of B to one row of the tile.
-#define FMA1(at, r, f, x, s) FMOVD at, f; EACH1(FMLABY, x, s)
-#define FMA2(at, r, f, x, s) FMOVD at, f; EACH2(FMLABY, x, s)
-#define FMA3(at, r, f, x, s) FMOVD at, f; EACH3(FMLABY, x, s)
+#define FMA1(at, r, f, x, s) SMOV at, f; EACH1(FMLABY, x, s)
+#define FMA2(at, r, f, x, s) SMOV at, f; EACH2(FMLABY, x, s)
+#define FMA3(at, r, f, x, s) SMOV at, f; EACH3(FMLABY, x, s)
 
 #define ACCUMULATE(loop, GET, FMA) \
 	PCALIGN $16; \
@@ -116,23 +128,33 @@ loop: \
 #define SPILL(a, b, c, d) VST1.P [a.D2, b.D2, c.D2, d.D2], 64(T0)
 
 // Solve: APTR and PTR have arrived at the diagonal block and at the tile's own
-// rows. A pivot row becomes (B - sum)·inv, and stays in V0 to V5 for FMAn to apply
+// rows. A pivot row becomes (B - sum)·diag, and stays in V0 to V5 for FMAn to apply
 // to the rows below. APTR is kept one column behind.
-#define REDUCE(x, v, s) FSUB2(s, v, v); FMULBY(x, v, v)
+#define REDUCE(x, v, s) FSUBV(s, v, v); FMULBY(x, v, v)
 #define PIVOT(GET, EACH, SET, r, s) \
-	GET; FMOVD (8*r)(INV), F6; EACH(REDUCE, 6, s); SET; ADD ASTEP, APTR; NEXTROW
+	GET; SMOV (ES*r)(DIAG), F6; EACH(REDUCE, 6, s); SET; ADD ASTEP, APTR; NEXTROW
 
 #define PIVOT1(at, r, f, x, s)    PIVOT(GET1, EACH1, SET1, r, s)
 #define PIVOT2(at, r, f, x, s)    PIVOT(GET2, EACH2, SET2, r, s)
 #define PIVOT3(at, r, f, x, s)    PIVOT(GET3, EACH3, SET3, r, s)
 #define PIVOTFULL(at, r, f, x, s) PIVOT(GETFULL, EACH3, SETFULL, r, s)
 
+// Multiply by a triangle: the same stairs, on which a row of B is added to its own
+// row of the tile with the weight from diag.
+#define TIMES(GET, FMA, r, f, x, s) \
+	GET; FMA((ES*r)(DIAG), r, f, x, s); ADD ASTEP, APTR; ADD STRIDE, PTR; SUBS $1, COUNT; BEQ store
+
+#define TIMES1(at, r, f, x, s)    TIMES(GET1, FMA1, r, f, x, s)
+#define TIMES2(at, r, f, x, s)    TIMES(GET2, FMA2, r, f, x, s)
+#define TIMES3(at, r, f, x, s)    TIMES(GET3, FMA3, r, f, x, s)
+#define TIMESFULL(at, r, f, x, s) TIMES(GETFULL, FMA3, r, f, x, s)
+
 // STAIRS calls TOP for each row in turn, and then BELOW for the rows under it.
 #define STAIRS(TOP, BELOW) \
 	ROW0(TOP); FROM1(BELOW); ROW1(TOP); FROM2(BELOW); ROW2(TOP); ROW3(BELOW); ROW3(TOP)
 
-// func tileNEON(p *tileArgs)
-TEXT ·tileNEON(SB), 0, $384-8
+// func(p *tileArgs)
+TEXT TILE(SB), 0, $384-8
 	MOVD p+0(FP), ARGS
 	MOVD tileArgs_m(ARGS), LEFT
 	MOVD tileArgs_a(ARGS), STRIP
@@ -140,7 +162,7 @@ TEXT ·tileNEON(SB), 0, $384-8
 	MOVD tileArgs_lo(ARGS), FROM
 	MOVD tileArgs_hi(ARGS), UPTO
 	MOVD tileArgs_k(ARGS), DEPTH
-	MOVD tileArgs_inv(ARGS), INV
+	MOVD tileArgs_diag(ARGS), DIAG
 	MOVD tileArgs_aK(ARGS), ASTEP
 	MOVD tileArgs_bStep(ARGS), ACROSS
 
@@ -164,15 +186,15 @@ tile:
 	BLE  nexttilerow
 	MOVD $(3*W), T0
 	ATMOST(T0, WIDTH)
-	LSR  $LOGW, COL, T0
-	MOVD tileArgs_b(ARGS), PANEL
-	MADD ACROSS, PANEL, T0, PANEL
 
-	// T0 is the last column of the last panel.
+	// T0 is the last column of the last panel, counted from the one at LANE0.
 	SUB  $1, WIDTH, T0
 	AND  $(W-1), T0
-	MOVD $8, T1
-	CLAMPED(T0, 0, T1, ZR, LANE1)
+	LSR  $2, T0, LANE0
+	LSL  $4, LANE0
+	AND  $3, T0
+	MOVD $ES, T1
+	CLAMPED(T0, 0, T1, LANE0, LANE1)
 	CLAMPED(T0, 1, T1, LANE1, LANE2)
 	CLAMPED(T0, 2, T1, LANE2, LANE3)
 
@@ -183,7 +205,7 @@ tile:
 prefetch:
 	PRFM (PTR), PSTL1KEEP
 	PRFM 64(PTR), PSTL1KEEP
-	PRFM (3*PB-8)(PTR), PSTL1KEEP
+	PRFM (3*PB-ES)(PTR), PSTL1KEEP
 	ADD  STRIDE, PTR
 	SUBS $1, COUNT
 	BNE  prefetch
@@ -191,7 +213,9 @@ prefetch:
 start:
 	ROWS(CLEAR)
 	MOVD STRIP, APTR
-	MOVD PANEL, PTR
+	LSR  $LOGW, COL, T0
+	MOVD tileArgs_b(ARGS), PTR
+	MADD ACROSS, PTR, T0, PTR
 	MOVD tileArgs_bK(ARGS), STRIDE
 	MOVD DEPTH, COUNT
 	CBZ  COUNT, accumulated
@@ -204,21 +228,23 @@ start:
 	ACCUMULATE(sumfull, GETFULL, FMA3)
 
 accumulated:
-	CBNZ  INV, solve
-	FMOVD tileArgs_alpha(ARGS), F6
-	FMOVD tileArgs_beta(ARGS), F7
+	CBNZ DIAG, stairs
+
+store:
+	SCALAR(tileArgs_alpha(ARGS), F6)
+	SCALAR(tileArgs_beta(ARGS), F7)
 	CTILE
-	TST   $(W-1), WIDTH
-	BNE   partial
-	ADD   COUNT, FROM, T0
-	SUB   $1, T0
-	CMP   T0, COL
-	BLT   partial
-	ADD   WIDTH, COL, T0
-	CMP   UPTO, T0
-	BGT   partial
-	FCMPD $(0.0), F7
-	BEQ   put
+	TST  $(W-1), WIDTH
+	BNE  partial
+	ADD  COUNT, FROM, T0
+	SUB  $1, T0
+	CMP  T0, COL
+	BLT  partial
+	ADD  WIDTH, COL, T0
+	CMP  UPTO, T0
+	BGT  partial
+	SCMP $(0.0), F7
+	BEQ  put
 	BYWIDTH(mix3, mix2)
 	ROWS(MIX1)
 
@@ -238,9 +264,26 @@ put2:
 put3:
 	ROWS(PUT3)
 
-solve:
+stairs:
 	COUNTROWS
-	SUB ASTEP, APTR
+	SUB   ASTEP, APTR
+	MOVBU tileArgs_solve(ARGS), T0
+	CBNZ  T0, solve
+	CMP   $(3*W), WIDTH
+	BEQ   timesfull
+	BYWIDTH(times3, times2)
+	STAIRS(TIMES1, FMA1)
+
+times2:
+	STAIRS(TIMES2, FMA2)
+
+times3:
+	STAIRS(TIMES3, FMA3)
+
+timesfull:
+	STAIRS(TIMESFULL, FMA3)
+
+solve:
 	CMP $(3*W), WIDTH
 	BEQ solvefull
 	BYWIDTH(solve3, solve2)
@@ -278,20 +321,20 @@ partialrow:
 	JMP  partialmore
 
 partialput:
-	FMULD F6, F0, F1
-	JMP   partialstore
+	SMUL F6, F0, F1
+	JMP  partialstore
 
 partialelement:
-	FMOVD  (APTR)(T0<<3), F0
-	FCMPD  $(0.0), F7
-	BEQ    partialput
-	FMOVD  (PTR)(T0<<3), F1
-	FMULD  F7, F1
-	FMADDD F6, F1, F0, F1
+	SMOV  (APTR)(T0<<LOGES), F0
+	SCMP  $(0.0), F7
+	BEQ   partialput
+	SMOV  (PTR)(T0<<LOGES), F1
+	SMUL  F7, F1
+	SMADD F6, F1, F0, F1
 
 partialstore:
-	FMOVD F1, (PTR)(T0<<3)
-	ADD   $1, T0
+	SMOV F1, (PTR)(T0<<LOGES)
+	ADD  $1, T0
 
 partialmore:
 	CMP T1, T0
@@ -307,39 +350,16 @@ nexttile:
 	JMP tile
 
 nexttilerow:
-	MOVD tileArgs_aStep(ARGS), T0
-	ADD  T0, STRIP
+	ADVANCE(STRIP, tileArgs_aDown, T0, T1)
 	MOVD tileArgs_ldc(ARGS), T0
-	ADD  T0<<LOGW, CSTRIP
-	ADD  $W, FROM
-	ADD  $W, UPTO
-	CBZ  INV, more
-	ADD  $PB, INV
-	ADD  $W, DEPTH
+	ADD  T0<<LOGH, CSTRIP
+	ADD  $H, FROM
+	ADD  $H, UPTO
+	CBZ  DIAG, more
+	ADD  $(H*ES), DIAG
+	ADD  $H, DEPTH
 
 more:
-	SUBS $W, LEFT
+	SUBS $H, LEFT
 	BGT  tilerow
-	RET
-
-#define SPIN(at, r, f, x, s) EACH3(FMLABY, x, s)
-
-// func peakNEON(n int) runs n rounds of one multiply-add on each register of the tile.
-TEXT ·peakNEON(SB), NOSPLIT, $0-8
-	MOVD n+0(FP), COUNT
-	ROWS(CLEAR)
-	MOVD $0x3fe6a09e667f3bcd, T0
-	VDUP T0, V0.D2
-	VDUP T0, V1.D2
-	VDUP T0, V2.D2
-	VDUP T0, V3.D2
-	VDUP T0, V4.D2
-	VDUP T0, V5.D2
-	VDUP T0, V6.D2
-	VDUP T0, V7.D2
-
-loop:
-	ROWS(SPIN)
-	SUBS $1, COUNT
-	BGT  loop
 	RET

@@ -1,6 +1,4 @@
-//go:build !purego
-
-// The matrix-vector kernels, W rows at a time. Their contract is with matvecArgs.
+// The matrix-vector kernels, H rows at a time. Their contract is with matvecArgs.
 //
 // V0 and V1 hold a piece of x, V2 and V3 a piece of y, and V4 and V5 a piece of a
 // row. F6 is alpha.
@@ -38,50 +36,50 @@
 	MOVD matvecArgs_m(ARGS), LEFT; MOVD matvecArgs_n(ARGS), COLS; \
 	MOVD matvecArgs_a(ARGS), STRIP; MOVD matvecArgs_lda(ARGS), LDA; \
 	MOVD matvecArgs_x(ARGS), XSTART; MOVD matvecArgs_y(ARGS), YSTART; \
-	FMOVD matvecArgs_alpha(ARGS), F6
+	SCALAR(matvecArgs_alpha(ARGS), F6)
 
 // SETROWS points at the rows that start at PTR0.
 #define SETROWS \
 	CLAMPED(LEFT, 1, LDA, PTR0, PTR1); CLAMPED(LEFT, 2, LDA, PTR1, PTR2); CLAMPED(LEFT, 3, LDA, PTR2, PTR3)
 
-// SWEEP runs WIDE for each whole panel of the COUNT columns, and then SINGLE for
-// each one left. A single value loads with zero in its second lane.
-#define SWEEP(WIDE, SINGLE, wide, rest, single, swept) \
+// SWEEP runs WIDE for each whole panel of the COUNT columns, and then NARROW for
+// each one left. A single value loads with zero in its other lanes.
+#define SWEEP(WIDE, NARROW, wide, rest, single, swept) \
 	SUBS $W, COUNT; BLT rest; \
 wide: \
 	WIDE; SUBS $W, COUNT; BGE wide; \
 rest: \
 	ADDS $W, COUNT; BLE swept; \
 single: \
-	SINGLE; SUBS $1, COUNT; BNE single; \
+	NARROW; SUBS $1, COUNT; BNE single; \
 swept:
 
-#define GETX4 FLDPQ.P PB(XPTR), (F0, F1)
-#define GETY4 FLDPQ (YPTR), (F2, F3)
-#define PUTY4 FSTPQ.P (F2, F3), PB(YPTR)
-#define GETX1 FMOVD.P 8(XPTR), F0
-#define GETY1 FMOVD (YPTR), F2
-#define PUTY1 FMOVD.P F2, 8(YPTR)
+#define GETXW FLDPQ.P PB(XPTR), (F0, F1)
+#define GETYW FLDPQ (YPTR), (F2, F3)
+#define PUTYW FSTPQ.P (F2, F3), PB(YPTR)
+#define GETX1 SMOV.P ES(XPTR), F0
+#define GETY1 SMOV (YPTR), F2
+#define PUTY1 SMOV.P F2, ES(YPTR)
 
 #define CLEAR(p, f, w, s, t) ZERO(s); ZERO(t)
-#define DOT4(p, f, w, s, t)  FLDPQ.P PB(p), (F4, F5); FMLA2(0, 4, s); FMLA2(1, 5, t)
-#define DOT1(p, f, w, s, t)  FMOVD.P 8(p), F4; FMLA2(0, 4, s)
-#define SUM4(p, f, w, s, t)  FLDPQ.P PB(p), (F4, F5); FMLABY(w, 4, 2); FMLABY(w, 5, 3)
-#define SUM1(p, f, w, s, t)  FMOVD.P 8(p), F4; FMLABY(w, 4, 2)
-#define BOTH4(p, f, w, s, t) DOT4(p, f, w, s, t); FMLABY(w, 4, 2); FMLABY(w, 5, 3)
+#define DOTW(p, f, w, s, t)  FLDPQ.P PB(p), (F4, F5); FMLAV(0, 4, s); FMLAV(1, 5, t)
+#define DOT1(p, f, w, s, t)  SMOV.P ES(p), F4; FMLAV(0, 4, s)
+#define SUMW(p, f, w, s, t)  FLDPQ.P PB(p), (F4, F5); FMLABY(w, 4, 2); FMLABY(w, 5, 3)
+#define SUM1(p, f, w, s, t)  SMOV.P ES(p), F4; FMLABY(w, 4, 2)
+#define BOTHW(p, f, w, s, t) DOTW(p, f, w, s, t); FMLABY(w, 4, 2); FMLABY(w, 5, 3)
 #define BOTH1(p, f, w, s, t) DOT1(p, f, w, s, t); FMLABY(w, 4, 2)
 
 // FINISH adds alpha times a row's dot product to y, and leaves after the last row.
 #define FINISH(p, f, w, s, t) \
-	FADD2(t, s, s); SUMLANES(s, 0); \
-	FMOVD (YSTART), F2; FMADDD F6, F2, F0, F2; FMOVD.P F2, 8(YSTART); \
+	FADDV(t, s, s); SUMLANES(s, 0); \
+	SMOV (YSTART), F2; SMADD F6, F2, F0, F2; SMOV.P F2, ES(YSTART); \
 	SUBS $1, LEFT; BEQ done
 
-#define DOTS4 GETX4; ROWS(DOT4)
+#define DOTSW GETXW; ROWS(DOTW)
 #define DOTS1 GETX1; ROWS(DOT1)
 
-// func dotsNEON(p *matvecArgs)
-TEXT ·dotsNEON(SB), NOSPLIT, $0-8
+// func(p *matvecArgs)
+TEXT DOTS(SB), NOSPLIT, $0-8
 	MOVD p+0(FP), ARGS
 	BEGIN
 
@@ -91,36 +89,50 @@ rows:
 	ROWS(CLEAR)
 	MOVD XSTART, XPTR
 	MOVD COLS, COUNT
-	SWEEP(DOTS4, DOTS1, wide, rest, single, swept)
+	SWEEP(DOTSW, DOTS1, wide, rest, single, swept)
 	ROWS(FINISH)
-	ADD  LDA<<LOGW, STRIP
+	ADD  LDA<<LOGH, STRIP
 	JMP  rows
 
 done:
 	RET
 
-#define WEIGHT(p, f, w, s, t) FMOVD.P 8(XSTART), f; FMULD F6, f
+#define WEIGHT(p, f, w, s, t) SMOV.P ES(XSTART), f; SMUL F6, f
 #define STARTSUM MOVD STRIP, PTR0; MOVD YSTART, YPTR; MOVD COLS, COUNT
 
-#define COMBINE4 GETY4; ROWS(SUM4); PUTY4
-#define COMBINE1 GETY1; ROWS(SUM1); PUTY1
-#define ADDROW4  GETY4; ROW0(SUM4); PUTY4
+// In float32 the rows are summed apart: added one by one to a large y, they lose twice
+// as much or more.
+#ifdef SINGLE
+#define OPENW  ZERO(2); ZERO(3)
+#define OPEN1  ZERO(2)
+#define CLOSEW FLDPQ (YPTR), (F0, F1); FADDV(0, 2, 2); FADDV(1, 3, 3)
+#define CLOSE1 SMOV (YPTR), F0; FADDV(0, 2, 2)
+#else
+#define OPENW GETYW
+#define OPEN1 GETY1
+#define CLOSEW
+#define CLOSE1
+#endif
+
+#define COMBINEW OPENW; ROWS(SUMW); CLOSEW; PUTYW
+#define COMBINE1 OPEN1; ROWS(SUM1); CLOSE1; PUTY1
+#define ADDROWW  GETYW; ROW0(SUMW); PUTYW
 #define ADDROW1  GETY1; ROW0(SUM1); PUTY1
 
-// func combineNEON(p *matvecArgs)
-TEXT ·combineNEON(SB), NOSPLIT, $0-8
+// func(p *matvecArgs)
+TEXT COMBINE(SB), NOSPLIT, $0-8
 	MOVD p+0(FP), ARGS
 	BEGIN
 
 rows:
-	CMP $W, LEFT
+	CMP $H, LEFT
 	BLT few
 	STARTSUM
 	SETROWS
 	ROWS(WEIGHT)
-	SWEEP(COMBINE4, COMBINE1, wide, rest, single, swept)
-	ADD LDA<<LOGW, STRIP
-	SUB $W, LEFT
+	SWEEP(COMBINEW, COMBINE1, wide, rest, single, swept)
+	ADD LDA<<LOGH, STRIP
+	SUB $H, LEFT
 	JMP rows
 
 few:
@@ -128,7 +140,7 @@ few:
 	CBZ LEFT, done
 	STARTSUM
 	ROW0(WEIGHT)
-	SWEEP(ADDROW4, ADDROW1, fewwide, fewrest, fewsingle, fewswept)
+	SWEEP(ADDROWW, ADDROW1, fewwide, fewrest, fewsingle, fewswept)
 	ADD LDA, STRIP
 	SUB $1, LEFT
 	JMP few
@@ -139,22 +151,22 @@ done:
 // A diagonal block goes by the columns j of its upper triangle, into the first lanes
 // of the dot products. COLUMN loads x[j] as the weight of row j, ABOVE takes an
 // element (i, j) with its mirror image, and ONDIAGONAL ends the column.
-#define COLUMN(j, xj) FMOVD (8*j)(XSTART), xj; MOVD PTR0, PTR1; ADD JSTEP, PTR0
+#define COLUMN(j, xj) SMOV (ES*j)(XSTART), xj; MOVD PTR0, PTR1; ADD JSTEP, PTR0
 #define ABOVE(xi, si, xj, sj) \
-	FMOVD (PTR1), F4; ADD ISTEP, PTR1; FMADDD xj, si, F4, si; FMADDD xi, sj, F4, sj
-#define ONDIAGONAL(j, xj, sj) FMOVD (PTR1), F4; FMADDD xj, sj, F4, sj; CMP $(j+1), LEFT; BEQ beside
+	SMOV (PTR1), F4; ADD ISTEP, PTR1; SMADD xj, si, F4, si; SMADD xi, sj, F4, sj
+#define ONDIAGONAL(j, xj, sj) SMOV (PTR1), F4; SMADD xj, sj, F4, sj; CMP $(j+1), LEFT; BEQ beside
 
-#define SYMV4 GETX4; GETY4; ROWS(BOTH4); PUTY4
+#define SYMVW GETXW; GETYW; ROWS(BOTHW); PUTYW
 #define SYMV1 GETX1; GETY1; ROWS(BOTH1); PUTY1
 
-// func symvNEON(p *matvecArgs)
-TEXT ·symvNEON(SB), NOSPLIT, $0-8
+// func(p *matvecArgs)
+TEXT SYMV(SB), NOSPLIT, $0-8
 	MOVD  p+0(FP), ARGS
 	BEGIN
-	FMOVD $(1.0), F6
+	SMOV  $(1.0), F6
 	MOVD  matvecArgs_before(ARGS), BEFORE
 	MOVBU matvecArgs_lower(ARGS), LOWER
-	MOVD  $8, COUNT
+	MOVD  $ES, COUNT
 	CMP   $0, LOWER
 	CSEL  EQ, LDA, COUNT, ISTEP
 	CSEL  EQ, COUNT, LDA, JSTEP
@@ -179,25 +191,25 @@ rows:
 
 beside:
 	// The rest of the rows is COUNT columns, from column PTR0 on. A block of fewer
-	// than W rows ends an upper triangle, and has none.
-	MOVD $W, PTR0
-	SUB  $W, COLS, COUNT
+	// than H rows ends an upper triangle, and has none.
+	MOVD $H, PTR0
+	SUB  $H, COLS, COUNT
 	CBZ  LOWER, sweep
 	NEG  BEFORE, PTR0
 	MOVD BEFORE, COUNT
 
 sweep:
-	ADD PTR0<<3, XSTART, XPTR
-	ADD PTR0<<3, YSTART, YPTR
-	ADD PTR0<<3, STRIP, PTR0
+	ADD PTR0<<LOGES, XSTART, XPTR
+	ADD PTR0<<LOGES, YSTART, YPTR
+	ADD PTR0<<LOGES, STRIP, PTR0
 	SETROWS
-	SWEEP(SYMV4, SYMV1, wide, rest, single, swept)
+	SWEEP(SYMVW, SYMV1, wide, rest, single, swept)
 	ROWS(FINISH)
-	ADD LDA<<LOGW, STRIP
-	ADD $PB, STRIP
-	ADD $PB, XSTART
-	SUB $W, COLS
-	ADD $W, BEFORE
+	ADD LDA<<LOGH, STRIP
+	ADD $(H*ES), STRIP
+	ADD $(H*ES), XSTART
+	SUB $H, COLS
+	ADD $H, BEFORE
 	JMP rows
 
 done:

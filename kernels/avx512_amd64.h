@@ -1,17 +1,15 @@
-//go:build !purego
-
-// The AVX-512 kernel set: 8 lanes, and a tile of 8 rows by 3 vectors.
+// The registers of AVX-512: a tile of 8 rows by 3 vectors. Only AVX-512F is used.
 //
-// This file defines a vocabulary for the instruction set. The kernels are
-// written once in that vocabulary, in the headers included at the end, and
-// avx2_amd64.s builds them again for AVX2. Only AVX-512F is used.
+// This file, the header of a precision and the file that includes both define a
+// vocabulary. The kernels are written once in it, in the headers that
+// kernels_amd64.h lists, and are built for each instruction set and precision.
 
 #include "textflag.h"
 #include "go_asm.h"
 
-#define W     8  // lanes in a vector, and rows in a tile
-#define LOGW  3
-#define VB    64 // bytes in a vector
+#define H    8 // rows in a tile
+#define LOGH 3
+#define VB   64 // bytes in a vector
 
 // V0 to V3 are free everywhere, though the mask macros overwrite V3. U0, U1, M0
 // and M1 are free wherever the third column of the tile is not in use.
@@ -66,72 +64,22 @@
 	F(2, R8, R9); F(3, R9, R10); F(4, R10, R11); \
 	F(5, R11, R12); F(6, R12, R13); F(7, R13, R14)
 
-#define MIDROW R11 // the offset of row W/2
+#define MIDROW R11 // the offset of row H/2
 
 #define ZERO(v)      VPXORQ v, v, v
 #define AND(a, b, v) VPANDQ a, b, v
-#define SPLAT(r, v)  VPBROADCASTQ r, v
-
-// MASK selects the lanes below r, and UNMASK then drops the lanes below r. A
-// masked load gives zero in the other lanes, and does not touch their memory.
-#define MASK(r, m)       SPLAT(r, V3); VPCMPGTQ lanes<>(SB), V3, m
-#define UNMASK(r, m)     SPLAT(r, V3); VPCMPQ $2, lanes<>(SB), V3, m, m
-#define MLOAD(at, m, v)  VMOVUPD.Z at, m, v
-#define MSTORE(v, m, at) VMOVUPD v, m, at
 
 // The mask of a tile's last vector stays in a register of its own.
 #define SETEDGE(r)       MASK(r, K3)
 #define EDGELOAD(at, v)  MLOAD(at, K3, v)
 #define EDGESTORE(v, at) MSTORE(v, K3, at)
 
-// After PICK(r, p), LANE(p, a, v) fills v with lane r of a. r is overwritten.
-#define PICK(r, p)    SPLAT(r, p)
-#define LANE(p, a, v) VPERMPD a, p, v
-
 // FOLD reduces the lanes of V0 by OP into the first lane of X0.
 #define FOLD(OP) \
 	VEXTRACTF64X4 $1, Z0, Y1; OP Y1, Y0, Y0; \
 	VEXTRACTF128 $1, Y0, X1; OP X1, X0, X0; \
-	VUNPCKHPD X0, X0, X1; OP X1, X0, X0
+	FOLD128(OP)
 
 #define WEAVE(a, b, lo, hi) VUNPCKLPD b, a, lo; VUNPCKHPD b, a, hi
 #define DEAL(a, b, ev, od)  VSHUFF64X2 $0x88, b, a, ev; VSHUFF64X2 $0xdd, b, a, od
-#define ADDBY(F, a, b)      F(a, b, Z0, Z1); VADDPD Z0, Z1, a
-
-// ROWSUMS leaves in lane r of A0 the sum of the first register of row r.
-#define ROWSUMS \
-	ADDBY(WEAVE, Z8, Z9); ADDBY(WEAVE, Z10, Z11); \
-	ADDBY(WEAVE, Z12, Z13); ADDBY(WEAVE, Z14, Z15); \
-	ADDBY(DEAL, Z8, Z10); ADDBY(DEAL, Z12, Z14); ADDBY(DEAL, Z8, Z12)
-
-// TRANSPOSE transposes the first column of the tile, through the other two.
-#define TRANSPOSE \
-	WEAVE(Z8, Z9, Z16, Z17); WEAVE(Z10, Z11, Z18, Z19); \
-	WEAVE(Z12, Z13, Z20, Z21); WEAVE(Z14, Z15, Z22, Z23); \
-	DEAL(Z16, Z18, Z24, Z26); DEAL(Z17, Z19, Z25, Z27); \
-	DEAL(Z20, Z22, Z28, Z30); DEAL(Z21, Z23, Z29, Z31); \
-	DEAL(Z24, Z28, Z8, Z12); DEAL(Z25, Z29, Z9, Z13); \
-	DEAL(Z26, Z30, Z10, Z14); DEAL(Z27, Z31, Z11, Z15)
-
-#define TILE    ·tileAVX512
-#define LEAF    ·leafAVX512
-#define MOVE    ·moveAVX512
-#define DOTS    ·dotsAVX512
-#define COMBINE ·combineAVX512
-#define SYMV    ·symvAVX512
-#define DOT     ·dotAVX512
-#define AXPY    ·axpyAVX512
-#define SCALE   ·scaleAVX512
-#define SUMABS  ·sumAbsAVX512
-#define MAXABS  ·maxAbsAVX512
-#define ADDABS  ·addAbsAVX512
-#define ROTATE  ·rotateAVX512
-#define SWAP    ·swapAVX512
-#define PEAK    ·peakAVX512
-
-#define GAPS      ·gapsAVX512
-#define POLESUMS  ·poleSumsAVX512
-#define QUOTIENTS ·quotientsAVX512
-#define RATIOS    ·ratiosAVX512
-
-#include "kernels_amd64.h"
+#define ADDBY(F, a, b)      F(a, b, Z0, Z1); VADD Z0, Z1, a

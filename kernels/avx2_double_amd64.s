@@ -1,0 +1,48 @@
+//go:build !purego
+
+// The AVX2 kernels for float64. avx512_double_amd64.s explains the vocabulary.
+
+#include "avx2_amd64.h"
+#include "double_amd64.h"
+
+#define SPLAT(r, v)      VMOVQ r, X3; VPBROADCASTQ X3, v
+#define MASK(r, m)       SPLAT(r, V3); VPCMPGTQ lanes<>(SB), V3, m
+#define MLOAD(at, m, v)  VMASKMOVPD at, m, v
+#define MSTORE(v, m, at) VMASKMOVPD v, m, at
+
+#define REPEATPAIR VBROADCASTF128
+
+// AVX2 permutes by a variable index only in 32-bit halves: 2r and 2r+1.
+#define PICK(r, p) \
+	ADDQ r, r; VMOVQ r, X3; INCQ r; VPINSRD $1, r, X3, X3; VPBROADCASTQ X3, p
+#define LANE(p, a, v) VPERMPS a, p, v
+
+#define ROWSUMS ADDBY(WEAVE, Y4, Y5); ADDBY(WEAVE, Y6, Y7); ADDBY(DEAL, Y4, Y6)
+
+#define TRANSPOSE \
+	WEAVE(Y4, Y5, Y8, Y9); WEAVE(Y6, Y7, Y10, Y11); \
+	DEAL(Y8, Y10, Y4, Y6); DEAL(Y9, Y11, Y5, Y7)
+
+#define TILE    ·tileAVX2
+#define LEAF    ·leafAVX2
+#define MOVE    ·moveAVX2
+#define TWIST   ·twistAVX2
+#define DOTS    ·dotsAVX2
+#define COMBINE ·combineAVX2
+#define SYMV    ·symvAVX2
+#define DOT     ·dotAVX2
+#define AXPY    ·axpyAVX2
+#define SCALE   ·scaleAVX2
+#define SUMABS  ·sumAbsAVX2
+#define MAXABS  ·maxAbsAVX2
+#define ADDABS  ·addAbsAVX2
+#define ROTATE  ·rotateAVX2
+#define SWAP    ·swapAVX2
+#define PEAK    ·peakAVX2
+
+#define GAPS      ·gapsAVX2
+#define POLESUMS  ·poleSumsAVX2
+#define QUOTIENTS ·quotientsAVX2
+#define RATIOS    ·ratiosAVX2
+
+#include "kernels_amd64.h"
