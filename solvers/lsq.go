@@ -69,6 +69,12 @@ func LeastSquares(ctx context.Context, p LeastSquaresProblem, x0 []float64, opts
 	if opts.Multistart != nil {
 		return fitFromMany(ctx, p, x0, opts)
 	}
+	return fitLocally(ctx, p, x0, nil, opts)
+}
+
+// fitLocally makes one run on a problem that has been checked. If x0 is where another run ended, origin is where that
+// began, and else nil: the convergence test tells a parameter that runs off by how far it has come.
+func fitLocally(ctx context.Context, p LeastSquaresProblem, x0, origin []float64, opts Options) (LeastSquaresResult, error) {
 	s, err := newSetup(ctx, &Problem{Lower: p.Lower, Upper: p.Upper}, x0, opts)
 	if err != nil {
 		return LeastSquaresResult{}, refuse(ErrInvalid, err)
@@ -82,6 +88,10 @@ func LeastSquares(ctx context.Context, p LeastSquaresProblem, x0 []float64, opts
 		}
 	}
 	if d.it, err = s.begin(r.Objective, true); err == nil {
+		if origin != nil {
+			d.it.Start, d.it.StartF = origin, d.it.Sample(origin)
+		}
+		sizeTinyParameters(d.it)
 		d.method, err = lsq.NewFit(d.it, r, opts.Method == GaussNewton, opts.StepTolerance)
 	}
 	end := halted(r.Objective)

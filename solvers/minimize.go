@@ -13,14 +13,14 @@ import (
 // run, that error is returned with the best point so far. Any other error matches [ErrInvalid], [ErrNotFinite]
 // or [ErrTooLarge], and the Result is zero.
 func Minimize(ctx context.Context, p Problem, x0 []float64, opts Options) (Result, error) {
-	if opts.Multistart != nil {
-		return minimizeFromMany(ctx, p, x0, opts)
-	}
 	return minimize(ctx, p, x0, opts, nil)
 }
 
 // minimize is Minimize with an observer of each iteration's point, which may be nil.
 func minimize(ctx context.Context, p Problem, x0 []float64, opts Options, observe func(x []float64, f float64, g []float64)) (Result, error) {
+	if opts.Multistart != nil {
+		return minimizeFromMany(ctx, p, x0, opts)
+	}
 	fns, err := p.functions()
 	if err != nil {
 		return Result{}, refuse(ErrInvalid, err)

@@ -33,7 +33,8 @@ type Multistart struct {
 type MultistartResult struct {
 	// Starts is the number of local runs, and Agreed is how many of them ended with the value of the best.
 	Starts, Agreed int
-	// Others holds up to three higher minima at which a run converged, from the lowest up.
+	// Others holds up to three higher minima at which a run converged, from the lowest up. LeastSquares
+	// keeps only those whose sum of squares is within 25 residual variances of the least.
 	Others []LocalMinimum
 }
 

@@ -30,6 +30,7 @@ type fitCampaign struct {
 	problem   LeastSquaresProblem
 	reduced   *varpro.Reduced
 	explored  LeastSquaresProblem // the reduced problem, for the driver
+	origin    []float64           // the first start
 	onAllRows bool                // the search has left the sample
 }
 
@@ -107,6 +108,9 @@ func (f *fitCampaign) evaluate(x []float64) multistart.Point {
 }
 
 func (f *fitCampaign) descend(start multistart.Point) (multistart.Point, bool) {
+	if f.origin == nil {
+		f.origin = start.X
+	}
 	if len(f.reduced.Others) == 0 || f.spent() {
 		return start, true
 	}
@@ -120,7 +124,7 @@ func (f *fitCampaign) descend(start multistart.Point) (multistart.Point, bool) {
 			return show(it)
 		}
 	}
-	res, err := LeastSquares(f.setup.ctx, f.explored, f.others(start.X), opts)
+	res, err := fitLocally(f.setup.ctx, f.explored, f.others(start.X), nil, opts)
 	res.Counts, res.TestEvaluations = Counts{Iterations: res.Iterations, Factorizations: res.Factorizations}, 0
 	if !f.account(res.Result, err) || f.Halted() {
 		return start, false
@@ -131,36 +135,28 @@ func (f *fitCampaign) descend(start multistart.Point) (multistart.Point, bool) {
 	return end, !math.IsInf(end.F, 1)
 }
 
-// finish fits the problem as given from each minimum that contends, ranks them again, and returns the best fit.
-func (f *fitCampaign) finish(found *multistart.Minima) (best LeastSquaresResult) {
-	if f.Halted() {
-		return best
-	}
+// finish replaces the minima by fits of the problem as given, from those that contend, and returns the best fit.
+func (f *fitCampaign) finish(found *multistart.Minima) LeastSquaresResult {
 	var fits []LeastSquaresResult
 	ceiling := math.Inf(1)
 	for _, m := range found.Take() {
 		if len(fits) > maxOthers || m.F > ceiling {
-			if f.problem.Sample == nil { // a value on the sample cannot be ranked with the rest
-				m.Run = -1
-				found.Merge(m)
-			}
-			continue
+			break
 		}
 		fit, ok := f.fitFrom(m.X)
 		if !ok {
 			continue
+		}
+		if f.problem.Sample == nil { // rounding in the elimination can make a point seem lower than it is
+			m.F = fit.F
 		}
 		ceiling = min(ceiling, m.F*(1+contending/float64(max(1, f.explored.Size-f.N))))
 		m.Point = multistart.Point{X: fit.X, F: fit.F, Converged: fit.Status == Converged, Run: len(fits)}
 		fits = append(fits, fit)
 		found.Merge(m)
 	}
-	// Rounding in the elimination can make a point seem lower than any fit bears out.
-	for len(found.Distinct) > 0 && found.Distinct[0].Run < 0 {
-		found.Distinct = found.Distinct[1:]
-	}
-	if len(found.Distinct) == 0 {
-		return best
+	if len(fits) == 0 {
+		return LeastSquaresResult{}
 	}
 	return fits[found.Distinct[0].Run]
 }
@@ -174,7 +170,7 @@ func (f *fitCampaign) fitFrom(x []float64) (LeastSquaresResult, bool) {
 		f.best, f.onAllRows = multistart.Point{X: x, F: math.NaN()}, true
 	}
 	opts := f.localOptions(func(it Iteration) multistart.Point { return multistart.Point{X: it.X, F: it.F} })
-	fit, err := LeastSquares(f.setup.ctx, f.problem, x, opts)
+	fit, err := fitLocally(f.setup.ctx, f.problem, x, f.origin, opts)
 	if !f.account(fit.Result, err) {
 		return fit, false
 	}

@@ -84,7 +84,7 @@ func (a *app) runFit(cmd *cobra.Command, args []string, flags fitFlags) error {
 			return outcome{}, err
 		}
 		report := newFitReport(head, f)
-		a.files.Notes = append(a.files.Notes, report.notes()...)
+		a.files.Notes = slices.Concat(a.files.Notes, report.notes(), f.overflowNote())
 		o := f.outcome(report, f.Result, f.figure)
 		saveErr = a.saveResiduals(flags.residuals, f, o.failure == nil)
 		return o, nil

@@ -110,12 +110,10 @@ func (r *fitReport) addCovariance(covariance *mat.SymDense) {
 func (r fitReport) notes() (notes []string) {
 	if len(r.Undetermined) > 0 {
 		notes = append(notes, "the data do not determine "+nameList(r.Undetermined)+
-			": other values fit as well, so simplify the model, fix a parameter with --bounds, or try another --start")
+			": other values fit as well, so simplify the model, or fix a parameter with --bounds")
 	}
-	if r.Rival != nil && r.Status == solvers.Converged.String() {
+	if r.Rival != nil {
 		notes = append(notes, fmt.Sprintf("a different fit is nearly as good, with rss %.6g; to see it, give --start %v", float64(r.Rival.RSS), r.Rival.Params))
-	} else if r.Rival != nil {
-		notes = append(notes, fmt.Sprintf("a worse fit does converge, with rss %.6g; to see it, give --start %v", float64(r.Rival.RSS), r.Rival.Params))
 	}
 	if r.Freedom != nil && *r.Freedom == 0 && !r.AbsoluteSigma {
 		notes = append(notes, "there are no more rows than parameters, and so no standard errors")

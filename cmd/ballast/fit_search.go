@@ -17,25 +17,31 @@ import (
 // sampleRows is the most rows that a search works on.
 const sampleRows = 1000
 
-// solve fits from the start if that is complete. It searches if it is not, or if that fit fails of itself.
+// solve fits from the start if that is complete, and otherwise searches. It also searches if that fit fails of itself,
+// or leaves parameters undetermined, as one does where a term has died out.
 func (m *model) solve(ctx context.Context, p solvers.LeastSquaresProblem, o solvers.Options) (_ solvers.LeastSquaresResult, note string, _ error) {
 	if m.incomplete() {
 		found, err := m.search(ctx, p, o)
 		return found, "", err
 	}
 	local, err := solvers.LeastSquares(ctx, p, m.start, o)
-	if err != nil || local.Status == solvers.Converged || local.Status == solvers.IterationLimit && o.MaxIterations > 0 {
+	converged := local.Status == solvers.Converged
+	if err != nil || converged && !slices.Contains(local.States, solvers.Undetermined) || local.Status == solvers.IterationLimit && o.MaxIterations > 0 {
 		return local, "", err
 	}
-	note = fmt.Sprintf("the fit from --start did not converge (%v, with rss %.6g), so other starts were searched", local.Status, local.RSS)
 	found, err := m.search(ctx, p, o)
-	const rounding = 1e-8
+	const rounding = 1e-6
+	better, asGood := found.F < local.F*(1-rounding), found.F <= local.F*(1+rounding)
+	note = fmt.Sprintf("the fit from --start did not converge (%v, with rss %.6g), so other starts were searched", local.Status, local.RSS)
 	switch {
-	case found.F <= local.F*(1+rounding):
+	case converged && better && found.Status == solvers.Converged && found.Rank > local.Rank:
+		return found, fmt.Sprintf("the fit from --start left parameters undetermined (with rss %.6g), so other starts were searched", local.RSS), nil
+	case converged:
+		return local, "", nil
+	case found.Status != 0 && (better || asGood && found.Status == solvers.Converged && !slices.Contains(found.States, solvers.Undetermined)):
 		return found, note, err
 	case found.Status == solvers.Canceled:
-		local.Status = found.Status
-		return local, note, err
+		return local, note + " until the interruption", nil
 	}
 	return local, note + "; none gave a better fit", nil
 }
@@ -65,6 +71,11 @@ func (m *model) search(ctx context.Context, p solvers.LeastSquaresProblem, o sol
 	found, err := solvers.LeastSquares(ctx, p, m.start, o)
 	if errors.Is(err, solvers.ErrNotFinite) {
 		err = m.explainUndefined(o.Multistart)
+	}
+	for j, value := range found.X { // whole turns change neither the fit nor its uncertainty
+		if angle := math.Remainder(value, 2*math.Pi); tape.IsPhase(j) && m.lower[j] < angle && angle < m.upper[j] && found.States[j] == solvers.Determined {
+			found.X[j] = angle
+		}
 	}
 	return found, err
 }
@@ -125,18 +136,35 @@ func (m *model) explainUndefined(search *solvers.Multistart) error {
 	return errors.New(message + "; check the model and --bounds, or give --start")
 }
 
-// rival returns the next best fit if this one did not converge, or if the data cannot tell them apart: its loss is
-// within the rise that bounds the 95% confidence interval of one parameter. Otherwise it returns nil.
+// rival returns the next best fit if the data cannot tell it from this one: its loss is within the rise that bounds
+// the 95% confidence interval of one parameter. It returns nil if not, or if this fit is not one point itself.
 func (f *fitResult) rival() *solvers.LocalMinimum {
-	if f.Multistart == nil || len(f.Multistart.Others) == 0 || f.Status == solvers.Canceled {
+	if f.Multistart == nil || len(f.Multistart.Others) == 0 || f.Status != solvers.Converged || slices.Contains(f.States, solvers.Undetermined) {
 		return nil
 	}
 	variance := 2 * f.F / float64(f.DegreesOfFreedom)
 	if f.absoluteSigma {
 		variance = 1
 	}
-	if next := &f.Multistart.Others[0]; f.Status != solvers.Converged || 2*(next.F-f.F) <= f.critical*f.critical*variance {
+	if next := &f.Multistart.Others[0]; 2*(next.F-f.F) <= f.critical*f.critical*variance {
 		return next
+	}
+	return nil
+}
+
+// overflowNote advises on a fit that failed with a parameter near the end of the range of float64, as a does in
+// a*exp(b*year), if a column lies far from 0 for its range.
+func (f *fitResult) overflowNote() []string {
+	const extreme = 1e150
+	j := slices.IndexFunc(f.X, func(v float64) bool { return v != 0 && max(math.Abs(v), 1/math.Abs(v)) > extreme })
+	if j < 0 || f.Status == solvers.Converged {
+		return nil
+	}
+	for _, name := range f.columnsOf(f.predicted) {
+		if least, greatest := slices.Min(f.scope.Columns[name]), slices.Max(f.scope.Columns[name]); least > greatest-least {
+			return []string{fmt.Sprintf("%s is near the end of the range of numbers; write (%s - %.6g) for %[2]s in the model",
+				formula.Quote(f.names[j]), formula.Quote(name), least)}
+		}
 	}
 	return nil
 }

@@ -44,8 +44,8 @@ func (v *variables) add(name string, start float64) {
 
 // adopt adds variables that have no start, and puts all such in the order that they have in the formula's names.
 func (v *variables) adopt(order, names []string) {
-	for _, name := range names {
-		if !slices.Contains(v.names, name) {
+	for _, name := range order {
+		if slices.Contains(names, name) && !slices.Contains(v.names, name) {
 			v.add(name, math.NaN())
 			v.adopted = append(v.adopted, name)
 		}

@@ -3,19 +3,16 @@ package formula
 import (
 	"cmp"
 	"math"
-	"math/cmplx"
 	"math/rand/v2"
 	"slices"
-
-	"gonum.org/v1/gonum/stat"
 )
 
 // axis is a column in order, for the Guesser to find its way along.
 type axis struct {
 	column, observed []float64
-	rows             []int // one for each distinct value, from the least up
-	places           []int // of each row's value in rows
-	peaks            []float64
+	rows             []int     // one for each distinct value, from the least up
+	places           []int     // of each row's value in rows
+	peaks            []float64 // of the periodogram, once they are needed
 }
 
 func newAxis(column, observed []float64) *axis {
@@ -67,7 +64,7 @@ func (a *axis) span() float64 { return a.way(a.rows[0], a.rows[len(a.rows)-1]) }
 // high one. Otherwise it is log-uniform, from a tenth of a cycle over the span to half a cycle for each row.
 func (a *axis) frequency(random *rand.Rand) float64 {
 	if a.peaks == nil {
-		a.peaks = a.periodogramPeaks()
+		a.peaks = likelyFrequencies(a.column, a.observed, a.mostCycles())
 	}
 	share := random.Float64()
 	if len(a.peaks) > 0 && random.IntN(2) == 0 {
@@ -86,34 +83,4 @@ func (a *axis) mostCycles() float64 {
 		gaps = append(gaps, a.way(a.rows[k-1], a.rows[k]))
 	}
 	return min(a.span()/slices.Sorted(slices.Values(gaps))[len(gaps)/10]/2, limit)
-}
-
-// periodogramPeaks returns the angular frequencies at which the measurements, less their trend, have most power.
-func (a *axis) periodogramPeaks() []float64 {
-	const perCycle, most = 4, 16
-	peaks := []float64{}
-	if len(a.rows) < 3 {
-		return peaks
-	}
-	origin, step := a.column[a.rows[0]], 2*math.Pi/a.span()/perCycle
-	intercept, slope := stat.LinearRegression(a.column, a.observed, nil, false)
-	sums := make([]complex128, int(perCycle*a.mostCycles())+2)
-	for i, x := range a.column {
-		term, turn := complex(a.observed[i]-intercept-slope*x, 0), cmplx.Rect(1, step*(x-origin))
-		for k := range sums {
-			sums[k] += term
-			term *= turn
-		}
-	}
-	var tops []int
-	for k := 1; k+1 < len(sums); k++ {
-		if height := cmplx.Abs(sums[k]); height > cmplx.Abs(sums[k-1]) && height >= cmplx.Abs(sums[k+1]) {
-			tops = append(tops, k)
-		}
-	}
-	slices.SortStableFunc(tops, func(j, k int) int { return cmp.Compare(cmplx.Abs(sums[k]), cmplx.Abs(sums[j])) })
-	for _, k := range tops[:min(most, len(tops))] {
-		peaks = append(peaks, step*float64(k))
-	}
-	return peaks
 }

@@ -316,8 +316,8 @@ func (g *Guesser) drawArgument(s *step, want goal) {
 		if g.scalable[s.a] {
 			argument.level = g.logarithmAt(s.op, want.level)
 		}
-	case functions["sin"], functions["cos"], functions["tan"]:
-		if axis := g.axes[s.a]; axis != nil {
+	default:
+		if axis := g.axes[s.a]; axis != nil && s.op.isPeriodic() {
 			argument.periodic = true
 			argument.change = axis.frequency(g.random) * (axis.column[argument.other] - axis.column[argument.row])
 		}

@@ -14,6 +14,9 @@ import (
 	"github.com/ballast/ballast/solvers/internal/vec"
 )
 
+// largest limits a linear parameter and its column, so that a fit of the whole problem has room to start there.
+const largest = 1e290
+
 // Reduced is a problem whose linear parameters, of which there may be none, are always at their best.
 type Reduced struct {
 	// Linear and Others list the parameters of each kind.
@@ -90,7 +93,7 @@ func (v *Reduced) fitLinear() bool {
 		lower, upper := v.calls.Bounds.Limits(j)
 		v.x[j] = min(max(v.x[j]+v.fit.move[k], lower), upper)
 	}
-	return vec.Finite(vec.MaxAbs(v.x))
+	return vec.MaxAbs(v.x) <= largest
 }
 
 // residuals writes the weighted residuals at x, and reports whether they are finite.
@@ -135,6 +138,9 @@ func (v *Reduced) setColumns() bool {
 	for k, j := range v.Linear {
 		column := v.fit.columns[k]
 		if v.jac == nil && !v.difference(column, j) || v.jac != nil && !v.weigh(mat.Col(column, j, v.jac)) {
+			return false
+		}
+		if vec.MaxAbs(column) > largest {
 			return false
 		}
 	}
@@ -205,7 +211,11 @@ func (v *Reduced) Jacobian(jac *mat.Dense, others []float64) {
 	}
 	for k, j := range v.Others {
 		v.weigh(mat.Col(v.column, j, v.jac))
+		whole := vec.MaxAbs(v.column)
 		v.fit.project(v.column)
+		if vec.MaxAbs(v.column) < dependent*whole { // a method would scale the rounding up, and follow it
+			clear(v.column)
+		}
 		jac.SetCol(k, v.column)
 	}
 }

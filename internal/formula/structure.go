@@ -37,3 +37,24 @@ func (t *Tape) degree(chosen []bool, degrees []int) int {
 	}
 	return degrees[t.result]
 }
+
+// IsPhase reports whether a variable is only ever added to the argument of sin, cos or tan, or subtracted from it,
+// so that a change of 2π in it changes nothing.
+func (t *Tape) IsPhase(variable int) bool {
+	shifted := make([]bool, len(t.steps))
+	for k, s := range t.steps {
+		switch {
+		case s.op == nil:
+			shifted[k] = s.active && s.variable == variable
+		case s.op == add || s.op == subtract || s.op == negate:
+			shifted[k] = shifted[s.a] || shifted[s.b]
+		case (shifted[s.a] || shifted[s.b]) && !s.op.isPeriodic():
+			return false
+		}
+	}
+	return !shifted[t.result]
+}
+
+func (op *operation) isPeriodic() bool {
+	return op == functions["sin"] || op == functions["cos"] || op == functions["tan"]
+}
