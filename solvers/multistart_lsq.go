@@ -151,9 +151,8 @@ func (f *fitCampaign) finish(found *multistart.Minima) LeastSquaresResult {
 			m.F = fit.F
 		}
 		ceiling = min(ceiling, m.F*(1+contending/float64(max(1, f.explored.Size-f.N))))
-		m.Point = multistart.Point{X: fit.X, F: fit.F, Converged: fit.Status == Converged, Run: len(fits)}
+		found.Merge(multistart.Point{X: fit.X, F: fit.F, Converged: fit.Status == Converged, Run: len(fits)}, m.Runs)
 		fits = append(fits, fit)
-		found.Merge(m)
 	}
 	if len(fits) == 0 {
 		return LeastSquaresResult{}

@@ -174,7 +174,7 @@ func TestSlipsAreNotTakenForParameters(t *testing.T) {
 		"Y2=a*time":              "Y2 has no column in it",
 		"y=a":                    "has no column in it",
 		"y=a*time+b*presure":     "presure looks like the column pressure",
-		"y=a*time+b*tiem":        "tiem looks like the column time",
+		"y=a*time+b*tmie":        "tmie looks like the column time",
 		"y=a*time+b*temp":        `temp looks like the column "Temperature (K)"`,
 		"y=a*x1+b*x3":            "x3 looks like the column x1",
 		"y=a*e^(-b*time)":        "write exp(x)",

@@ -27,6 +27,8 @@ type Minimum struct {
 	Point
 	// Runs is how many did.
 	Runs int
+
+	ends []Point // the first few of them
 }
 
 // Minima gathers the ends of local runs by their values. So fits that differ by a symmetry, such as the order of two
@@ -38,6 +40,7 @@ type Minima struct {
 	Runs int
 
 	given       []float64
+	drawn       []int
 	lowestStart float64
 }
 
@@ -45,32 +48,31 @@ type Minima struct {
 // start. The second term serves a minimum of 0, where the values are rounding.
 const sameValue, sameFall = 1e-8, 1e-13
 
-// NewMinima returns an empty collection. Of points that agree, it keeps the nearest to the given values that are not NaN.
-func NewMinima(given []float64) *Minima { return &Minima{given: given, lowestStart: math.Inf(1)} }
-
-// Add records a run, and reports whether it ended better than any before.
-func (m *Minima) Add(start, end Point) bool {
+// add records a run, and reports whether it ended better than any before.
+func (m *Minima) add(start, end Point) bool {
 	m.Runs++
 	if start.F > end.F {
 		m.lowestStart = min(m.lowestStart, start.F)
 	}
-	return m.Merge(Minimum{end, 1})
+	return m.Merge(end, 1)
 }
 
-// Merge adds runs that have been counted already, and reports whether they ended better than any before.
-func (m *Minima) Merge(end Minimum) bool {
-	k := slices.IndexFunc(m.Distinct, func(known Minimum) bool { return m.agree(known.Point, end.Point) })
-	if k >= 0 {
-		known := &m.Distinct[k]
-		known.Runs += end.Runs
-		if m.prefers(end.Point, known.Point) {
-			known.Point = end.Point
-		}
-		return false
+// Merge adds the end of so many runs that have been counted already, and reports whether it is better than any before.
+func (m *Minima) Merge(end Point, runs int) bool {
+	const maxEnds = 64
+	k := slices.IndexFunc(m.Distinct, func(known Minimum) bool { return m.agree(known.Point, end) })
+	if k < 0 {
+		k, _ = slices.BinarySearchFunc(m.Distinct, end, func(known Minimum, p Point) int { return compare(known.Point, p) })
+		m.Distinct = slices.Insert(m.Distinct, k, Minimum{end, runs, []Point{end}})
+		return k == 0
 	}
-	k, _ = slices.BinarySearchFunc(m.Distinct, end, func(a, b Minimum) int { return compare(a.Point, b.Point) })
-	m.Distinct = slices.Insert(m.Distinct, k, end)
-	return k == 0
+	known := &m.Distinct[k]
+	known.Runs += runs
+	if len(known.ends) < maxEnds || end.Converged && !known.Converged {
+		known.ends = append(known.ends, end)
+		known.Point = m.choose(known.ends)
+	}
+	return false
 }
 
 // Take empties the collection and returns what it held, for the caller to refine and Merge again.
@@ -90,36 +92,4 @@ func (m *Minima) agree(a, b Point) bool {
 		tolerance += sameFall * fall
 	}
 	return a.F == b.F || !math.IsInf(low, -1) && math.Abs(a.F-b.F) <= tolerance
-}
-
-// prefers chooses between points of one value: the one that converged, or else is nearer to the given values, or
-// else has fewer negative entries, since a width or an amplitude is expected to be positive.
-func (m *Minima) prefers(a, b Point) bool {
-	const clearlyNearer = 1e-3
-	if a.Converged != b.Converged {
-		return a.Converged
-	}
-	if gain := m.distance(b.X) - m.distance(a.X); math.Abs(gain) > clearlyNearer {
-		return gain > 0
-	}
-	return negatives(a.X) < negatives(b.X)
-}
-
-// distance sums the relative differences from the given values.
-func (m *Minima) distance(x []float64) (sum float64) {
-	for j, given := range m.given {
-		if size := math.Abs(given) + math.Abs(x[j]); size > 0 {
-			sum += math.Abs(x[j]-given) / size
-		}
-	}
-	return sum
-}
-
-func negatives(x []float64) (count int) {
-	for _, v := range x {
-		if v < 0 {
-			count++
-		}
-	}
-	return count
 }

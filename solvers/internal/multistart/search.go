@@ -60,7 +60,7 @@ func (s *Search) Run() *Minima {
 			s.drawn = append(s.drawn, j)
 		}
 	}
-	found := NewMinima(s.Given)
+	found := &Minima{given: s.Given, drawn: s.drawn, lowestStart: math.Inf(1)}
 	patience := s.patience()
 	limit := maxRounds * patience
 	if s.Starts > 0 {
@@ -74,7 +74,7 @@ func (s *Search) Run() *Minima {
 		if math.IsInf(start.F, 1) {
 			continue
 		}
-		if end, ok := s.Descend(start); ok && found.Add(start, end) {
+		if end, ok := s.Descend(start); ok && found.add(start, end) {
 			lastGain = run
 		}
 	}
