@@ -107,6 +107,14 @@ func (columnMajor) ColumnDgeev(jobvr byte, n int, a []float64, lda int, wr, wi, 
 	})
 }
 
+func (columnMajor) ColumnDpbtrf(ul byte, n, kd int, ab []float64, ldab int) int {
+	return int(C.LAPACKE_dpbtrf_work(colMajor, C.char(ul), ci(n), ci(kd), cd(ab), ci(ldab)))
+}
+
+func (columnMajor) ColumnDpbtrs(ul byte, n, kd, nrhs int, ab []float64, ldab int, b []float64, ldb int) int {
+	return int(C.LAPACKE_dpbtrs_work(colMajor, C.char(ul), ci(n), ci(kd), ci(nrhs), cd(ab), ci(ldab), cd(b), ci(ldb)))
+}
+
 func (columnMajor) dstedc(n int, d, e, z []float64, ldz int) int {
 	iwork := make([]int32, 3+5*n)
 	return withWork(func(work *C.double, lwork C.lapack_int) C.lapack_int {

@@ -15,6 +15,7 @@ const (
 	level2 routine = iota
 	level3
 	cholesky
+	bandCholesky // its size is the width of the band
 	lu
 	qr
 	symmetricEigen
@@ -32,6 +33,7 @@ var crossover = [routines]struct{ simd, portable int }{
 	level2:         {never, 16},
 	level3:         {never, 4},
 	cholesky:       {never, 12},
+	bandCholesky:   {never, 14},
 	lu:             {never, 14},
 	qr:             {never, 14},
 	symmetricEigen: {never, 14},

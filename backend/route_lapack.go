@@ -8,6 +8,9 @@ import (
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/lapack"
+
+	"github.com/ballast/ballast/internal/args"
+	"github.com/ballast/ballast/internal/dense"
 )
 
 // routedLAPACK routes the dense factorisations and their solves. The embedded
@@ -39,6 +42,30 @@ func (r routedLAPACK) DpotrfPivot(ul blas.Uplo, n int, a []float64, lda int) int
 		return gated(threads, func() int { return openblasLAPACK{}.DpotrfPivot(ul, n, a, lda) })
 	}
 	return r.LAPACK.DpotrfPivot(ul, n, a, lda)
+}
+
+// Dpbtrf keeps a band that is not finite, since OpenBLAS takes a NaN pivot for a positive one.
+// The solve is bound by memory, and stays ballast's.
+func (r routedLAPACK) Dpbtrf(ul blas.Uplo, n, kd int, ab []float64, ldab int) bool {
+	args.Band(ul, n, kd, ab, ldab)
+	width := min(kd, n-1)
+	if threads := r.route.threads(bandCholesky, width, width, width, n, ldab, len(ab)); threads > 0 && finiteBand(ul, n, kd, ab, ldab) {
+		return gated(threads, func() bool { return r.ColumnDpbtrf(flipped(ul), n, kd, ab, ldab) == 0 })
+	}
+	return r.LAPACK.Dpbtrf(ul, n, kd, ab, ldab)
+}
+
+func finiteBand(ul blas.Uplo, n, kd int, ab []float64, ldab int) bool {
+	for i := range n {
+		lo, hi := 0, min(kd+1, n-i)
+		if ul == blas.Lower {
+			lo, hi = max(kd-i, 0), kd+1
+		}
+		if !dense.Finite(ab[i*ldab+lo : i*ldab+hi]) {
+			return false
+		}
+	}
+	return true
 }
 
 func (r routedLAPACK) Dpotri(ul blas.Uplo, n int, a []float64, lda int) bool {

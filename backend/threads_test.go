@@ -56,6 +56,11 @@ var calls = map[string]func(o *operands, n int){
 	"Dpotri":      func(o *operands, n int) { o.l.Dpotri(up, n, o.s, n) },
 	"Dpstrf":      func(o *operands, n int) { o.l.Dpstrf(up, n, o.s, n, o.ints, -1, o.w) },
 	"LDL":         func(o *operands, n int) { o.l.LDL(n, o.a, n, o.x, o.ints) },
+	"Dpbtrf": func(o *operands, n int) {
+		kd := 2 * n / 3
+		o.l.Dpbtrf(up, n-1, kd, o.s, n+1) // with this stride, the band of s
+		o.l.Dpbtrs(up, n-1, kd, n, o.s, n+1, o.c, n)
+	},
 	"Dgetri": func(o *operands, n int) {
 		o.l.Dgetrf(n, n, o.a, n, o.ints)
 		o.l.Dgetri(n, o.a, n, o.ints, o.w, len(o.w))

@@ -22,6 +22,8 @@ func lapackBenchmarks() []benchmark {
 		{"dgesvd", "lapack", sizes, nil, dgesvd},
 		{"dgeev", "lapack", eigenSizes, nil, func(s side, n int) *trial { return dgeev(s, n, lapack.RightEVCompute) }},
 		{"dgeev-values", "lapack", eigenSizes, nil, func(s side, n int) *trial { return dgeev(s, n, lapack.RightEVNone) }},
+		{"dpbtrf", "lapack", []int{20000}, func(n float64) float64 { return n * bandWidth * bandWidth }, dpbtrf},
+		{"dpbtrs", "lapack", []int{20000}, func(n float64) float64 { return 4 * n * bandWidth }, dpbtrs},
 		{"ldl", "lapack", sizes, cubic(1.0 / 3), ldl},
 	}
 }

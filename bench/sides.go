@@ -45,6 +45,8 @@ type columnMajor interface {
 	ColumnDsyevd(job, ul byte, n int, a []float64, lda int, w []float64) int
 	ColumnDgesdd(job byte, m, n int, a []float64, lda int, s, u []float64, ldu int, vt []float64, ldvt int) int
 	ColumnDgeev(jobvr byte, n int, a []float64, lda int, wr, wi, vr []float64, ldvr int) int
+	ColumnDpbtrf(ul byte, n, kd int, ab []float64, ldab int) int
+	ColumnDpbtrs(ul byte, n, kd, nrhs int, ab []float64, ldab int, b []float64, ldb int) int
 	// FollowThreads gives OpenBLAS as many threads as GOMAXPROCS.
 	FollowThreads()
 	// Netlib returns gonum's own binding, as it comes.

@@ -68,6 +68,26 @@ var lapackOperations = []operation{
 			o.triangular(t)
 		}
 	}},
+	// gonum notices a NaN only in a band of 32 diagonals or more.
+	{"Pbtrf", []kind{lowRank, withNaN, withInf}, func(in input, o *outcome) {
+		a, kd := in.symmetric(), in.IntN(in.n+1)
+		band := blas64.SymmetricBand{Uplo: in.triangle(), N: in.n, K: kd, Stride: kd + 1, Data: make([]float64, in.n*(kd+1))}
+		for at := range band.Data {
+			i, j := at/band.Stride, at/band.Stride+at%band.Stride
+			if band.Uplo == blas.Lower {
+				j -= kd
+			}
+			if j >= 0 && j < in.n {
+				band.Data[at] = a.At(i, j)
+			}
+		}
+		if t, ok := lapack64.Pbtrf(band); o.ok(ok) {
+			o.values(t.Data...)
+			b := in.rhs(in.n)
+			lapack64.Pbtrs(t, b.RawMatrix())
+			o.matrix(b)
+		}
+	}},
 	{"Pstrf", undecided, func(in input, o *outcome) {
 		_, rank, ok := lapack64.Pstrf(in.rawSymmetric(), make([]int, in.n), -1, make([]float64, 2*in.n))
 		o.ok(ok)

@@ -41,6 +41,8 @@ func validCalls() (inBLAS, inLAPACK map[string][]any) {
 	}
 	inLAPACK = map[string][]any{
 		"Dpotrf": {up, 3, a(), 3}, "Dpotri": {up, 3, a(), 3}, "Dpotrs": {up, 3, 3, a(), 3, a(), 3},
+		"Dpbtrf": {up, 3, 2, a(), 3}, "Dpbtrs": {up, 3, 2, 3, a(), 3, a(), 3},
+		"Dpbcon": {up, 3, 2, a(), 3, 1.0, w(9), p()},
 		"Dpstrf": {up, 3, a(), 3, p(), -1.0, w(6)},
 		"Dpocon": {up, 3, a(), 3, 1.0, w(9), p()},
 		"Dgecon": {one, 3, a(), 3, 1.0, w(12), p()},

@@ -126,7 +126,8 @@ func (l *Implementation) choleskySmall(a dense.View) int {
 
 // choleskyRows factors a row-major upper triangle one row of tiles at a time.
 // Each tile gathers the updates from the rows above and is solved while it is
-// still in registers, so it is written once.
+// still in registers, so it is written once. If a has more columns than rows, it is
+// the first rows of a larger triangle, and receives those of its factor.
 func (l *Implementation) choleskyRows(a *dense.View) int {
 	n, w, ld := a.Rows, l.k.Width(), a.RS
 	var inv [8]float64
@@ -144,10 +145,10 @@ func (l *Implementation) choleskyRows(a *dense.View) int {
 		if done := l.k.Cholesky(&p.C, inv[:]); done < rows {
 			return i + done
 		}
-		if next := i + w; next < n {
-			factor.Data, factor.Rows, factor.Cols = a.Data[i:], w, next
+		if next := i + rows; next < a.Cols {
+			factor.Data, factor.Rows, factor.Cols = a.Data[i:], rows, next
 			p.B.Data = a.Data[next:]
-			l.k.Forward(&factor, inv[:], &p.B, n-next)
+			l.k.Forward(&factor, inv[:], &p.B, a.Cols-next)
 		}
 	}
 	return n

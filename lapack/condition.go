@@ -44,28 +44,27 @@ func checkEstimate(n, vectors int, work []float64, iwork []int) {
 	args.AtLeast("iwork", len(iwork), n)
 }
 
-// inverseOf applies the inverse of a product of one or two triangles.
-type inverseOf struct {
-	l *Implementation
-	// factors lists the triangles, and transposes those of the transposed product.
-	factors, transposes [2]dense.Triangle
-	count               int
-}
-
-func (p *inverseOf) apply(factors *[2]dense.Triangle, x []float64) (norm float64) {
-	for i := range p.count {
-		p.l.e.Trsv(&factors[i], x)
-	}
-	return p.l.k.SumAbs(x)
-}
-
-// reciprocalCondition returns 0 where the inverse overflows, even for a well
-// conditioned matrix of tiny elements, since a caller's solves would overflow too.
+// reciprocalCondition is estimateCondition for a product of one or two triangles.
 func (l *Implementation) reciprocalCondition(norm lapack.MatrixNorm, anorm float64, work []float64, factors ...dense.Triangle) float64 {
 	if norm != lapack.MaxColumnSum && norm != lapack.MaxRowSum {
 		args.Fail("illegal", "norm")
 	}
-	n := factors[0].Rows
+	return l.estimateCondition(factors[0].Rows, anorm, work, func(x []float64, transposed bool) {
+		for i, t := range factors {
+			if transposed != (norm == lapack.MaxRowSum) {
+				t = factors[len(factors)-1-i].T()
+			}
+			l.e.Trsv(&t, x)
+		}
+	})
+}
+
+// solver overwrites x with A⁻¹x, or with the same for A′.
+type solver func(x []float64, transposed bool)
+
+// estimateCondition returns the reciprocal condition number in the 1-norm. It is 0 where the inverse
+// overflows, even for a well conditioned matrix of tiny elements, since a caller's solves would overflow too.
+func (l *Implementation) estimateCondition(n int, anorm float64, work []float64, solve solver) float64 {
 	switch {
 	case anorm < 0:
 		args.Fail("negative", "anorm")
@@ -76,30 +75,27 @@ func (l *Implementation) reciprocalCondition(norm lapack.MatrixNorm, anorm float
 	case math.IsNaN(anorm):
 		return anorm
 	}
-	p := inverseOf{l: l, count: len(factors)}
-	for i, t := range factors {
-		p.factors[i], p.transposes[p.count-1-i] = t, t.T()
-	}
-	if norm == lapack.MaxRowSum {
-		p.factors, p.transposes = p.transposes, p.factors
-	}
-	estimate := p.estimate(work[:n], work[n:2*n])
+	estimate := l.inverseNorm(solve, work[:n], work[n:2*n])
 	if !(estimate > 0) {
 		return 0
 	}
 	return 1 / estimate / anorm
 }
 
-// estimate returns a lower bound on the 1-norm of the inverse that is
+// inverseNorm returns a lower bound on the 1-norm of the inverse that is
 // nearly always within a factor of 3. It climbs from one column to a larger one
 // along the gradient (Hager), and ends with a vector that defeats the known bad
 // cases (Higham, ACM TOMS 14, 1988).
-func (p *inverseOf) estimate(x, signs []float64) float64 {
+func (l *Implementation) inverseNorm(solve solver, x, signs []float64) float64 {
 	n := len(x)
+	apply := func(transposed bool) (norm float64) {
+		solve(x, transposed)
+		return l.k.SumAbs(x)
+	}
 	for i := range x {
 		x[i], signs[i] = 1/float64(n), 0
 	}
-	best := p.apply(&p.factors, x)
+	best := apply(false)
 	if n == 1 {
 		return best
 	}
@@ -113,17 +109,17 @@ func (p *inverseOf) estimate(x, signs []float64) float64 {
 		if !changed {
 			break
 		}
-		if !finite(p.apply(&p.transposes, x)) {
+		if !finite(apply(true)) {
 			return math.Inf(1)
 		}
-		next := p.l.e.Largest(x)
+		next := l.e.Largest(x)
 		if column >= 0 && math.Abs(x[next]) <= x[column] {
 			break
 		}
 		column = next
 		clear(x)
 		x[column] = 1
-		norm := p.apply(&p.factors, x)
+		norm := apply(false)
 		if !(norm > best) {
 			best = max(best, norm) // keeps a NaN
 			break
@@ -133,5 +129,5 @@ func (p *inverseOf) estimate(x, signs []float64) float64 {
 	for i := range x {
 		x[i] = (1 + float64(i)/float64(n-1)) * float64(1-2*(i%2))
 	}
-	return max(best, p.apply(&p.factors, x)/(1.5*float64(n)))
+	return max(best, apply(false)/(1.5*float64(n)))
 }

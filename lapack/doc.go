@@ -6,6 +6,6 @@
 // They take their scratch from a pool: a work argument is checked against
 // gonum's minimum, and a workspace query answers with a size of that order.
 //
-// Routines that are not on a hot path (banded, GSVD) come from gonum, and
+// Routines that are not on a hot path (Dtbtrs, GSVD) come from gonum, and
 // call the BLAS that is installed in blas64.
 package lapack
