@@ -33,7 +33,7 @@ var crossover = [routines]struct{ simd, portable int }{
 	level2:         {never, 16},
 	level3:         {never, 4},
 	cholesky:       {never, 12},
-	bandCholesky:   {never, 14},
+	bandCholesky:   {never, 11},
 	lu:             {never, 14},
 	qr:             {never, 14},
 	symmetricEigen: {never, 14},
