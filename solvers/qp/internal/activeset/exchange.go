@@ -12,8 +12,11 @@ import (
 // exchanges take about n of level 2, but it need not converge, so it goes on only while the number of
 // faults falls. It reports whether none is left.
 func (s *Solver) exchangeBlocks() bool {
-	const mostSetbacks = 2
-	fewest, setbacks := math.MaxInt, 0
+	// Far from the solution more constraints are violated than will be active, and a working set that is
+	// nearly a vertex has wild multipliers. So a round fills only a share of the room that is left, and
+	// less after a setback. On random problems of 30 variables these take 8 rounds; a share of 0.9 takes 25.
+	const firstShare, caution, mostSetbacks = 0.45, 0.6, 5
+	fewest, setbacks, share := math.MaxInt, 0, firstShare
 	for s.proceed() {
 		s.solveMultipliers()
 		s.solveVariables()
@@ -28,18 +31,18 @@ func (s *Solver) exchangeBlocks() bool {
 		if faults < fewest {
 			fewest = faults
 		} else {
-			setbacks++
+			setbacks, share = setbacks+1, share*caution
 		}
 		if faults == 0 || setbacks > mostSetbacks {
 			s.takeMultipliers()
 			return faults == 0
 		}
-		s.exchangeBlock(wrong)
+		s.exchangeBlock(wrong, share)
 	}
 	return false
 }
 
-func (s *Solver) exchangeBlock(wrong int) {
+func (s *Solver) exchangeBlock(wrong int, share float64) {
 	if wrong > 1+len(s.members)/64 { // factoring anew is cheaper than the rotations
 		s.basis.order = s.basis.order[:0]
 	}
@@ -48,10 +51,8 @@ func (s *Solver) exchangeBlock(wrong int) {
 			s.drop(slot)
 		}
 	}
-	// Far from the solution more constraints are violated than will be active, and a working set that
-	// is nearly a vertex has wild multipliers. So fill only a part of the room that is left.
 	first := len(s.members)
-	room := int(math.Ceil(0.6 * float64(s.data.N-first)))
+	room := int(math.Ceil(share * float64(s.data.N-first)))
 	least := 0.0
 	if len(s.violations) > room && room > 0 {
 		s.sizes = s.sizes[:0]
@@ -63,7 +64,7 @@ func (s *Solver) exchangeBlock(wrong int) {
 	}
 	for _, v := range s.violations {
 		if v.size >= least && len(s.members) < first+room {
-			s.metric.load(s.push(v.constraint, v.sign, 0), v.constraint)
+			s.push(v.constraint, v.sign, 0)
 		}
 	}
 	s.admit(first)
@@ -134,8 +135,7 @@ func (s *Solver) firstToVanish() (slot int, share float64) {
 // contradict each other: it reports whether that is proved, with the certificate in answer.
 func (s *Solver) enter(v violation, answer *program.Point) (infeasible bool) {
 	row, multiplier := s.step, 0.0
-	s.metric.load(row, v.constraint)
-	s.metric.forward(row)
+	s.metric.transform(row, v.constraint)
 	for first := true; !(s.basis.project(row, s.coefficients) > dependent); first = false {
 		if first && s.inherited(v) {
 			s.states[v.constraint] = ignored

@@ -12,11 +12,17 @@ import (
 // leastPivot is the share of its diagonal entry that each Cholesky pivot must keep.
 const leastPivot = 0x1p-30
 
+// Between these orders a product with the inverse of U is so much quicker than a substitution, whose
+// steps wait for each other, that it repays the inversion. The next pass mends its larger errors.
+const leastInverted, mostInverted = 9, 128
+
 // metric is the factor U of H = G + diag(proximal) = UᵀU.
 type metric struct {
 	data     *program.Data
 	proximal []float64
 	block    program.Matrix // of the variables that G couples
+	// inverse is that of a small block, or else empty, and plain has room for what is multiplied by it.
+	inverse, plain program.Matrix
 	// lengths is 1/√Hⱼⱼ, which after the block is the diagonal of U⁻¹.
 	lengths []float64
 	// scale is, for each constraint a, 1/Σ|aⱼ|·lengths[j]: a cheap stand-in for 1/‖U⁻ᵀa‖.
@@ -26,7 +32,15 @@ type metric struct {
 func (m *metric) reset(d *program.Data) {
 	m.data = d
 	m.proximal, m.lengths, m.scale = program.Zeros(m.proximal, d.N), program.Resize(m.lengths, d.N), program.Resize(m.scale, d.M+d.N)
-	m.block.Reshape(d.G.Rows, d.G.Rows)
+	order := d.G.Rows
+	m.block.Reshape(order, order)
+	if order < leastInverted || order > mostInverted {
+		order = 0
+	}
+	m.inverse.Reshape(order, order)
+	if order > 0 {
+		m.plain.Reshape(d.N, order)
+	}
 }
 
 // factor reports whether H is safely positive definite.
@@ -47,6 +61,9 @@ func (m *metric) factor() bool {
 		if pivot := m.block.At(j, j) * m.lengths[j]; pivot*pivot < leastPivot {
 			return false
 		}
+	}
+	if m.inverse.Rows > 0 {
+		m.invert()
 	}
 	for i := range d.M {
 		if m.scale[i] = 1 / weightedSum(d.A.Row(i), m.lengths); !program.Finite(m.scale[i]) {
@@ -70,15 +87,29 @@ func weightedSum(a, w []float64) float64 {
 	return even + odd
 }
 
-// forward overwrites x with U⁻ᵀx.
-func (m *metric) forward(x []float64) {
-	m.data.Substitute(blas.Trans, &m.block, x[:m.block.Rows])
-	m.divideTail(x)
+// invert forms U⁻¹ for the block.
+func (m *metric) invert() {
+	u, inverse := &m.block, &m.inverse
+	inverse.Zero()
+	for j := range u.Rows {
+		inverse.Set(j, j, 1)
+	}
+	m.data.BLAS.Dtrsm(blas.Left, blas.Upper, blas.NoTrans, blas.NonUnit, u.Rows, u.Rows, 1, u.Data, u.RS, inverse.Data, inverse.RS)
 }
 
+// forward overwrites x with U⁻ᵀx.
+func (m *metric) forward(x []float64) { m.divide(blas.Trans, x) }
+
 // backward overwrites x with U⁻¹x.
-func (m *metric) backward(x []float64) {
-	m.data.Substitute(blas.NoTrans, &m.block, x[:m.block.Rows])
+func (m *metric) backward(x []float64) { m.divide(blas.NoTrans, x) }
+
+func (m *metric) divide(t blas.Transpose, x []float64) {
+	if order := m.inverse.Rows; order > 0 {
+		copy(m.plain.Data[:order], x)
+		m.data.BLAS.Dgemv(t, order, order, 1, m.inverse.Data, m.inverse.RS, m.plain.Data, 1, 0, x[:order], 1)
+	} else {
+		m.data.Substitute(t, &m.block, x[:m.block.Rows])
+	}
 	m.divideTail(x)
 }
 
@@ -100,16 +131,31 @@ func (m *metric) load(row []float64, k int) {
 	row[k-d.M] = m.scale[k]
 }
 
-// forwardRows applies forward to each row.
-func (m *metric) forwardRows(rows dense.View) {
-	if rows.Rows < fewRows || m.block.Rows == 0 {
-		for i := range rows.Rows {
-			m.forward(rows.Row(i))
+// transform sets row to the scaled coefficients of constraint k, times U⁻¹.
+func (m *metric) transform(row []float64, k int) {
+	m.load(row, k)
+	m.forward(row)
+}
+
+// transformAll is transform for a row for each member.
+func (m *metric) transformAll(rows dense.View, members []member) {
+	order, routines := m.block.Rows, m.data.BLAS
+	if len(members) < fewRows || order == 0 {
+		for i := range members {
+			m.transform(rows.Row(i), members[i].constraint)
 		}
 		return
 	}
-	m.data.BLAS.Dtrsm(blas.Right, blas.Upper, blas.NoTrans, blas.NonUnit, rows.Rows, m.block.Rows, 1, m.block.Data, m.block.RS, rows.Data, rows.RS)
-	for i := range rows.Rows {
+	for i := range members {
+		m.load(rows.Row(i), members[i].constraint)
 		m.divideTail(rows.Row(i))
 	}
+	if m.inverse.Rows == 0 {
+		routines.Dtrsm(blas.Right, blas.Upper, blas.NoTrans, blas.NonUnit, rows.Rows, order, 1, m.block.Data, m.block.RS, rows.Data, rows.RS)
+		return
+	}
+	for i := range members {
+		copy(m.plain.Row(i), rows.Row(i))
+	}
+	routines.Dgemm(blas.NoTrans, blas.NoTrans, rows.Rows, order, order, 1, m.plain.Data, m.plain.RS, m.inverse.Data, m.inverse.RS, 0, rows.Data, rows.RS)
 }

@@ -93,7 +93,7 @@ func (s *Solver) admitAll(choose func(k int) (sign float64, chosen bool)) {
 	first := len(s.members)
 	for k := 0; k < len(s.states) && len(s.members) < s.data.N; k++ {
 		if sign, chosen := choose(k); chosen {
-			s.metric.load(s.push(k, sign, 0), k)
+			s.push(k, sign, 0)
 		}
 		if len(s.members) == s.data.N {
 			s.admit(first)

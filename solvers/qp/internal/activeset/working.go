@@ -57,12 +57,12 @@ func (s *Solver) drop(slot int) {
 	s.basis.remove(slot)
 }
 
-// admit factors the slots that are waiting, of which those from first on are new and hold plain
-// coefficients. It drops any whose row depends on the others.
+// admit factors the slots that are waiting, of which those from first on are new and have no
+// rows yet. It drops any whose row depends on the others.
 func (s *Solver) admit(first int) {
 	b := &s.basis
 	if first < b.rows.Rows {
-		s.metric.forwardRows(b.rows.RowRange(first, b.rows.Rows))
+		s.metric.transformAll(b.rows.RowRange(first, b.rows.Rows), s.members[first:])
 	}
 	if b.rows.Rows-len(b.order) >= fewRows {
 		b.multiplyFrom(first)

@@ -48,8 +48,39 @@ func (a *Arithmetic) Substitute(t blas.Transpose, u *Matrix, x []float64) {
 
 // SolveCholesky overwrites x with (UᵀU)⁻¹x.
 func (a *Arithmetic) SolveCholesky(u *Matrix, x []float64) {
+	if len(x) <= smallOrder {
+		solveSmallCholesky(u, x)
+		return
+	}
 	a.Substitute(blas.Trans, u, x)
 	a.Substitute(blas.NoTrans, u, x)
+}
+
+// smallOrder is that up to which plain loops are faster than two calls of Dtrsv.
+const smallOrder = 32
+
+// solveSmallCholesky keeps the divisions, and all but one term of each sum, off the chain of dependent steps.
+func solveSmallCholesky(u *Matrix, x []float64) {
+	var reciprocals [smallOrder]float64
+	n := len(x)
+	for i := range x {
+		reciprocals[i] = 1 / u.Data[i*u.RS+i]
+	}
+	for i := range x {
+		row, rest, solved := u.Data[i*u.RS+i+1:i*u.RS+n], x[i+1:], x[i]*reciprocals[i]
+		x[i], rest = solved, rest[:len(row)]
+		for j, v := range row {
+			rest[j] -= v * solved
+		}
+	}
+	for i := n - 1; i >= 0; i-- {
+		row, sum := u.Data[i*u.RS+i+1:i*u.RS+n], x[i]
+		rest := x[i+1:][:len(row)]
+		for j := len(row) - 1; j >= 0; j-- {
+			sum -= row[j] * rest[j]
+		}
+		x[i] = sum * reciprocals[i]
+	}
 }
 
 // Cholesky factors the upper triangle of u in place, and reports whether it is positive definite.
