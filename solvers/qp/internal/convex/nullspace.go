@@ -76,26 +76,23 @@ func (a *Analysis) examineOnNullSpace(d *program.Data) {
 	defer g.Release()
 	g.Reshape(d.N, d.N)
 	share := noise(d.N)
-	for !a.definiteOn(d, b, &g, share) {
-		if share >= DataRounding {
+	if !a.definiteOn(d, b, &g, share) {
+		a.Verdict, share = Nearly, DataRounding
+		if a.definiteWith(d, share) { // it needs no rewriting
+			for j, w := range a.weight {
+				a.Shift[j] = share * w
+			}
+			return
+		}
+		if !a.definiteOn(d, b, &g, share) {
 			a.Verdict, a.Direction = NotConvex, a.steepestDown(d, b, &g)
 			return
 		}
-		a.Verdict, share = Nearly, min(16*share, DataRounding)
 	}
-	if a.Verdict == Convex || !a.definiteWith(d, DataRounding) {
-		a.loadScaled(d, &g, 0)
-		a.Rewrite = newRewrite(d, b, &g, a.scale)
-		for j, s := range a.scale {
-			a.Shift[j] = share / s / s
-		}
-		return
-	}
-	for !a.definiteWith(d, share) {
-		share = min(4*share, DataRounding)
-	}
-	for j, w := range a.weight {
-		a.Shift[j] = share * w
+	a.loadScaled(d, &g, 0)
+	a.Rewrite = newRewrite(d, b, &g, a.scale)
+	for j, s := range a.scale {
+		a.Shift[j] = share / s / s
 	}
 }
 

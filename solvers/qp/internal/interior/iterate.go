@@ -93,8 +93,11 @@ func (it *iterate) measure(d *program.Data) {
 // vanished is the share of its size at the start below which x or y counts as converging to zero.
 const vanished = 1e-4
 
+func (it *iterate) relativeGap() float64 {
+	return it.mu * float64(len(it.sides)) / max(it.objectiveSize, vanished*it.primalSize*it.dualSize)
+}
+
 // relativeError is the largest of the relative residuals and the relative duality gap.
 func (it *iterate) relativeError() float64 {
-	gap := it.mu * float64(len(it.sides)) / max(it.objectiveSize, vanished*it.primalSize*it.dualSize)
-	return max(it.primalError/it.primalSize, it.dualError/it.dualSize, gap)
+	return max(it.primalError/it.primalSize, it.dualError/it.dualSize, it.relativeGap())
 }

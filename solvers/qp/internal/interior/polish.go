@@ -9,6 +9,9 @@ import (
 // polishProximals are the relative weights of the proximal terms, in the order in which they are tried.
 var polishProximals = [...]float64{1e-9, 1e-12, 1e-15}
 
+// noise is the relative size of a violation, or of a multiplier, that rounding in the polish may cause.
+const noise = 0x1p-42
+
 // polish is a point at which the active constraints hold as equalities, and the others have no multiplier.
 type polish struct {
 	polished program.Point
@@ -25,13 +28,15 @@ func (p *polish) reset(d *program.Data) {
 // polishPoint solves for the active set that the iterate suggests, and mends that set a few times. It
 // reports whether answer is then proved optimal.
 func (s *Solver) polishPoint(answer *program.Point) bool {
-	const mostRounds, noise = 4, 0x1p-42
+	// The solution of inconsistent equations means little, unless it asks for no more than a few changes.
+	const mostRounds, few = 4, 8
 	s.guessActiveSet()
 	copy(s.polished.X, s.X)
 	copy(s.polished.Y, s.Y)
 	last := math.MaxInt
 	for range mostRounds {
-		if !s.solveActiveSet() {
+		factored, consistent := s.solveActiveSet()
+		if !factored {
 			break
 		}
 		changes := s.mendActiveSet(noise*s.primalSize, noise*s.dualSize)
@@ -41,7 +46,7 @@ func (s *Solver) polishPoint(answer *program.Point) bool {
 			}
 			changes = s.mendActiveSet(0, 0) // what is small beside the whole may matter to its own part
 		}
-		if changes == 0 || changes > last {
+		if changes == 0 || changes > last || !consistent && changes > few {
 			break
 		}
 		last = changes
@@ -49,23 +54,25 @@ func (s *Solver) polishPoint(answer *program.Point) bool {
 	return false
 }
 
-// solveActiveSet reports whether it could factor the equations. If refinement gets as far as the iterate
-// did but not to rounding, they are consistent but ill-conditioned, and smaller proximal terms take over.
-// Those come second because they need the stable factors, and let rounding push x and y along null vectors.
-func (s *Solver) solveActiveSet() bool {
+// solveActiveSet reports whether it could factor the equations, and whether they seem consistent.
+//
+// If refinement gets well beyond the iterate but not to rounding, they are ill-conditioned, and smaller
+// proximal terms take over. Those come second because they need the stable factors, and let rounding
+// push x and y along null vectors.
+func (s *Solver) solveActiveSet() (factored, consistent bool) {
 	const settled = 16 * program.Epsilon
-	for i, proximal := range polishProximals {
-		if i > 0 {
-			s.system.Pivot()
-		}
+	pivots := s.system.Pivots
+	defer func() { s.system.Pivots = pivots }()
+	for _, proximal := range polishProximals {
 		if !s.factorHeld(proximal) {
-			return false
+			return false, false
 		}
-		if residual := s.refineHeld(); residual <= settled || residual > s.relativeError() {
-			break
+		if residual := s.refineHeld(); residual <= settled || !(residual < s.relativeError()/10) {
+			return true, residual <= noise
 		}
+		s.system.Pivots = true
 	}
-	return true
+	return true, true
 }
 
 // provesOptimal has the polished point checked, with zero for multipliers of the wrong sign. Equations

@@ -19,10 +19,10 @@ const (
 	mostIterations = 200
 	// patience is the number of iterations in which the embedding's residuals must halve.
 	patience = 10
-	// nearlySolved is the relative error at which the polish is first tried, and exhausted that below
-	// which more steps show it nothing new.
+	// nearlySolved is the relative error at which the polish is first tried, and then again whenever the
+	// gap has fallen tenfold. Once that is exhausted and the residuals are noise, more steps show it nothing new.
 	nearlySolved = 1e-6
-	exhausted    = 1e-15
+	exhausted    = 1e-24
 )
 
 // Solver holds the memory of the method.
@@ -68,16 +68,16 @@ func (s *Solver) follow(answer *program.Point) program.Outcome {
 			s.remaining, idle = 1, 0
 		}
 		relative, stalled := s.relativeError(), idle == patience/2 || idle == patience
-		if relative <= polishBelow || stalled {
+		if relative <= nearlySolved && s.relativeGap() <= polishBelow || stalled {
 			if s.polishPoint(answer) {
 				return program.Optimal
 			}
-			polishBelow = min(polishBelow, relative/10)
+			polishBelow = min(polishBelow, s.relativeGap()/10)
 		}
 		if outcome := s.findDivergence(answer, stalled); outcome != program.Undecided {
 			return outcome
 		}
-		if relative < exhausted || !s.step() {
+		if relative < noise && s.relativeGap() < exhausted || !s.step() {
 			break
 		}
 	}

@@ -34,7 +34,8 @@ func (s *Solver) step() bool {
 				return program.Finite(s.scaled.SumAbs(s.X))
 			}
 		}
-		if s.system.Pivot() {
+		if !s.system.Pivots {
+			s.system.Pivots = true
 			continue
 		}
 		if !(proximal < mostProximal) {
@@ -67,9 +68,9 @@ func (s *Solver) findDirection() (share float64, accurate bool) {
 	}
 	s.loadEmbedded(1-centring, kappaAim, secondOrder)
 	// Refinement aims at a hundredth of the residuals, or else of what the barrier hides. A tenth will do.
-	const wanted, tolerated, noise = 0.01, 10, 64 * program.Epsilon
-	dual := max(wanted*s.dualError, wanted*s.mu/s.primalSize, noise*s.dualSize)
-	primal := max(wanted*s.primalError, wanted*s.mu/s.dualSize, noise*s.primalSize)
+	const wanted, tolerated, rounding = 0.01, 10, 64 * program.Epsilon
+	dual := max(wanted*s.dualError, wanted*s.mu/s.primalSize, rounding*s.dualSize)
+	primal := max(wanted*s.primalError, wanted*s.mu/s.dualSize, rounding*s.primalSize)
 	excess := s.system.SolveWithin(s.direction, dual, primal)
 	s.recoverMoves()
 	return 1 - centring, excess <= tolerated

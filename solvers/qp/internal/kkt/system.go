@@ -30,12 +30,14 @@ type System struct {
 	H, S []float64
 	// Balance is the size of x over that of y, by which the pivots are weighed.
 	Balance float64
+	// Pivots asks the next Factor for the stable form.
+	Pivots bool
 
-	data        *program.Data
-	form        form
-	byVariables byVariables
-	byRows      byRows
-	pivoted     pivoted
+	data           *program.Data
+	form, cheapest form
+	byVariables    byVariables
+	byRows         byRows
+	pivoted        pivoted
 	// factors and scaled are for the form in use.
 	factors, scaled program.Matrix
 
@@ -45,7 +47,7 @@ type System struct {
 
 // Reset turns k to d, and takes the form that costs least.
 func (k *System) Reset(d *program.Data) {
-	k.data, k.Balance = d, 1
+	k.data, k.Balance, k.Pivots = d, 1, false
 	k.H, k.S = program.Resize(k.H, d.N), program.Resize(k.S, d.M)
 	for _, v := range []*[]float64{&k.right, &k.residual, &k.trial, &k.work} {
 		*v = program.Resize(*v, d.N+d.M)
@@ -55,20 +57,16 @@ func (k *System) Reset(d *program.Data) {
 	if !d.Sparse() {
 		variables, rows = variables+m*n*n, rows+m*m*(n-q)
 	}
-	if k.form = &k.byVariables; rows < variables {
-		k.form = &k.byRows
+	if k.cheapest = &k.byVariables; rows < variables {
+		k.cheapest = &k.byRows
 	}
-}
-
-// Pivot changes to the stable form, and reports false if k has it already. Factor must follow.
-func (k *System) Pivot() bool {
-	changes := k.form != form(&k.pivoted)
-	k.form = &k.pivoted
-	return changes
 }
 
 // Factor reports whether it could factor the matrix, or one close to it.
 func (k *System) Factor() bool {
+	if k.form = k.cheapest; k.Pivots {
+		k.form = &k.pivoted
+	}
 	for boost := 4 * program.Epsilon; boost < 1e-2; boost *= 32 {
 		if k.form.factor(k, boost) {
 			return true
