@@ -37,44 +37,50 @@ func (c *Checker) measureLeniently(p *program.Point) {
 	c.findErrors(p)
 }
 
-// roundToZero clears the multipliers, or the variables, of each part in which they have all vanished, and
-// reports whether that changes p. No refinement would settle them beside their own size.
+// roundToZero clears the unknowns that are noise beside the others of their part, and all the multipliers
+// or variables of a part in which they have vanished. It reports whether that changes p. No refinement
+// would settle them beside their own size.
 func (c *Checker) roundToZero(p *program.Point) (changed bool) {
 	d, u := c.data, c.units
 	c.sizeVariables(p.X)
 	c.sizeMultipliers(p.Y)
 	for k, part := range u.Part {
 		least := vanished * max(u.Size[part], c.primal[part], c.dual[part])
-		if k < d.M && c.dual[part] < least && p.Y[k] != 0 {
-			p.Y[k], changed = 0, true
-		} else if k >= d.M && c.primal[part] < least && p.X[k-d.M] != 0 {
-			p.X[k-d.M], changed = 0, true
+		value, unit, size := &p.Y[k], u.Factor(k)/u.Objective, c.dual[part]
+		if k >= d.M {
+			value, unit, size = &p.X[k-d.M], u.Variable[k-d.M], c.primal[part]
+		}
+		if *value != 0 && (size < least || math.Abs(*value) < Settled*size*unit) {
+			*value, changed = 0, true
 		}
 	}
 	return changed
 }
 
-// lenientResidual takes from each error its floor and the rounding of its terms. From the gap it takes
-// no floor above that of the part's data, so that poor units cannot excuse a wrong value.
+// lenientResidual takes from each error its floor and the rounding of its terms. Units are an estimate, and
+// poor ones must not excuse a wrong answer. So a floor must also be negligible in the given units, and the
+// gap has none.
 func (c *Checker) lenientResidual(p *program.Point) (worst float64) {
 	d, u := c.data, c.units
 	c.SizeUp(p.X)
 	c.sizeGradient(p)
 	c.findScales(p)
 	objective := c.objectiveSize(p)
+	rowTerms, columnTerms := program.MaxAbs(c.terms[:d.M]), program.MaxAbs(c.terms[d.M:])
 	gap, gapRounding, gapScale := 0.0, 0.0, objective
 	for k, e := range c.errors {
 		part := u.Part[k]
-		unit, size, scale := 1/u.Factor(k), c.primal[part], c.primalScale[part]
+		unit, size, scale, given := 1/u.Factor(k), c.primal[part], c.primalScale[part], rowTerms
 		if k >= d.M {
-			unit, size, scale = u.Factor(k)/u.Objective, c.dual[part], c.dualScale[part]
+			unit, size, scale, given = u.Factor(k)/u.Objective, c.dual[part], c.dualScale[part], columnTerms
 		}
-		allowed := min(rounding*(c.terms[k]+size*unit), swamped*scale*unit)
+		floor := min(rounding*size*unit, c.Tolerance*given)
+		allowed := min(rounding*c.terms[k]+floor, swamped*scale*unit)
 		if e > allowed {
 			worst = max(worst, ratio(e-allowed, min(c.terms[k], scale*unit/swamped)))
 		}
 		gap += c.weight(p, k) * e
-		gapRounding += c.weight(p, k) * rounding * (c.terms[k] + min(size, u.Size[part])*unit)
+		gapRounding += c.weight(p, k) * rounding * c.terms[k]
 		gapScale = max(gapScale, c.primalScale[part]*u.Size[part]/u.Objective)
 	}
 	return max(worst, ratio(max(gap-min(gapRounding, swamped*gapScale), 0), objective))

@@ -23,8 +23,9 @@ type Units struct {
 	counts, sums []float64
 	balanced     []float64 // Row and Variable, as balance left them
 	parts        []part
-	samples      []float64
-	members      []int
+	anchors
+	samples []float64
+	members []int
 }
 
 // Reset forgets the units, and makes room for those of d.
@@ -36,6 +37,7 @@ func (u *Units) Reset(d *program.Data) {
 	u.counts, u.sums = program.Resize(u.counts, all), program.Resize(u.sums, d.N)
 	u.samples, u.members = program.Resize(u.samples, all), program.Resize(u.members, d.N)
 	u.balanced = program.Resize(u.balanced, all)
+	u.anchors.reset(d)
 }
 
 // Find computes the units, unless it has since the last Reset.
@@ -125,7 +127,8 @@ const (
 func (u *Units) balance(d *program.Data) {
 	program.Fill(u.Variable, 1)
 	program.Fill(u.Row, 1)
-	for range mostSweeps {
+	u.findAnchors(d)
+	for sweep := range mostSweeps {
 		clear(u.sums)
 		for i := range d.M {
 			columns, values := d.Row(i)
@@ -142,10 +145,11 @@ func (u *Units) balance(d *program.Data) {
 			}
 			u.Row[i] = factor
 		}
-		settled := true
+		u.pullTowardsAnchors(d, sweep)
+		settled := sweep > leapingSweeps
 		for j, sum := range u.sums {
 			if sum > 0 {
-				next := inRange(u.counts[d.M+j] / sum)
+				next := inRange((u.counts[d.M+j] + u.pull[j]) / sum)
 				settled = settled && next < steady*u.Variable[j] && u.Variable[j] < steady*next
 				u.Variable[j] = next
 			}
