@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/ballast/ballast/solvers/qp/internal/program"
+	"github.com/ballast/ballast/solvers/qp/internal/proof"
 )
 
 // polishProximals are the relative weights of the proximal terms, in the order in which they are tried.
@@ -33,20 +34,22 @@ func (s *Solver) polishPoint(answer *program.Point) bool {
 	s.guessActiveSet()
 	copy(s.polished.X, s.X)
 	copy(s.polished.Y, s.Y)
+	if s.relativeError() < noise { // on a nearly degenerate face, solving would only move it off
+		if s.impose(1); s.check(answer) && answer.Residual <= proof.Settled {
+			return true
+		}
+	}
 	last := math.MaxInt
 	for range mostRounds {
-		factored, consistent := s.solveActiveSet()
-		if !factored {
-			break
+		residual, proved := s.solveActiveSet(answer)
+		if proved || math.IsInf(residual, 1) {
+			return proved
 		}
-		changes := s.mendActiveSet(noise*s.primalSize, noise*s.dualSize)
+		changes := s.mendActiveSet(noise)
 		if changes == 0 {
-			if s.provesOptimal(answer) {
-				return true
-			}
-			changes = s.mendActiveSet(0, 0) // what is small beside the whole may matter to its own part
+			changes = s.mendActiveSet(0) // what is small beside the whole may matter to its own part
 		}
-		if changes == 0 || changes > last || !consistent && changes > few {
+		if changes == 0 || changes > last || residual > noise && changes > few {
 			break
 		}
 		last = changes
@@ -54,60 +57,85 @@ func (s *Solver) polishPoint(answer *program.Point) bool {
 	return false
 }
 
-// solveActiveSet reports whether it could factor the equations, and whether they seem consistent.
+// solveActiveSet returns the relative residual of the equations, which is +Inf if they cannot be factored.
 //
 // If refinement gets well beyond the iterate but not to rounding, they are ill-conditioned, and smaller
 // proximal terms take over. Those come second because they need the stable factors, and let rounding
 // push x and y along null vectors.
-func (s *Solver) solveActiveSet() (factored, consistent bool) {
+func (s *Solver) solveActiveSet(answer *program.Point) (residual float64, proved bool) {
 	const settled = 16 * program.Epsilon
 	pivots := s.system.Pivots
 	defer func() { s.system.Pivots = pivots }()
 	for _, proximal := range polishProximals {
 		if !s.factorHeld(proximal) {
-			return false, false
+			return math.Inf(1), false
 		}
-		if residual := s.refineHeld(); residual <= settled || !(residual < s.relativeError()/10) {
-			return true, residual <= noise
+		if residual = s.refineHeld(); residual <= noise && s.fits() && s.provesOptimal(answer) {
+			return residual, true
+		}
+		if residual <= settled || !(residual < s.relativeError()/10) {
+			break
 		}
 		s.system.Pivots = true
 	}
-	return true, true
+	return residual, residual > noise && s.fits() && s.provesOptimal(answer)
 }
 
-// provesOptimal has the polished point checked, with zero for multipliers of the wrong sign. Equations
-// whose terms are small can gain from more refinement, after the largest residual has stopped falling.
+// provesOptimal has the polished point checked. Equations whose terms are small can gain from more
+// refinement, after the largest residual has stopped falling.
 func (s *Solver) provesOptimal(answer *program.Point) bool {
-	const mostSteps = 4
-	last := math.Inf(1)
+	const mostSteps = 3
 	for range mostSteps {
-		copy(s.correction, s.polished.Y)
-		for k, held := range s.held {
-			if held*s.correction[k] < 0 && !s.scaled.IsEquality(k) {
-				s.correction[k] = 0
-			}
+		if s.check(answer) {
+			return true
 		}
-		s.scaled.RestoreVariables(answer.X, s.polished.X)
-		s.scaled.RestoreMultipliers(answer.Y, s.correction)
-		s.checker.Measure(answer, true)
-		if s.checker.Accepts(answer) || answer.Residual == last {
-			break
-		}
-		last = answer.Residual
 		s.refineHeld()
 	}
+	return s.check(answer)
+}
+
+// check gives the checker the polished point, with zero for multipliers of the wrong sign.
+func (s *Solver) check(answer *program.Point) bool {
+	copy(s.correction, s.polished.Y)
+	for k, held := range s.held {
+		if held*s.correction[k] < 0 && !s.scaled.IsEquality(k) {
+			s.correction[k] = 0
+		}
+	}
+	s.scaled.RestoreVariables(answer.X, s.polished.X)
+	s.scaled.RestoreMultipliers(answer.Y, s.correction)
+	s.checker.Measure(answer, true)
 	return s.checker.Accepts(answer)
 }
 
-// mendActiveSet holds the constraints that are violated by more than primal, and releases those whose
-// multiplier has the wrong sign by more than dual. It returns how many they are.
-func (s *Solver) mendActiveSet(primal, dual float64) (changes int) {
-	d, p := &s.scaled.Data, &s.polished
+// wanted returns the side that constraint k should be held at, or 0: that of a violation, and none for a
+// multiplier of the wrong sign, unless they are within this share of the size of x or y.
+func (s *Solver) wanted(k int, share float64) float64 {
+	d, p, held := &s.scaled.Data, &s.polished, s.held[k]
+	if violation := d.Violation(k, p.Activity[k]); held == 0 && math.Abs(violation) > share*s.primalSize {
+		return math.Copysign(1, violation)
+	}
+	if held*p.Y[k] < -share*s.dualSize && !d.IsEquality(k) {
+		return 0
+	}
+	return held
+}
+
+// fits reports whether the active set needs no change, but for noise.
+func (s *Solver) fits() bool {
 	for k, held := range s.held {
-		if violation := d.Violation(k, p.Activity[k]); held == 0 && math.Abs(violation) > primal {
-			s.held[k], changes = math.Copysign(1, violation), changes+1
-		} else if held*p.Y[k] < -dual && !d.IsEquality(k) {
-			s.held[k], changes = 0, changes+1
+		if s.wanted(k, noise) != held {
+			return false
+		}
+	}
+	return true
+}
+
+// mendActiveSet returns the number of changes that it makes.
+func (s *Solver) mendActiveSet(share float64) (changes int) {
+	for k, held := range s.held {
+		if s.held[k] = s.wanted(k, share); s.held[k] != held {
+			changes++
 		}
 	}
 	return changes

@@ -23,24 +23,30 @@ func (c *Checker) measureLeniently(p *program.Point) {
 	}
 	copy(c.work, p.Y[:m])
 	copy(c.work[m:], p.X)
-	if !c.roundToZero(p) {
-		return
+	tried := false
+	for _, noise := range [...]float64{0, Settled} {
+		if !c.roundToZero(p, noise) {
+			continue
+		}
+		tried = true
+		c.findErrors(p)
+		c.findTerms(p)
+		if residual := c.lenientResidual(p); residual <= c.Tolerance {
+			p.Residual = residual
+			return
+		}
 	}
-	c.findErrors(p)
-	c.findTerms(p)
-	if residual := c.lenientResidual(p); residual <= c.Tolerance {
-		p.Residual = residual
-		return
+	if tried {
+		copy(p.Y[:m], c.work)
+		copy(p.X, c.work[m:])
+		c.findErrors(p)
 	}
-	copy(p.Y[:m], c.work)
-	copy(p.X, c.work[m:])
-	c.findErrors(p)
 }
 
-// roundToZero clears the unknowns that are noise beside the others of their part, and all the multipliers
+// roundToZero clears the unknowns below the share noise of the largest in their part, and all the multipliers
 // or variables of a part in which they have vanished. It reports whether that changes p. No refinement
 // would settle them beside their own size.
-func (c *Checker) roundToZero(p *program.Point) (changed bool) {
+func (c *Checker) roundToZero(p *program.Point, noise float64) (changed bool) {
 	d, u := c.data, c.units
 	c.sizeVariables(p.X)
 	c.sizeMultipliers(p.Y)
@@ -50,7 +56,7 @@ func (c *Checker) roundToZero(p *program.Point) (changed bool) {
 		if k >= d.M {
 			value, unit, size = &p.X[k-d.M], u.Variable[k-d.M], c.primal[part]
 		}
-		if *value != 0 && (size < least || math.Abs(*value) < Settled*size*unit) {
+		if *value != 0 && (size < least || math.Abs(*value) < noise*size*unit) {
 			*value, changed = 0, true
 		}
 	}

@@ -1,6 +1,7 @@
 package units
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -9,8 +10,9 @@ import (
 
 // part estimates the size of one connected part of a balanced program. Zero stands for no estimate.
 type part struct {
-	forced  float64 // the farthest side that excludes the origin
-	nearest float64 // the nearest other side that is not zero
+	forced float64 // the farthest side that excludes the origin
+	// nearest and farthest are of the other sides, zero aside.
+	nearest, farthest float64
 	// primal is the size of the variables, and dual that of the gradient.
 	primal, dual float64
 	curvature    float64
@@ -64,8 +66,8 @@ func (u *Units) measureSides(d *program.Data) {
 		p, factor := &u.parts[root], u.Factor(k)
 		p.forced = max(p.forced, math.Abs(d.Violation(k, 0))*factor)
 		for _, side := range [2]float64{-d.Lower[k], d.Upper[k]} {
-			if side *= factor; side > 0 && program.Finite(side) && (p.nearest == 0 || side < p.nearest) {
-				p.nearest = side
+			if side *= factor; side > 0 && program.Finite(side) {
+				p.nearest, p.farthest = min(cmp.Or(p.nearest, side), side), max(p.farthest, side)
 			}
 		}
 	}
@@ -90,10 +92,9 @@ func (u *Units) measureObjective(d *program.Data, p *part, variables []int) {
 	slope := typical(d.C, false)
 	p.curvature = typical(d.Diagonal, true)
 	if slope > 0 && p.curvature > 0 {
-		p.primal = slope / p.curvature
-	}
-	if p.nearest > 0 && (p.primal > p.nearest || p.primal == 0 && p.forced == 0) {
-		p.primal, p.guessed = p.nearest, p.primal == 0
+		p.primal = min(slope/p.curvature, cmp.Or(p.farthest, math.Inf(1)))
+	} else if p.forced == 0 {
+		p.primal, p.guessed = p.nearest, true
 	}
 	p.primal = max(p.primal, p.forced)
 	p.dual = slope + p.curvature*p.primal
@@ -115,5 +116,5 @@ func (p *part) unit(objective float64) (unit, size float64) {
 	case p.primal > 0:
 		return p.primal, 1
 	}
-	return 1, 1
+	return cmp.Or(p.forced, p.nearest, 1), 1 // a row of zeros has only its sides
 }
