@@ -2,9 +2,15 @@ package bench
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/lapack"
+	"gonum.org/v1/gonum/lapack/gonum"
+
+	"github.com/ballast/ballast/internal/dense"
+	"github.com/ballast/ballast/internal/interrupt"
+	ownlapack "github.com/ballast/ballast/lapack"
 )
 
 // tallColumns is the width of the tall problems, whose size is their height.
@@ -18,7 +24,9 @@ func lapackBenchmarks() []benchmark {
 		{"dgeqrf", "lapack", sizes, cubic(4.0 / 3), func(s side, n int) *trial { return dgeqrf(s, n, n) }},
 		{"dgeqrf-tall", "lapack", []int{100000}, tall, func(s side, m int) *trial { return dgeqrf(s, m, min(m, tallColumns)) }},
 		{"dsytrd", "lapack", sizes, cubic(4.0 / 3), dsytrd},
+		{"tridiagonal", "lapack", []int{2000, 4000}, cubic(4.0 / 3), tridiagonal},
 		{"dsyev", "lapack", sizes, nil, dsyev},
+		{"dsyev-values", "lapack", []int{128, 512, 900, 2000}, nil, dsyevValues},
 		{"dgesvd", "lapack", sizes, nil, dgesvd},
 		{"dgeev", "lapack", eigenSizes, nil, func(s side, n int) *trial { return dgeev(s, n, lapack.RightEVCompute) }},
 		{"dgeev-values", "lapack", eigenSizes, nil, func(s side, n int) *trial { return dgeev(s, n, lapack.RightEVNone) }},
@@ -84,6 +92,43 @@ func dsytrd(s side, n int) *trial {
 		return answering(overwriting(indefinite(n), func(a []float64) { l.Tridiagonalize(n, a, n, d, e, tau) }), d)
 	}
 	return nil
+}
+
+// tridiagonal is dsytrd where Q is not wanted, so that ballast may take two stages. Those give another T, so the
+// answer is its eigenvalues.
+func tridiagonal(s side, n int) *trial {
+	d, e, tau := make([]float64, n), make([]float64, n), make([]float64, n)
+	own, staged := s.lapack.(*ownlapack.Implementation)
+	var reduce func(a []float64)
+	switch {
+	case s.raw != nil:
+		reduce = func(a []float64) { s.raw.ColumnDsytrd('L', n, a, n, d, e, tau) }
+	case staged && own.PrefersStages(dense.View{Rows: n, Cols: n}):
+		reduce = func(a []float64) {
+			own.TridiagonalizeInStages(interrupt.Check{}, dense.Staged{A: dense.RowMajor(n, n, a, n), Tau: tau}, d, e)
+		}
+	case s.backend != nil:
+		reduce = func(a []float64) { s.backend.LAPACK().Tridiagonalize(n, a, n, d, e, tau) }
+	default:
+		return nil
+	}
+	t := overwriting(indefinite(n), reduce)
+	t.answer = func() []float64 {
+		values := slices.Clone(d)
+		gonum.Implementation{}.Dsterf(n, values, slices.Clone(e))
+		return values
+	}
+	return t
+}
+
+// dsyevValues finds the values alone. The peer calls dsyevd, as NumPy's eigvalsh does.
+func dsyevValues(s side, n int) *trial {
+	a, w := indefinite(n), make([]float64, n)
+	if s.raw != nil {
+		return answering(overwriting(a, func(a []float64) { s.raw.ColumnDsyevd('N', 'L', n, a, n, w) }), w)
+	}
+	work := workspace(func(work []float64, lwork int) { s.lapack.Dsyev(lapack.EVNone, blas.Upper, n, a, n, w, work, lwork) })
+	return answering(overwriting(a, func(a []float64) { s.lapack.Dsyev(lapack.EVNone, blas.Upper, n, a, n, w, work, len(work)) }), w)
 }
 
 // dsyev finds values and vectors. The peer calls dsyevd.

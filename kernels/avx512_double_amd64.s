@@ -58,4 +58,14 @@
 #define QUOTIENTS ·quotientsAVX512
 #define RATIOS    ·ratiosAVX512
 
+#define ACROSS(F) F(0, Z8, Z16); F(64, Z9, Z17); F(128, Z10, Z18)
+#define TOTAL(r) \
+	VSHUFF64X2 $0x4e, r, r, V3; VADD V3, r, r; VSHUFF64X2 $0xb1, r, r, V3; VADD V3, r, r; \
+	EXCHANGE(r, V3); VADD V3, r, r
+
+#define REFLECTLEFT  ·reflectLeftAVX512
+#define REFLECTRIGHT ·reflectRightAVX512
+#define REFLECTBOTH  ·reflectBothAVX512
+
 #include "kernels_amd64.h"
+#include "band_amd64.h"

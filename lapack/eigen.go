@@ -8,6 +8,7 @@ import (
 
 	"github.com/ballast/ballast/internal/args"
 	"github.com/ballast/ballast/internal/dense"
+	"github.com/ballast/ballast/internal/interrupt"
 )
 
 // Dsyev sets w to the ascending eigenvalues of the symmetric A and, if asked,
@@ -41,7 +42,11 @@ func (l *Implementation) Dsyev(jobz lapack.EVJob, ul blas.Uplo, n int, a []float
 	l.e.CopyPart(t, stored, dense.Upper)
 	scale := rangeScale(size)
 	l.e.Scale(scale, t, dense.Upper)
-	l.tridiagonalize(t, d, e, tau)
+	if jobz == lapack.EVNone && l.PrefersStages(t) {
+		l.TridiagonalizeInStages(interrupt.Check{}, dense.Staged{A: t, Tau: tau}, d, e)
+	} else {
+		l.tridiagonalize(t, d, e, tau)
+	}
 	if jobz == lapack.EVNone {
 		l.tridiagonalValues(d, e, nil)
 	} else {

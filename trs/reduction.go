@@ -6,7 +6,9 @@ import (
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
 
+	"github.com/ballast/ballast/backend"
 	"github.com/ballast/ballast/internal/dense"
+	"github.com/ballast/ballast/internal/interrupt"
 )
 
 // reduction is A = QTQᵀ with T tridiagonal, and g in the basis Q. Q stays as reflectors, in A's storage.
@@ -19,6 +21,33 @@ type reduction struct {
 	size          float64   // at most ‖T‖₂, and at least that over √3
 	roundingBound float64   // how far rounding may have moved the least eigenvalue
 	tau, work     []float64
+
+	stages stagedLAPACK // not nil if Q is in two stages
+	chased []float64    // the reflectors of the second
+}
+
+// stagedLAPACK is a LAPACK that can reduce a matrix in two stages, as ballast's own can.
+type stagedLAPACK interface {
+	PrefersStages(a dense.View) bool
+	TridiagonalizeInStages(stop interrupt.Check, q dense.Staged, d, e []float64)
+	ApplyStaged(stop interrupt.Check, q dense.Staged, trans bool, rows dense.View)
+}
+
+// stagesFor returns the backend's reduction in two stages, if that is the faster one for order n.
+func (p *problem) stagesFor(n int) stagedLAPACK {
+	impl := p.lapack
+	if routed, ok := impl.(interface{ ReducerOf(n int) backend.LAPACK }); ok {
+		impl = routed.ReducerOf(n)
+	}
+	if own, ok := impl.(stagedLAPACK); ok && own.PrefersStages(dense.View{Rows: n, Cols: n}) {
+		return own
+	}
+	return nil
+}
+
+func (r *reduction) staged() dense.Staged {
+	p := r.p
+	return dense.Staged{A: dense.RowMajor(p.n, p.n, p.a.storage, p.a.stride), Tau: r.tau, Chased: r.chased}
 }
 
 // update brings r up to date with p, and reports what had changed. A new matrix implies a new gradient.
@@ -51,7 +80,12 @@ func (r *reduction) tridiagonalize() {
 		return
 	}
 	p.a.loadShifted(p.stop, 0)
-	r.reduceStorage()
+	if r.stages = p.stagesFor(n); r.stages != nil {
+		r.chased = resize(r.chased, dense.ChasedLen(n))
+		r.stages.TridiagonalizeInStages(p.stop, r.staged(), r.diagonal, r.off[:n-1])
+	} else {
+		r.reduceStorage()
+	}
 	var longest, above float64
 	for i, d := range r.diagonal {
 		longest = max(longest, above*above+d*d+r.off[i]*r.off[i])
@@ -65,6 +99,10 @@ func (r *reduction) tridiagonalize() {
 func (r *reduction) reflect(t blas.Transpose, x blas64.General) {
 	p, k := r.p, r.p.n-1
 	if p.a.isDiagonal {
+		return
+	}
+	if r.stages != nil {
+		r.stages.ApplyStaged(p.stop, r.staged(), t == blas.Trans, dense.RowMajor(x.Rows, x.Cols, x.Data, x.Stride))
 		return
 	}
 	// The backend's block size depends on the length of a piece's first reflector, up to this length. No

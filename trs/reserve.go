@@ -72,6 +72,9 @@ func (e *eigen) reserve(p *problem, n int) {
 	r, b := &e.reduction, &e.basis
 	reserve(n, &e.work, &r.diagonal, &r.off, &r.tau, &r.g, &b.values, &b.off, &b.g, &b.deflatedValues, &b.deflatedG)
 	reserve(n*n, &b.vectors)
+	if p.stagesFor(n) != nil {
+		reserve(dense.ChasedLen(n), &r.chased)
+	}
 	// The query for the workspace of reflect reads none of its other operands.
 	reserve(1, &r.work)
 	p.lapack.Dormlq(blas.Right, blas.Trans, 1, n-1, n-1, b.vectors[:n*n], n, r.tau[:n-1], r.g[:n], n, r.work[:1], -1)

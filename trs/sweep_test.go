@@ -133,6 +133,18 @@ func TestSweepAgainstDenseSolves(t *testing.T) {
 	}
 }
 
+// At this order the SIMD kernels reduce H in two stages. The metric makes A share its storage with the reflectors.
+func TestLargeSweepAgainstDenseSolves(t *testing.T) {
+	const n = 810
+	if testing.Short() || testenv.Race {
+		t.Skip("it makes 22 large factorisations in plain gonum")
+	}
+	h, g := gaussian(n, false), unitVector(seeded(1), n)
+	weights := mat.NewDiagDense(n, floats.Span(make([]float64, n), 1, 2))
+	checkAgainstDense(t, mustSweep(t, h, g, Schur, Options{}), h, mat.NewDiagDense(n, slices.Repeat([]float64{1}, n)), g)
+	checkAgainstDense(t, mustSweep(t, h, g, Tridiagonal, Options{Metric: weights}), h, weights, g)
+}
+
 func checkAgainstDense(t *testing.T, s *Sweep, h, m mat.Symmetric, g []float64) {
 	t.Helper()
 	lambdas := make([]float64, lanes+3)

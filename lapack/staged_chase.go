@@ -1,0 +1,192 @@
+package lapack
+
+import (
+	"math"
+	"runtime"
+	"sync"
+	"sync/atomic"
+
+	"github.com/ballast/ballast/internal/dense"
+	"github.com/ballast/ballast/internal/interrupt"
+	"github.com/ballast/ballast/internal/pool"
+)
+
+// chase is the state of the second stage (Lang, 1993).
+//
+// Sweep s cuts the indices from s on into runs of bandwidth, for which the matrix is block tridiagonal. A reflector on
+// the first run clears row s-1. That fills the block beside the diagonal with a bulge. A reflector on the next run
+// clears the bulge's first row, and so on down the band. The rest of each bulge is left to later sweeps.
+//
+// From one sweep to the next, each run hands its first index to the run before. Index i always has row and column
+// i mod bandwidth of its blocks, so that only those change hands, and the blocks stay whole and aligned.
+type chase struct {
+	l    *Implementation
+	stop interrupt.Check
+	n    int
+	d, e []float64
+
+	blocks  []dense.BandBlock // on the diagonal and beside it, in turn
+	leaving dense.BandVector  // the row that has last left the first run
+	kept    []dense.BandBlock // the reflectors, if they are wanted
+
+	claimed atomic.Int64 // the number of waves that a thread has begun
+	// progress has, for each wave, the number of runs that its last sweep has passed.
+	progress []paddedCounter
+}
+
+type paddedCounter struct {
+	atomic.Int64
+	_ [56]byte
+}
+
+// waveSweeps is the number of sweeps that one thread takes down the band together, each one run behind the last.
+// Another thread follows with the next wave. A block then moves between their caches once for so many steps.
+const waveSweeps = 12
+
+var (
+	chaseLoop pool.Loop[*chase]
+	chases    = sync.Pool{New: func() any { return new(chase) }}
+)
+
+// chaseBulges reduces what reduceToBand has left.
+func (l *Implementation) chaseBulges(stop interrupt.Check, q dense.Staged, d, e []float64) {
+	n := q.A.Rows
+	scratch := dense.Borrow(2 * dense.CeilDiv(n, bandwidth) * bandwidth * bandwidth)
+	defer scratch.Release()
+	clear(scratch.Data)
+	c, _ := chases.Get().(*chase)
+	waves := dense.CeilDiv(n, waveSweeps)
+	*c = chase{
+		l: l.serial, stop: stop, n: n, d: d, e: e, blocks: dense.BandBlocks(scratch.Data), kept: dense.BandBlocks(q.Chased),
+		progress: append(c.progress[:0], make([]paddedCounter, waves)...),
+	}
+	c.load(q)
+	// A wave is as many runs long as it has sweeps, and a thread needs room for one.
+	threads := min(l.e.Threads(3*dense.Multiplied(n, n, bandwidth)), 1+c.runs(0)/(2*waveSweeps))
+	chaseLoop.Run(threads, threads, c)
+	*c = chase{progress: c.progress}
+	chases.Put(c)
+}
+
+// runs returns the number of runs in sweep s.
+func (c *chase) runs(s int) int { return dense.CeilDiv(c.n-s, bandwidth) }
+
+func (c *chase) load(q dense.Staged) {
+	factored := len(bandReflectors(q).tau)
+	for i := range c.n {
+		k, slot := i/bandwidth, i%bandwidth
+		diagonal, beside := &c.blocks[2*k], &c.blocks[2*k+1]
+		row := q.A.Row(i)[i:]
+		within := copy(diagonal[slot][slot:], row)
+		for j, x := range row[:within] {
+			diagonal[slot+j][slot] = x
+		}
+		if i < factored {
+			row = row[:bandwidth+1]
+		}
+		copy(beside[slot][:], row[within:])
+	}
+}
+
+// Do takes waves in order. The one before is then always in the hands of a running thread, so no wait lasts.
+func (c *chase) Do(int) {
+	for !c.stop.Stopped() {
+		wave := int(c.claimed.Add(1)) - 1
+		if wave >= len(c.progress) {
+			return
+		}
+		c.runWave(wave)
+		c.progress[wave].Store(math.MaxInt32)
+	}
+}
+
+// runWave keeps the order in which step k of a sweep follows step k+1 of the sweep before.
+func (c *chase) runWave(wave int) {
+	var reflectors [waveSweeps]bandReflector
+	first := wave * waveSweeps
+	sweeps, allowed := min(waveSweeps, c.n-first), 0
+	for front := 0; front < c.runs(first)+sweeps; front++ {
+		for spins := 1; wave > 0 && allowed < front+2; spins++ {
+			if allowed = int(c.progress[wave-1].Load()); spins%4096 == 0 {
+				runtime.Gosched()
+			}
+		}
+		for i := range min(sweeps, front+1) {
+			if k := front - i; k < c.runs(first+i) {
+				c.step(first+i, k, &reflectors[i])
+			}
+		}
+		if passed := front + 2 - sweeps; passed > 0 {
+			c.progress[wave].Store(int64(passed))
+		}
+	}
+}
+
+// bandReflector is I - tau·v·v′ on one run.
+type bandReflector struct {
+	v   dense.BandVector
+	tau float64
+}
+
+// find makes h the reflector that clears row but for the given slot, and returns what it leaves there.
+func (h *bandReflector) find(l *Implementation, row *dense.BandVector, slot int) (beta float64) {
+	h.v = *row
+	h.v[0], h.v[slot] = row[slot], row[0]
+	beta, h.tau = l.reflect(h.v[:])
+	h.v[0] = h.v[slot]
+	h.v[slot] = 1
+	return beta
+}
+
+// step applies h to run k of sweep s, and replaces it by the reflector of the next run.
+func (c *chase) step(s, k int, h *bandReflector) {
+	slot, last := s%bandwidth, k == c.runs(s)-1
+	diagonal, beside := &c.blocks[2*k], &c.blocks[2*k+1]
+	if k == 0 {
+		if beta := h.find(c.l, &c.leaving, slot); s > 0 {
+			c.e[s-1] = beta
+		}
+	}
+	if len(c.kept) > 0 {
+		kept := &c.kept[keptAt(c.n, s/bandwidth, k)][slot]
+		copy(kept[copy(kept[:], h.v[slot:]):], h.v[:slot])
+		kept[0] = h.tau
+	}
+	c.l.k.ReflectBoth(diagonal, &h.v, h.tau)
+	beta := 0.0
+	if !last {
+		c.l.k.ReflectLeft(beside, &h.v, h.tau)
+		beta = h.find(c.l, &beside[slot], slot)
+		c.l.k.ReflectRight(beside, &h.v, h.tau)
+	}
+
+	// The first index leaves the run. Its row has only beta beyond the diagonal block, at the index that takes its slot.
+	row := &c.leaving
+	if k == 0 {
+		c.d[s] = diagonal[slot][slot]
+	} else {
+		admit(&c.blocks[2*k-2], &c.blocks[2*k-1], slot, diagonal[slot][slot])
+		row = &c.blocks[2*k-1][slot]
+	}
+	*row = diagonal[slot]
+	row[slot] = beta
+	if last {
+		admit(diagonal, beside, slot, 0)
+	}
+}
+
+// admit moves a column from the block beside the diagonal into the diagonal block, with the given diagonal element.
+func admit(diagonal, beside *dense.BandBlock, slot int, element float64) {
+	row := &diagonal[slot]
+	for i := range bandwidth {
+		x := beside[i][slot]
+		diagonal[i][slot], row[i], beside[i][slot] = x, x, 0
+	}
+	row[slot] = element
+}
+
+// keptAt returns which block of Staged.Chased has the reflectors of run k, for a group of bandwidth sweeps. Row i of
+// it is that of sweep i in the group, in the order of its indices, with tau in place of the leading 1.
+func keptAt(n, group, k int) int {
+	return group*dense.CeilDiv(n, bandwidth) - group*(group-1)/2 + k
+}
