@@ -56,7 +56,8 @@ func (m *model) suspicion(name string, used []string) string {
 }
 
 // resembles reports whether a name looks like a slip for a column. Short names are all alike, and a column's name with
-// something added, as in x0 or time_half, is a common name for a parameter. So neither counts.
+// something added, as in x0 or time_half, is a common name for a parameter. So neither counts, and nor does
+// another first letter, as in rate and date.
 func resembles(name, column string, columnIsUsed bool) bool {
 	const digits, shortest, long = "0123456789", 3, 8
 	name, column = strings.ToLower(name), strings.ToLower(column)
@@ -75,7 +76,7 @@ func resembles(name, column string, columnIsUsed bool) bool {
 	case strings.HasPrefix(column, name) && !columnIsUsed:
 		return true
 	}
-	return editDistance(a, b) <= 1+min(len(a), len(b))/long
+	return a[0] == b[0] && editDistance(a, b) <= 1+min(len(a), len(b))/long
 }
 
 // editDistance is the least number of letters to add, drop, change, or swap with a neighbour, to make b of a.

@@ -65,7 +65,7 @@ func newFitReport(head summary, f *fitResult) fitReport {
 		Strong: []correlatedPair{}, Search: f.newSearchReport(f.Result),
 	}
 	if rival := f.rival(); rival != nil {
-		report.Rival = f.describeOther(rival.X)
+		report.Rival = &otherFit{byName{f.names, rival.X}, number(f.rss(rival.X))}
 	}
 	if f.Rank+f.DegreesOfFreedom > 0 {
 		report.Freedom = &f.DegreesOfFreedom

@@ -17,20 +17,19 @@ import (
 // sampleRows is the most rows that a search works on.
 const sampleRows = 1000
 
-// solve fits from the start if that is complete, and otherwise searches. It also searches if that fit fails of itself,
-// or leaves parameters undetermined, as one does where a term has died out.
+// solve fits from the start if that is complete. It searches if it is not, or if that fit calls for it.
 func (m *model) solve(ctx context.Context, p solvers.LeastSquaresProblem, o solvers.Options) (_ solvers.LeastSquaresResult, note string, _ error) {
 	if m.incomplete() {
 		found, err := m.search(ctx, p, o)
 		return found, "", err
 	}
 	local, err := solvers.LeastSquares(ctx, p, m.start, o)
-	converged := local.Status == solvers.Converged
-	if err != nil || converged && !slices.Contains(local.States, solvers.Undetermined) || local.Status == solvers.IterationLimit && o.MaxIterations > 0 {
+	if err != nil || !callsForSearch(local, o) {
 		return local, "", err
 	}
 	found, err := m.search(ctx, p, o)
 	const rounding = 1e-6
+	converged := local.Status == solvers.Converged
 	better, asGood := found.F < local.F*(1-rounding), found.F <= local.F*(1+rounding)
 	note = fmt.Sprintf("the fit from --start did not converge (%v, with rss %.6g), so other starts were searched", local.Status, local.RSS)
 	switch {
@@ -44,6 +43,19 @@ func (m *model) solve(ctx context.Context, p solvers.LeastSquaresProblem, o solv
 		return local, note + " until the interruption", nil
 	}
 	return local, note + "; none gave a better fit", nil
+}
+
+// callsForSearch reports whether a fit failed, other than by the user's wish. So may one have that leaves parameters
+// undetermined, as where a term has died out. That doubt is worth a search only if the search is quick.
+func callsForSearch(local solvers.LeastSquaresResult, o solvers.Options) bool {
+	const fewParameters = 12
+	switch local.Status {
+	case solvers.Converged:
+		return slices.Contains(local.States, solvers.Undetermined) && len(local.X) <= fewParameters
+	case solvers.IterationLimit:
+		return o.MaxIterations == 0
+	}
+	return true
 }
 
 // search adds to the library's search what the formula knows: its linear parameters, likely values of the others,
@@ -71,6 +83,9 @@ func (m *model) search(ctx context.Context, p solvers.LeastSquaresProblem, o sol
 	found, err := solvers.LeastSquares(ctx, p, m.start, o)
 	if errors.Is(err, solvers.ErrNotFinite) {
 		err = m.explainUndefined(o.Multistart)
+	}
+	if found.Status == solvers.Canceled {
+		found.RSS = m.rss(found.X)
 	}
 	for j, value := range found.X { // whole turns change neither the fit nor its uncertainty
 		if angle := math.Remainder(value, 2*math.Pi); tape.IsPhase(j) && m.lower[j] < angle && angle < m.upper[j] && found.States[j] == solvers.Determined {
@@ -175,18 +190,19 @@ type otherFit struct {
 	RSS    number `json:"rss"`
 }
 
-func (f *fitResult) describeOther(x []float64) *otherFit {
-	residuals, rss := make([]float64, f.scope.Rows), 0.0
-	f.residual.Values(residuals, x)
+// rss returns the weighted sum of squares at x.
+func (m *model) rss(x []float64) (sum float64) {
+	residuals := make([]float64, m.scope.Rows)
+	m.residual.Values(residuals, x)
 	for i, r := range residuals {
 		switch {
-		case f.weights == nil:
-			rss += r * r
-		case f.counts(i):
-			rss += f.weights[i] * r * r
+		case m.weights == nil:
+			sum += r * r
+		case m.counts(i):
+			sum += m.weights[i] * r * r
 		}
 	}
-	return &otherFit{byName{f.names, x}, number(rss)}
+	return sum
 }
 
 // String spells the values as --start takes them.

@@ -185,7 +185,7 @@ func TestSlipsAreNotTakenForParameters(t *testing.T) {
 	} {
 		wantRefusal(t, ballast("fit - --model "+model, table), want)
 	}
-	for _, model := range []string{"y=a*(x1-x0)", "y=e*(time-time0)", "y=tau*time+e^2", "y=a*time+temp --bounds temp=:", "y-a*time=0", "a*time+b=y"} {
+	for _, model := range []string{"y=a*(x1-x0)", "y=e*(time-time0)", "y=lime*time+e^2", "y=a*time+temp --bounds temp=:", "y-a*time=0", "a*time+b=y"} {
 		if r := ballast("fit - --model "+model, table); r.status != 0 {
 			t.Errorf("%s: got %+v", model, r)
 		}

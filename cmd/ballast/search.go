@@ -77,6 +77,9 @@ func (s *searchReport) String() string {
 	if s.Starts == 1 {
 		return "1 start"
 	}
+	if s.Agreed == 0 { // the search was cut short
+		return fmt.Sprintf("%d starts", s.Starts)
+	}
 	return fmt.Sprintf("%d of %d starts agreed", s.Agreed, s.Starts)
 }
 

@@ -1,6 +1,9 @@
 package formula
 
-import "gonum.org/v1/gonum/mat"
+import (
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+)
 
 // Values sets dst[i] to the value in row i, with the variables at x.
 func (t *Tape) Values(dst, x []float64) {
@@ -80,11 +83,45 @@ func (t *Tape) backward(n int) {
 		a, b, v := t.lanes(t.values, s.a, n), t.lanes(t.values, s.b, n), t.lanes(t.values, k, n)
 		adjoint := t.lanes(t.adjoints, k, n)
 		if t.steps[s.a].active {
-			chain(t.lanes(t.adjoints, s.a, n), adjoint, s.op.da, a, b, v)
+			s.op.chainFirst(t.lanes(t.adjoints, s.a, n), adjoint, a, b, v)
 		}
 		if s.op.db != nil && t.steps[s.b].active {
-			chain(t.lanes(t.adjoints, s.b, n), adjoint, s.op.db, a, b, v)
+			s.op.chainSecond(t.lanes(t.adjoints, s.b, n), adjoint, a, b, v)
 		}
+	}
+}
+
+// chainFirst adds to dst the adjoint times the derivative of op by a. The commonest derivatives need no call.
+func (op *operation) chainFirst(dst, adjoint, a, b, v []float64) {
+	switch op {
+	case add, subtract:
+		floats.Add(dst, adjoint)
+	case negate:
+		floats.Sub(dst, adjoint)
+	case multiply:
+		addProducts(dst, adjoint, b)
+	default:
+		chain(dst, adjoint, op.da, a, b, v)
+	}
+}
+
+// chainSecond is chainFirst for b.
+func (op *operation) chainSecond(dst, adjoint, a, b, v []float64) {
+	switch op {
+	case add:
+		floats.Add(dst, adjoint)
+	case subtract:
+		floats.Sub(dst, adjoint)
+	case multiply:
+		addProducts(dst, adjoint, a)
+	default:
+		chain(dst, adjoint, op.db, a, b, v)
+	}
+}
+
+func addProducts(dst, p, q []float64) {
+	for i := range dst {
+		dst[i] += times(p[i], q[i])
 	}
 }
 
@@ -109,6 +146,14 @@ func (op *operation) values(v, a, b []float64) {
 	case multiply:
 		for i := range v {
 			v[i] = a[i] * b[i]
+		}
+	case divide:
+		for i := range v {
+			v[i] = a[i] / b[i]
+		}
+	case negate:
+		for i := range v {
+			v[i] = -a[i]
 		}
 	default:
 		for i := range v {
