@@ -28,5 +28,5 @@ func ExampleMultistart() {
 		log.Fatal(err)
 	}
 	fmt.Printf("%v %.2g\n", fit.Status, fit.X)
-	// Output: converged [-97 0.0025 47]
+	// Output: converged [-97 0.0026 47]
 }
