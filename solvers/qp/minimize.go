@@ -57,7 +57,7 @@ func (m *Minimizer) retire() {
 
 // Minimizer solves one problem many times, with new vectors: for a controller, or along an efficient
 // frontier. Each solve starts from the factors and the active set of the last, and allocates nothing
-// unless it is the first to need the interior-point method.
+// once each method that it needs has run.
 //
 // A Minimizer refers to G, A and Rows, which must not change while it is in use, and copies the vectors.
 // It comes from NewMinimizer and is not safe for concurrent use.

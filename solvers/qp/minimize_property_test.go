@@ -347,3 +347,40 @@ func perturb(s source, p qp.Problem) qp.Problem {
 	}
 	return p
 }
+
+// TestWildMagnitudes mixes numbers from the whole range of float64. An error is an honest answer to that,
+// but a result must be finite where it claims to be, and within its bounds. Nor may the NaNs that a failure
+// leaves in the pooled memory reach the next problem.
+func TestWildMagnitudes(t *testing.T) {
+	solved := 0
+	for seed := range trials(1500) {
+		s := newSource(seed)
+		p := plantInequalities(s, 1+s.IntN(6), plantedStatuses[seed%3]).Problem
+		for _, values := range [][]float64{p.C, p.B, p.RowUpper, p.Lower, p.Rows.(*mat.Dense).RawMatrix().Data} {
+			for i := range values {
+				if s.IntN(8) == 0 {
+					values[i] = math.Ldexp(values[i], s.IntN(2080)-1070)
+				}
+			}
+		}
+		r, err := qp.Minimize(t.Context(), p, qp.Options{Method: qp.InequalityMethods()[s.IntN(3)]})
+		if err != nil {
+			plantInequalities(s, 1+s.IntN(6), qp.Optimal).solveDisguised(t, nil, seed, 0)
+			continue
+		}
+		solved++
+		numbers := slices.Concat(r.X, r.Y, r.RowMultipliers, r.BoundMultipliers, r.Direction, r.Certificate, r.RowCertificate, r.BoundCertificate)
+		if slices.ContainsFunc(numbers, func(v float64) bool { return !finite(v) }) || finite(r.Value) != (r.Status == qp.Optimal) ||
+			(len(r.Rows)+len(r.ConflictingRows)+len(r.ConflictingBounds) > 0) != (r.Status == qp.Infeasible) {
+			t.Errorf("seed %d: got %+v", seed, r)
+		}
+		for j, x := range r.X {
+			if r.Status != qp.Infeasible && (x < p.Lower[j] || x > p.Upper[j]) {
+				t.Errorf("seed %d: x[%d] = %v is outside its bounds", seed, j, x)
+			}
+		}
+	}
+	if solved < int(trials(1500))/2 {
+		t.Errorf("only %d have an answer", solved)
+	}
+}

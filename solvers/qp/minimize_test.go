@@ -246,6 +246,25 @@ func denseProblem(n, rank int) qp.Problem {
 	return p
 }
 
+// TestALongChain is a controller whose states decay tenfold at each of 60 steps. Balancing its rows alone
+// would give the variables units from 1 to 1e-60.
+func TestALongChain(t *testing.T) {
+	const steps, n = 60, 3 * 60
+	a, weights := mat.NewDense(2*steps, n, nil), slices.Repeat([]float64{1, 0, 0.01}, steps)
+	for k := range steps {
+		copy(a.RawRowView(2 * k)[max(3*k-3, 0):], []float64{0.1, 0.5, 0, -1}[max(3-3*k, 0):])
+		copy(a.RawRowView(2*k + 1)[max(3*k-3, 0):], []float64{0, 0.1, 0, 0, -1, 1}[max(3-3*k, 0):])
+	}
+	p := planted{Problem: qp.Problem{
+		G: diagonal(weights...), C: make([]float64, n), A: a, B: append([]float64{-30}, make([]float64, 2*steps-1)...),
+		Lower: slices.Repeat([]float64{-inf, -2, -1}, steps), Upper: slices.Repeat([]float64{inf, inf, 1}, steps),
+	}, status: qp.Optimal}
+	p.value = must(qp.Minimize(t.Context(), p.Problem, qp.Options{})).Value
+	for seed := range uint64(4) {
+		p.solveDisguised(t, nil, seed, float64(8*(seed%2)))
+	}
+}
+
 func TestDenseProblems(t *testing.T) {
 	for _, rank := range []int{260, 100} {
 		p := denseProblem(260, rank)

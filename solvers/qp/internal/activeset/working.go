@@ -30,7 +30,7 @@ func (s *Solver) wrongSign(slot int) bool {
 	return m.sign*(m.base+s.change[slot]) < 0
 }
 
-// push gives constraint k a slot, whose row is for the caller to set.
+// push gives constraint k a slot, and returns its row, which is yet to be set.
 func (s *Solver) push(k int, sign, multiplier float64) []float64 {
 	if s.data.IsEquality(k) {
 		sign = 0

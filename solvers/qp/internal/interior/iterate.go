@@ -39,7 +39,7 @@ type iterate struct {
 
 func (it *iterate) reset(d *program.Data) {
 	it.Reset(d)
-	it.gradient = program.Resize(it.gradient, d.N)
+	it.gradient = program.Zeros(it.gradient, d.N)
 	it.sides, it.equalities = program.Resize(it.sides, 2*(d.M+d.N))[:0], program.Resize(it.equalities, d.M+d.N)[:0]
 	for k := range d.Lower {
 		if d.IsEquality(k) {

@@ -69,6 +69,7 @@ func (c *compressed) setTranspose(other *compressed, n int) {
 func (d *Data) Sparse() bool {
 	if d.index.state == unindexed {
 		d.index.state = d.findNonzeros()
+		d.allColumns()
 	}
 	return d.index.state == sparse
 }
@@ -96,10 +97,14 @@ func (d *Data) Row(i int) (columns []int32, values []float64) {
 	if d.index.state == sparse {
 		return d.index.rows.line(i)
 	}
+	return d.allColumns(), d.A.Row(i)
+}
+
+func (d *Data) allColumns() []int32 {
 	for len(d.index.all) < d.N {
 		d.index.all = append(d.index.all, int32(len(d.index.all)))
 	}
-	return d.index.all[:d.N], d.A.Row(i)
+	return d.index.all[:d.N]
 }
 
 // Column returns the nonzeros of column j of a Sparse A, with their rows in ascending order.
