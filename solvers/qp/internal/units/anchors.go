@@ -29,7 +29,7 @@ const (
 	leapingSweeps = 1
 )
 
-func (a *anchors) reset(d *program.Data) {
+func (a *anchors) resizeAnchors(d *program.Data) {
 	for kind := range a.logs {
 		a.logs[kind], a.centres[kind] = program.Resize(a.logs[kind], d.N), program.Resize(a.centres[kind], d.M+d.N)
 	}

@@ -37,7 +37,7 @@ func (u *Units) Reset(d *program.Data) {
 	u.counts, u.sums = program.Resize(u.counts, all), program.Resize(u.sums, d.N)
 	u.samples, u.members = program.Resize(u.samples, all), program.Resize(u.members, d.N)
 	u.balanced = program.Resize(u.balanced, all)
-	u.anchors.reset(d)
+	u.resizeAnchors(d)
 }
 
 // Find computes the units, unless it has since the last Reset.
