@@ -71,7 +71,7 @@ func (l *Implementation) bidiagonalQR(d, e []float64, u, v *dense.View) {
 		}
 		switch {
 		case zero < lo:
-			l.bidiagonalSweep(d, e, lo, hi, u, v)
+			l.bidiagonalSweep(d, e, lo, hi, c.bidiagonalShift(lo, hi), u, v)
 		case zero == hi:
 			d[hi] = 0
 			l.clearColumn(d, e, lo, hi, v)
@@ -113,30 +113,39 @@ func (l *Implementation) clearRow(d, e []float64, row, hi int, u *dense.View) {
 	}
 }
 
-// bidiagonalShift returns the root of Wilkinson's shift for rows lo to hi: of the two
-// eigenvalues of the last 2×2 block of B′B, the one nearer its last element. Other
-// shifts can lie midway between two eigenvalues, and stay there.
-func bidiagonalShift(d, e []float64, lo, hi int) float64 {
-	// The last two columns of B, rotated to the triangle [a f; 0 b].
-	a, f, b := math.Abs(d[hi-1]), e[hi-1], math.Abs(d[hi])
-	if hi-1 > lo {
+// singularPair returns the singular values of [a f; 0 b], for a and b that are not negative.
+func singularPair(a, f, b float64) (smaller, larger float64) {
+	_, _, sum := givens(a+b, f)
+	_, _, difference := givens(a-b, f)
+	twice := math.Abs(sum) + math.Abs(difference)
+	return 2 * a / twice * b, twice / 2
+}
+
+// bidiagonalShift returns the shift for rows lo to hi. At first it is the smaller singular
+// value of their last 2×2 block, which gives the vectors the signs that gonum's have. But that
+// can lie midway between two values, and stay there. So if the iteration takes long it is the
+// root of Wilkinson's shift for B′B, for which convergence is certain.
+func (c *coupling) bidiagonalShift(lo, hi int) float64 {
+	a, f, b := math.Abs(c.d[hi-1]), c.e[hi-1], math.Abs(c.d[hi])
+	if c.sweeps <= patience {
+		smaller, _ := singularPair(a, f, b)
+		return smaller
+	}
+	if hi-1 > lo { // rotate the last two columns of B to a triangle
 		var cos, sin float64
-		cos, sin, a = givens(a, e[hi-2])
+		cos, sin, a = givens(a, c.e[hi-2])
 		_, _, b = givens(b, sin*f)
 		f *= cos
 	}
-	_, _, sum := givens(a+b, f)
-	_, _, difference := givens(a-b, f)
-	larger := (sum + math.Abs(difference)) / 2
+	smaller, larger := singularPair(a, f, b)
 	if _, _, last := givens(b, f); last > a {
 		return larger
 	}
-	return a / larger * b
+	return smaller
 }
 
 // bidiagonalSweep is one implicit QR step on rows lo to hi.
-func (l *Implementation) bidiagonalSweep(d, e []float64, lo, hi int, u, v *dense.View) {
-	shift := bidiagonalShift(d, e, lo, hi)
+func (l *Implementation) bidiagonalSweep(d, e []float64, lo, hi int, shift float64, u, v *dense.View) {
 	x, bulge := (d[lo]-shift)*(1+shift/d[lo]), e[lo]
 	for i := lo; i < hi; i++ {
 		cos, sin, r := givens(x, bulge)

@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/lapack"
+	"gonum.org/v1/gonum/lapack/gonum"
 
 	"github.com/ballast/ballast/backend"
 	"github.com/ballast/ballast/internal/args"
@@ -195,4 +196,14 @@ func TestSpectraOfInputThatIsNotFinite(t *testing.T) {
 			}
 		}
 	})
+}
+
+// gonum's own tests of package mat compare these vectors, signs and all.
+func TestSingularVectorsOfASmallMatrixHaveGonumsSigns(t *testing.T) {
+	factor := func(l lapack.Float64) dense.View {
+		a, vt, work := []float64{2, 4, 1, 3, 0, 0, 0, 0}, testmat.Identity(2), make([]float64, 200)
+		l.Dgesvd(lapack.SVDStore, lapack.SVDStore, 4, 2, a, 2, make([]float64, 2), make([]float64, 8), 2, vt.Data, 2, work, len(work))
+		return vt
+	}
+	testmat.Close(t, "V′", factor(backend.Default().LAPACK()), factor(gonum.Implementation{}), 1e-14)
 }
