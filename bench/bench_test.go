@@ -17,7 +17,7 @@ func TestAllSidesAgree(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, name := range []string{scipyName, cvxoptName} {
+	for _, name := range []string{scipyName, cvxoptName, ipoptName, trustConstrName} {
 		if s, err := openSide(t.Context(), name); err == nil && !testing.Short() {
 			sides = append(sides, s)
 		}

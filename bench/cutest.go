@@ -2,8 +2,10 @@ package bench
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"path/filepath"
+	"slices"
 
 	"github.com/ballast/ballast/backend"
 	"github.com/ballast/ballast/internal/cutest"
@@ -12,7 +14,7 @@ import (
 
 // CUTEstSet is the record of the default method on one set of problems, with some of their derivatives.
 type CUTEstSet struct {
-	// Set is "minimize" or "residuals", and Derivatives is "hessians", "gradients" or "values".
+	// Set is "minimize", "residuals" or "constrained", and Derivatives is "hessians", "gradients" or "values".
 	Set         string `json:"set"`
 	Derivatives string `json:"derivatives"`
 	// Solved counts the claims of convergence that an independent descent bears out. False counts those that it
@@ -21,8 +23,12 @@ type CUTEstSet struct {
 	False  int `json:"false"`
 	// Calls is the geometric mean, over the solved problems, of the calls of all their functions.
 	Calls float64 `json:"calls"`
-	// PeerSolved is Solved for SciPy's default method. Cost is the geometric mean of our calls over SciPy's, on
-	// the problems that both solve and where we reach the best known value. Both are 0 without a peer.
+	// MedianValues is the median, over the same problems, of the calls of f alone.
+	MedianValues int `json:"median_values"`
+	// Peer is the solver whose record the file holds: SciPy's default method, or with constraints IPOPT or SciPy's
+	// SLSQP. PeerSolved is its Solved. Cost is the geometric mean of our calls over the peer's, on the problems that
+	// both solve and where we reach the best known value. All are zero without a peer.
+	Peer       string  `json:"peer"`
 	PeerSolved int     `json:"peer_solved"`
 	Cost       float64 `json:"cost"`
 
@@ -39,6 +45,8 @@ type CUTEstRun struct {
 	// Calls counts those of f and of its derivatives alike. PeerCalls is 0 unless the run counts towards Cost.
 	Calls     int `json:"calls"`
 	PeerCalls int `json:"peer_calls"`
+	// Values counts the calls of f alone.
+	Values int `json:"values"`
 }
 
 // bottomless is a value of f that bears out a claim that f has no lower bound.
@@ -55,18 +63,30 @@ var cutestTrials = []cutestTrial{
 	{"minimize", "values", "scipy-values"},
 	{"residuals", "gradients", ""},
 	{"residuals", "values", "scipy-values"},
+	{"constrained", "hessians", "ipopt"},
+	{"constrained", "gradients", "slsqp"},
+	{"constrained", "values", ""},
 }
 
-// CUTEst runs the default methods on minimize.jsonl.gz and residuals.jsonl.gz in dir; docs/performance.md
-// describes the files. If ctx ends, the sets that are complete come with its error.
-func CUTEst(ctx context.Context, b backend.Backend, dir string) ([]CUTEstSet, error) {
+// CUTEst runs the default methods on the named sets in dir, or on all: minimize.jsonl.gz, residuals.jsonl.gz and
+// constrained.jsonl.gz. docs/performance.md describes the files. If ctx ends, the sets that are complete come with
+// its error.
+func CUTEst(ctx context.Context, b backend.Backend, dir string, names ...string) ([]CUTEstSet, error) {
+	for _, name := range names {
+		if !slices.ContainsFunc(cutestTrials, func(t cutestTrial) bool { return t.set == name }) {
+			return nil, fmt.Errorf("no set %q; the sets are minimize, residuals and constrained", name)
+		}
+	}
 	var sets []CUTEstSet
 	for _, trial := range cutestTrials {
+		if len(names) > 0 && !slices.Contains(names, trial.set) {
+			continue
+		}
 		problems, err := cutest.Read(filepath.Join(dir, trial.set+".jsonl.gz"))
 		if err != nil {
 			return sets, err
 		}
-		set := CUTEstSet{Set: trial.set, Derivatives: trial.derivatives}
+		set := CUTEstSet{Set: trial.set, Derivatives: trial.derivatives, Peer: trial.peer}
 		for i := range problems {
 			p := &problems[i]
 			res, err := trial.solve(ctx, p, solvers.Options{Backend: b})
@@ -100,11 +120,14 @@ func (t cutestTrial) solve(ctx context.Context, p *cutest.Problem, o solvers.Opt
 	if t.derivatives == "hessians" {
 		q.Hess = p.Objective.Hessian
 	}
+	if t.set == "constrained" {
+		q.Constraints = t.constraints(p)
+	}
 	return solvers.Minimize(ctx, q, p.Start, o)
 }
 
 func (t cutestTrial) judge(p *cutest.Problem, res solvers.Result, err error) CUTEstRun {
-	run := CUTEstRun{Problem: p.Name, Status: res.Status.String()}
+	run := CUTEstRun{Problem: p.Name, Status: res.Status.String(), Values: res.FuncEvaluations}
 	run.Calls = res.FuncEvaluations + res.GradEvaluations + res.HessEvaluations
 	switch {
 	case err != nil:
@@ -123,12 +146,14 @@ func (t cutestTrial) judge(p *cutest.Problem, res solvers.Result, err error) CUT
 
 func (s *CUTEstSet) summarise() {
 	var logCalls, logCost, compared float64
+	var values []int
 	for _, run := range s.Runs {
 		if run.False {
 			s.False++
 		}
 		if run.Solved {
 			s.Solved++
+			values = append(values, run.Values)
 			logCalls += math.Log(float64(run.Calls))
 		}
 		if run.PeerCalls > 0 {
@@ -136,6 +161,7 @@ func (s *CUTEstSet) summarise() {
 			logCost += math.Log(float64(run.Calls) / float64(run.PeerCalls))
 		}
 	}
+	s.MedianValues = median(values)
 	if s.Solved > 0 {
 		s.Calls = math.Exp(logCalls / float64(s.Solved))
 	}

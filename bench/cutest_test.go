@@ -10,7 +10,7 @@ import (
 
 func TestCUTEst(t *testing.T) {
 	if testing.Short() {
-		t.Skip("it solves 1,400 problems")
+		t.Skip("it solves 2,500 problems")
 	}
 	sets, err := CUTEst(t.Context(), backend.Default(), testenv.Data(t, "cutest"))
 	if err != nil {
@@ -22,12 +22,13 @@ func TestCUTEst(t *testing.T) {
 		cost   float64
 	}{
 		"minimize hessians": {337, 0}, "minimize gradients": {338, 1.25}, "minimize values": {328, 2.5},
-		"residuals gradients": {160, 0}, "residuals values": {160, 2},
+		"residuals gradients": {160, 0}, "constrained hessians": {373, 1.1}, "constrained gradients": {370, 0}, "constrained values": {365, 0},
+		"residuals values": {160, 2},
 	}
 	for _, s := range sets {
 		name := s.Set + " " + s.Derivatives
 		t.Logf("%s: solved %d of %d, false %d, calls %.1f, cost %.2f", name, s.Solved, len(s.Runs), s.False, s.Calls, s.Cost)
-		if w := want[name]; s.Solved < w.solved || s.Cost > w.cost {
+		if w := want[name]; s.Solved < w.solved || w.cost > 0 && s.Cost > w.cost || name == "constrained hessians" && s.MedianValues > 15 {
 			t.Errorf("%s: want %+v", name, w)
 		}
 		for _, run := range s.Runs {

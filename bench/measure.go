@@ -25,6 +25,9 @@ func (b *benchmark) trial(s side, n int) *trial {
 	if s.Name == scipyName && b.group != "hot" && b.group != "solvers" || s.Name == cvxoptName && b.group != inequalityGroup {
 		return nil
 	}
+	if (s.Name == ipoptName || s.Name == trustConstrName) && b.group != constrainedGroup {
+		return nil
+	}
 	return b.setup(s, n)
 }
 

@@ -27,6 +27,8 @@ func (b *benchmark) floats(n float64) float64 {
 		return 3 * n * tallColumns
 	case "fit", "fit-minpack":
 		return 3 * n * fitParameters
+	case "nlp":
+		return 28 * n * n
 	case "dsyev", "dgesvd", "logistic":
 		return 8 * n * n
 	}

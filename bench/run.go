@@ -17,9 +17,9 @@ import (
 type Options struct {
 	// Names lists benchmarks or groups, from [Names], or MPS and QPS files. The default is "core".
 	Names []string
-	// Sides lists backends, "gonum", "peer" for OpenBLAS with no copy, and "scipy" and
-	// "cvxopt", in the interpreter that BALLAST_PYTHON names or in python3. The default is all
-	// that this build has, except "auto" and those two.
+	// Sides lists backends, "gonum", "peer" for OpenBLAS with no copy, and "scipy", "cvxopt",
+	// "ipopt" and "trust-constr", in the interpreter that BALLAST_PYTHON names or in python3. The default is all
+	// that this build has, except "auto" and those four.
 	Sides []string
 	// Sizes replaces each benchmark's own sizes.
 	Sizes []int
@@ -50,7 +50,7 @@ type Row struct {
 	Name    string `json:"name"`
 	N       int    `json:"n"`
 	Threads int    `json:"threads"`
-	// Reference is the side that the ratios refer to: "peer", else "scipy" or "cvxopt", else "gonum".
+	// Reference is the side that the ratios refer to: "peer", else one in Python, else "gonum".
 	Reference string   `json:"reference,omitempty"`
 	Timings   []Timing `json:"timings"`
 }
@@ -132,7 +132,7 @@ func newReport(sides []side) Report {
 	r := Report{CPU: kernels.Host().Name, Peak: peak()}
 	for _, s := range sides {
 		r.Sides = append(r.Sides, s.Side)
-		if core := os.Getenv("OPENBLAS_CORETYPE"); (s.Name == peerName || s.Name == cvxoptName) && core != "" {
+		if core := os.Getenv("OPENBLAS_CORETYPE"); (s.Name == peerName || s.Name == cvxoptName || s.Name == ipoptName) && core != "" {
 			r.Notes = append(r.Notes, "OPENBLAS_CORETYPE holds OpenBLAS to its "+core+" kernels; unset it and OPENBLAS_L2_SIZE to compare with its best")
 		}
 	}
@@ -145,7 +145,7 @@ func (r *Row) derive(b benchmark, peak float64) {
 		peak *= 2
 	}
 	var reference float64
-	for _, name := range []string{gonumName, scipyName, cvxoptName, peerName} {
+	for _, name := range []string{gonumName, scipyName, cvxoptName, trustConstrName, ipoptName, peerName} {
 		if i := slices.IndexFunc(r.Timings, func(t Timing) bool { return t.Side == name }); i >= 0 {
 			r.Reference, reference = name, r.Timings[i].Seconds
 		}
@@ -161,7 +161,7 @@ func (r *Row) derive(b benchmark, peak float64) {
 }
 
 func benchmarks() []benchmark {
-	return slices.Concat(blasBenchmarks(), singleBenchmarks(), complexBenchmarks(), lapackBenchmarks(), hotPathBenchmarks(), solverBenchmarks(), inequalityBenchmarks(), matBenchmarks())
+	return slices.Concat(blasBenchmarks(), singleBenchmarks(), complexBenchmarks(), lapackBenchmarks(), hotPathBenchmarks(), solverBenchmarks(), inequalityBenchmarks(), constrainedBenchmarks(), matBenchmarks())
 }
 
 // Names lists the groups, and then the benchmarks.

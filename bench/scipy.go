@@ -30,7 +30,7 @@ func openSciPy(ctx context.Context) (side, error) {
 // openPython makes a side of a script, which prints its library's version when asked to.
 func openPython(ctx context.Context, name, library, source string) (side, error) {
 	s := side{python: cmp.Or(os.Getenv("BALLAST_PYTHON"), "python3"), source: source}
-	version, err := s.script(ctx, nil, "version")
+	version, err := s.script(ctx, nil, "version", name)
 	if err != nil {
 		return side{}, fmt.Errorf("no %s; set BALLAST_PYTHON to an interpreter that has it: %w", library, err)
 	}

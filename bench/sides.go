@@ -22,7 +22,7 @@ const (
 )
 
 // side is one of the things compared. Only ballast's backends have backend, only
-// the peer has raw, and SciPy and CVXOPT have nothing but an interpreter and a script.
+// the peer has raw, and those in Python have nothing but an interpreter and a script.
 type side struct {
 	Side
 	blas    blas.Float64
@@ -84,6 +84,10 @@ func openSide(ctx context.Context, name string) (side, error) {
 		return openSciPy(ctx)
 	case cvxoptName:
 		return openPython(ctx, cvxoptName, "CVXOPT", cvxoptScript)
+	case ipoptName:
+		return openPython(ctx, ipoptName, "IPOPT", constrainedScript)
+	case trustConstrName:
+		return openPython(ctx, trustConstrName, "trust-constr", constrainedScript)
 	case gonumName:
 		return side{Side: Side{name, "gonum's own BLAS and LAPACK"}, blas: gonumblas.Implementation{}, lapack: gonumlapack.Implementation{}}, nil
 	case peerName:

@@ -22,6 +22,9 @@ type driver struct {
 	// observe, if not nil, sees each iteration's point.
 	observe func(x []float64, f float64, g []float64)
 
+	rows        *rowList        // for InteriorPoint
+	constrained *constrainedRun // nil unless there are any
+
 	method            iterate.Method
 	limit             int // of the iterations
 	handOverAfter     int // if positive, the iterations after which the trust region takes over
@@ -95,6 +98,9 @@ func (d *driver) closeIteration() ending {
 	if end := d.report(); end.status != 0 || d.can(takesSamples) {
 		return end
 	}
+	if d.constrained != nil {
+		return d.checkConstrainedGrowth()
+	}
 	return d.growth.check(d.it)
 }
 
@@ -105,7 +111,11 @@ func (d *driver) report() ending {
 		d.observe(it.X, it.F, it.G)
 	}
 	if d.opts.Callback != nil {
-		if err := d.opts.Callback(Iteration{it.X, it.F, it.GradNorm, radiusOf(d.method), d.counts()}); err != nil {
+		norm := it.GradNorm
+		if c := d.constrained; c != nil {
+			norm = c.Stationarity(c.Current)
+		}
+		if err := d.opts.Callback(Iteration{it.X, it.F, norm, radiusOf(d.method), d.counts()}); err != nil {
 			it.Stop(objective.Canceled, err)
 		}
 	}
@@ -118,6 +128,8 @@ func (d *driver) can(a ability) bool { return methodTable[d.opts.Method].can&a !
 func (d *driver) judge() ending {
 	it := d.it
 	switch {
+	case d.constrained != nil:
+		return d.judgeConstrained()
 	case d.can(takesSamples) && it.SawMinusInf:
 		return ending{status: Unbounded, reason: Reason{Test: "f is -Inf at a sampled point"}}
 	case d.can(takesSamples):
@@ -232,7 +244,7 @@ func (d *driver) build() (err error) {
 	}
 	d.limit = cmp.Or(d.opts.MaxIterations, spec.iterations(it.N, &d.opts))
 	d.hessian, d.tester = nil, nil
-	if d.method, err = spec.build(d); err != nil || it.N > model.DenseLimit || d.can(takesSamples) {
+	if d.method, err = spec.build(d); err != nil || it.N > model.DenseLimit || d.can(takesSamples) || d.constrained != nil {
 		return err
 	}
 	// A small test is set up now, so that no iteration allocates. A large one waits until it is needed.
@@ -291,6 +303,10 @@ func (d *driver) result(end ending) Result {
 	res := Result{
 		X: it.X, F: it.F, GradientNorm: math.NaN(), Status: end.status, Reason: end.reason, Method: d.opts.Method,
 		Counts: d.counts(), TestEvaluations: d.testCalls, HessianSetAside: d.setAside,
+	}
+	if d.constrained != nil {
+		d.constrained.describe(&res)
+		return res
 	}
 	if end.status != Converged && it.BestF < it.F {
 		res.X, res.F = it.BestX, it.BestF

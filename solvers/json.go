@@ -94,14 +94,18 @@ func (r *Reason) UnmarshalJSON(data []byte) error {
 }
 
 type resultJSON struct {
-	X            []number
-	F            number
-	Gradient     []number
-	GradientNorm number
-	Multipliers  []number
-	Status       Status
-	Reason       Reason
-	Method       Method
+	X                 []number
+	F                 number
+	Gradient          []number
+	GradientNorm      number
+	Multipliers       []number
+	Rows, Constraints []ConstraintResult `json:",omitempty"`
+	BoundMultipliers  []number           `json:",omitempty"`
+	Violation         number             `json:",omitzero"`
+	ConstraintCalls   ConstraintCalls    `json:",omitzero"`
+	Status            Status
+	Reason            Reason
+	Method            Method
 	Counts
 	TestEvaluations int
 	HessianSetAside bool
@@ -111,6 +115,7 @@ type resultJSON struct {
 func (r Result) toJSON() resultJSON {
 	return resultJSON{
 		convert[number](r.X), number(r.F), convert[number](r.Gradient), number(r.GradientNorm), convert[number](r.Multipliers),
+		r.Rows, r.Constraints, convert[number](r.BoundMultipliers), number(r.Violation), r.ConstraintCalls,
 		r.Status, r.Reason, r.Method, r.Counts, r.TestEvaluations, r.HessianSetAside, r.Multistart,
 	}
 }
@@ -118,6 +123,7 @@ func (r Result) toJSON() resultJSON {
 func (j resultJSON) result() Result {
 	return Result{
 		convert[float64](j.X), float64(j.F), convert[float64](j.Gradient), float64(j.GradientNorm), convert[float64](j.Multipliers),
+		j.Rows, j.Constraints, convert[float64](j.BoundMultipliers), float64(j.Violation), j.ConstraintCalls,
 		j.Status, j.Reason, j.Method, j.Counts, j.TestEvaluations, j.HessianSetAside, j.Multistart,
 	}
 }

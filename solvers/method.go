@@ -46,6 +46,7 @@ const (
 	usesGradient ability = 1 << iota
 	takesBounds
 	takesEquality
+	takesRows
 	takesTrustRegion
 	takesLineSearch
 	takesMemory
@@ -56,7 +57,8 @@ const (
 )
 
 var methodTable = map[Method]methodSpec{
-	TrustRegion: trustRegionSpec,
+	TrustRegion:   trustRegionSpec,
+	InteriorPoint: interiorPointSpec,
 
 	Newton:   lineSearch(descent.Newton, usualIterations, 0),
 	NewtonCG: lineSearch(descent.NewtonCG, usualIterations, 0),
@@ -99,6 +101,9 @@ type demand struct {
 
 func demands(p *Problem, o *Options) []demand {
 	return []demand{
+		{p.Constraints != nil, takesRows, "Problem.Constraints"},
+		{p.Rows != nil, takesRows, "Problem.Rows"},
+		{p.general(), takesRows, "bounds together with Ax = b"},
 		{p.bounded(), takesBounds, "bounds"},
 		{p.A != nil, takesEquality, "the constraints Ax = b"},
 		{o.GradientTolerance != 0, usesGradient, "Options.GradientTolerance"},
@@ -171,6 +176,9 @@ func chooseMethod(p *Problem, n int, o *Options) (Method, error) {
 
 // defaultMethod returns the first method, in order of merit for the problem, that meets every demand.
 func defaultMethod(p *Problem, n int, asked []demand) Method {
+	if p.general() {
+		return InteriorPoint
+	}
 	var need ability
 	for _, d := range asked {
 		if d.made {

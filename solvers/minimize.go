@@ -29,12 +29,12 @@ func minimize(ctx context.Context, p Problem, x0 []float64, opts Options, observ
 	if err != nil {
 		return Result{}, refuse(ErrInvalid, err)
 	}
-	d := &driver{opts: s.opts, observe: observe}
+	d := &driver{opts: s.opts, observe: observe, rows: s.rows}
 	if d.opts.Method, err = chooseMethod(&p, len(x0), &opts); err != nil {
 		return Result{}, refuse(ErrInvalid, err)
 	}
 	automatic := opts.Method == Auto && opts.TrustRegion == TrustRegionOptions{} && opts.LineSearch == LineSearchOptions{}
-	d.searchKinks = automatic && p.A == nil && len(x0) <= model.DenseLimit
+	d.searchKinks = automatic && p.A == nil && !p.general() && len(x0) <= model.DenseLimit
 	if automatic && d.opts.Method == LBFGS {
 		// L-BFGS may need this long to carry a change along a chain of n variables. A run that takes longer is
 		// held back by the Hessian's condition, which the trust region's Newton steps are not.

@@ -33,7 +33,6 @@ func TestMinimizeNamesBadInput(t *testing.T) {
 		"A is 1×2":             func(p *Problem, _ *[]float64, _ *Options) { p.A = row },
 		"without Problem.A":    func(p *Problem, _ *[]float64, _ *Options) { p.B = []float64{1} },
 		"B[0] is NaN":          func(p *Problem, _ *[]float64, _ *Options) { p.A, p.B = row, []float64{nan} },
-		"both bounds and":      func(p *Problem, _ *[]float64, _ *Options) { p.A, p.B, p.Lower = row, []float64{1}, []float64{0, 0} },
 		"unknown method":       func(_ *Problem, _ *[]float64, o *Options) { o.Method = "simplex" },
 		"StepTolerance":        func(_ *Problem, _ *[]float64, o *Options) { o.StepTolerance = nan },
 		"GradientTolerance":    func(_ *Problem, _ *[]float64, o *Options) { o.GradientTolerance = -1 },

@@ -9,6 +9,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/ballast/ballast/solvers/internal/constraint"
 	"github.com/ballast/ballast/solvers/internal/feasible"
 	"github.com/ballast/ballast/solvers/internal/multistart"
 	"github.com/ballast/ballast/solvers/internal/objective"
@@ -199,11 +200,17 @@ func minimizeFromMany(ctx context.Context, p Problem, x0 []float64, opts Options
 		c.search.Starts = 1
 	}
 	m := &minimizeCampaign{campaign: c, problem: p}
+	if rows := c.setup.rows; rows != nil {
+		m.rows = constraint.New(c.Objective, rows.Description)
+	}
 	c.search.Decades, c.search.Evaluate, c.search.Descend = 1, m.evaluate, m.descend
 	found := c.search.Run()
 	best := Result{Method: method}
 	if len(found.Distinct) > 0 {
 		best = m.results[found.Distinct[0].Run]
+	}
+	if m.rows != nil {
+		best.ConstraintCalls = ConstraintCalls(m.rows.Counts)
 	}
 	return c.conclude(best, found)
 }
@@ -212,12 +219,16 @@ func minimizeFromMany(ctx context.Context, p Problem, x0 []float64, opts Options
 type minimizeCampaign struct {
 	*campaign
 	problem Problem
-	results []Result // of each local run
+	rows    *constraint.Rows // nil unless the method is InteriorPoint; it counts the calls of the whole search
+	results []Result         // of each local run
 }
 
 // violation is 0 if x satisfies the constraints, and otherwise says by how much it fails. Starts and results are
 // ranked by it before f, so it must cover every constraint that a start or an unfinished run may break.
 func (m *minimizeCampaign) violation(x []float64) float64 {
+	if m.rows != nil {
+		return m.rows.Violation(x)
+	}
 	if v := m.setup.set.Violation(x, &m.Scale); !(v <= feasible.Tolerance) {
 		return v
 	}
@@ -241,6 +252,9 @@ func (m *minimizeCampaign) descend(start multistart.Point) (multistart.Point, bo
 		return multistart.Point{X: it.X, F: it.F, Violation: m.violation(it.X)}
 	})
 	res, err := minimize(m.setup.ctx, m.problem, start.X, opts, nil)
+	if m.rows != nil {
+		m.rows.Counts.Add(constraint.Counts(res.ConstraintCalls))
+	}
 	if !m.account(res, err) {
 		return start, false
 	}
@@ -248,7 +262,7 @@ func (m *minimizeCampaign) descend(start multistart.Point) (multistart.Point, bo
 	m.results = append(m.results, res)
 	if res.Status == Infeasible {
 		end.Violation = cmp.Or(m.violation(res.X), math.Inf(1))
-	} else if !end.Converged {
+	} else if !end.Converged && (m.rows == nil || res.Status != Unbounded) {
 		end.Violation = m.violation(res.X)
 	}
 	m.observe(end)

@@ -34,9 +34,18 @@ type Problem struct {
 	Lower, Upper []float64
 
 	// A and B are the constraints Ax = B, which the start need not satisfy. Rows may be redundant.
-	// They cannot be combined with bounds.
 	A mat.Matrix
 	B []float64
+
+	// Rows, RowLower and RowUpper are the linear constraints RowLower ≤ Rows·x ≤ RowUpper. Equal sides make an
+	// equality. An entry may be infinite, and a nil side is infinite throughout.
+	Rows               mat.Matrix
+	RowLower, RowUpper []float64
+	// Constraints, if not nil, are nonlinear ones.
+	//
+	// Any mixture of constraints may be given. With Rows, Constraints, or both bounds and Ax = B, the method is
+	// InteriorPoint, and the functions may be evaluated at points that satisfy only the bounds.
+	Constraints *Constraints
 }
 
 // functions checks that p has one way to its value, and at most one to its gradient.

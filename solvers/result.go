@@ -16,6 +16,17 @@ type Result struct {
 	// bound that binds, positive at an upper one, and 0 elsewhere.
 	Multipliers []float64
 
+	// The next fields are set by a run of InteriorPoint with any constraint other than bounds.
+	//
+	// Rows and Constraints have an entry for each of those of the Problem.
+	Rows, Constraints []ConstraintResult
+	// BoundMultipliers has those of the bounds. Multipliers has them too, unless it has those of Ax = b.
+	BoundMultipliers []float64
+	// Violation is the largest by which any constraint fails to hold at X, in its own units.
+	Violation float64
+	// ConstraintCalls counts the calls of the functions in Problem.Constraints.
+	ConstraintCalls ConstraintCalls
+
 	// Status says why the run ended, and Reason by which test.
 	Status Status
 	Reason Reason

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/ballast/ballast/backend"
+	"github.com/ballast/ballast/solvers/internal/barrier"
 	"github.com/ballast/ballast/solvers/internal/feasible"
 	"github.com/ballast/ballast/solvers/internal/iterate"
 	"github.com/ballast/ballast/solvers/internal/objective"
@@ -22,6 +23,7 @@ type setup struct {
 	space  vec.Space
 	bounds vec.Bounds
 	set    feasible.Set
+	rows   *rowList // nil unless the method is InteriorPoint
 	x      []float64
 }
 
@@ -47,8 +49,11 @@ func newSetup(ctx context.Context, p *Problem, x0 []float64, opts Options) (*set
 		return nil, err
 	case p.A == nil && len(p.B) > 0:
 		return nil, errors.New("Problem.B is set without Problem.A")
-	case p.A != nil && !box.Whole():
-		return nil, errors.New("no method takes both bounds and Ax = b")
+	case p.Rows == nil && len(p.RowLower)+len(p.RowUpper) > 0:
+		return nil, errors.New("Problem.RowLower or RowUpper is set without Problem.Rows")
+	case p.general() || opts.Method == InteriorPoint:
+		s.set = barrier.Interior{Box: box}
+		s.rows, err = newRowList(p, len(x0))
 	case p.A != nil:
 		s.set, err = feasible.NewAffine(s.space, p.A, p.B)
 	}

@@ -25,8 +25,8 @@ NAME is a benchmark or a group, and defaults to core:
 
 The name mgh, alone, compares the default minimiser with gonum's on the Moré-Garbow-Hillstrom problems.
 
-"bench cutest DIR" runs the default methods on the CUTEst problems in DIR, and counts the problems solved,
-the false claims and the calls, beside SciPy's.`,
+"bench cutest DIR [SET...]" runs the default methods on the CUTEst problems in DIR, and counts the problems
+solved, the false claims and the calls, beside SciPy's and IPOPT's. The sets are minimize, residuals and constrained.`,
 		Example: `  ballast bench dgemm dpotrf --sizes 100,1000
   ballast bench all --sides simd,peer --threads 1 --json`,
 		ValidArgs: append(bench.Names(), mghName, cutestName),

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"strconv"
@@ -19,8 +20,8 @@ type cutestReport struct {
 }
 
 func (a *app) benchCUTEst(cmd *cobra.Command, args []string) (outcome, error) {
-	if len(args) != 1 {
-		return outcome{}, errors.New("cutest takes one argument: the folder that holds minimize.jsonl.gz and residuals.jsonl.gz")
+	if len(args) == 0 {
+		return outcome{}, errors.New("cutest takes the folder that holds minimize.jsonl.gz, residuals.jsonl.gz and constrained.jsonl.gz, and then the names of any sets to run alone")
 	}
 	for _, flag := range []string{"sizes", "sides", "time", "plot"} {
 		if cmd.Flags().Changed(flag) {
@@ -32,7 +33,7 @@ func (a *app) benchCUTEst(cmd *cobra.Command, args []string) (outcome, error) {
 	var r cutestReport
 	var err error
 	r.summary = a.timed(func() string {
-		if r.Sets, err = bench.CUTEst(ctx, a.backend, args[0]); err != nil {
+		if r.Sets, err = bench.CUTEst(ctx, a.backend, args[0], args[1:]...); err != nil {
 			return "incomplete"
 		}
 		return "ok"
@@ -47,14 +48,16 @@ func (r cutestReport) text(p *page) {
 	r.summary.text(p)
 	p.row()
 	p.row("Calls are of f and its derivatives together: a geometric mean over the problems solved.")
-	p.row("Cost is our calls over SciPy's, where SciPy succeeds and we reach the best known value.")
-	p.row("set", "derivatives", "problems", "solved", "false", "calls", "SciPy solved", "cost")
+	p.row("Median is of the calls of f alone. Neither counts those of the constraints.")
+	p.row("Cost is our calls over the peer's, where the peer succeeds and we reach the best known value.")
+	p.row("set", "derivatives", "problems", "solved", "false", "calls", "median", "peer", "peer solved", "cost")
 	for _, s := range r.Sets {
 		peer, cost := "-", "-"
 		if s.Cost > 0 {
 			peer, cost = strconv.Itoa(s.PeerSolved), fmt.Sprintf("%.2f", s.Cost)
 		}
-		p.row(s.Set, s.Derivatives, strconv.Itoa(len(s.Runs)), strconv.Itoa(s.Solved), strconv.Itoa(s.False), fmt.Sprintf("%.1f", s.Calls), peer, cost)
+		p.row(s.Set, s.Derivatives, strconv.Itoa(len(s.Runs)), strconv.Itoa(s.Solved), strconv.Itoa(s.False), fmt.Sprintf("%.1f", s.Calls),
+			strconv.Itoa(s.MedianValues), cmp.Or(s.Peer, "-"), peer, cost)
 	}
 	for _, s := range r.Sets {
 		var missed []string

@@ -15,15 +15,23 @@ import (
 // roughMethod needs no derivative, and honours bounds.
 const roughMethod = solvers.Powell
 
-// minimizeTape runs the chosen method. Under Auto, a start that has no derivatives calls for roughMethod.
-func minimizeTape(ctx context.Context, tape *formula.Tape, v variables, o solvers.Options) (solvers.Result, error) {
-	p := solvers.Problem{Func: tape.Value, Grad: tape.Gradient, Hess: tape.Hessian, Lower: v.lower, Upper: v.upper}
-	r, err := solvers.Minimize(ctx, p, v.start, o)
-	if errors.Is(err, solvers.ErrNotFinite) && o.Method == solvers.Auto {
-		o.Method = roughMethod
-		return solvers.Minimize(ctx, p, v.start, o)
+// solve runs the chosen method. Under Auto, a start that has no derivatives calls for roughMethod, or if that
+// cannot take the constraints, for differences.
+func (g *goal) solve(ctx context.Context, o solvers.Options) (solvers.Result, error) {
+	p := g.problem()
+	r, err := solvers.Minimize(ctx, p, g.start, o)
+	if !errors.Is(err, solvers.ErrNotFinite) || o.Method != solvers.Auto {
+		return r, err
 	}
-	return r, err
+	if len(g.constraints) == 0 {
+		o.Method = roughMethod
+	} else {
+		p.Grad, p.Hess = nil, nil
+	}
+	if c := p.Constraints; c != nil {
+		c.Jacobian, c.Hess = nil, nil
+	}
+	return solvers.Minimize(ctx, p, g.start, o)
 }
 
 // roughStart names a first or second derivative that is not finite at the start, if there is one.
@@ -43,27 +51,34 @@ func roughStart(tape *formula.Tape, v variables) error {
 
 // explainStart puts a variable's name to the solver's refusal of the start. The derivatives are not
 // checked beforehand, since some methods have no use for them.
-func explainStart(refusal error, tape *formula.Tape, v variables) error {
+func (g *goal) explainStart(refusal error) error {
 	if !errors.Is(refusal, solvers.ErrNotFinite) {
 		return refusal
 	}
-	if v.incomplete() {
+	if g.incomplete() {
 		return errors.New("the search found no point at which the formula is finite; give --start, or --bounds around its domain")
 	}
-	if err := roughStart(tape, v); err != nil {
+	if len(g.constraints) > 0 {
+		return fmt.Errorf("%w; try another --start, or --bounds around the domain", refusal)
+	}
+	if err := roughStart(g.tape, g.variables); err != nil {
 		return fmt.Errorf("%w; try another --start, or --method %v", err, roughMethod)
 	}
 	return refusal
 }
 
 // searchNotes says what the report of a search does not.
-func (v *variables) searchNotes(r solvers.Result) (notes []string) {
+func (g *goal) searchNotes(r solvers.Result) (notes []string) {
+	v, kind := &g.variables, "minimum"
+	if g.maximize {
+		kind = "maximum"
+	}
 	if len(v.adopted) > 0 && len(v.adopted) < len(v.names) {
 		notes = append(notes, "neither --start nor --bounds gives "+nameList(v.adopted)+", so the search takes each for a free variable")
 	}
 	if r.Multistart != nil && len(r.Multistart.Others) > 0 && r.Status != solvers.Converged {
 		other := r.Multistart.Others[0]
-		notes = append(notes, fmt.Sprintf("there is a local minimum of %.8g; to see it, give --start %v", other.F, byName{v.names, other.X}))
+		notes = append(notes, fmt.Sprintf("there is a local %s of %.8g; to see it, give --start %v", kind, g.sense()*other.F, byName{v.names, other.X}))
 	}
 	return notes
 }

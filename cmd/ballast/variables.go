@@ -179,8 +179,10 @@ func (v *variables) moveInside() (notes []string) {
 }
 
 // checkUsed refuses a variable that the formula lacks, which is most likely a slip.
-func (v *variables) checkUsed(f *formula.Formula) error {
-	used := f.Names()
+func (v *variables) checkUsed(f *formula.Formula) error { return v.checkAmong(f.Names()) }
+
+// checkAmong is checkUsed for the given names.
+func (v *variables) checkAmong(used []string) error {
 	for j, name := range v.names {
 		if slices.Contains(used, name) {
 			continue

@@ -22,17 +22,11 @@ type Contours struct {
 // samples, so that they spread over the picture however steep f is.
 func NewContours(x, y []float64, f func(x, y float64) float64) *Contours {
 	const count = 14
-	grid := make([][]plotter.XYZ, len(x))
+	grid := sampleGrid(x, y, f)
 	var heights []float64
-	for i, u := range x {
-		for _, v := range y {
-			z := f(u, v)
-			if math.Abs(z) <= largest && max(math.Abs(u), math.Abs(v)) <= largest {
-				heights = append(heights, z)
-			} else {
-				z = math.NaN()
-			}
-			grid[i] = append(grid[i], plotter.XYZ{X: u, Y: v, Z: z})
+	for _, p := range slices.Concat(grid...) {
+		if !math.IsNaN(p.Z) {
+			heights = append(heights, p.Z)
 		}
 	}
 	slices.Sort(heights)
@@ -42,6 +36,21 @@ func NewContours(x, y []float64, f func(x, y float64) float64) *Contours {
 		c.levels = append(c.levels, levelCurve(grid, heights[int(share*share*float64(len(heights)))]))
 	}
 	return c
+}
+
+// sampleGrid returns f on a grid, with NaN for what is too large to draw.
+func sampleGrid(x, y []float64, f func(x, y float64) float64) [][]plotter.XYZ {
+	grid := make([][]plotter.XYZ, len(x))
+	for i, u := range x {
+		for _, v := range y {
+			z := f(u, v)
+			if !(max(math.Abs(z), math.Abs(u), math.Abs(v)) <= largest) {
+				z = math.NaN()
+			}
+			grid[i] = append(grid[i], plotter.XYZ{X: u, Y: v, Z: z})
+		}
+	}
+	return grid
 }
 
 // levelCurve cuts each cell of the grid into two triangles, on which the function is taken as linear.
@@ -63,11 +72,19 @@ func crossings(corners [3]plotter.XYZ, level float64) (points []plotter.XY) {
 	for k, p := range corners {
 		q := corners[(k+1)%3]
 		if p.Z <= level && q.Z > level || q.Z <= level && p.Z > level {
-			t := (level - p.Z) / (q.Z - p.Z)
-			points = append(points, plotter.XY{X: p.X + t*(q.X-p.X), Y: p.Y + t*(q.Y-p.Y)})
+			points = append(points, crossing(p, q, level))
 		}
 	}
 	return points
+}
+
+// crossing returns the point between p and q at the level, or halfway if either has no height.
+func crossing(p, q plotter.XYZ, level float64) plotter.XY {
+	t := (level - p.Z) / (q.Z - p.Z)
+	if math.IsNaN(t) {
+		t = 0.5
+	}
+	return plotter.XY{X: p.X + t*(q.X-p.X), Y: p.Y + t*(q.Y-p.Y)}
 }
 
 // DataRange returns the extent of the grid.
@@ -77,14 +94,18 @@ func (c *Contours) DataRange() (left, right, bottom, top float64) {
 
 // Plot draws the curves.
 func (c *Contours) Plot(canvas draw.Canvas, on *plot.Plot) {
-	toX, toY := on.Transforms(&canvas)
 	for k, segments := range c.levels {
-		var path vg.Path
-		for _, s := range segments {
-			path.Move(vg.Point{X: toX(s[0].X), Y: toY(s[0].Y)})
-			path.Line(vg.Point{X: toX(s[1].X), Y: toY(s[1].Y)})
-		}
-		canvas.SetLineStyle(draw.LineStyle{Color: color.Gray{Y: uint8(80 + 120*k/len(c.levels))}, Width: vg.Points(0.6)})
-		canvas.Stroke(path)
+		stroke(canvas, on, segments, draw.LineStyle{Color: color.Gray{Y: uint8(80 + 120*k/len(c.levels))}, Width: vg.Points(0.6)})
 	}
+}
+
+func stroke(canvas draw.Canvas, on *plot.Plot, segments [][2]plotter.XY, style draw.LineStyle) {
+	toX, toY := on.Transforms(&canvas)
+	var path vg.Path
+	for _, s := range segments {
+		path.Move(vg.Point{X: toX(s[0].X), Y: toY(s[0].Y)})
+		path.Line(vg.Point{X: toX(s[1].X), Y: toY(s[1].Y)})
+	}
+	canvas.SetLineStyle(style)
+	canvas.Stroke(path)
 }

@@ -23,8 +23,11 @@ const (
 func (p *Problem) SameValue(f float64) bool { return f-p.Best <= tolerance*max(1, math.Abs(p.Best)) }
 
 // Solves reports whether x is within the bounds, and a descent that stays within 5% of it gains less than
-// 1e-6·max(1, |f|).
+// 1e-6·max(1, |f|). If the rows are constraints, x must satisfy them to 1e-6, and the descent keeps to them.
 func (p *Problem) Solves(x []float64) bool {
+	if p.RowLower != nil {
+		return p.solvesConstrained(x)
+	}
 	f := p.Objective.Value(x)
 	d := descent{p: p, x: slices.Clone(x), f: f}
 	for i, v := range x {

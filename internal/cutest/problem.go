@@ -31,6 +31,8 @@ type Problem struct {
 
 	Objective *formula.Tape
 	Rows      []*formula.Tape
+	// RowLower and RowUpper, if they are not nil, make the rows constraints.
+	RowLower, RowUpper []float64
 }
 
 // Peer is what another solver made of a problem.
@@ -47,11 +49,14 @@ type record struct {
 	Lower, Upper []*float64
 	Objective    string
 	Rows         []string
+	RowLower     []*float64 `json:"row_lower"`
+	RowUpper     []*float64 `json:"row_upper"`
 	Best         *float64
 	Peers        map[string]Peer
 }
 
-// Read returns the problems of a set. Objective is set for each, and Rows for a sum of squares.
+// Read returns the problems of a set. Objective is set for each, and Rows for a sum of squares or for
+// constraints.
 func Read(path string) ([]Problem, error) {
 	file, err := os.Open(path)
 	if err != nil {
@@ -91,6 +96,13 @@ func (r *record) compile() (Problem, error) {
 		scope.Variables = append(scope.Variables, "x"+strconv.Itoa(i+1))
 		p.Lower = append(p.Lower, orElse(r.Lower[i], math.Inf(-1)))
 		p.Upper = append(p.Upper, orElse(r.Upper[i], math.Inf(1)))
+	}
+	if m := len(r.RowLower); m != len(r.RowUpper) || m > 0 && m != len(r.Rows) {
+		return Problem{}, fmt.Errorf("%s has %d rows, %d lower and %d upper sides", r.Name, len(r.Rows), m, len(r.RowUpper))
+	}
+	for i := range r.RowLower {
+		p.RowLower = append(p.RowLower, orElse(r.RowLower[i], math.Inf(-1)))
+		p.RowUpper = append(p.RowUpper, orElse(r.RowUpper[i], math.Inf(1)))
 	}
 	objective := r.Objective
 	if objective == "" {
@@ -133,5 +145,18 @@ func (p *Problem) Residuals(r, x []float64) {
 func (p *Problem) Jacobian(jac *mat.Dense, x []float64) {
 	for i, row := range p.Rows {
 		row.Gradient(jac.RawRowView(i), x)
+	}
+}
+
+// RowHessian writes Σ yᵢ∇²cᵢ(x), where the cᵢ are the rows.
+func (p *Problem) RowHessian(hess *mat.SymDense, x, y []float64) {
+	hess.Zero()
+	term := mat.NewSymDense(len(x), nil)
+	for i, row := range p.Rows {
+		if y[i] != 0 {
+			row.Hessian(term, x)
+			term.ScaleSym(y[i], term)
+			hess.AddSym(hess, term)
+		}
 	}
 }

@@ -1,0 +1,107 @@
+package solvers
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/ballast/ballast/solvers/internal/barrier"
+	"github.com/ballast/ballast/solvers/internal/iterate"
+	"github.com/ballast/ballast/solvers/internal/kkt"
+	"github.com/ballast/ballast/solvers/internal/model"
+	"github.com/ballast/ballast/solvers/internal/optimality"
+	"github.com/ballast/ballast/solvers/internal/vec"
+)
+
+// InteriorPoint is a primal-dual interior-point method that ends with Newton steps on the active constraints. It
+// takes any mixture of constraints, and its iterates need satisfy only the bounds.
+const InteriorPoint Method = "interior-point"
+
+// interiorPointSpec is its row of the method table.
+var interiorPointSpec = methodSpec{
+	build:      buildInteriorPoint,
+	iterations: func(n int, _ *Options) int { return 3000 + 20*min(n, 1e6) },
+	can:        usesGradient | takesBounds | takesEquality | takesRows,
+}
+
+// constrainedRun is what the driver keeps for a run with general constraints.
+type constrainedRun struct {
+	*kkt.Program
+	rows   *rowList
+	method *barrier.Method
+	tester *optimality.Tester
+	stalls stalls
+	// satisfiable means that there is no doubt that the rows can hold, or that it has been looked into.
+	satisfiable bool
+}
+
+func buildInteriorPoint(d *driver) (iterate.Method, error) {
+	n, m := d.it.N, len(d.rows.Lower)
+	// The method and the test hold about 15 matrices of order n, 9 Jacobians, and the Newton system.
+	rows := float64(m) / float64(n)
+	if err := model.CheckMemory(n, 15+9*rows+math.Pow(1+min(rows, 2), 2)); err != nil {
+		return nil, err
+	}
+	c := &constrainedRun{Program: kkt.New(d.it, d.rows.Description), rows: d.rows}
+	if !c.Begin() {
+		return nil, c.explainStart()
+	}
+	c.method = barrier.New(c.Program)
+	// Without rows the iterates are feasible, and the usual test serves.
+	if m > 0 {
+		c.tester, d.constrained = optimality.New(c.Program), c
+	}
+	return c.method, nil
+}
+
+// explainStart names what is not finite there.
+func (c *constrainedRun) explainStart() error {
+	q := c.Current
+	notFinite := func(v float64) bool { return !vec.Finite(v) }
+	if i := slices.IndexFunc(q.C, notFinite); i >= 0 {
+		return fmt.Errorf("%s is %v at the start", c.rows.name(i), q.C[i])
+	}
+	if c.Rows.Differenced() {
+		return errors.New("the constraints are not finite on either side of the start, so they cannot be differenced")
+	}
+	k := max(slices.IndexFunc(q.J, notFinite), 0)
+	return fmt.Errorf("the derivative of %s by x[%d] is %v at the start", c.rows.name(k/c.N), k%c.N, q.J[k])
+}
+
+// describe completes a result with the point at which the run has ended, or else with the best one.
+func (c *constrainedRun) describe(res *Result) {
+	q := c.Best
+	if res.Status == Converged || res.Status == Unbounded || res.Status == Infeasible {
+		q = c.Current
+	}
+	n, rows := c.N, c.rows
+	res.X, res.F, res.Gradient, res.GradientNorm = slices.Clone(q.X), q.F, c.withInfinities(q.G), c.Stationarity(q)
+	y := c.withInfinities(q.Y)
+	res.BoundMultipliers, res.Multipliers = y[:n:n], slices.Clone(y[:n])
+	if rows.equalities > 0 {
+		res.Multipliers = slices.Clone(y[n:][:rows.equalities])
+	} else if c.Set.Whole() {
+		res.Multipliers = nil
+	}
+	for i, value := range q.C {
+		r := ConstraintResult{value, y[n+i], c.SideAt(q, n+i) != kkt.Inactive, c.Violated(q, i)}
+		if i >= rows.Linear {
+			res.Constraints = append(res.Constraints, r)
+		} else if i >= rows.equalities {
+			res.Rows = append(res.Rows, r)
+		}
+	}
+	res.Violation, res.ConstraintCalls = c.LargestExcess(q), ConstraintCalls(c.Rows.Counts)
+}
+
+// withInfinities returns a copy of v with the infinities that objective.Steep has stood for.
+func (c *constrainedRun) withInfinities(v []float64) []float64 {
+	v = slices.Clone(v)
+	for j, e := range v[:c.N] {
+		if kkt.Steep(e) {
+			v[j] = math.Copysign(math.Inf(1), e)
+		}
+	}
+	return v
+}

@@ -1,0 +1,90 @@
+package barrier
+
+import (
+	"github.com/ballast/ballast/solvers/internal/kkt"
+	"github.com/ballast/ballast/solvers/internal/vec"
+)
+
+// finish is Newton's method on the active constraints. It meets those exactly, which the barrier never does, and
+// converges quadratically. It has no line search: if its steps do not shrink, the barrier goes on from where it was.
+type finish struct {
+	finishing, finished bool
+	newton              *kkt.Newton
+	tried               float64 // the error of the barrier problem, or μ, at the last attempt
+}
+
+func newFinish(p *kkt.Program) finish { return finish{newton: kkt.NewNewton(p)} }
+
+// ripe reports whether the finish is worth an attempt: the error is small, and much less than at the last one.
+func (m *Method) ripe() bool {
+	err := max(m.barrierError(), m.mu)
+	if len(m.sides) == 0 {
+		err = m.barrierError()
+	}
+	limit := ripeError
+	if !m.p.Exact() {
+		limit = ripeErrorDifferenced
+	}
+	if !(err <= limit*m.unit && err < m.tried/10) {
+		return false
+	}
+	m.tried = err
+	return true
+}
+
+// guessActive takes a side for active if a step to μ = 0 would shrink its distance by more than its multiplier
+// (Tapia's indicator). That does not depend on any units. A weakly active side has both halved, and is taken too.
+func (m *Method) guessActive() {
+	d := &m.correction
+	m.newtonStep(d, 0, m.rowResiduals(m.residual, m.here, m.v))
+	for k := range m.v {
+		m.newton.Hold(k, kkt.Inactive)
+		if pinned(m.p, k) {
+			m.newton.Hold(k, kkt.Lower)
+		}
+	}
+	for i := range m.sides {
+		if s := &m.sides[i]; s.sign*d.v[s.k] > 0.45*s.distance(m.v[s.k]) && s.distance(m.v[s.k]) <= finishSpan*m.here.Size[s.k] {
+			m.newton.Hold(s.k, kkt.Side(s.sign))
+		}
+	}
+}
+
+// beginFinish needs the factors of the system, and reports whether the first step of the finish is a short one.
+func (m *Method) beginFinish() bool {
+	p := m.p
+	m.guessActive()
+	if p.Rough() && !m.sharpen() {
+		return false
+	}
+	p.Current.CopyFrom(m.here)
+	ok := m.newton.Solve(p.Current, corrections)
+	m.finishing, m.finished = ok && m.newton.Span <= finishSpan, false
+	return m.finishing
+}
+
+// finishStep takes the step that is prepared, and prepares the next.
+func (m *Method) finishStep() {
+	p, s, q := m.p, m.newton, m.trial
+	span := s.Span
+	s.Place(q, s.Step)
+	copy(q.Y, s.Y)
+	if !p.Evaluate(q) || !p.Differentiate(q) || !s.Solve(q, corrections) {
+		m.abandonFinish()
+		return
+	}
+	// At a singular minimiser the steps shrink only by a constant factor. Short ones that do not are rounding.
+	shrinks := s.Span < 0.9*span
+	if !shrinks && min(span, s.Span) > 1e-3 {
+		m.abandonFinish()
+		return
+	}
+	p.Accept(q)
+	arrived := s.Length <= p.Tolerance.Step && p.Violation(q) <= 1e3*vec.Epsilon && s.OnBounds()
+	m.finished = arrived || !shrinks && (s.OnBounds() || span == 0)
+}
+
+func (m *Method) abandonFinish() {
+	m.finishing = false
+	m.p.Accept(m.here)
+}
