@@ -151,6 +151,8 @@ func TestSearchReport(t *testing.T) {
 		{"y=a*exp(-(x-m)^2/s^2) --start a=1,m=900,s=1", twins, 0, "so other starts were searched"},
 		{"y=a*exp(-(x-m)^2/s^2)", twins, 0, "a different fit is nearly as good"},
 		{"y=a*tanh(b*x)", curve(func(x float64) float64 { return x + x*x/50 }), exitNoSolution, "not converged"},
+		{"y=a*log(x+b)+c", curve(func(x float64) float64 { return x + x*x/50 }), exitNoSolution, "runs off"},
+		{"y=a*b*exp(-x/t)+c", decay, 0, "do not determine a, b:"},
 		{"y=a*x/(k+x) --bounds k=0:", curve(func(x float64) float64 { return x + x*x/50 }), exitNoSolution, "not converged"},
 		{"y=a*exp(b*x)", "x,y\n2000,1\n2001,2\n2002,4.1\n2003,8\n", exitNoSolution, "write (x - 2000) for x"},
 	} {
