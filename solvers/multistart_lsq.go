@@ -30,7 +30,6 @@ type fitCampaign struct {
 	problem   LeastSquaresProblem
 	reduced   *varpro.Reduced
 	explored  LeastSquaresProblem // the reduced problem, for the driver
-	origin    []float64           // the first start
 	onAllRows bool                // the search has left the sample
 }
 
@@ -108,9 +107,6 @@ func (f *fitCampaign) evaluate(x []float64) multistart.Point {
 }
 
 func (f *fitCampaign) descend(start multistart.Point) (multistart.Point, bool) {
-	if f.origin == nil {
-		f.origin = start.X
-	}
 	if len(f.reduced.Others) == 0 || f.spent() {
 		return start, true
 	}
@@ -143,7 +139,7 @@ func (f *fitCampaign) finish(found *multistart.Minima) LeastSquaresResult {
 		if len(fits) > maxOthers || m.F > ceiling {
 			break
 		}
-		fit, ok := f.fitFrom(m.X)
+		fit, ok := f.fitFrom(m.X, found.Typical)
 		if !ok {
 			continue
 		}
@@ -161,7 +157,7 @@ func (f *fitCampaign) finish(found *multistart.Minima) LeastSquaresResult {
 }
 
 // fitFrom makes a run on the problem as given.
-func (f *fitCampaign) fitFrom(x []float64) (LeastSquaresResult, bool) {
+func (f *fitCampaign) fitFrom(x, origin []float64) (LeastSquaresResult, bool) {
 	if f.spent() {
 		return LeastSquaresResult{}, false
 	}
@@ -169,7 +165,7 @@ func (f *fitCampaign) fitFrom(x []float64) (LeastSquaresResult, bool) {
 		f.best, f.onAllRows = multistart.Point{X: x, F: math.NaN()}, true
 	}
 	opts := f.localOptions(func(it Iteration) multistart.Point { return multistart.Point{X: it.X, F: it.F} })
-	fit, err := fitLocally(f.setup.ctx, f.problem, x, f.origin, opts)
+	fit, err := fitLocally(f.setup.ctx, f.problem, x, origin, opts)
 	if !f.account(fit.Result, err) {
 		return fit, false
 	}

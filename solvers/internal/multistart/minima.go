@@ -38,6 +38,8 @@ type Minima struct {
 	Distinct []Minimum
 	// Runs counts them all.
 	Runs int
+	// Typical is the first start that was drawn whole, or else the first of all. It shows what sizes are usual.
+	Typical []float64
 
 	given       []float64
 	drawn       []int

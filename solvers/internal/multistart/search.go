@@ -69,10 +69,18 @@ func (s *Search) Run() *Minima {
 	if len(s.drawn) == 0 {
 		limit = 1
 	}
+	drawnWhole := false // some start has been
 	for run, lastGain := 0, 0; run < limit && run-lastGain < patience && !s.Halted(); run++ {
-		start := s.bestOfBatch(run, found)
+		kept := s.kept(run, found)
+		start := s.bestOfBatch(kept, batchSizes[run/2%len(batchSizes)])
 		if math.IsInf(start.F, 1) {
 			continue
+		}
+		if !drawnWhole {
+			drawnWhole = !slices.ContainsFunc(s.drawn, func(j int) bool { return !math.IsNaN(kept[j]) })
+			if drawnWhole || found.Typical == nil {
+				found.Typical = start.X
+			}
 		}
 		if end, ok := s.Descend(start); ok && found.add(start, end) {
 			lastGain = run
@@ -85,10 +93,9 @@ func (s *Search) Run() *Minima {
 // but so does the cost of a run, and beyond a dozen variables no affordable number would be thorough.
 func (s *Search) patience() int { return 8 + 12*min(len(s.drawn), 12) }
 
-// bestOfBatch returns the start of a run.
-func (s *Search) bestOfBatch(run int, found *Minima) Point {
-	kept := s.kept(run, found)
-	size, limit := batchSizes[run/2%len(batchSizes)], maxUndefined
+// bestOfBatch returns the best of so many points, each of which completes kept.
+func (s *Search) bestOfBatch(kept []float64, size int) Point {
+	limit := maxUndefined
 	if !slices.ContainsFunc(s.drawn, func(j int) bool { return math.IsNaN(kept[j]) }) {
 		size, limit = 1, 1
 	}
