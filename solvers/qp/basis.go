@@ -35,7 +35,7 @@ func (b *basis) update(p *problem, d []float64) {
 	b.order, b.rank = sequence(b.order, p.m), min(p.m, p.n)
 	b.tau, b.least = resize(b.tau, b.rank), 1
 	if b.load(); b.rank == 0 {
-		b.combination.reshape(p.m, 0)
+		b.combination.Reshape(p.m, 0)
 		return
 	}
 	if p.m <= p.n {
@@ -61,7 +61,7 @@ func (b *basis) independent() []int { return b.order[:b.rank] }
 // load copies A with rows of a length near 1, and adjusts the scaling to match.
 func (b *basis) load() {
 	p := b.p
-	b.lq.reshape(p.m, p.n)
+	b.lq.Reshape(p.m, p.n)
 	for i := range p.m {
 		row := b.lq.Row(i)
 		for j, v := range p.a.Row(i) {
@@ -95,7 +95,7 @@ func (b *basis) invert(v []float64) {
 
 func (b *basis) combine() {
 	t := &b.combination
-	t.reshape(b.p.m-b.rank, b.rank)
+	t.Reshape(b.p.m-b.rank, b.rank)
 	for k := range t.Rows {
 		copy(t.Row(k), b.lq.Row(b.rank+k))
 	}

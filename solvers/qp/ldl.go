@@ -32,7 +32,7 @@ func (f *kkt) factor(p *problem, d []float64, rows []int) bool {
 // load forms the upper triangle, and returns a bound on the norm.
 func (f *kkt) load() float64 {
 	p, n, size := f.p, f.p.n, len(f.e)
-	f.k.reshape(size, size)
+	f.k.Reshape(size, size)
 	p.loadHessian(f.k.View, f.scale)
 	squares := 0.0
 	for j := range size {

@@ -59,7 +59,7 @@ func (f *nullSpace) reduce(definite bool) error {
 func (f *nullSpace) rotateHessian() bool {
 	b, p, h := &f.basis, f.basis.p, &f.h
 	f.scale = append(f.scale[:0], b.scale...)
-	h.reshape(p.n, p.n)
+	h.Reshape(p.n, p.n)
 	top := p.loadHessian(h.View, f.scale)
 	if !finite(top) {
 		return false
@@ -72,7 +72,7 @@ func (f *nullSpace) rotateHessian() bool {
 	f.norm = p.frobenius(h)
 	b.reflect(blas.Left, blas.NoTrans, p.n, h.Data, h.RS)
 	b.reflect(blas.Right, blas.Trans, p.n, h.Data, h.RS)
-	f.coupling.reshape(p.n-b.rank, b.rank)
+	f.coupling.Reshape(p.n-b.rank, b.rank)
 	for i := range f.coupling.Rows {
 		copy(f.coupling.Row(i), h.Row(b.rank+i))
 	}
@@ -103,7 +103,7 @@ func (p *problem) frobenius(m *matrix) float64 {
 
 func (f *nullSpace) loadReduced() {
 	r := f.basis.rank
-	f.factors.reshape(f.h.Rows-r, f.h.Rows-r)
+	f.factors.Reshape(f.h.Rows-r, f.h.Rows-r)
 	for i := range f.factors.Rows {
 		copy(f.factors.Row(i)[i:], f.h.Row(r + i)[r+i:])
 	}

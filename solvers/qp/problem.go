@@ -37,7 +37,7 @@ func (p *problem) setConstraints(a mat.Matrix) error {
 		raw := r.RawMatrix()
 		p.a = dense.RowMajor(m, n, raw.Data, raw.Stride)
 	} else {
-		p.aCopy.reshape(m, n)
+		p.aCopy.Reshape(m, n)
 		p.a = p.aCopy.View
 		copyPart(p.a, a, dense.All)
 	}
@@ -58,7 +58,7 @@ func (p *problem) setHessian(g mat.Symmetric) error {
 		raw := r.RawSymmetric()
 		p.g = dense.RowMajor(n, n, raw.Data, raw.Stride)
 	} else {
-		p.gCopy.reshape(n, n)
+		p.gCopy.Reshape(n, n)
 		p.g = p.gCopy.View
 		copyPart(p.g, g, dense.Upper)
 	}

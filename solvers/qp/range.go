@@ -57,7 +57,7 @@ type rangeSpace struct {
 // factorHessian returns the least eigenvalue of the scaled G, as cholesky.factor does.
 func (f *rangeSpace) factorHessian(p *problem) float64 {
 	f.p = p
-	f.g.u.reshape(p.n, p.n)
+	f.g.u.Reshape(p.n, p.n)
 	for i := range p.n {
 		if !(p.g.At(i, i) > 0) {
 			return 0
@@ -78,8 +78,8 @@ func (f *rangeSpace) factorRows(rows []int) float64 {
 	}
 	p.scaleRows(f.scale)
 	w, s, u := &f.w, &f.schur.u, &f.g.u
-	w.reshape(m, n)
-	s.reshape(m, m)
+	w.Reshape(m, n)
+	s.Reshape(m, m)
 	if m == 0 {
 		return 1
 	}

@@ -5,35 +5,22 @@ import (
 	"slices"
 
 	"github.com/ballast/ballast/internal/dense"
+	"github.com/ballast/ballast/solvers/qp/internal/program"
 )
 
-// matrix is a row-major matrix in pooled memory, which it keeps while that is large enough.
-type matrix struct {
-	dense.View
-	held *dense.Scratch
-}
-
-// reshape leaves the elements unspecified.
-func (m *matrix) reshape(rows, cols int) {
-	stride := dense.Stride(cols)
-	if m.held == nil || len(m.held.Data) < rows*stride {
-		m.held.Release()
-		m.held = dense.Borrow(rows * stride)
-	}
-	m.View = dense.RowMajor(rows, cols, m.held.Data, stride)
-}
+// matrix is a row-major matrix in pooled memory.
+type matrix struct{ program.Matrix }
 
 func release(all ...*matrix) {
 	for _, m := range all {
-		m.held.Release()
-		*m = matrix{}
+		m.Release()
 	}
 }
 
 // setTranspose makes m the transpose of the row-major v.
 func (m *matrix) setTranspose(v dense.View) {
 	const band = 8 // a cache line of m is written at a time
-	m.reshape(v.Cols, v.Rows)
+	m.Reshape(v.Cols, v.Rows)
 	for first := 0; first < v.Rows; first += band {
 		for j := range v.Cols {
 			row := m.Row(j)[first:min(first+band, v.Rows)]
