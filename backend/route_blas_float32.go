@@ -4,6 +4,8 @@ package backend
 
 import "gonum.org/v1/gonum/blas"
 
+// These routines follow the rules of their float64 namesakes.
+
 func (r routedBLAS) Sgemv(tA blas.Transpose, m, n int, alpha float32, a []float32, lda int, x []float32, incX int, beta float32, y []float32, incY int) {
 	if threads := r.route.threads(level2, m, n, n, lda, incX, incY, len(a), len(x), len(y)); threads > 0 {
 		library.run(threads, func() { netlibBLAS.Sgemv(tA, m, n, alpha, a, lda, x, incX, beta, y, incY) })

@@ -58,7 +58,9 @@ func symmetricPart[F dense.Float](ul blas.Uplo, n int, a []F, lda int) dense.Par
 
 func (b *routines[F]) symv(ul blas.Uplo, n int, alpha F, a []F, lda int, x []F, incX int, beta F, y []F, incY int) {
 	part := symmetricPart(ul, n, a, lda)
-	xv, yv := vector("x", n, x, incX), vector("y", n, y, incY)
+	args.Vector("x", n, x, incX)
+	args.Vector("y", n, y, incY)
+	xv, yv := strided[F]{x, n, incX}, strided[F]{y, n, incY}
 	if n < short && incX > 0 && incY > 0 && alpha != 0 {
 		if part == dense.Upper {
 			symvLoops(n, alpha, a, lda, 1, xv, beta, yv)
@@ -102,7 +104,7 @@ func (b *routines[F]) trmv(ul blas.Uplo, tA blas.Transpose, d blas.Diag, n int, 
 }
 
 func (b *routines[F]) ger(m, n int, alpha F, x []F, incX int, y []F, incY int, a []F, lda int) {
-	if !checkRectangle(m, n, a, lda, incX, incY) {
+	if !plain(m, n, len(a), lda) && !checkRectangle(m, n, a, lda, incX, incY) {
 		return
 	}
 	args.Vector("x", m, x, incX)

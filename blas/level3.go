@@ -24,11 +24,24 @@ func operand(name string, t blas.Transpose, r, c, length, stride int, used bool)
 	return rs, cs
 }
 
+// plain reports whether an r×c matrix is valid, not empty, and so small that its extent
+// cannot overflow. Unlike operand it is inlined, which a small call notices.
+func plain(r, c, length, stride int) bool {
+	return uint((r-1)|(c-1)|stride) < 1<<15 && c <= stride && (r-1)*stride+c <= length
+}
+
 func (b *routines[F]) gemm(tA, tB blas.Transpose, m, n, k int, alpha F, a []F, lda int, bm []F, ldb int, beta F, c []F, ldc int) {
 	used := m > 0 && n > 0
-	ars, acs := operand("a", tA, m, k, len(a), lda, used)
-	brs, bcs := operand("b", tB, k, n, len(bm), ldb, used)
-	operand("c", blas.NoTrans, m, n, len(c), ldc, used)
+	ars, acs, brs, bcs := lda, 1, ldb, 1
+	if tA != blas.NoTrans || !plain(m, k, len(a), lda) {
+		ars, acs = operand("a", tA, m, k, len(a), lda, used)
+	}
+	if tB != blas.NoTrans || !plain(k, n, len(bm), ldb) {
+		brs, bcs = operand("b", tB, k, n, len(bm), ldb, used)
+	}
+	if !plain(m, n, len(c), ldc) {
+		operand("c", blas.NoTrans, m, n, len(c), ldc, used)
+	}
 	if used && alpha != 0 && k > 0 {
 		var p dense.ProductOf[F]
 		p.Alpha, p.Beta, p.K = alpha, beta, k
@@ -53,7 +66,9 @@ func factor[F dense.Float](name string, t blas.Transpose, n, k int, a []F, strid
 
 func (b *routines[F]) syrk(ul blas.Uplo, tA blas.Transpose, n, k int, alpha F, a []F, lda int, beta F, c []F, ldc int) {
 	rs, cs := operand("a", tA, n, k, len(a), lda, true)
-	operand("c", blas.NoTrans, n, n, len(c), ldc, true)
+	if !plain(n, n, len(c), ldc) {
+		operand("c", blas.NoTrans, n, n, len(c), ldc, true)
+	}
 	var p dense.ProductOf[F]
 	p.Alpha, p.Beta, p.K, p.Part = alpha, beta, k, args.Part(ul)
 	p.A.Data, p.A.RS, p.A.CS = a, cs, rs

@@ -67,7 +67,8 @@ var goSet = &Set{
 // Name returns "go", "avx2", "avx512" or "neon".
 func (s *Set) Name() string { return s.name }
 
-// Single returns the set's kernels for float32.
+// Single returns the set's kernels for float32. It serves package blas, and may change
+// in any release.
 func (s *Set) Single() *Precision[float32] { return &s.single }
 
 // Width returns the number of columns in a panel. A tile is at most three panels wide.

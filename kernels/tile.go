@@ -10,9 +10,11 @@ import (
 // in bytes, and may be negative. With w the vector width, h the height of a tile
 // and e the size of an element,
 //
-//	A(i, p) is at a + (i%h)·aRow + p·aK, plus aDown[0] and aDown[1] in turn for each h rows above,
+//	A(i, p) is at a + s + (i%h)·aRow + p·aK,
 //	B(p, j) is at b + (j/w)·bStep + (j%w)·e + p·bK,
 //	C(i, j) is at c + i·ldc + j·e.
+//
+// s is the sum of i/h strides, which are aDown[0] and aDown[1] in turn.
 //
 // If diag is nil, it sets C = alpha·A·B + beta·C where lo ≤ j-i < hi, and does
 // not read C if beta is 0. Each sum runs over p from 0 to k-1 in order, whatever

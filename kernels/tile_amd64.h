@@ -17,8 +17,8 @@
 #define EDGEMASK 64(SP)
 #define AHEAD    96(SP) // the next row of A to prefetch
 #define AHEADS   104(SP) // tiles that have yet to prefetch
-#define SPILL    128    // offset of room for a whole tile
-#define LONE     1664   // offset of room for the lone column of B
+#define SPILL    128    // offset of room for a whole tile, and to align it
+#define LONE     1728   // offset of room for the lone column of B
 
 // Accumulate: GETn loads n vectors of a row of B, and FMAn applies them to one
 // row of the tile. Only a tile of full width does without the edge mask.
@@ -61,7 +61,7 @@ loop: \
 #define ADDFULL(at, r, a, b, c) OUT3(ADD, a, b, c, LOAD, STORE)
 
 #define SAVE(at, r, a, b, c) \
-	STORE(a, (SPILL+3*r*VB)(SP)); STORE(b, (SPILL+(3*r+1)*VB)(SP)); STORE(c, (SPILL+(3*r+2)*VB)(SP))
+	STORE(a, (3*r*VB)(SI)); STORE(b, ((3*r+1)*VB)(SI)); STORE(c, ((3*r+2)*VB)(SI))
 
 // Solve: SI and DI have arrived at the diagonal block and at the tile's own
 // rows. A pivot row becomes (B - sum)·diag, with diag at R15, and stays in V0 to
@@ -81,7 +81,7 @@ loop: \
 // Multiply by a triangle: the same stairs, on which a row of B is added to its own
 // row of the tile with the weight from diag.
 #define TIMES(GET, FMA, r, a, b, c) \
-	GET; FMA((ES*r)(R15), r, a, b, c); ADDQ AX, SI; ADDQ BX, DI; DECQ CX; JEQ store
+	GET; FMA((ES*r)(R15), r, a, b, c); ADDQ AX, SI; ADDQ BX, DI; DECQ CX; JEQ multiplied
 #define TIMES1(at, r, a, b, c)    TIMES(GET1, FMA1, r, a, b, c)
 #define TIMES2(at, r, a, b, c)    TIMES(GET2, FMA2, r, a, b, c)
 #define TIMES3(at, r, a, b, c)    TIMES(GET3, FMA3, r, a, b, c)
@@ -95,7 +95,7 @@ loop: \
 	MOVQ tileArgs_c(R15), DI; MOVQ COL, BX; LEAQ (DI)(BX*ES), DI; \
 	MOVQ tileArgs_ldc(R15), BX; MOVQ NROWS, CX
 
-TEXT TILE(SB), 0, $2688-8
+TEXT TILE(SB), 0, $2752-8
 	ARGS
 	MOVQ  tileArgs_lone(R15), DI
 	TESTQ DI, DI
@@ -219,7 +219,6 @@ accumulated:
 	JNE  stairs
 
 store:
-	ARGS
 	SCALAR(tileArgs_alpha(R15), V0)
 	SCALAR(tileArgs_beta(R15), V1)
 	CTILE
@@ -278,6 +277,10 @@ times3:
 timesfull:
 	STAIRS(TIMESFULL, FMA3)
 
+multiplied:
+	ARGS
+	JMP store
+
 solve:
 	BYWIDTH(solvefull, solve3, solve2)
 	STAIRS(PIVOT1, FMA1)
@@ -295,6 +298,8 @@ diagonal:
 	// The tile crosses an edge of the band: spill it, and store it a vector at a
 	// time. A1 and A2 hold nothing after that, nor do M0 and the registers that
 	// are saved here. R8 and R9 bound the lanes of the row, counted from COL.
+	LEAQ (SPILL+VB-1)(SP), SI
+	ANDQ $-VB, SI
 	ROWS(SAVE)
 	MOVQ R8, 40(SP)
 	MOVQ R9, 48(SP)
@@ -305,7 +310,6 @@ diagonal:
 	SUBQ COL, R9
 	MOVQ tileArgs_beta(R15), R10
 	ADDQ R10, R10
-	LEAQ SPILL(SP), SI
 
 diagonalrow:
 	XORL DX, DX
