@@ -40,8 +40,8 @@ func TestQRIterationWhereItCanStall(t *testing.T) {
 	l := New(blas.NewEngine(kernels.Available()[0], 1))
 	// The coupling is as small as the rounding error in the shift.
 	checkLeaves(t, l, []float64{1.4142135640951403, 1.41421356409514}, []float64{-3.3306690738754696e-16})
-	// The smaller singular value of the last 2×2 block is midway, in squares, between 0 and √2.
-	checkLeaves(t, l, []float64{0x1p-30, 1, math.Sqrt2}, []float64{1, 0x1p-30})
+	// The smaller singular value of the last 2×2 block is midway, in squares, between the first and the other two.
+	checkLeaves(t, l, []float64{8.476265488381235e-124, 1.2871211263071771e-114, 1.8202641532405432e-114}, []float64{1.2871211263071771e-114, -8.476265488381211e-124})
 
 	src := testmat.NewSource(t, 5)
 	for range 4000 {
