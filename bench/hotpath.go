@@ -15,10 +15,10 @@ import (
 )
 
 func hotPathBenchmarks() []benchmark {
-	sizes := []int{2000}
+	sizes, subproblemSizes := []int{2000}, []int{50, 200, 500, 2000}
 	return []benchmark{
-		{"trs-definite", "hot", sizes, nil, subproblem(wishart)},
-		{"trs-indefinite", "hot", sizes, nil, subproblem(indefinite)},
+		{"trs-definite", "hot", subproblemSizes, nil, subproblem(wishart)},
+		{"trs-indefinite", "hot", subproblemSizes, nil, subproblem(indefinite)},
 		{"trs-definite-rough", "hot", sizes, nil, roughSubproblem(wishart)},
 		{"trs-indefinite-rough", "hot", sizes, nil, roughSubproblem(indefinite)},
 		{"sweep-tridiagonal", "hot", sizes, nil, sweep(trs.Tridiagonal, sweepByDsyevd)},

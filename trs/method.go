@@ -106,3 +106,10 @@ func (m Method) String() string {
 func (m Method) MatrixFree() bool { return m == Cauchy || m == CG || m == Lanczos }
 
 func (m Method) known() bool { return m >= 0 && int(m) < len(methods) }
+
+func (m Method) check() error {
+	if !m.known() {
+		return fmt.Errorf("trs: unknown method %v", m)
+	}
+	return nil
+}

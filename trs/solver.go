@@ -19,11 +19,20 @@ func Solve(h mat.Symmetric, g []float64, radius float64, opts Options) (Result, 
 
 // SolveContext is Solve that gives up soon after ctx ends, as Solver.SolveContext does.
 func SolveContext(ctx context.Context, h mat.Symmetric, g []float64, radius float64, opts Options) (Result, error) {
-	s, err := newSolverContext(ctx, opts)
-	if err != nil {
+	if err := opts.Method.check(); err != nil {
 		return Result{}, err
 	}
+	s := borrowSolver(opts.Method, len(g))
+	r, err := s.solveOnce(ctx, h, g, radius, opts)
+	r.Step = s.release(r.Step)
+	return r, err
+}
+
+func (s *Solver) solveOnce(ctx context.Context, h mat.Symmetric, g []float64, radius float64, opts Options) (Result, error) {
 	s.problem.watch(ctx)
+	if err := s.configure(opts); err != nil {
+		return Result{}, err
+	}
 	if err := s.SetHessian(h); err != nil {
 		return Result{}, err
 	}
@@ -43,32 +52,31 @@ type Solver struct {
 }
 
 // NewSolver returns a Solver that awaits SetHessian and SetGradient, in either order.
-func NewSolver(opts Options) (*Solver, error) { return newSolverContext(context.Background(), opts) }
-
-// newSolverContext watches ctx while it factors the metric.
-func newSolverContext(ctx context.Context, opts Options) (*Solver, error) {
-	if !opts.Method.known() {
-		return nil, fmt.Errorf("trs: unknown method %v", opts.Method)
+func NewSolver(opts Options) (*Solver, error) {
+	if err := opts.Method.check(); err != nil {
+		return nil, err
 	}
+	s := blankSolver(opts.Method)
+	if err := s.configure(opts); err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+// configure gives a blank Solver the rest of its options.
+func (s *Solver) configure(opts Options) error {
 	b := opts.Backend
 	if b == nil {
 		b = backend.Default()
 	}
-	s := &Solver{name: opts.Method, method: methods[opts.Method].make()}
 	s.problem.use(b)
-	s.problem.watch(ctx)
-	defer s.problem.unwatch()
 	s.problem.matrixFree, s.problem.free.explores = opts.Method.MatrixFree(), opts.Method == Lanczos
 	s.problem.objective = opts.Objective
 	if opts.Objective != nil && opts.Method != Mixed {
-		return nil, fmt.Errorf("trs: method %v cannot use an objective; only mixed can", opts.Method)
+		return fmt.Errorf("trs: method %v cannot use an objective; only mixed can", opts.Method)
 	}
-	err := cmp.Or(s.SetMetric(opts.Metric), s.SetPreconditioner(opts.Preconditioner),
+	return cmp.Or(s.SetMetric(opts.Metric), s.SetPreconditioner(opts.Preconditioner),
 		s.SetTolerance(opts.Tolerance), s.SetMaxIterations(opts.MaxIterations))
-	if err != nil {
-		return nil, err
-	}
-	return s, nil
 }
 
 // SetHessian sets H. The Solver refers to h and does not copy it: after changing h, call SetHessian
