@@ -103,19 +103,16 @@ func (e *exact) solveDirect() (sol krylovSolution, ok bool) {
 			err:    l.lanczosResidual() / (p.gNorm + min(root.lambda, root.gap)*e.radius),
 			usable: root.lambda >= e.bracket.poleUpper && root.lambda*maxAmplification >= p.a.normBelow,
 		}
-		if l.full() || e.directIsDone(sol) {
+		tolerance, most := shiftTolerance, min(shortRunSteps(p.n), l.limit())
+		if sol.usable {
+			tolerance, most = krylovTolerance, l.limit()
+		}
+		if sol.err <= tolerance || l.closed || l.order() >= most || sol.usable && l.tooSlow(sol.err) {
 			return sol, true
 		}
-		e.hasDirect = l.grow()
+		e.hasDirect = l.growToReduce(root.lambda, 1, tolerance/sol.err, most)
 	}
 	return sol, false
-}
-
-func (e *exact) directIsDone(sol krylovSolution) bool {
-	if sol.usable {
-		return sol.err <= krylovTolerance || e.direct.tooSlow(sol.err)
-	}
-	return sol.err <= shiftTolerance || e.direct.order() >= shortRunSteps(e.p.n)
 }
 
 // tooSlow reports whether the error, at its rate so far, will be well short of krylovTolerance when the
@@ -169,7 +166,7 @@ func (e *exact) solveWithFactor() krylovSolution {
 		if sol.err <= tolerance || l.full() || e.out.factorizations > 0 && l.tooSlow(sol.err) {
 			return sol
 		}
-		e.hasInverted = l.grow()
+		e.hasInverted = l.growToReduce(1, delta, tolerance/sol.err, l.limit())
 	}
 	return failed
 }

@@ -28,14 +28,46 @@ func (l *ritzSpace) start(p *problem, op operator, x []float64) {
 func (l *ritzSpace) limit() int { return l.layout.steps }
 func (l *ritzSpace) full() bool { return l.closed || l.order() == l.limit() }
 
+const (
+	// cheapDecomposition is the n from which decomposing T costs less than a vector.
+	cheapDecomposition = 512
+	// longestForecast is the most vectors that are added on the strength of one solution.
+	longestForecast = 6
+	// forecastMargin aims beyond the goal, since the solution moves as the space grows.
+	forecastMargin = 1.0 / 4
+)
+
 // grow adds vectors and decomposes T, and reports whether that worked. For small n a decomposition costs
 // more than a vector, so it adds several.
 func (l *ritzSpace) grow() bool {
 	count := 1
-	if l.p.n < 512 {
+	if l.p.n < cheapDecomposition {
 		count = min(max(l.order(), 2), 4)
 	}
 	return l.growTo(l.order() + count)
+}
+
+// growToReduce is grow for a caller that solves (a·I + b·T)y = e₀, and needs the residual of that system
+// multiplied by factor. For small n it adds vectors until that is so, up to the order most. While a and b
+// stay the same, each vector multiplies the residual by |bβ| over the next pivot of the LDLᵀ factorisation,
+// so this forecast needs no decomposition.
+func (l *ritzSpace) growToReduce(a, b, factor float64, most int) bool {
+	if l.p.n >= cheapDecomposition {
+		return l.grow()
+	}
+	known, fill, reduction := l.order(), 0.0, 1.0
+	most = min(most, known+longestForecast)
+	for k := 0; k < most && reduction > factor*forecastMargin && l.extend(k+1) > k; k++ {
+		pivot, off := a+b*l.alpha[k]-fill, math.Abs(b)*l.beta[k]
+		if !(pivot > 0) { // a pole has come to light, and will move a or b
+			return l.growTo(most)
+		}
+		fill = off * (off / pivot)
+		if k >= known {
+			reduction *= off / pivot
+		}
+	}
+	return l.growTo(l.order())
 }
 
 func (l *ritzSpace) growTo(k int) bool {
