@@ -171,6 +171,7 @@ func TestExtremeRadii(t *testing.T) {
 		{definite, []float64{3, 4}, 1e-300, 1e-300, 5e300, -5e-300},
 		{indefinite, []float64{3e300, 4e300}, 1, 1, 5e300, -5e300},
 		{indefinite, []float64{3e-300, 4e-300}, 1e150, 1e150, 1, -5e299},
+		{mat.NewSymDense(2, []float64{0, 1e80, 1e80, 0}), []float64{3e-200, 4e-200}, 1, 1, 1e80, -5e79},
 		{indefinite, []float64{0, 0}, 1e-150, 1e-150, 1, -5e-301},
 		{mat.NewDiagDense(2, []float64{1, 1e-150}), []float64{1, 1}, 1e200, 1e150, 0, -5e149},
 		{mat.NewDiagDense(2, []float64{1, 0}), []float64{1, 1}, 1e200, 1e200, 1e-200, -1e200},

@@ -129,7 +129,22 @@ func strideFor(n int) int {
 func (a *matrix) apply(dst, x []float64) {
 	a.products++
 	s := &a.source
-	a.blas.Dsymv(s.Uplo, s.N, a.weight, s.Data, s.Stride, x, 1, 0, dst, 1)
+	a.blas.Dsymv(s.Uplo, s.N, 1, s.Data, s.Stride, x, 1, 0, dst, 1) // with alpha = 1 it needs no scratch
+	a.blas.Dscal(s.N, a.weight, dst, 1)
+}
+
+// applyToLong is apply for an x of any norm. The source may be as large as 2³⁰⁰, and its product with a step
+// for the largest radius would overflow before it was weighted.
+func (a *matrix) applyToLong(dst, x []float64, norm float64) {
+	excess := exponent(norm) - 700
+	if excess <= 0 {
+		a.apply(dst, x)
+		return
+	}
+	scaleByPowerOfTwo(x, -excess)
+	a.apply(dst, x)
+	scaleByPowerOfTwo(x, excess)
+	scaleByPowerOfTwo(dst, excess)
 }
 
 // at returns A[i,j] for i ≤ j.

@@ -186,12 +186,13 @@ func (p *problem) confine(radius float64) float64 {
 
 // residual returns the relative KKT residual of p.step and lambda. It overwrites work.
 func (p *problem) residual(lambda float64, work []float64) float64 {
-	p.a.apply(work, p.step)
+	norm := p.norm(p.step)
+	p.a.applyToLong(work, p.step, norm)
 	p.axpy(lambda, p.step, work)
 	p.axpy(1, p.g, work)
 	r := p.norm(work)
 	if r == 0 {
 		return 0
 	}
-	return r / ((p.a.normBelow+lambda)*p.norm(p.step) + p.gNorm)
+	return r / ((p.a.normBelow+lambda)*norm + p.gNorm)
 }
