@@ -12,6 +12,7 @@ type krylovSolution struct {
 	usable        bool    // lambda is proven, and rounding leaves the step accurate
 	singular      bool    // lambda and the least eigenvalue of A are both zero within rounding
 	space         *ritzSpace
+	beyond        float64 // the step's coordinate along the Lanczos vector that follows the space
 }
 
 // acceptSolution takes a converged, usable solution as the answer.
@@ -20,6 +21,7 @@ func (e *exact) acceptSolution(sol krylovSolution) bool {
 		return false
 	}
 	sol.space.expand(e.p.step)
+	e.p.axpy(sol.beyond, sol.space.vector(sol.space.order()), e.p.step)
 	if sol.gap <= sol.roundingBound {
 		return e.accept(HardCase, sol.lambda)
 	}
@@ -122,6 +124,15 @@ func (l *ritzSpace) tooSlow(err float64) bool {
 	return k >= 12 && l.limit() < l.p.n && err > math.Pow(krylovTolerance, 0.5*float64(k)/float64(l.limit()))
 }
 
+// correct takes the step s ← b − δBs of a fixed-point iteration on (I + δB)s = b, if that converges. It
+// multiplies the error by δ/gap, nearly as one more Lanczos vector would, and needs no solve: the residual
+// that it subtracts lies along the next vector, which is known already.
+func (sol *krylovSolution) correct(delta float64) {
+	if gain := math.Abs(delta) / sol.gap; gain < 1 {
+		sol.beyond, sol.err = -delta*sol.space.overhang(), gain*sol.err
+	}
+}
+
 // solveWithFactor projects the subproblem on the Krylov space of B = (A + σI)⁻¹ and the step b = −Bg,
 // which p.step must hold. In those terms s(σ + δ) solves (I + δB)s = b, and a Ritz value θ of B stands
 // for the eigenvalue 1/θ of A + σI. With one vector this is Moré and Sorensen's Newton step.
@@ -161,6 +172,7 @@ func (e *exact) solveWithFactor() krylovSolution {
 		tolerance := shiftTolerance / 10
 		if sol.usable {
 			tolerance = krylovTolerance
+			sol.correct(delta)
 		}
 		// A re-solve fills the basis before it gives up the factor.
 		if sol.err <= tolerance || l.full() || e.out.factorizations > 0 && l.tooSlow(sol.err) {

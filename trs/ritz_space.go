@@ -91,12 +91,15 @@ func (l *ritzSpace) firstImageDirection(x []float64) {
 
 // lanczosResidual returns the length of the part of B·x outside the space, for the x that l.y stands for.
 // For a Ritz vector it bounds the distance from the Ritz value to an eigenvalue.
-func (l *ritzSpace) lanczosResidual() float64 {
+func (l *ritzSpace) lanczosResidual() float64 { return math.Abs(l.overhang()) }
+
+// overhang returns the coordinate of that part along the next Lanczos vector.
+func (l *ritzSpace) overhang() float64 {
 	sum := 0.0
 	for i, y := range l.y {
 		sum += l.ritz.last[i] * y
 	}
-	return math.Abs(sum) * l.beta[l.order()-1]
+	return sum * l.beta[l.order()-1]
 }
 
 // selectRitz points l.y at the Ritz vector with the least value (sign −1) or the greatest (sign 1).
