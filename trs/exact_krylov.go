@@ -32,9 +32,12 @@ func (e *exact) acceptSolution(sol krylovSolution) bool {
 // factorisation for large n.
 func shortRunSteps(n int) int { return min(max(n/16, 8), 24) }
 
-// shiftTolerance is the residual at which an estimate is good enough to be the next shift: the error in
-// its multiplier is about the square of this.
-const shiftTolerance = 1e-3
+// These are the residuals at which an estimate is good enough to be a shift: the error in its multiplier is
+// about their square.
+const (
+	shiftTolerance     = 5e-3 // for the first shift
+	nextShiftTolerance = 1e-4 // for one that replaces a factor
+)
 
 // firstShift returns a shift to factor and a lower bound on λ, from products with A alone. Where λ is
 // large enough to need no new proof, those products finish the problem.
@@ -105,16 +108,27 @@ func (e *exact) solveDirect() (sol krylovSolution, ok bool) {
 			err:    l.lanczosResidual() / (p.gNorm + min(root.lambda, root.gap)*e.radius),
 			usable: root.lambda >= e.bracket.poleUpper && root.lambda*maxAmplification >= p.a.normBelow,
 		}
-		tolerance, most := shiftTolerance, min(shortRunSteps(p.n), l.limit())
-		if sol.usable {
-			tolerance, most = krylovTolerance, l.limit()
-		}
+		tolerance, most := e.directGoal(sol)
 		if sol.err <= tolerance || l.closed || l.order() >= most || sol.usable && l.tooSlow(sol.err) {
 			return sol, true
 		}
 		e.hasDirect = l.growToReduce(root.lambda, 1, tolerance/sol.err, most)
 	}
 	return sol, false
+}
+
+// directGoal returns the error and the order at which the Lanczos run on A ends, whichever comes first.
+func (e *exact) directGoal(sol krylovSolution) (tolerance float64, most int) {
+	l, most := &e.direct, shortRunSteps(e.p.n)
+	if sol.usable {
+		return krylovTolerance, l.limit()
+	}
+	// While the pole may lie above the estimate of λ, the first shift is likely to miss the range between
+	// them. A longer run costs less than the search for the pole and the second factorisation.
+	if least, errorBound := l.leastRitz(); least < 0 && errorBound > sol.gap {
+		most *= 3
+	}
+	return shiftTolerance, min(most, l.limit())
 }
 
 // tooSlow reports whether the error, at its rate so far, will be well short of krylovTolerance when the
@@ -169,7 +183,7 @@ func (e *exact) solveWithFactor() krylovSolution {
 			usable: root.kind != Interior && lambda >= e.bracket.poleUpper-margin &&
 				delta*largest <= maxAmplification && shift <= maxAmplification*lambda,
 		}
-		tolerance := shiftTolerance / 10
+		tolerance := nextShiftTolerance
 		if sol.usable {
 			tolerance = krylovTolerance
 			sol.correct(delta)

@@ -311,6 +311,23 @@ func TestRandomMatricesTakeOneFactorization(t *testing.T) {
 	}
 }
 
+// At this radius λ is close to −λmin, closer than a Lanczos run of the usual length can tell.
+func TestShiftNearThePoleIsSeldomWasted(t *testing.T) {
+	const n, solves = 100, 20
+	h, total := gaussian(n, false), 0
+	for seed := range solves {
+		g := unitVector(seeded(seed), n)
+		r := mustSolve(t, h, g, 3, Options{})
+		if err := verifyStationary(h, g, 3, 1.8, r); err != nil || !definite(h, r.Lambda) {
+			t.Errorf("seed %d: λ = %v, %v", seed, r.Lambda, err)
+		}
+		total += r.Factorizations
+	}
+	if total > solves*5/4 {
+		t.Errorf("%d factorisations in %d solves", total, solves)
+	}
+}
+
 func BenchmarkSolve(b *testing.B) {
 	for _, n := range []int{2, 10, 50, 200, 2000} {
 		for _, semidefinite := range []bool{true, false} {

@@ -102,6 +102,12 @@ func (l *ritzSpace) overhang() float64 {
 	return sum * l.beta[l.order()-1]
 }
 
+// leastRitz returns the least Ritz value, and a bound on its distance from an eigenvalue.
+func (l *ritzSpace) leastRitz() (value, errorBound float64) {
+	i := leastIndex(l.ritz.values)
+	return l.ritz.values[i], math.Abs(l.ritz.last[i]) * l.beta[l.order()-1]
+}
+
 // selectRitz points l.y at the Ritz vector with the least value (sign −1) or the greatest (sign 1).
 func (l *ritzSpace) selectRitz(sign float64) (value float64) {
 	best := 0
