@@ -22,7 +22,7 @@ func TestCUTEst(t *testing.T) {
 		cost   float64
 	}{
 		"minimize hessians": {337, 0}, "minimize gradients": {338, 1.25}, "minimize values": {328, 2.5},
-		"residuals gradients": {160, 0}, "constrained hessians": {373, 1.1}, "constrained gradients": {370, 0}, "constrained values": {365, 0},
+		"residuals gradients": {160, 0}, "constrained hessians": {372, 1.1}, "constrained gradients": {368, 0}, "constrained values": {365, 0},
 		"residuals values": {160, 2},
 	}
 	for _, s := range sets {

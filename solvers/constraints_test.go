@@ -217,12 +217,23 @@ func TestMinimisersThatAreNotIsolated(t *testing.T) {
 		0:     subjectTo("0*x", at(3, 1), equal("x^2+y^2", 1), atLeast("x-y", 0)),
 		1:     subjectTo("x+y", at(3, 1), atLeast("x+y", 1)).within(at(0, 0), nil),
 		1e-99: subjectTo("x^4", at(3, 1), equal("y-x", 0)),
+		3e9:   subjectTo("x+y", at(0, 0), atLeast("x+y", 3e9)).within(at(0, 0), nil),
 		4:     subjectTo("x^2+y^2", at(3, 1), atLeast("x^2+y^2", 4)),
 		2:     subjectTo("x", at(3, 1), atLeast("x", 2), atLeast("y", 0)),
 	} {
 		w.eachSupply(t, func(way string, res Result) {
-			if res.Status != Converged || math.Abs(res.F-want) > 1e-9 || res.Violation > 1e-9 {
+			if res.Status != Converged || max(math.Abs(res.F-want), res.Violation) > 1e-9*max(want, 1) {
 				t.Errorf("%s: %v at %v (%v)", way, res.Status, res.X, res.Reason)
+			}
+		})
+	}
+}
+
+func TestAPlateauIsNoMinimumUnderConstraints(t *testing.T) {
+	for _, w := range subjectTo("-exp(-(x-30)^2-y^2)", at(0, 0.5), atMost("x+y", 100)).variants() {
+		w.eachSupply(t, func(way string, res Result) {
+			if res.Status == Converged && !floats.EqualApprox(res.X, at(30, 0), 1e-6) {
+				t.Errorf("%s: converged at %v (%v)", way, res.X, res.Reason)
 			}
 		})
 	}

@@ -51,7 +51,7 @@ func New(p *kkt.Program) *Method {
 	m := &Method{
 		p: p, here: p.NewPoint(), trial: p.NewPoint(), v: make([]float64, all), trialV: make([]float64, all), sides: listSides(p),
 		weights: make([]float64, p.Rows.M), residual: make([]float64, p.Rows.M), scratch: make([]float64, all),
-		system: newSystem(p), step: newDirection(p), correction: newDirection(p), filter: newFilter(), finish: newFinish(p),
+		system: newSystem(p), step: newDirection(p), correction: newDirection(p), filter: newFilter(), finish: finish{newton: p.Newton},
 	}
 	if !p.Exact() {
 		m.secant = newSecant(p)

@@ -3,8 +3,8 @@ package barrier
 // The settings of the method. μ, shifts and errors are relative to the unit of f, which is about its change when
 // one variable moves by its extent. A step is relative to those extents, and a violation to the size of each row.
 //
-// On the CUTEst problems, a tenth or ten times any of the first six moves the number solved by under 1%, and the
-// calls by under 5%.
+// On the CUTEst problems, ten times firstMu, solvedWithin or firstCeiling moves the number solved by under 1%, and
+// the calls by about 5%. A larger firstMu more often draws a good start away to another minimiser.
 const (
 	// firstPush is how far inside its bounds a variable or a slack starts.
 	firstPush = 1e-2

@@ -2,6 +2,7 @@ package barrier
 
 import (
 	"github.com/ballast/ballast/solvers/internal/kkt"
+	"github.com/ballast/ballast/solvers/internal/model"
 	"github.com/ballast/ballast/solvers/internal/vec"
 )
 
@@ -12,8 +13,6 @@ type finish struct {
 	newton              *kkt.Newton
 	tried               float64 // the error of the barrier problem, or μ, at the last attempt
 }
-
-func newFinish(p *kkt.Program) finish { return finish{newton: kkt.NewNewton(p)} }
 
 // ripe reports whether the finish is worth an attempt: the error is small, and much less than at the last one.
 func (m *Method) ripe() bool {
@@ -34,7 +33,9 @@ func (m *Method) ripe() bool {
 
 // guessActive takes a side for active if a step to μ = 0 would shrink its distance by more than its multiplier
 // (Tapia's indicator). That does not depend on any units. A weakly active side has both halved, and is taken too.
-func (m *Method) guessActive() {
+//
+// It returns how many sides are in doubt.
+func (m *Method) guessActive() (doubtful int) {
 	d := &m.correction
 	m.newtonStep(d, 0, m.rowResiduals(m.residual, m.here, m.v))
 	for k := range m.v {
@@ -44,16 +45,29 @@ func (m *Method) guessActive() {
 		}
 	}
 	for i := range m.sides {
-		if s := &m.sides[i]; s.sign*d.v[s.k] > 0.45*s.distance(m.v[s.k]) && s.distance(m.v[s.k]) <= finishSpan*m.here.Size[s.k] {
+		s := &m.sides[i]
+		distance := s.distance(m.v[s.k])
+		if distance > finishSpan*m.here.Size[s.k] {
+			continue
+		}
+		shrink := s.sign * d.v[s.k] / distance
+		if shrink > 0.45 {
 			m.newton.Hold(s.k, kkt.Side(s.sign))
 		}
+		if shrink > 0.2 && shrink < 0.8 {
+			doubtful++
+		}
 	}
+	return doubtful
 }
 
 // beginFinish needs the factors of the system, and reports whether the first step of the finish is a short one.
 func (m *Method) beginFinish() bool {
 	p := m.p
-	m.guessActive()
+	// Each correction takes a factorisation. In a large problem, another step of the barrier settles doubts for less.
+	if m.guessActive() > corrections/4 && p.N > model.DenseLimit && m.mu > vec.SqrtEpsilon*m.unit && !m.stuck {
+		return false
+	}
 	if p.Rough() && !m.sharpen() {
 		return false
 	}

@@ -103,8 +103,9 @@ func (s *system) assemble(q *kkt.Point, w []float64, shift float64) {
 		if w == nil {
 			clear(row[i:n])
 		} else {
-			for j := i; j < n; j++ {
-				row[j] = scale * w[i*n+j] * s.scale[j]
+			from, to := w[i*n+i:(i+1)*n], row[i:n]
+			for j, other := range s.scale[i:n] {
+				to[j] = scale * from[j] * other
 			}
 		}
 		if scale == 0 {
@@ -112,10 +113,8 @@ func (s *system) assemble(q *kkt.Point, w []float64, shift float64) {
 		} else {
 			row[i] += scale * (s.diagonal[i] + shift/q.Size[i]/q.Size[i]) * scale
 		}
-		for r, kept := range s.kept {
-			row[n+r] = scale * q.J[kept*n+i] * s.scale[n+kept]
-		}
 	}
+	s.transposeKept(q)
 	for r, kept := range s.kept {
 		row, scale := s.matrix[(n+r)*s.stride:][n+r:s.order], s.scale[n+kept]
 		clear(row)
@@ -123,6 +122,21 @@ func (s *system) assemble(q *kkt.Point, w []float64, shift float64) {
 	}
 	if len(s.eliminated) > 0 {
 		s.p.BLAS.Dsyrk(blas.Upper, blas.Trans, n, len(s.eliminated), 1, s.folded, n, 1, s.matrix, s.stride)
+	}
+}
+
+// transposeKept writes Jᵀ for the rows that are kept, in tiles that stay in the cache.
+func (s *system) transposeKept(q *kkt.Point) {
+	const tile = 32
+	n := s.p.N
+	for first := 0; first < n; first += tile {
+		scales := s.scale[first:min(first+tile, n)]
+		for r, i := range s.kept {
+			from, to, scale := q.Row(i)[first:], s.matrix[first*s.stride+n+r:], s.scale[n+i]
+			for j, other := range scales {
+				to[j*s.stride] = other * from[j] * scale
+			}
+		}
 	}
 }
 

@@ -14,9 +14,13 @@ type hessian struct {
 	ofF, ofRows *mat.SymDense
 	sum         []float64
 	x, y        []float64
+	version     int // changes with the Hessian, and with the way that derivatives are found
 }
 
-func (h *hessian) forget() { h.x[0] = math.NaN() }
+func (h *hessian) forget() {
+	h.x[0] = math.NaN()
+	h.version++
+}
 
 // reuseDistance is the relative change in x and in the multipliers over which a differenced Hessian is kept. It
 // then still lets each Newton step gain about four digits.

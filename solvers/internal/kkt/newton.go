@@ -24,11 +24,10 @@ type Newton struct {
 	gradient, prior []float64
 }
 
-// NewNewton returns the memory for the steps of p.
-func NewNewton(p *Program) *Newton {
+func newNewton(p *Program) *Newton {
 	all := len(p.Lower)
 	return &Newton{
-		Reduced: NewReduced(p), Step: make([]float64, all), Y: make([]float64, all),
+		Reduced: newReduced(p), Step: make([]float64, all), Y: make([]float64, all),
 		gradient: p.Vector(), prior: make([]float64, all),
 	}
 }

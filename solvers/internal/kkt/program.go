@@ -42,6 +42,11 @@ type Program struct {
 	Lower, Upper []float64
 	// Current is the point of the Iterate. Best is the lowest feasible one so far, or else the least violating.
 	Current, Best *Point
+	// Remoteness is how many times its size the farthest side of any constraint was from the start, or else 1.
+	// The constraints alone give x a reason to grow that much.
+	Remoteness float64
+	// Newton is shared by the method and the test, so that the test need not factor the last face again.
+	Newton *Newton
 
 	accurate bool      // differenced Jacobians have all the digits that they can
 	units    []float64 // the Size of each constraint at the start, by which violations at two points are compared
@@ -58,6 +63,7 @@ func New(it *iterate.Iterate, d constraint.Description) *Program {
 	}
 	p.Current, p.Best = p.NewPoint(), p.NewPoint()
 	p.reserveHessian()
+	p.Newton = newNewton(p)
 	return p
 }
 
@@ -95,6 +101,14 @@ func (p *Program) Begin() bool {
 		ok = p.DifferentiateRows(q)
 	}
 	p.units = slices.Clone(q.Size)
+	p.Remoteness = 1
+	for k, v := range q.V {
+		for _, side := range [...]float64{p.Lower[k], p.Upper[k]} {
+			if vec.Finite(side) {
+				p.Remoteness = max(p.Remoteness, math.Abs(side-v)/q.Size[k])
+			}
+		}
+	}
 	p.Best.CopyFrom(q)
 	return ok
 }
@@ -211,6 +225,7 @@ func (p *Program) Rough() bool { return p.Coarse() || p.Rows.Differenced() && !p
 // Sharpen has all first derivatives differenced accurately from now on.
 func (p *Program) Sharpen() {
 	p.accurate = true
+	p.forget()
 	if p.Coarse() {
 		p.Refine()
 	}

@@ -2,6 +2,7 @@ package kkt
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/lapack"
@@ -19,6 +20,7 @@ type Reduced struct {
 	*Face
 	w        []float64 // the Hessian, or nil if there is no tangent space
 	definite bool
+	factored factored
 
 	// terms is the magnitude of the terms of the gradient of the Lagrangian, and of its change over the extents,
 	// for each variable in the units of the face.
@@ -29,12 +31,12 @@ type Reduced struct {
 	values                   []float64 // ascending, for the rows of vectors
 }
 
-// NewReduced returns the memory for any face of p.
-func NewReduced(p *Program) *Reduced {
+func newReduced(p *Program) *Reduced {
 	square := p.N * p.N
 	return &Reduced{
 		Face: NewFace(p), terms: p.Vector(), values: p.Vector(),
-		matrix: dense.Make(square), product: dense.Make(square), vectors: dense.Make(square),
+		factored: factored{at: make([]float64, 0, p.N+len(p.Lower)), sides: make([]Side, 0, len(p.Lower))},
+		matrix:   dense.Make(square), product: dense.Make(square), vectors: dense.Make(square),
 	}
 }
 
@@ -51,6 +53,34 @@ func (r *Reduced) softness() float64 {
 
 // Factor linearises the face at q, and reduces the Hessian there. It reports whether that is finite.
 func (r *Reduced) Factor(q *Point) bool {
+	if r.holds(q) {
+		r.q = q
+		r.measureTerms()
+		return true
+	}
+	r.factored.at = r.factored.at[:0]
+	if !r.factor(q) {
+		return false
+	}
+	r.factored = factored{append(append(r.factored.at, q.X...), q.Size...), append(r.factored.sides[:0], r.Sides...), r.p.version}
+	return true
+}
+
+// factored says what the factors are those of.
+type factored struct {
+	at      []float64 // x, and then the sizes
+	sides   []Side
+	version int // of the derivatives
+}
+
+// holds reports whether the factors are already those at q, as they are when the test follows the method.
+func (r *Reduced) holds(q *Point) bool {
+	f, p := &r.factored, r.p
+	return len(f.at) > 0 && f.version == p.version && slices.Equal(f.at[:p.N], q.X) && slices.Equal(f.at[p.N:], q.Size) &&
+		slices.Equal(f.sides, r.Sides) && (r.w == nil || p.hessianServes(q))
+}
+
+func (r *Reduced) factor(q *Point) bool {
 	r.Face.Factor(q)
 	r.w, r.definite = nil, true
 	if r.Dimension() > 0 {
@@ -164,7 +194,7 @@ func (r *Reduced) Decompose() bool {
 	if !r.definite || r.Dimension() == 0 {
 		return true
 	}
-	r.definite = false
+	r.definite, r.factored.at = false, r.factored.at[:0]
 	return r.decompose()
 }
 

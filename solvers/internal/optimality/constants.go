@@ -26,8 +26,8 @@ const (
 	// maxFaces limits the search for negative curvature among the weakly active constraints, which may take
 	// exponential time. It is enough for all the faces of eight.
 	maxFaces = 256
-	// farthest is how many times its start a variable may be, in a direction that is level.
-	farthest = 1e8
+	// farthest is how many times its start, or what the constraints call for, a variable may be, in a direction that is level.
+	farthest = 1e5
 	// maxSoft is how many soft directions are sampled one by one. maxScattered combinations stand for the rest.
 	maxSoft, maxScattered = 6, 3
 	// maxProjections limits the Newton steps that lead from a sample back to the constraints.
@@ -44,3 +44,6 @@ var ladder = [...]float64{1e-3, 2e-2, 0.4}
 
 // wayBack continues the ladder towards 0 where f is level, in search of the flank of an asymptote.
 var wayBack = [...]float64{0.7, 0.9, 0.99}
+
+// farOut does so away from the point, in search of the edge of a plateau on which f has underflowed or saturated.
+var farOut = [...]float64{2, 4, 8, 16, 32, 64, 128, 256}

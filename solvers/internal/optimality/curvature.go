@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/ballast/ballast/solvers/internal/feasible"
 	"github.com/ballast/ballast/solvers/internal/kkt"
 	"github.com/ballast/ballast/solvers/internal/vec"
 	"github.com/ballast/ballast/solvers/internal/verify"
@@ -38,11 +39,13 @@ func (t *Tester) checkCurvature() Verdict {
 	return Verdict{}
 }
 
-// runaway returns a variable that has grown out of all proportion to its start, or -1. Out there, a direction may
-// look level only because rounding hides its slope.
+// runaway returns a variable that has grown out of all proportion to the problem, or -1. Out there, a direction may
+// look level, and a row may seem to hold, only because rounding hides the truth.
 func (t *Tester) runaway() int {
-	for j, x := range t.point.X {
-		if math.Abs(x) > farthest*max(math.Abs(t.p.Start[j]), 1) && t.newton.Sides[j] == kkt.Inactive && t.inLevelDirection(j) {
+	p, q := t.p, t.point
+	violated := len(t.soft) > 0 && p.ExcessNorm(q) > feasible.Tolerance*p.Remoteness
+	for j, x := range q.X {
+		if math.Abs(x) > farthest*max(math.Abs(p.Start[j]), p.Remoteness) && (violated || t.inLevelDirection(j)) {
 			return j
 		}
 	}
@@ -51,7 +54,7 @@ func (t *Tester) runaway() int {
 
 func (t *Tester) inLevelDirection(j int) bool {
 	for _, e := range t.soft {
-		if t.aimAlong(e); t.newton.Curvature(e) <= t.p.SlopePrecision()*t.newton.LargestTerms() && math.Abs(t.direction[j]) > 1e-2*t.point.Size[j] {
+		if t.aimAlong(e); t.newton.Curvature(e) <= vec.SqrtEpsilon*t.newton.LargestTerms() && math.Abs(t.direction[j]) > 1e-2*t.point.Size[j] {
 			return true
 		}
 	}

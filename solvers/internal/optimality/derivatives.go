@@ -69,6 +69,7 @@ func (t *Tester) probe(distance float64) (misfit, allowed float64) {
 	if !p.Evaluate(t.trial) {
 		return math.NaN(), 0
 	}
+	t.variesNear = t.variesNear || t.trial.F != q.F
 	for j, x := range q.X {
 		d[j] = t.trial.X[j] - x
 		allowed += math.Abs(distance * d[j] * q.G[j])

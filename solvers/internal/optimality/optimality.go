@@ -43,14 +43,18 @@ type findings struct {
 	noise       float64 // in the Lagrangian, if it has been measured
 	higherOrder bool    // the quadratic model does not hold at the first probe
 	asymptote   bool    // f is level along some direction, and rises against it
-	faces       int     // that the search for negative curvature has visited
+	// sampled counts the directions, and plateaus those along which f is level both ways.
+	sampled, plateaus int
+	// varies means that some sample of f differs from its value at the point, and variesNear that a probe does.
+	varies, variesNear bool
+	faces              int // that the search for negative curvature has visited
 }
 
 // New returns a Tester for the points of p.
 func New(p *kkt.Program) *Tester {
 	all := len(p.Lower)
 	return &Tester{
-		p: p, newton: kkt.NewNewton(p), face: kkt.NewFace(p), point: p.NewPoint(), trial: p.NewPoint(),
+		p: p, newton: p.Newton, face: kkt.NewFace(p), point: p.NewPoint(), trial: p.NewPoint(),
 		direction: make([]float64, all), step: make([]float64, all), lowest: p.Vector(), soft: make([]int, 0, p.N), weak: make([]weakSide, 0, all),
 	}
 }
@@ -89,8 +93,20 @@ func (t *Tester) Test() Verdict {
 	if doubt := t.checkCurvature(); doubt.Outcome != 0 {
 		return doubt
 	}
+	// An f that is constant asks only for a feasible point. One that is so only here may fall beyond the samples.
+	if t.constant() {
+		if t.varies || p.StartF != q.F || p.BestF != q.F || t.variesFarOut() {
+			return conclude(verify.Flat, "f does not change near x, which may be on a plateau", 0, 0)
+		}
+		claim.Reason = verify.Reason{Test: "x is feasible, and f has had one value wherever it was sampled"}
+	}
 	claim.Y = q.Y
 	return claim
+}
+
+// constant reports whether the gradient of f is 0, and f has been level at the probe and in every direction sampled.
+func (t *Tester) constant() bool {
+	return !t.variesNear && t.plateaus > 0 && t.plateaus == t.sampled && len(t.soft) == t.newton.Dimension() && vec.MaxAbs(t.point.G) == 0
 }
 
 // checkStationary finds the multipliers, and claims a minimiser if Newton's step is short.

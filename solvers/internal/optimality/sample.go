@@ -34,13 +34,20 @@ func (t *Tester) sampleBothWays() {
 		return
 	}
 	behind := t.climb(-scale, ladder[:])
-	if ahead != level || !t.leadsOut(scale) {
-		return
-	}
-	if behind == level {
+	plateau := ahead == level && behind == level
+	if plateau && t.leadsOut(scale) {
 		behind = t.climb(-scale, wayBack[:])
 	}
-	t.asymptote = t.asymptote || behind == rises
+	t.asymptote = t.asymptote || ahead == level && behind == rises && t.leadsOut(scale)
+	for _, way := range [...]float64{scale, -scale} {
+		if plateau && !t.foundLower() {
+			t.climb(way, farOut[:])
+		}
+	}
+	t.sampled++
+	if plateau {
+		t.plateaus++
+	}
 }
 
 // outwards returns the scale with the sign that leads out, if either does.
@@ -81,6 +88,7 @@ func (t *Tester) climb(scale float64, rungs []float64) profile {
 			return obstructed
 		}
 		f, margin := p.Value(trial.X), t.margin(distance)
+		t.varies = t.varies || vec.Finite(f) && f != q.F
 		if f < min(q.F-margin, t.lowestF) {
 			t.lowestF = f
 			copy(t.lowest, trial.X)
@@ -102,7 +110,7 @@ func (t *Tester) climb(scale float64, rungs []float64) profile {
 // is left within the tolerance, for a slope that was taken for error, and for what violation the two points have.
 func (t *Tester) margin(distance float64) float64 {
 	p, q := t.p, t.point
-	margin := clearOfNoise*p.Rounding(q) + t.noise + 4*t.newton.Gain + t.negligible(p.SlopePrecision()*distance)
+	margin := clearOfNoise*p.Rounding(q)*max(1, distance*distance) + t.noise + 4*t.newton.Gain + t.negligible(p.SlopePrecision()*distance)
 	for i, c := range t.trial.C {
 		margin += 2 * math.Abs(q.Y[p.N+i]) * (math.Abs(p.Rows.Excess(i, c)) + math.Abs(p.Rows.Excess(i, q.C[i])))
 	}
@@ -150,4 +158,20 @@ func (t *Tester) holdViolated() (arrived bool) {
 		}
 	}
 	return arrived
+}
+
+// variesFarOut reports whether f has another value at any of some scattered points, which need not be feasible.
+func (t *Tester) variesFarOut() bool {
+	p, q := t.p, t.point
+	for round := range maxScattered * maxSoft * len(farOut) {
+		vec.Scatter(t.step, round)
+		for j, size := range q.Size[:p.N] {
+			t.step[j] *= size
+		}
+		p.Shift(t.trial, q, farOut[round%len(farOut)], t.step)
+		if f := p.Sample(t.trial.X); vec.Finite(f) && f != q.F {
+			return true
+		}
+	}
+	return false
 }
