@@ -30,6 +30,8 @@ const (
 	farthest = 1e5
 	// maxSoft is how many soft directions are sampled one by one. maxScattered combinations stand for the rest.
 	maxSoft, maxScattered = 6, 3
+	// farSamples is how many points at each distance of farOut must agree, for f to be taken as constant.
+	farSamples = 20
 	// maxProjections limits the Newton steps that lead from a sample back to the constraints.
 	maxProjections = 12
 )

@@ -160,15 +160,20 @@ func (t *Tester) holdViolated() (arrived bool) {
 	return arrived
 }
 
-// variesFarOut reports whether f has another value at any of some scattered points, which need not be feasible.
+// variesFarOut reports whether f has another value at any of some scattered points, which need not be feasible. They
+// lie around the start as well as the point, since with nothing to minimise the barriers alone have moved that.
 func (t *Tester) variesFarOut() bool {
 	p, q := t.p, t.point
-	for round := range maxScattered * maxSoft * len(farOut) {
+	for round := range farSamples * len(farOut) {
 		vec.Scatter(t.step, round)
-		for j, size := range q.Size[:p.N] {
-			t.step[j] *= size
+		for j, u := range t.step[:p.N] {
+			u = (2*u - math.Copysign(1, u)) * farOut[round/farSamples] // now uniform
+			t.step[j] = u * q.Size[j]
+			if round%2 == 0 {
+				t.step[j] = p.Start[j] - q.X[j] + u*p.Scale.Extent(j, p.Start[j])
+			}
 		}
-		p.Shift(t.trial, q, farOut[round%len(farOut)], t.step)
+		p.Shift(t.trial, q, 1, t.step)
 		if f := p.Sample(t.trial.X); vec.Finite(f) && f != q.F {
 			return true
 		}
