@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"path/filepath"
+	"reflect"
+	"runtime"
 	"slices"
 	"testing"
 
@@ -308,6 +310,24 @@ func TestRandomMatricesTakeOneFactorization(t *testing.T) {
 		if err := verifyStationary(h, g, 1, 1.9, r); err != nil || r.Factorizations != 1 || !definite(h, r.Lambda) {
 			t.Errorf("semidefinite %v: %d factorisations, %v", semidefinite, r.Factorizations, err)
 		}
+	}
+}
+
+func TestThreadsChangeNoBit(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
+	const n = 700
+	h, g := gaussian(n, false), unitVector(seeded(1), n)
+	b, err := backend.Open("simd")
+	if err != nil {
+		t.Skip(err)
+	}
+	var results []Result
+	for _, threads := range []int{1, 3} {
+		runtime.GOMAXPROCS(threads)
+		results = append(results, mustSolve(t, h, g, 1, Options{Backend: b}))
+	}
+	if !reflect.DeepEqual(results[0], results[1]) {
+		t.Errorf("λ = %v on one thread and %v on three, or the steps differ", results[0].Lambda, results[1].Lambda)
 	}
 }
 

@@ -34,14 +34,14 @@ type matrix struct {
 
 	storage []float64
 	stride  int
+	bands   [measureBands]magnitude // scratch for measure
 }
 
 // zeroMatrixExp is the exponent given to H = 0: below that of ‖g‖/radius for all float64 data.
 const zeroMatrixExp = -1 << 14
 
 // set makes A from a finite h. size is the zero value unless h can be read in place.
-func (a *matrix) set(stop interrupt.Check, impl blas.Float64, h mat.Symmetric, size magnitude, m *metric) error {
-	a.blas = impl
+func (a *matrix) set(stop interrupt.Check, h mat.Symmetric, size magnitude, m *metric) error {
 	if size.moderate() && m.kind == ball {
 		a.source, _ = upperTriangle(h)
 		a.exp = 0
@@ -49,7 +49,7 @@ func (a *matrix) set(stop interrupt.Check, impl blas.Float64, h mat.Symmetric, s
 		if err := a.form(stop, h, m); err != nil {
 			return err
 		}
-		size = measure(impl, a.source)
+		size = a.measure(a.source)
 	}
 	n := a.source.N
 	frobenius := math.Sqrt(size.squares)
@@ -162,11 +162,15 @@ func (a *matrix) loadShifted(stop interrupt.Check, shift float64) {
 	if s.Uplo == blas.Lower {
 		transposeLower(stop, a.storage, s.Data, n, a.stride)
 	}
-	threads := 1
-	if n >= 512 {
-		threads = a.backend.Threads()
+	loadLoop.Run(a.threadsFor(n), dense.CeilDiv(n, loadRows), loadJob{a, shift, stop})
+}
+
+// threadsFor returns the number of threads to share a pass over a matrix of order n.
+func (a *matrix) threadsFor(n int) int {
+	if n < 512 {
+		return 1
 	}
-	loadLoop.Run(threads, dense.CeilDiv(n, loadRows), loadJob{a, shift, stop})
+	return a.backend.Threads()
 }
 
 // loadJob is shared among threads mainly for the page faults of fresh storage, which take longer

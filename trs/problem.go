@@ -48,7 +48,8 @@ type problem struct {
 }
 
 func (p *problem) use(b backend.Backend) {
-	p.blas, p.lapack, p.a.backend = b.BLAS(), b.LAPACK(), b
+	p.blas, p.lapack = b.BLAS(), b.LAPACK()
+	p.a.backend, p.a.blas = b, p.blas
 }
 
 func (p *problem) setHessian(h mat.Symmetric) error {
@@ -57,7 +58,7 @@ func (p *problem) setHessian(h mat.Symmetric) error {
 	}
 	var size magnitude
 	if raw, ok := upperTriangle(h); ok {
-		size = measure(p.blas, raw)
+		size = p.a.measure(raw)
 	}
 	if !size.moderate() {
 		if _, err := largestEntry(p.stop, "H", h); err != nil {
@@ -118,7 +119,7 @@ func (p *problem) standardize() error {
 	}
 	if !p.matrixDone {
 		p.matrixID++
-		if err := p.a.set(p.stop, p.blas, p.hessian, p.hessianSize, &p.metric); err != nil {
+		if err := p.a.set(p.stop, p.hessian, p.hessianSize, &p.metric); err != nil {
 			return err
 		}
 		p.matrixDone = true

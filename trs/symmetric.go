@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ballast/ballast/internal/interrupt"
+	"github.com/ballast/ballast/internal/pool"
 )
 
 // magnitude holds sums of the squared entries of a symmetric matrix.
@@ -22,21 +23,43 @@ type magnitude struct {
 // moderate reports whether every entry is finite and the matrix is far from overflow and underflow.
 func (m magnitude) moderate() bool { return m.squares > 0x1p-600 && m.squares < 0x1p600 }
 
-// measure makes one vectorised pass over s.
-func measure(impl blas.Float64, s blas64.Symmetric) magnitude {
-	var m magnitude
-	for i := range s.N {
-		row, d := offDiagonal(s, i), s.Data[i*s.Stride+i]
-		sum := impl.Ddot(len(row), row, 1, row, 1)
-		m.offDiagonal += 2 * sum
-		m.squares += 2*sum + d*d
-		m.longestRow = max(m.longestRow, sum+d*d)
+func (m magnitude) plus(part magnitude) magnitude {
+	return magnitude{m.squares + part.squares, m.offDiagonal + part.offDiagonal, max(m.longestRow, part.longestRow)}
+}
+
+// measureBands is the number of bands of rows that are summed apart. It is fixed, so that the sums do not
+// depend on the threads.
+const measureBands = 8
+
+// measure makes one vectorised pass over s. It changes only a's scratch.
+func (a *matrix) measure(s blas64.Symmetric) (m magnitude) {
+	measureLoop.Run(a.threadsFor(s.N), measureBands, measureJob{a, s})
+	for _, band := range a.bands {
+		m = m.plus(band)
 	}
 	return m
 }
 
+type measureJob struct {
+	a *matrix
+	s blas64.Symmetric
+}
+
+var measureLoop pool.Loop[measureJob]
+
+func (j measureJob) Do(band int) {
+	var m magnitude
+	s, impl := &j.s, j.a.blas
+	for i := band * s.N / measureBands; i < (band+1)*s.N/measureBands; i++ {
+		row, d := offDiagonal(s, i), s.Data[i*s.Stride+i]
+		sum := impl.Ddot(len(row), row, 1, row, 1)
+		m = m.plus(magnitude{squares: 2*sum + d*d, offDiagonal: 2 * sum, longestRow: sum + d*d})
+	}
+	j.a.bands[band] = m
+}
+
 // offDiagonal returns the stored part of row i without its diagonal entry.
-func offDiagonal(s blas64.Symmetric, i int) []float64 {
+func offDiagonal(s *blas64.Symmetric, i int) []float64 {
 	row := s.Data[i*s.Stride:]
 	if s.Uplo == blas.Lower {
 		return row[:i]
@@ -47,7 +70,7 @@ func offDiagonal(s blas64.Symmetric, i int) []float64 {
 // onlyDiagonal looks at the entries themselves, since their squares may underflow.
 func onlyDiagonal(s blas64.Symmetric) bool {
 	for i := range s.N {
-		for _, v := range offDiagonal(s, i) {
+		for _, v := range offDiagonal(&s, i) {
 			if v != 0 {
 				return false
 			}
