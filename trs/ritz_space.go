@@ -57,14 +57,18 @@ func (l *ritzSpace) growToReduce(a, b, factor float64, most int) bool {
 	}
 	known, fill, reduction := l.order(), 0.0, 1.0
 	most = min(most, known+longestForecast)
-	for k := 0; k < most && reduction > factor*forecastMargin && l.extend(k+1) > k; k++ {
+	for k := 0; k < most && l.extend(k+1) > k; k++ {
 		pivot, off := a+b*l.alpha[k]-fill, math.Abs(b)*l.beta[k]
 		if !(pivot > 0) { // a pole has come to light, and will move a or b
 			return l.growTo(most)
 		}
 		fill = off * (off / pivot)
-		if k >= known {
-			reduction *= off / pivot
+		if k < known {
+			continue
+		}
+		reduction *= off / pivot
+		if reduction <= factor*forecastMargin {
+			break
 		}
 	}
 	return l.growTo(l.order())
