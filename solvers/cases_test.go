@@ -2,6 +2,7 @@ package solvers_test
 
 import (
 	"math"
+	"math/rand/v2"
 	"path/filepath"
 	"slices"
 	"testing"
@@ -54,6 +55,22 @@ func TestStatusesOnCUTEst(t *testing.T) {
 	}
 	if _, res := run("MEYER3", 0); res.Status == solvers.Converged && math.Abs(res.F-87.9458552) > 1e-7 {
 		t.Errorf("MEYER3 converged at %v", res.F)
+	}
+	// By values, the errors of the Hessian mix its two least curvatures here. The minimum is 10.334856.
+	cutestProblem(t, problems, "PALMER7A").Start = []float64{-8143.189545, 1505.69812, -225.5581064, 22.22104541, 43177.03483, 5.299441467}
+	if _, res := run("PALMER7A", 0); res.Status == solvers.Converged && res.F > 10.334866 {
+		t.Errorf("PALMER7A converged at %v", res.F)
+	}
+	// This one has no minimum, and its fall ends in the rounding of terms that cancel.
+	random := rand.New(rand.NewPCG(1, 2))
+	for trial := range 60 {
+		start := cutestProblem(t, problems, "n10FOLDTRLS").Start
+		for i := range start {
+			start[i] = 10 + random.NormFloat64()
+		}
+		if _, res := run("n10FOLDTRLS", trial%3); res.Status == solvers.Converged {
+			t.Errorf("n10FOLDTRLS from %v with %d derivatives converged at %v", start, trial%3, res.F)
+		}
 	}
 	for _, name := range []string{"DIAGIQB", "HILBERTA", "HYDCAR6LS", "RAT43LS", "WATSON"} {
 		if p, res := run(name, 0); res.Status != solvers.Converged || !p.Solves(res.X) || res.FuncEvaluations > 100_000 {

@@ -12,7 +12,6 @@ import (
 
 	"github.com/ballast/ballast/solvers/internal/lsq"
 	"github.com/ballast/ballast/solvers/internal/vec"
-	"github.com/ballast/ballast/solvers/internal/verify"
 )
 
 // The methods of LeastSquares. Both work in a trust region that is scaled by the columns of the Jacobian.
@@ -90,9 +89,8 @@ func fitLocally(ctx context.Context, p LeastSquaresProblem, x0, origin []float64
 	}
 	if d.it, err = s.begin(r.Objective, true); err == nil {
 		if origin != nil {
-			d.it.Start, d.it.StartF = origin, d.it.Sample(origin)
+			d.it.SetOrigin(origin)
 		}
-		sizeTinyParameters(d.it)
 		d.method, err = lsq.NewFit(d.it, r, opts.Method == GaussNewton, opts.StepTolerance)
 	}
 	end := halted(r.Objective)
@@ -106,9 +104,6 @@ func fitLocally(ctx context.Context, p LeastSquaresProblem, x0, origin []float64
 		end = runsOff(d.it.X)
 	}
 	res := describeFit(d.result(end), r, p.Size)
-	if j := lostToCancellation(&res, r, origin); j >= 0 {
-		res.Status, res.Reason = Stalled, Reason(verify.RunsOff(j))
-	}
 	res.Counts = d.counts()
 	if late := halted(r.Objective); late.status != 0 { // a fit is not complete without its uncertainty
 		end, res.Status, res.Reason = late, late.status, late.reason

@@ -124,27 +124,3 @@ func (res *LeastSquaresResult) markUnknown() {
 		res.Covariance.SetSym(j, j, res.StdErr[j])
 	}
 }
-
-// lostToCancellation returns a parameter that has grown out of proportion to its origin, which may be nil, and has
-// become undetermined on the way, or −1. Terms that cancel ever more closely end so, as in a·log(t + b) + c fitted to a
-// line. Variable projection follows them until f is level to rounding, where it passes for a valley of minimisers.
-func lostToCancellation(res *LeastSquaresResult, r *lsq.Residuals, origin []float64) int {
-	const outgrown = 100
-	if res.Status != Converged {
-		return -1
-	}
-	grown, held := -1, make([]bool, len(origin))
-	for j, from := range origin {
-		held[j] = res.States[j] == AtBound || res.States[j] == Fixed
-		if grown < 0 && res.States[j] == Undetermined && math.Abs(res.X[j]) > outgrown*math.Abs(from) {
-			grown = j
-		}
-	}
-	if grown < 0 {
-		return -1
-	}
-	if before, ok := r.Spread(origin, held); !ok || before.Rank <= res.Rank {
-		return -1
-	}
-	return grown
-}

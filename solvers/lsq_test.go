@@ -195,6 +195,20 @@ func TestRobustFitOfExactData(t *testing.T) {
 	fitEveryWay(t, p, []float64{1, 1, 1}, fitsWithSum(0, 1e-16))
 }
 
+// From this start the exponential turns into a line, by terms that cancel. The true fit has b of the other sign.
+func TestTermsThatCancelAreNoMinimum(t *testing.T) {
+	for _, unit := range []float64{1e-6, 1, 1e6} {
+		p := curveFit(t, "a*exp(-b*x)+c", 3, func(x float64) float64 { return unit * 100 * math.Exp(x) })
+		fitEveryWay(t, p, []float64{unit, 1, unit}, func(t *testing.T, res solvers.LeastSquaresResult) { fitsOrSaysNot(t, res, 1e-12*unit*unit) })
+	}
+}
+
+func TestStartOutsideTheBoundsBesideATinyParameter(t *testing.T) {
+	p := curveFit(t, "a+b*x", 2, func(x float64) float64 { return 1 + 2*x })
+	p.Lower, p.Upper = []float64{0, 0}, []float64{5, 5}
+	fitEveryWay(t, p, []float64{10, 1e-30}, fitsAt(1e-12, 1, 2))
+}
+
 func TestSumOfSquaresIsNeverUnbounded(t *testing.T) {
 	p := curveFit(t, "1/a + 0*x", 1, func(float64) float64 { return 0 })
 	res, err := solvers.LeastSquares(t.Context(), p, []float64{2}, solvers.Options{})

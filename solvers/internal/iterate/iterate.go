@@ -68,6 +68,11 @@ func New(o *objective.Objective, set feasible.Set, tolerance Tolerances, x []flo
 	return it
 }
 
+// SetOrigin is for a run that goes on from where another ended. It makes that run's start count as its own.
+func (it *Iterate) SetOrigin(x []float64) {
+	it.Start, it.StartF = x, it.Sample(x)
+}
+
 // MoveTo makes a copy of x the point, with the value f and the gradient g, which may be nil.
 func (it *Iterate) MoveTo(x []float64, f float64, g []float64) {
 	it.Moves++
@@ -167,3 +172,6 @@ func (it *Iterate) Precision() float64 {
 
 // Outgrown reports whether variable i has grown out of proportion to its start.
 func (it *Iterate) Outgrown(i int) bool { return math.Abs(it.X[i]) > 100*max(math.Abs(it.Start[i]), 1) }
+
+// Largest returns the variable of the largest magnitude.
+func (it *Iterate) Largest() int { return it.BLAS.Idamax(it.N, it.X, 1) }

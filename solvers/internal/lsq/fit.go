@@ -46,6 +46,7 @@ type Fit struct {
 // NewFit returns the fit of r from it. If straight, it goes straight towards the model's minimiser, as far as
 // the region allows. A tolerance of 0 asks for full accuracy.
 func NewFit(it *iterate.Iterate, r *Residuals, straight bool, tolerance float64) (*Fit, error) {
+	sizeTinyParameters(it)
 	it.Tolerance.Gradient = it.Tolerance.Gradient * r.unit * r.unit
 	f := &Fit{model: newGaussNewton(it, r, straight), aim: cmp.Or(tolerance, fullAccuracy), polishBelow: firstPolish, trial: it.Vector(), lastStep: it.Vector()}
 	if err := f.model.Update(); err != nil {
@@ -71,21 +72,6 @@ func (f *Fit) Curvature() model.Exact {
 		return m
 	}
 	return nil
-}
-
-// RunsOff returns a parameter that has grown out of proportion, and that the Gauss-Newton step would still change by much
-// of itself, or −1. The Jacobian shows such a valley when its slope is already lost in the rounding of f.
-func (f *Fit) RunsOff() int {
-	m := f.model
-	if m.Update() != nil || m.residualNorm <= 1e2*m.noise() {
-		return -1
-	}
-	for j, x := range m.it.X {
-		if m.it.Outgrown(j) && math.Abs(m.step[j]) > math.Abs(x)/4 {
-			return j
-		}
-	}
-	return -1
 }
 
 // AtRest implements iterate.Method.

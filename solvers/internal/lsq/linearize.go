@@ -78,7 +78,7 @@ func (s *Residuals) weigh(r []float64) {
 	}
 	sum := 0.0
 	for i, v := range r {
-		secant, second := s.given.Loss.slopes(v, s.lossScale)
+		secant, second := s.given.Loss.Slopes(v, s.lossScale)
 		weight, influence := math.Sqrt(max(second, s.caution*secant)), secant*v
 		s.rows.RHS[i] = influence / weight
 		if weight == 0 {

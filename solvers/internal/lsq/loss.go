@@ -16,8 +16,8 @@ const (
 	Cauchy
 )
 
-// value returns ρ(r), for a robust loss of scale s.
-func (l Loss) value(r, s float64) float64 {
+// Value returns ρ(r), for a robust loss of scale s.
+func (l Loss) Value(r, s float64) float64 {
 	r = math.Abs(r)
 	switch z := r / s; {
 	case l == Huber && z > 1:
@@ -31,8 +31,8 @@ func (l Loss) value(r, s float64) float64 {
 	}
 }
 
-// slopes returns ρ′(r)/r and ρ″(r), for a robust loss of scale s.
-func (l Loss) slopes(r, s float64) (secant, second float64) {
+// Slopes returns ρ′(r)/r and ρ″(r), for a robust loss of scale s.
+func (l Loss) Slopes(r, s float64) (secant, second float64) {
 	switch z := math.Abs(r) / s; {
 	case l == Cauchy:
 		secant = 1 / (1 + z*z)

@@ -174,7 +174,7 @@ func (s *Residuals) loss(r []float64) (sum float64) {
 	// Kahan's summation keeps the rounding of f free of the number of residuals.
 	lost := 0.0
 	for _, v := range r {
-		term := s.given.Loss.value(v, s.lossScale) - lost
+		term := s.given.Loss.Value(v, s.lossScale) - lost
 		total := sum + term
 		sum, lost = total, (total-sum)-term
 	}

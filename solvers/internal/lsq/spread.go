@@ -82,7 +82,7 @@ func (s *Residuals) deviation(r []float64, used, rank int) float64 {
 	var mean, square float64
 	for i, v := range r {
 		if s.root == nil || s.root[i] > 0 {
-			_, second := s.given.Loss.slopes(v, s.lossScale)
+			_, second := s.given.Loss.Slopes(v, s.lossScale)
 			mean, square = mean+second/m, square+second*second/m
 		}
 	}

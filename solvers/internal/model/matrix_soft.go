@@ -3,11 +3,13 @@ package model
 import (
 	"iter"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/lapack"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/ballast/ballast/solvers/internal/vec"
 )
@@ -21,6 +23,9 @@ func (m *Matrix) SoftDirections(share float64, axes []bool, way []float64) iter.
 	}
 	return func(yield func([]float64) bool) {
 		m.spectrum = m.decompose(share+min(10*m.knownError(axes), 0.1), axes)
+		if m.FromValues() && m.spectrum.unknown > 1 {
+			m.remeasure(&m.spectrum)
+		}
 		units, vectors, soft := m.spectrum.units, m.spectrum.vectors, m.spectrum.soft
 		combine := func(weights []float64) bool {
 			m.BLAS.Dgemv(blas.NoTrans, m.N, soft, 1, vectors, m.N, weights, 1, 0, way, 1)
@@ -73,6 +78,7 @@ type spectrum struct {
 	units           []float64 // of each variable; 0 for those that are left out
 	values, vectors []float64 // in ascending order, and by columns
 	soft            int       // how many of the values are small
+	unknown         int       // how many of those may be nothing but error; at least one
 }
 
 // StepAcross implements Exact.
@@ -84,8 +90,8 @@ func (m *Matrix) StepAcross(step, x []float64, f float64) bool {
 	m.Set.Tangent(step)
 	floats.Mul(step, s.units)
 	m.BLAS.Dgemv(blas.Trans, m.N, m.N, -1, s.vectors, m.N, step, 1, 0, along, 1)
-	clear(along[:s.soft])
-	floats.Div(along[s.soft:], s.values[s.soft:])
+	clear(along[:s.unknown])
+	floats.Div(along[s.unknown:], s.values[s.unknown:])
 	m.BLAS.Dgemv(blas.NoTrans, m.N, m.N, 1, s.vectors, m.N, along, 1, 0, step, 1)
 	floats.Mul(step, s.units)
 	return true
@@ -133,9 +139,53 @@ func (m *Matrix) decompose(share float64, axes []bool) spectrum {
 	if !kernel.Dsyev(lapack.EVCompute, blas.Upper, n, vectors, n, values, work, len(work)) {
 		return spectrum{}
 	}
-	soft := 0
-	for soft < n && values[soft] <= share {
-		soft++
+	soft, _ := slices.BinarySearch(values, share)
+	unknown, _ := slices.BinarySearch(values, share/100)
+	return spectrum{units, values, vectors, soft, max(unknown, 1)}
+}
+
+// remeasure is for a Hessian from values, whose errors mix the directions of least curvature. Second differences
+// along those directions themselves are free of the large curvatures, and so tell them apart (Rayleigh and Ritz).
+func (m *Matrix) remeasure(s *spectrum) {
+	const distance = 1e-4
+	n, k := m.N, s.unknown
+	basis := mat.NewDense(n, n, s.vectors).Slice(0, n, 0, k).(*mat.Dense)
+	steps, lengths := mat.NewDense(k, n, nil), make([]float64, k)
+	for i := range k {
+		step := mat.Col(steps.RawRowView(i), i, basis)
+		floats.Mul(step, s.units)
+		lengths[i] = distance / m.Span(step)
+		m.Scal(lengths[i], step)
 	}
-	return spectrum{units, values, vectors, soft}
+	// second is the second difference along the sum of two steps, or NaN if a bound is in the way.
+	step, point := m.Vector(), m.Vector()
+	second := func(i, j int) (sum float64) {
+		floats.AddTo(step, steps.RawRowView(i), steps.RawRowView(j))
+		for range 2 {
+			if m.Scal(-1, step); !(m.Bounds.Reach(m.X, step) >= 1) {
+				return math.NaN()
+			}
+			m.Place(point, 1, step)
+			sum += m.Value(point) - m.F
+		}
+		return sum
+	}
+	h, along := mat.NewSymDense(k, nil), make([]float64, k)
+	for j := range k {
+		along[j] = second(j, j) / 4
+		h.SetSym(j, j, along[j]/lengths[j]/lengths[j])
+		for i := range j {
+			h.SetSym(i, j, (second(i, j)-along[i]-along[j])/2/lengths[i]/lengths[j])
+		}
+	}
+	var eigen mat.EigenSym
+	if !vec.Finite(vec.MaxAbs(h.RawSymmetric().Data)) || !eigen.Factorize(h, true) {
+		return
+	}
+	var turned mat.Dense
+	turned.Mul(basis, eigen.RawQ())
+	basis.Copy(&turned)
+	largest := vec.MaxAbs(eigen.Values(s.values[:k]))
+	unknown, _ := slices.BinarySearch(s.values[:k], largest/100)
+	s.unknown = max(unknown, 1)
 }

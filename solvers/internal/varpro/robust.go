@@ -47,11 +47,6 @@ func (v *Reduced) loss() (sum float64) {
 // robust returns ρ(r) and ρ′(r)/r.
 func (v *Reduced) robust(r float64) (loss, weight float64) {
 	scale := cmp.Or(v.given.LossScale, 1)
-	switch z := math.Abs(r) / scale; {
-	case v.given.Loss == lsq.Cauchy:
-		return scale * scale * math.Log1p(z*z) / 2, 1 / (1 + z*z)
-	case z > 1:
-		return scale * scale * (z - 0.5), 1 / z
-	}
-	return r * r / 2, 1
+	weight, _ = v.given.Loss.Slopes(r, scale)
+	return v.given.Loss.Value(r, scale), weight
 }

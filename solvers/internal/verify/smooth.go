@@ -214,7 +214,7 @@ func (t *Tester) aimInwards(distance float64) bool {
 // come from f will do in its place, as under a large constant, and so will the slope against a bound.
 func (t *Tester) checkResolution() {
 	it, rise := t.it, 0.0
-	if t.scatter() && it.Outgrown(t.largestVariable()) && t.margin > math.Abs(it.StartF-it.F)/1e3 {
+	if t.scatter() && it.Outgrown(it.Largest()) && t.errorHidesFall() {
 		t.conclude(Stalled, Reason{Test: "x has grown until its rounding hides the changes in f"})
 		return
 	}
@@ -244,11 +244,16 @@ func (t *Tester) checkResolution() {
 	}
 }
 
-func (t *Tester) largestVariable() (largest int) {
-	for i, x := range t.it.X {
-		if math.Abs(x) > math.Abs(t.it.X[largest]) {
-			largest = i
-		}
+// errorHidesFall reports whether the errors of the test are a fair share of all that f has fallen. Where the model has
+// no minimiser, they include the rise beside a valley. A negative f then counts its fall only from 0, since that is
+// all that a term without a lower bound is sure to have added.
+func (t *Tester) errorHidesFall() bool {
+	hidden, from := t.margin, t.it.StartF
+	if !t.proposal.Newton {
+		hidden += t.strayRise()
 	}
-	return largest
+	if !t.proposal.Newton && t.it.F < 0 {
+		from = min(from, 0)
+	}
+	return hidden > math.Abs(from-t.it.F)/1e3
 }

@@ -50,12 +50,7 @@ func (t *Tester) probeFlatAxes() {
 // probeSoftDirections samples the oblique directions that the model names, as x = y is in (x − y)² + (x + y)³.
 func (t *Tester) probeSoftDirections() {
 	it := t.it
-	// The error of such a direction is that of the Hessian, and makes f rise by its square.
-	stray := strayExact
-	if t.softness() != softnessExact {
-		stray = strayDifferenced
-	}
-	l, followed := ladder{axis: -1, stray: stray * stray * t.variation}, 0
+	l, followed := ladder{axis: -1, stray: t.strayRise()}, 0
 	t.aimFromStart()
 	for range t.model.SoftDirections(t.softness()+t.hessianError/10, t.flatAxes, t.direction) {
 		if !t.normalize() {
@@ -76,6 +71,16 @@ func (t *Tester) probeSoftDirections() {
 	if math.Abs(it.F) < max(faint, tailStep*t.noise) && !t.decided() && vec.MaxAbs(it.X) > vec.MaxAbs(it.Start) && t.normalize() {
 		t.climbLadder(t.sampleRung(t.firstDistance(), ladderLopsided), ladder{axis: -1})
 	}
+}
+
+// strayRise returns how far f rises, over one extent, from the error in an oblique direction. That error is the
+// Hessian's, and counts by its square.
+func (t *Tester) strayRise() float64 {
+	stray := strayExact
+	if t.softness() != softnessExact {
+		stray = strayDifferenced
+	}
+	return stray * stray * t.variation
 }
 
 // isQuadratic reports whether f has the model's curvature along the direction. A Hessian from values has been

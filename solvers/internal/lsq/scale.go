@@ -1,4 +1,4 @@
-package solvers
+package lsq
 
 import (
 	"math"
@@ -29,7 +29,7 @@ func sizeTinyParameters(it *iterate.Iterate) {
 			continue
 		}
 		if math.IsNaN(usual) {
-			usual = effect(slices.IndexFunc(it.X, func(v float64) bool { return math.Abs(v) == it.Scale.Top() }))
+			usual = effect(it.Largest())
 		}
 		if usual > 0 && effect(j) > comparable*usual {
 			lengths[j] = math.Abs(x)
