@@ -23,6 +23,8 @@ copy (the "peer", in a build with -tags openblas). Run it on an idle machine.
 NAME is a benchmark or a group, and defaults to core:
 ` + wrap(bench.Names()) + `
 
+A NAME that ends in .qps or .mps, gzipped or not, times that model.
+
 The name mgh, alone, compares the default minimiser with gonum's on the Moré-Garbow-Hillstrom problems.
 
 "bench cutest DIR [SET...]" runs the default methods on the CUTEst problems in DIR, and counts the problems
@@ -41,7 +43,7 @@ solved, the false claims and the calls, beside SciPy's and IPOPT's. The sets are
 		return a.bench(names, o)
 	})
 	cmd.Flags().IntSliceVar(&o.Sizes, "sizes", nil, "the `LIST` of orders (default: each benchmark's own)")
-	cmd.Flags().StringSliceVar(&o.Sides, "sides", nil, "the `LIST` to compare: backends, gonum, peer, scipy (default: all but auto and scipy)")
+	cmd.Flags().StringSliceVar(&o.Sides, "sides", nil, "the `LIST` to compare: backends, gonum, peer, scipy, cvxopt, ipopt, trust-constr (default: all but auto and the last four)")
 	cmd.Flags().DurationVar(&o.Time, "time", 150*time.Millisecond, "about how long to run each side of each row")
 	a.addPlotFlag(cmd, "the ratios against n")
 	return cmd
@@ -100,7 +102,7 @@ func (r benchReport) text(p *page) {
 		p.row("note", note)
 	}
 	p.row()
-	p.row("Each cell: time, GFLOP/s, share of peak, and speed relative to the peer, else SciPy, else gonum.")
+	p.row("Each cell: time, GFLOP/s, share of peak, and speed relative to the peer, else the side in Python, else gonum.")
 	p.row(header...)
 	for _, row := range r.Rows {
 		cells := []string{row.Name, strconv.Itoa(row.N), strconv.Itoa(row.Threads)}

@@ -4,9 +4,10 @@
 //
 //	ballast trs H g --radius R
 //	ballast sweep H g (--lambda LIST | --radius LIST)
-//	ballast qp G c [A b]
-//	ballast fit DATA --model MODEL --start NAME=VALUE,...
-//	ballast minimize FORMULA --start NAME=VALUE,...
+//	ballast qp G c [A b] [--rows FILE] [--row-lower V] [--row-upper V] [--lower V] [--upper V]
+//	ballast qp MODEL.qps
+//	ballast fit DATA --model MODEL [--start NAME=VALUE,...]
+//	ballast minimize FORMULA [--start NAME=VALUE,...] [--subject-to CONSTRAINT]...
 //	ballast bench [NAME...]
 //	ballast info
 //
@@ -84,7 +85,7 @@ func (a *app) rootCommand() *cobra.Command {
 
 Exit status: 0 solved; 1 no solution, with the result still printed; 2 bad input or usage.`,
 		Example: `  ballast trs examples/H.mtx examples/g.mtx --radius 1
-  ballast fit examples/cooling.csv --model 'temperature = a + b*exp(-time/c)' --start a=20,b=50,c=10
+  ballast fit examples/cooling.csv --model 'temperature = a + b*exp(-time/c)'
   ballast minimize '100*(y-x^2)^2+(1-x)^2' --start x=-1.2,y=1
   ballast help trs`,
 		Version:       version(),
