@@ -104,6 +104,16 @@ type instance struct {
 	limit             int
 	blas              everyType
 	lapack            LAPACK
+	small             *instance // for ForSmallProblems, or nil
+}
+
+// ForSmallProblems returns the backend for a solver whose matrices fit in one core's cache. It gives the same bits. With
+// SIMD kernels it has one thread, since moving such a matrix between cores at each call costs more than they save.
+func (b *instance) ForSmallProblems() Backend {
+	if b.small == nil {
+		return b
+	}
+	return b.small
 }
 
 func (b *instance) Name() string        { return b.name }

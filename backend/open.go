@@ -72,7 +72,11 @@ func portable() *kernels.Set {
 // native returns ballast's own routines on one kernel set.
 func native(name string, set *kernels.Set, threads int) *instance {
 	e := blas.NewEngine(set, threads)
-	return &instance{name: name, description: set.Name() + " kernels", limit: threads, blas: blas.New(e), lapack: lapack.New(e)}
+	b := &instance{name: name, description: set.Name() + " kernels", limit: threads, blas: blas.New(e), lapack: lapack.New(e)}
+	if threads != 1 && set != portable() {
+		b.small = native(name, set, 1)
+	}
+	return b
 }
 
 // OpenDefault opens the backend that BALLAST_BACKEND names, or else "auto".

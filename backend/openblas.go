@@ -27,7 +27,7 @@ func openOpenBLAS(threads int) (*instance, error) {
 		return nil, err
 	}
 	b := native("openblas", kernels.Available()[0], threads)
-	b.description = openblasName()
+	b.description, b.small = openblasName(), nil
 	b.route(&router{limit: threads})
 	return b, nil
 }

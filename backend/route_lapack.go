@@ -92,8 +92,9 @@ func (r routedLAPACK) Dtrtri(uplo blas.Uplo, diag blas.Diag, n int, a []float64,
 
 func (r routedLAPACK) LDL(n int, a []float64, lda int, e []float64, swaps []int) (positive, negative, zero int) {
 	if threads := r.route.threads(cholesky, n, n, n, lda, len(a)); threads > 0 {
-		library.run(threads, func() { positive, negative, zero = openblasLAPACK{}.LDL(n, a, lda, e, swaps) })
-		return positive, negative, zero
+		var inertia [3]int // not the results, which the closure would move to the heap on every call
+		library.run(threads, func() { inertia[0], inertia[1], inertia[2] = openblasLAPACK{}.LDL(n, a, lda, e, swaps) })
+		return inertia[0], inertia[1], inertia[2]
 	}
 	return r.LAPACK.LDL(n, a, lda, e, swaps)
 }

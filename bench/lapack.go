@@ -99,20 +99,24 @@ func dsytrd(s side, n int) *trial {
 func tridiagonal(s side, n int) *trial {
 	d, e, tau := make([]float64, n), make([]float64, n), make([]float64, n)
 	own, staged := s.lapack.(*ownlapack.Implementation)
-	var reduce func(a []float64)
+	var t *trial
 	switch {
-	case s.raw != nil:
-		reduce = func(a []float64) { s.raw.ColumnDsytrd('L', n, a, n, d, e, tau) }
 	case staged && own.PrefersStages(dense.View{Rows: n, Cols: n}):
-		reduce = func(a []float64) {
-			own.TridiagonalizeInStages(interrupt.Check{}, dense.Staged{A: dense.RowMajor(n, n, a, n), Tau: tau}, d, e)
+		// Every caller reduces a copy, whose rows are padded.
+		a, work := indefinite(n), dense.RowMajor(n, n, dense.Make(n*dense.Stride(n)), dense.Stride(n))
+		t = &trial{run: func() { own.TridiagonalizeInStages(interrupt.Check{}, dense.Staged{A: work, Tau: tau}, d, e) }}
+		t.reset = func() {
+			for i := range n {
+				copy(work.Row(i), a[i*n:])
+			}
 		}
+	case s.raw != nil:
+		t = overwriting(indefinite(n), func(a []float64) { s.raw.ColumnDsytrd('L', n, a, n, d, e, tau) })
 	case s.backend != nil:
-		reduce = func(a []float64) { s.backend.LAPACK().Tridiagonalize(n, a, n, d, e, tau) }
+		t = overwriting(indefinite(n), func(a []float64) { s.backend.LAPACK().Tridiagonalize(n, a, n, d, e, tau) })
 	default:
 		return nil
 	}
-	t := overwriting(indefinite(n), reduce)
 	t.answer = func() []float64 {
 		values := slices.Clone(d)
 		gonum.Implementation{}.Dsterf(n, values, slices.Clone(e))

@@ -99,6 +99,9 @@ func (e *engine[F]) gemmComplex(alpha number[F], a, b complexView[F], beta numbe
 	if alpha.im == 0 {
 		scale, alpha.re = alpha.re, 1
 	}
+	if a.cs != 2 {
+		e = e.afterCopy(4 * dense.Multiplied(c.rows, c.cols, a.cols))
+	}
 	pieces := dense.CeilDiv(2*a.cols, e.depth)
 	for i := range pieces {
 		lo, hi := dense.Share(i, pieces, a.cols, 4)

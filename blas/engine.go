@@ -82,6 +82,15 @@ func (e *engine[F]) Threads(flops dense.Flops) int {
 	return int(min(flops/e.threadFlops, dense.Flops(pool.Threads(e.limit))))
 }
 
+// afterCopy returns the engine for work on an operand that this thread has just copied. Another thread would have to
+// fetch that from this one's cache, which takes a dozen times the usual work to repay.
+func (e *engine[F]) afterCopy(flops dense.Flops) *engine[F] {
+	if e.Threads(flops/12) == 1 {
+		return e.serial
+	}
+	return e
+}
+
 // streamThreads is Threads for one pass over an r×c matrix.
 func (e *engine[F]) streamThreads(r, c int) int { return e.Threads(dense.Streamed(r, c)) }
 

@@ -161,7 +161,7 @@ func (b *routines[F]) addOuter(alpha F, x, y strided[F], a []F, lda int, part de
 	p.C.Data, p.C.Rows, p.C.Cols, p.C.RS, p.C.CS = a, x.n, y.n, lda, 1
 	switch {
 	case y.n >= 256: // a row at a time streams better than a tile at a time
-		threads := b.e.streamThreads(x.n, y.n)
+		threads := b.e.streamThreads(x.n, y.n/2) // writing to rows in another cache costs more than reading them
 		b.e.loops.outer.Run(threads, threads, outerJob[F]{b.e, alpha, xs, ys, p.C, part, threads})
 	case !b.e.small(&p):
 		b.e.GemmPart(alpha, asColumn(xs), asRow(ys), 1, p.C, part)

@@ -56,6 +56,7 @@ func (j multiplyJob[F]) Do(strip int) {
 func (e *engine[F]) Symm(alpha F, t dense.TriangleOf[F], b dense.ViewOf[F], beta F, c dense.ViewOf[F]) {
 	n := t.Rows
 	if n <= 256 {
+		e = e.afterCopy(dense.Multiplied(n, n, b.Cols))
 		full, scratch := dense.BorrowMatrixOf[F](n, n)
 		e.Copy(full, t.View)
 		e.CopyPart(full, full.T(), t.Part.T())

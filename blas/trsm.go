@@ -113,7 +113,7 @@ func (j *stripJob[F]) strip(i int) dense.ViewOf[F] {
 // number of threads for them.
 func (j *stripJob[F]) plan(size int) int {
 	m, n, tile := j.b.Rows, j.b.Cols, 3*j.e.w
-	threads := j.e.Threads(dense.Multiplied(m, n, m) / 2)
+	threads := j.e.Threads(dense.Multiplied(m, n, m) / 5) // B is overwritten in place, so a thread must fetch its share
 	j.strips = min(dense.RoundUp(dense.CeilDiv(n, max(size/m, tile)), threads), dense.CeilDiv(n, tile))
 	return threads
 }
@@ -152,6 +152,9 @@ func (e *engine[F]) trsmLeaf(t dense.TriangleOf[F], b dense.ViewOf[F]) {
 	}
 	held := e.nearby(&t, b.Cols)
 	defer held.Release()
+	if held != nil {
+		e = e.afterCopy(dense.Multiplied(m, m, b.Cols) / 2)
+	}
 	j := solveJob[F]{stripJob[F]{e: e, t: t, b: b}, scratch.Data}
 	threads := j.plan(2 * e.near)
 	e.loops.solve.Run(threads, j.strips, j)

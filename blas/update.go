@@ -56,6 +56,9 @@ func (e *engine[F]) Update(alpha F, a, b dense.ViewOf[F], beta F, c dense.ViewOf
 		u.b = b
 	}
 	if n > 3*e.w && (e.packAlways || a.CS != 1 && k*a.CS > 4*e.near && k > 8) {
+		if beside == nil {
+			e = e.afterCopy(dense.Multiplied(m, n, k))
+		}
 		packed, scratch := dense.BorrowPanelsOf[F](k, m, e.w)
 		defer scratch.Release()
 		e.packAll(packed, a.T())

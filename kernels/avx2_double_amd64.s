@@ -48,7 +48,7 @@
 #define ACROSS(F) F(0, Y4, Y10); F(32, Y5, Y11); F(64, Y6, Y12); F(96, Y7, Y13); F(128, Y8, Y14); F(160, Y9, Y15)
 #define TOTAL(r) VPERM2F128 $1, r, r, V3; VADD V3, r, r; EXCHANGE(r, V3); VADD V3, r, r
 
-#define REFLECTLEFT  ·reflectLeftAVX2
+#define BLOCKWEIGHTS ·blockWeightsAVX2
 #define REFLECTRIGHT ·reflectRightAVX2
 #define REFLECTBOTH  ·reflectBothAVX2
 

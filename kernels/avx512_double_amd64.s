@@ -63,7 +63,7 @@
 	VSHUFF64X2 $0x4e, r, r, V3; VADD V3, r, r; VSHUFF64X2 $0xb1, r, r, V3; VADD V3, r, r; \
 	EXCHANGE(r, V3); VADD V3, r, r
 
-#define REFLECTLEFT  ·reflectLeftAVX512
+#define BLOCKWEIGHTS ·blockWeightsAVX512
 #define REFLECTRIGHT ·reflectRightAVX512
 #define REFLECTBOTH  ·reflectBothAVX512
 

@@ -2,21 +2,21 @@ package kernels
 
 import "github.com/ballast/ballast/internal/dense"
 
-// These kernels apply H = I - tau·v·v′ to a block of a band. The types of their operands fix the bounds.
+// These kernels apply reflectors H = I - tau·v·v′ to a block of a band. The types of their operands fix the bounds.
 // A set without assembly for them makes them from its matrix-vector kernels, which is also their Go twin.
 
-// ReflectLeft sets A to H·A.
+// BlockWeights sets w = tau·A′v, so that H·A = A - v·w′.
 //
 // Only this module can call it: an operand has an internal type.
-func (s *Set) ReflectLeft(a *dense.BandBlock, v *dense.BandVector, tau float64) {
-	s.reflectLeft(a, v, tau)
+func (s *Set) BlockWeights(a *dense.BandBlock, v *dense.BandVector, tau float64, w *dense.BandVector) {
+	s.blockWeights(a, v, tau, w)
 }
 
-// ReflectRight sets A to A·H.
+// ReflectRight sets A to (A - x·y′)·H. With x and y from BlockWeights, one pass applies a reflector on each side.
 //
 // Only this module can call it: an operand has an internal type.
-func (s *Set) ReflectRight(a *dense.BandBlock, v *dense.BandVector, tau float64) {
-	s.reflectRight(a, v, tau)
+func (s *Set) ReflectRight(a *dense.BandBlock, v *dense.BandVector, tau float64, x, y *dense.BandVector) {
+	s.reflectRight(a, v, tau, x, y)
 }
 
 // ReflectBoth sets the symmetric A, of which both triangles are stored, to H·A·H.
@@ -26,41 +26,39 @@ func (s *Set) ReflectBoth(a *dense.BandBlock, v *dense.BandVector, tau float64) 
 	s.reflectBoth(a, v, tau)
 }
 
-func (s *Set) reflectLeftGo(a *dense.BandBlock, v *dense.BandVector, tau float64) {
-	var w dense.BandVector
+func (s *Set) blockWeightsGo(a *dense.BandBlock, v *dense.BandVector, tau float64, w *dense.BandVector) {
 	block := a.View()
+	clear(w[:])
 	s.Combine(w[:], tau, &block, v[:])
-	s.subtractOuter(block, v[:], w[:])
 }
 
-func (s *Set) reflectRightGo(a *dense.BandBlock, v *dense.BandVector, tau float64) {
-	var w dense.BandVector
-	block := a.View()
-	s.Dots(w[:], tau, &block, v[:])
-	s.subtractOuter(block, w[:], v[:])
+// reflectRightGo uses (A - x·y′)·H = A - x·y′ - z·v′, where z = tau·(A·v - (y′v)·x).
+func (s *Set) reflectRightGo(a *dense.BandBlock, v *dense.BandVector, tau float64, x, y *dense.BandVector) {
+	var z dense.BandVector
+	block, f := a.View(), -tau*dotGo(y[:], v[:])
+	for i := range z {
+		z[i] = f * x[i]
+	}
+	s.Dots(z[:], tau, &block, v[:])
+	s.subtractTwo(a, x, y, &z, v)
 }
 
 // reflectBothGo uses H·A·H = A - v·w′ - w·v′, where w = y - (tau·y′v/2)·v and y = tau·A·v.
 func (s *Set) reflectBothGo(a *dense.BandBlock, v *dense.BandVector, tau float64) {
-	const b = dense.Bandwidth
-	var rows [3 * b]float64 // v, w and v again
-	block, w := a.View(), rows[b:2*b]
-	s.Combine(w, tau, &block, v[:])
-	dot := 0.0
-	for i, x := range v {
-		dot += w[i] * x
-	}
-	for i, x := range v {
-		rows[i], w[i], rows[2*b+i] = x, w[i]-tau/2*dot*x, x
-	}
-	s.subtractOuter(block, rows[:2*b], rows[b:])
+	var w dense.BandVector
+	s.blockWeightsGo(a, v, tau, &w)
+	axpyGo(v[:], w[:], -tau/2*dotGo(w[:], v[:]))
+	s.subtractTwo(a, v, &w, &w, v)
 }
 
-// subtractOuter subtracts X′·Y from the block, where x and y hold rows of its width.
-func (s *Set) subtractOuter(block dense.View, x, y []float64) {
+// subtractTwo subtracts p·q′ + r·t′ from A.
+func (s *Set) subtractTwo(a *dense.BandBlock, p, q, r, t *dense.BandVector) {
 	const b = dense.Bandwidth
-	k, w := len(x)/b, s.Width()
+	var left, right [2 * b]float64
+	copy(left[copy(left[:], p[:]):], r[:])
+	copy(right[copy(right[:], q[:]):], t[:])
 	s.Multiply(&dense.Product{
-		Alpha: -1, Beta: 1, K: k, C: block, A: dense.RowMajor(k, b, x, b).Panels(w), B: dense.RowMajor(k, b, y, b).Panels(w),
+		Alpha: -1, Beta: 1, K: 2, C: a.View(),
+		A: dense.RowMajor(2, b, left[:], b).Panels(s.Width()), B: dense.RowMajor(2, b, right[:], b).Panels(s.Width()),
 	})
 }

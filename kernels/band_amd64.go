@@ -5,16 +5,16 @@ package kernels
 import "github.com/ballast/ballast/internal/dense"
 
 //go:noescape
-func reflectLeftAVX512(a *dense.BandBlock, v *dense.BandVector, tau float64)
+func blockWeightsAVX512(a *dense.BandBlock, v *dense.BandVector, tau float64, w *dense.BandVector)
 
 //go:noescape
-func reflectLeftAVX2(a *dense.BandBlock, v *dense.BandVector, tau float64)
+func blockWeightsAVX2(a *dense.BandBlock, v *dense.BandVector, tau float64, w *dense.BandVector)
 
 //go:noescape
-func reflectRightAVX512(a *dense.BandBlock, v *dense.BandVector, tau float64)
+func reflectRightAVX512(a *dense.BandBlock, v *dense.BandVector, tau float64, x, y *dense.BandVector)
 
 //go:noescape
-func reflectRightAVX2(a *dense.BandBlock, v *dense.BandVector, tau float64)
+func reflectRightAVX2(a *dense.BandBlock, v *dense.BandVector, tau float64, x, y *dense.BandVector)
 
 //go:noescape
 func reflectBothAVX512(a *dense.BandBlock, v *dense.BandVector, tau float64)
@@ -22,25 +22,25 @@ func reflectBothAVX512(a *dense.BandBlock, v *dense.BandVector, tau float64)
 //go:noescape
 func reflectBothAVX2(a *dense.BandBlock, v *dense.BandVector, tau float64)
 
-func (s *Set) reflectLeft(a *dense.BandBlock, v *dense.BandVector, tau float64) {
+func (s *Set) blockWeights(a *dense.BandBlock, v *dense.BandVector, tau float64, w *dense.BandVector) {
 	switch s.isa {
 	case avx512:
-		reflectLeftAVX512(a, v, tau)
+		blockWeightsAVX512(a, v, tau, w)
 	case avx2:
-		reflectLeftAVX2(a, v, tau)
+		blockWeightsAVX2(a, v, tau, w)
 	default:
-		s.reflectLeftGo(a, v, tau)
+		s.blockWeightsGo(a, v, tau, w)
 	}
 }
 
-func (s *Set) reflectRight(a *dense.BandBlock, v *dense.BandVector, tau float64) {
+func (s *Set) reflectRight(a *dense.BandBlock, v *dense.BandVector, tau float64, x, y *dense.BandVector) {
 	switch s.isa {
 	case avx512:
-		reflectRightAVX512(a, v, tau)
+		reflectRightAVX512(a, v, tau, x, y)
 	case avx2:
-		reflectRightAVX2(a, v, tau)
+		reflectRightAVX2(a, v, tau, x, y)
 	default:
-		s.reflectRightGo(a, v, tau)
+		s.reflectRightGo(a, v, tau, x, y)
 	}
 }
 

@@ -22,41 +22,47 @@ pair: \
 	BROADCAST (DX)(AX*8), V0; BROADCAST 8(DX)(AX*8), V1; ACROSS(ADDTWO); ONWARDS(2, pair); \
 	BROADCAST tau+16(FP), V2; ACROSS(ADDUP)
 
-#define RANKONE(at, v, w) LOAD(at(DI), V2); FNMA231 w, V0, V2; STORE(V2, at(DI))
+#define PUTWEIGHTS(at, v, w) STORE(w, at(DI))
 
-TEXT REFLECTLEFT(SB), NOSPLIT, $0-24
+TEXT BLOCKWEIGHTS(SB), NOSPLIT, $0-32
 	ARGUMENTS
 	WEIGHTS
-	EVERYROW
-
-row:
-	BROADCAST (DX)(AX*8), V0
-	ACROSS(RANKONE)
-	ONWARDS(1, row)
+	MOVQ w+24(FP), DI
+	ACROSS(PUTWEIGHTS)
 	VZEROUPPER
 	RET
 
-#define SCALED(at, v, w) LOAD(at(DX), v); VMUL v, V2, w
-#define ROWDOT(at, v, w) FMA231 at(DI), v, V0
+// RANKTWO subtracts V0·w + V1·v from a row.
+#define RANKTWO(at, v, w) LOAD(at(DI), V2); FNMA231 w, V0, V2; FNMA231 v, V1, V2; STORE(V2, at(DI))
 
-TEXT REFLECTRIGHT(SB), NOSPLIT, $0-24
+#define LESSDOT(at, v, w) LOAD(at(DX), v); LOAD(at(DI), w); FNMA231 w, v, V0
+#define ROWDOT(at, v, w)  FMA231 at(DI), v, V1
+
+// The registers of w hold y. The frame holds tau, and lanes that add up to -y′v.
+TEXT REFLECTRIGHT(SB), NOSPLIT, $128-40
 	ARGUMENTS
-	BROADCAST tau+16(FP), V2
-	ACROSS(SCALED)
+	MOVQ      x+24(FP), BX
+	MOVQ      y+32(FP), DI
+	ZERO(V0)
+	ACROSS(LESSDOT)
+	STORE(V0, (SP))
+	BROADCAST tau+16(FP), V0
+	STORE(V0, VB(SP))
 	EVERYROW
 
 row:
-	ZERO(V0)
+	BROADCAST (BX)(AX*8), V0
+	VMUL      (SP), V0, V1
 	ACROSS(ROWDOT)
-	TOTAL(V0)
-	ACROSS(RANKONE)
+	TOTAL(V1)
+	VMUL      VB(SP), V1, V1
+	ACROSS(RANKTWO)
 	ONWARDS(1, row)
 	VZEROUPPER
 	RET
 
 #define WEIGHTDOT(at, v, w) LOAD(at(DX), v); FMA231 w, v, V0
 #define CORRECT(at, v, w)   FNMA231 v, V0, w; STORE(w, at(SP))
-#define RANKTWO(at, v, w)   LOAD(at(DI), V2); FNMA231 w, V0, V2; FNMA231 v, V1, V2; STORE(V2, at(DI))
 
 // The frame holds w, for its single entries.
 TEXT REFLECTBOTH(SB), NOSPLIT, $192-24

@@ -4,12 +4,12 @@ package kernels
 
 import "github.com/ballast/ballast/internal/dense"
 
-func (s *Set) reflectLeft(a *dense.BandBlock, v *dense.BandVector, tau float64) {
-	s.reflectLeftGo(a, v, tau)
+func (s *Set) blockWeights(a *dense.BandBlock, v *dense.BandVector, tau float64, w *dense.BandVector) {
+	s.blockWeightsGo(a, v, tau, w)
 }
 
-func (s *Set) reflectRight(a *dense.BandBlock, v *dense.BandVector, tau float64) {
-	s.reflectRightGo(a, v, tau)
+func (s *Set) reflectRight(a *dense.BandBlock, v *dense.BandVector, tau float64, x, y *dense.BandVector) {
+	s.reflectRightGo(a, v, tau, x, y)
 }
 
 func (s *Set) reflectBoth(a *dense.BandBlock, v *dense.BandVector, tau float64) {

@@ -24,8 +24,11 @@ func TestReflectionsOfABlockAgreeWithProducts(t *testing.T) {
 				testmat.Close(t, s.name+" "+what, block.View(), want, 1e-14)
 			}
 			general, symmetric := src.Matrix(b, b), src.Symmetric(b)
-			check("left", s.ReflectLeft, general, testmat.Mul(h, general))
-			check("right", s.ReflectRight, general, testmat.Mul(general, h))
+			check("left and right", func(a *dense.BandBlock, v *dense.BandVector, tau float64) {
+				w := (*dense.BandVector)(src.Vector(b))
+				s.BlockWeights(a, v, tau, w)
+				s.ReflectRight(a, v, tau, v, w)
+			}, general, testmat.Mul(h, general, h))
 			check("both", s.ReflectBoth, symmetric, testmat.Mul(h, symmetric, h))
 		}
 	}

@@ -38,7 +38,7 @@ func (l *Implementation) DpotrfPivot(ul blas.Uplo, n int, a []float64, lda int) 
 	switch {
 	case n <= choleskyScalar:
 		done = choleskyLoops(&u)
-	case n <= choleskyWhole:
+	case n <= l.choleskyWhole:
 		done = l.choleskySmall(u)
 	default:
 		done = l.choleskyBlocked(u, interrupt.Check{})
@@ -62,12 +62,8 @@ func (l *Implementation) Dpotrs(ul blas.Uplo, n, nrhs int, a []float64, lda int,
 	l.e.Trsm(u, bv)
 }
 
-const (
-	// choleskyScalar is the order up to which plain loops are fastest.
-	choleskyScalar = 4
-	// choleskyWhole is the order up to which one thread factors a matrix unblocked.
-	choleskyWhole = 200
-)
+// choleskyScalar is the order up to which plain loops are fastest.
+const choleskyScalar = 4
 
 // choleskyPanel returns the number of rows to eliminate at once from order n.
 func choleskyPanel(n int) int {
@@ -109,7 +105,7 @@ func choleskyLoops(a *dense.View) int {
 // choleskySmall factors the upper triangle of a, and returns the rows done.
 func (l *Implementation) choleskySmall(a dense.View) int {
 	n := a.Rows
-	if a.CS == 1 && (n <= 64 || a.RS <= 2*choleskyWhole && a.RS%64 != 0) {
+	if a.CS == 1 && (n <= 64 || a.RS <= max(400, n+16) && a.RS%64 != 0) {
 		return l.choleskyRows(&a)
 	}
 	near, scratch := dense.BorrowMatrix(n, n)

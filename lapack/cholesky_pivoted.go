@@ -20,6 +20,7 @@ func (l *Implementation) Dpstrf(ul blas.Uplo, n int, a []float64, lda int, piv [
 	}
 	args.Exactly("piv", len(piv), n)
 	args.AtLeast("work", len(work), 2*n)
+	l = l.threadedFrom(threadedLDL, n, n)
 	if u.CS == 1 {
 		rank = l.choleskyPivoted(u, piv, tol, work[:n])
 	} else {

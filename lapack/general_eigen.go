@@ -29,7 +29,7 @@ func (l *Implementation) Dgeev(jobvl lapack.LeftEVJob, jobvr lapack.RightEVJob, 
 		return n
 	}
 	vectors := !p.Left.Empty() || !p.Right.Empty()
-	s, scratch := l.borrowSchur(p.A, vectors)
+	s, scratch := l.threadedFrom(threadedSpectral, n, n).borrowSchur(p.A, vectors)
 	defer scratch.Release()
 
 	// Balancing comes before the full scaling, which could lose the small elements that it raises.

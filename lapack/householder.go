@@ -200,6 +200,7 @@ func (l *Implementation) applyToFew(q reflectors, trans bool, c dense.View) {
 // generate overwrites a, whose first columns hold q, with the first columns of Q.
 func (l *Implementation) generate(q reflectors, a dense.View) {
 	k, nb := len(q.tau), blockSize(a.Rows, a.Cols)
+	l = l.threadedFrom(threadedQR, a.Rows, a.Cols)
 	a.Sub(0, k, k, a.Cols-k).Zero()
 	setIdentity(a.Sub(k, k, a.Rows-k, a.Cols-k))
 	for step := range dense.CeilDiv(k, nb) {

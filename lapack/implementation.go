@@ -17,6 +17,8 @@ type Implementation struct {
 	b *blas.Implementation
 	// serial is held to one thread, for use inside a parallel loop.
 	serial *Implementation
+	// choleskyWhole is from wholeCholeskyOrder.
+	choleskyWhole int
 }
 
 // rest supplies the routines that are not on a hot path.
@@ -27,6 +29,6 @@ var _ lapack.Float64 = (*Implementation)(nil)
 // New returns the LAPACK that runs on e.
 func New(e *blas.Engine) *Implementation {
 	one := &Implementation{rest: gonum.Implementation{}, e: e.Serial(), k: e.Kernels(), b: blas.New(e.Serial())}
-	one.serial = one
-	return &Implementation{rest: one.rest, e: e, k: one.k, b: blas.New(e), serial: one}
+	one.serial, one.choleskyWhole = one, wholeCholeskyOrder(one.k)
+	return &Implementation{rest: one.rest, e: e, k: one.k, b: blas.New(e), serial: one, choleskyWhole: one.choleskyWhole}
 }

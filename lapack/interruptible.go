@@ -10,7 +10,7 @@ import (
 // DpotrfPivotUntil is DpotrfPivot, bit for bit, unless stop ends it early: then all its results are
 // unspecified. Its first operand has an internal type, so it is for this module alone.
 func (l *Implementation) DpotrfPivotUntil(stop interrupt.Check, ul blas.Uplo, n int, a []float64, lda int) int {
-	if n <= choleskyWhole {
+	if n <= l.choleskyWhole {
 		return l.DpotrfPivot(ul, n, a, lda)
 	}
 	if done := l.choleskyBlocked(upper(ul, n, a, lda), stop); done < n {

@@ -26,7 +26,7 @@ func (l *Implementation) Dtrtri(ul blas.Uplo, diag blas.Diag, n int, a []float64
 	if t.Singular() {
 		return false
 	}
-	l.invert(t)
+	l.threadedFrom(threadedInverse, n, n).invert(t)
 	return true
 }
 
@@ -69,7 +69,7 @@ func (l *Implementation) invert(t dense.Triangle) {
 // false if the factor is singular.
 func (l *Implementation) Dpotri(ul blas.Uplo, n int, a []float64, lda int) (ok bool) {
 	if ok = l.Dtrtri(ul, blas.NonUnit, n, a, lda); ok {
-		l.square(dense.Triangle{View: upper(ul, n, a, lda), Part: dense.Upper})
+		l.threadedFrom(threadedInverse, n, n).square(dense.Triangle{View: upper(ul, n, a, lda), Part: dense.Upper})
 	}
 	return ok
 }
@@ -110,6 +110,7 @@ func (l *Implementation) Dgetri(n int, a []float64, lda int, ipiv []int, work []
 	if u.Singular() {
 		return false
 	}
+	l = l.threadedFrom(threadedInverse, n, n)
 	l.invert(u)
 	if n <= inverseScalar {
 		divideByLowerLoops(&v, work[:n])

@@ -15,7 +15,7 @@ import (
 func (l *Implementation) LDL(n int, a []float64, lda int, e []float64, swaps []int) (positive, negative, zero int) {
 	f := ldl.Check(n, a, lda, e, swaps)
 	clear(f.E)
-	p := l.newPivoted(f.A, f.Swaps, ldlPanel+1)
+	p := l.threadedFrom(threadedLDL, n, n).newPivoted(f.A, f.Swaps, ldlPanel+1)
 	for p.k < n {
 		for p.k < n && p.k-p.first < ldlPanel {
 			p.ldlStep(f.E)
@@ -33,7 +33,7 @@ func (l *Implementation) LDLSolve(n, nrhs int, a []float64, lda int, e []float64
 }
 
 // ldlPanel is the number of rows between updates of the whole triangle.
-const ldlPanel = 48
+const ldlPanel = 32
 
 // rookRatio is (1+√17)/8, which minimises the bound on the growth of elements
 // (Bunch and Parlett).

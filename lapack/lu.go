@@ -21,7 +21,7 @@ func (l *Implementation) Dgetrf(m, n int, a []float64, lda int, ipiv []int) (ok 
 	if max(m, n) <= luScalar {
 		luLoops(&v, ipiv)
 	} else {
-		l.lu(v, ipiv)
+		l.threadedFrom(threadedLU, m, n).lu(v, ipiv)
 	}
 	for i := range ipiv {
 		if a[i*lda+i] == 0 {

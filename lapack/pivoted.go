@@ -14,16 +14,17 @@ type pivoted struct {
 	weights  []float64
 	swaps    []int
 	first, k int
-	// panels lists where each earlier panel ends. Their columns are exchanged
-	// last, a row at a time, which is kinder to the cache.
-	panels  []int
+	// starts lists the first row of each panel. The columns of the earlier ones
+	// are exchanged last, a panel at a time, which is kinder to the cache.
+	starts  []float64
 	scratch *dense.Scratch
 }
 
 func (l *Implementation) newPivoted(a dense.View, swaps []int, rows int) pivoted {
 	rows = min(rows, a.Rows+1)
-	all, scratch := dense.BorrowMatrix(rows+1, a.Rows)
-	return pivoted{l: l, a: a, w: all.RowRange(0, rows), weights: all.Row(rows), swaps: swaps, scratch: scratch}
+	all, scratch := dense.BorrowMatrix(rows+2, a.Rows)
+	starts := append(all.Row(rows + 1)[:0], 0)
+	return pivoted{l: l, a: a, w: all.RowRange(0, rows), weights: all.Row(rows), swaps: swaps, starts: starts, scratch: scratch}
 }
 
 // fetch sets x[k:] to row i of what is left.
@@ -67,28 +68,33 @@ func (p *pivoted) flush() {
 	k, done, rest := p.k, p.k-p.first, p.a.Rows-p.k
 	if rest > 0 {
 		p.l.e.GemmPart(-1, p.a.Sub(p.first, k, done, rest).T(), p.w.Sub(0, k, done, rest), 1, p.a.Sub(k, k, rest, rest), dense.Upper)
-		p.panels = append(p.panels, k)
+		p.starts = append(p.starts, float64(k))
 	}
 	p.first = k
 }
 
 // finish makes the exchanges that the earlier panels have missed.
 func (p *pivoted) finish() {
+	job := exchangeJob{p.a, p.swaps[:p.k], p.starts}
+	exchangeLoop.Run(p.l.e.Threads(dense.Streamed(p.a.Rows, p.a.Rows)), len(p.starts)-1, job)
 	p.scratch.Release()
-	if len(p.panels) == 0 {
-		return
+}
+
+// exchangeJob has a task for each panel but the last.
+type exchangeJob struct {
+	a      dense.View
+	swaps  []int
+	starts []float64
+}
+
+var exchangeLoop pool.Loop[exchangeJob]
+
+func (j exchangeJob) Do(t int) {
+	first, end, stride := int(j.starts[t]), int(j.starts[t+1]), j.a.RS
+	rows := j.a.Data[first*stride : end*stride]
+	for i := end; i < len(j.swaps); i++ {
+		for at, other := 0, j.swaps[i]; other != i && at < len(rows); at += stride {
+			rows[at+i], rows[at+other] = rows[at+other], rows[at+i]
+		}
 	}
-	a, swaps, panels := p.a, p.swaps[:p.k], p.panels
-	pool.For(p.l.e.Threads(dense.Streamed(a.Rows, a.Rows)), len(panels), func(t int) {
-		first, end := 0, panels[t]
-		if t > 0 {
-			first = panels[t-1]
-		}
-		for r := first; r < end; r++ {
-			row := a.Row(r)
-			for i, j := range swaps[end:] {
-				row[end+i], row[j] = row[j], row[end+i]
-			}
-		}
-	})
 }

@@ -13,6 +13,7 @@ func (l *Implementation) qr(a dense.View, tau []float64) {
 		l.qrTiny(&a, tau)
 		return
 	}
+	l = l.threadedFrom(threadedQR, a.Rows, a.Cols)
 	k := min(blockSize(a.Rows, a.Cols), len(tau))
 	b, scratch := l.qrPanel(a.ColRange(0, k), tau, k < a.Cols)
 	for k < a.Cols {

@@ -22,6 +22,7 @@ func (l *Implementation) Dgeqp3(m, n int, a []float64, lda int, jpvt []int, tau,
 			args.Fail("bad element of", "jpvt")
 		}
 	}
+	l = l.threadedFrom(threadedTridiagonal, m, n)
 	t, columns := dense.BorrowMatrix(n, m)
 	rows, scratch := dense.BorrowMatrix(qrPivotedPanel+3, n)
 	l.e.Copy(t, v.T())

@@ -14,13 +14,12 @@ import (
 const bandwidth = dense.Bandwidth
 
 // stagedOrder is the order from which two stages are faster than one.
-const stagedOrder = 500
+const stagedOrder = 600
 
 // PrefersStages reports whether TridiagonalizeInStages is faster than Tridiagonalize for a matrix of a's order.
 // Its operand has an internal type, so it is for this module alone.
 func (l *Implementation) PrefersStages(a dense.View) bool {
-	// Portable Go is too slow to wait for memory.
-	return a.Rows >= stagedOrder && l.k.Name() != "go"
+	return a.Rows >= stagedOrder && !l.portable()
 }
 
 // TridiagonalizeInStages reduces q.A to T = Q′AQ, with diagonal d and off-diagonal e, and leaves Q in q. It does not

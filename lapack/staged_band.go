@@ -36,7 +36,7 @@ type banding struct {
 
 const (
 	// A pass goes over blocks of this shape. One stays in L2 while it is used three times, with the operands of its columns.
-	passRows, passColumns = 96, 288
+	passRows, passColumns = 72, 360
 	// rowsPerPart keeps the sum of the parts a small share of the work.
 	rowsPerPart, maxParts = 1000, 32
 	// weightRows is the number of rows of W in one task.

@@ -41,7 +41,7 @@ type paddedCounter struct {
 
 // waveSweeps is the number of sweeps that one thread takes down the band together, each one run behind the last.
 // Another thread follows with the next wave. A block then moves between their caches once for so many steps.
-const waveSweeps = 12
+const waveSweeps = 8
 
 var (
 	chaseLoop pool.Loop[*chase]
@@ -61,8 +61,8 @@ func (l *Implementation) chaseBulges(stop interrupt.Check, q dense.Staged, d, e 
 		progress: append(c.progress[:0], make([]paddedCounter, waves)...),
 	}
 	c.load(q)
-	// A wave is as many runs long as it has sweeps, and a thread needs room for one.
-	threads := min(l.e.Threads(3*dense.Multiplied(n, n, bandwidth)), 1+c.runs(0)/(2*waveSweeps))
+	// A wave is as many runs long as it has sweeps. A further thread pays only with room for several.
+	threads := min(l.e.Threads(3*dense.Multiplied(n, n, bandwidth)), 1+c.runs(0)/(4*waveSweeps))
 	chaseLoop.Run(threads, threads, c)
 	*c = chase{progress: c.progress}
 	chases.Put(c)
@@ -102,7 +102,7 @@ func (c *chase) Do(int) {
 
 // runWave keeps the order in which step k of a sweep follows step k+1 of the sweep before.
 func (c *chase) runWave(wave int) {
-	var reflectors [waveSweeps]bandReflector
+	var reflectors [2][waveSweeps]bandReflector // for even runs, and for odd ones
 	first := wave * waveSweeps
 	sweeps, allowed := min(waveSweeps, c.n-first), 0
 	for front := 0; front < c.runs(first)+sweeps; front++ {
@@ -113,7 +113,7 @@ func (c *chase) runWave(wave int) {
 		}
 		for i := range min(sweeps, front+1) {
 			if k := front - i; k < c.runs(first+i) {
-				c.step(first+i, k, &reflectors[i])
+				c.step(first+i, k, &reflectors[k&1][i], &reflectors[1-k&1][i])
 			}
 		}
 		if passed := front + 2 - sweeps; passed > 0 {
@@ -128,22 +128,22 @@ type bandReflector struct {
 	tau float64
 }
 
-// find makes h the reflector that clears row but for the given slot, and returns what it leaves there.
-func (h *bandReflector) find(l *Implementation, row *dense.BandVector, slot int) (beta float64) {
-	h.v = *row
-	h.v[0], h.v[slot] = row[slot], row[0]
+// find makes h the reflector that clears h.v but for the given slot, and returns what it leaves there.
+func (h *bandReflector) find(l *Implementation, slot int) (beta float64) {
+	h.v[0], h.v[slot] = h.v[slot], h.v[0]
 	beta, h.tau = l.reflect(h.v[:])
 	h.v[0] = h.v[slot]
 	h.v[slot] = 1
 	return beta
 }
 
-// step applies h to run k of sweep s, and replaces it by the reflector of the next run.
-func (c *chase) step(s, k int, h *bandReflector) {
-	slot, last := s%bandwidth, k == c.runs(s)-1
+// step applies h to run k of sweep s, and finds the reflector of the next run.
+func (c *chase) step(s, k int, h, next *bandReflector) {
+	slot := s % bandwidth
 	diagonal, beside := &c.blocks[2*k], &c.blocks[2*k+1]
 	if k == 0 {
-		if beta := h.find(c.l, &c.leaving, slot); s > 0 {
+		h.v = c.leaving
+		if beta := h.find(c.l, slot); s > 0 {
 			c.e[s-1] = beta
 		}
 	}
@@ -152,13 +152,14 @@ func (c *chase) step(s, k int, h *bandReflector) {
 		copy(kept[copy(kept[:], h.v[slot:]):], h.v[:slot])
 		kept[0] = h.tau
 	}
-	c.l.k.ReflectBoth(diagonal, &h.v, h.tau)
-	beta := 0.0
-	if !last {
-		c.l.k.ReflectLeft(beside, &h.v, h.tau)
-		beta = h.find(c.l, &beside[slot], slot)
-		c.l.k.ReflectRight(beside, &h.v, h.tau)
+	var w dense.BandVector
+	c.l.k.BlockWeights(beside, &h.v, h.tau, &w)
+	for j, x := range &beside[slot] {
+		next.v[j] = x - w[j]
 	}
+	beta := next.find(c.l, slot)
+	c.l.k.ReflectBoth(diagonal, &h.v, h.tau) // here, so that it runs while the square root of beta is awaited
+	c.l.k.ReflectRight(beside, &next.v, next.tau, &h.v, &w)
 
 	// The first index leaves the run. Its row has only beta beyond the diagonal block, at the index that takes its slot.
 	row := &c.leaving
@@ -170,7 +171,7 @@ func (c *chase) step(s, k int, h *bandReflector) {
 	}
 	*row = diagonal[slot]
 	row[slot] = beta
-	if last {
+	if k == c.runs(s)-1 {
 		admit(diagonal, beside, slot, 0)
 	}
 }

@@ -32,6 +32,7 @@ func (l *Implementation) Dgesvd(jobU, jobVT lapack.SVDJob, m, n int, a []float64
 		}
 		return true
 	}
+	l = l.threadedFrom(threadedSpectral, m, n)
 	l.e.Scale(scale, p.A, dense.All)
 	if jobU == lapack.SVDOverwrite || jobVT == lapack.SVDOverwrite {
 		moved, scratch := dense.BorrowMatrix(m, n)

@@ -25,6 +25,7 @@ func (l *Implementation) tridiagonalize(a dense.View, d, e, tau []float64) {
 // one matrix-vector product applies them all.
 func (l *Implementation) tridiagonalizeUntil(stop interrupt.Check, a dense.View, d, e, tau []float64) {
 	n, nb := a.Rows, min(tridiagonalPanel, a.Rows)
+	l = l.threadedFrom(threadedTridiagonal, n, n)
 	all, scratch := dense.BorrowMatrix(4*nb+2, n)
 	weights := all.Data[4*nb*all.RS:]
 	for first := 0; first < n; first += nb {

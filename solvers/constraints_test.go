@@ -448,10 +448,16 @@ func TestBadConstraintsAreNamed(t *testing.T) {
 }
 
 func TestConstrainedIterationsAllocateNothing(t *testing.T) {
-	const n = 6
+	checkConstrainedAllocations(t, at(9, 2, 3, 4, 1, 2))
+	// The system now takes several panels to factor.
+	checkConstrainedAllocations(t, append(at(9, 2, 3, 4, 1, 2), floats.Span(make([]float64, 114), -0.1, 0.1)...))
+}
+
+func checkConstrainedAllocations(t *testing.T, x0 []float64) {
+	t.Helper()
+	n := len(x0)
 	p := Problem{Func: func(x []float64) float64 { return math.Exp(floats.Sum(x)) + x[0] }, Lower: slices.Repeat(at(-50), n)}
 	p.Constraints = &Constraints{Lower: at(1, 0), Upper: at(1, math.Inf(1)), Func: func(c, x []float64) { c[0], c[1] = floats.Dot(x, x), x[1]-x[2] }}
-	x0 := at(9, 2, 3, 4, 1, 2)
 	allocations := func(iterations int) float64 {
 		least := math.Inf(1) // the race detector empties pools at random
 		for range 10 {

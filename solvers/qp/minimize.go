@@ -95,6 +95,8 @@ func (m *Minimizer) set(p *Problem, opts Options) error {
 	if err := m.form.set(p); err != nil {
 		return err
 	}
+	b := backendFor(opts.Backend, m.form.N, m.form.N+m.form.M, threadedInequalities)
+	m.form.Arithmetic = program.Arithmetic{BLAS: b.BLAS(), LAPACK: b.LAPACK()}
 	m.driver.Reset(&m.form.Data, driverMethods[opts.Method], cmp.Or(opts.Tolerance, DefaultTolerance))
 	return nil
 }

@@ -18,6 +18,7 @@ import (
 type problem struct {
 	blas   blas.Float64
 	lapack backend.LAPACK
+	host   backend.Backend
 
 	n, m         int
 	g            dense.View // only the upper triangle is read
@@ -62,7 +63,8 @@ func (p *problem) setHessian(g mat.Symmetric) error {
 		p.g = p.gCopy.View
 		copyPart(p.g, g, dense.Upper)
 	}
-	p.n = n
+	b := backendFor(p.host, n, n+p.m, threadedEqualities)
+	p.n, p.blas, p.lapack = n, b.BLAS(), b.LAPACK()
 	p.work = resize(p.work, 4*(n+p.m)+1)
 	return nil
 }

@@ -5,6 +5,9 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/blas"
+
+	"github.com/ballast/ballast/internal/dense"
+	"github.com/ballast/ballast/internal/pool"
 )
 
 var (
@@ -63,9 +66,7 @@ func (f *rangeSpace) factorHessian(p *problem) float64 {
 			return 0
 		}
 	}
-	for i := range p.n {
-		copy(f.g.u.Row(i)[i:], p.g.Row(i)[i:])
-	}
+	loadLoop.Run(p.threadsFor(p.n/2, p.n), dense.CeilDiv(p.n, loadRows), load{f, false})
 	return f.g.factor(p)
 }
 
@@ -76,20 +77,43 @@ func (f *rangeSpace) factorRows(rows []int) float64 {
 	for j, v := range f.g.root {
 		f.scale[j] = reciprocal(v)
 	}
-	p.scaleRows(f.scale)
+	if m < p.m { // loading finds the scales of the rows that it takes
+		p.scaleRows(f.scale)
+	}
 	w, s, u := &f.w, &f.schur.u, &f.g.u
 	w.Reshape(m, n)
 	s.Reshape(m, m)
 	if m == 0 {
 		return 1
 	}
-	for k, i := range rows {
-		copy(w.Row(k), p.a.Row(i))
-		p.blas.Dscal(n, f.scale[n+i], w.Row(k), 1)
-	}
+	loadLoop.Run(p.threadsFor(m, n), dense.CeilDiv(m, loadRows), load{f, true})
 	p.blas.Dtrsm(blas.Right, blas.Upper, blas.NoTrans, blas.NonUnit, m, n, 1, u.Data, u.RS, w.Data, w.RS)
 	p.blas.Dsyrk(blas.Upper, blas.NoTrans, m, n, 1, w.Data, w.RS, 0, s.Data, s.RS)
 	return f.schur.factor(p)
+}
+
+// load copies G, or the scaled rows of A, to where they are factored. On one thread that would take a tenth of a
+// large solve.
+type load struct {
+	*rangeSpace
+	constraints bool
+}
+
+const loadRows = 32 // in one task
+
+var loadLoop pool.Loop[load]
+
+func (f load) Do(task int) {
+	p, first := f.p, task*loadRows
+	for i := first; i < min(first+loadRows, p.n) && !f.constraints; i++ {
+		copy(f.g.u.Row(i)[i:], p.g.Row(i)[i:])
+	}
+	for k := first; k < min(first+loadRows, len(f.rows)) && f.constraints; k++ {
+		i := f.rows[k]
+		p.scaleRow(f.scale, i)
+		copy(f.w.Row(k), p.a.Row(i))
+		p.blas.Dscal(p.n, f.scale[p.n+i], f.w.Row(k), 1)
+	}
 }
 
 func (f *rangeSpace) scaling() []float64 { return f.scale }

@@ -20,9 +20,11 @@ func reciprocal(v float64) float64 {
 // scaleRows completes a scaling of the variables.
 func (p *problem) scaleRows(s []float64) {
 	for i := range p.m {
-		s[p.n+i] = reciprocal(scaledMax(p.a.Row(i), s))
+		p.scaleRow(s, i)
 	}
 }
+
+func (p *problem) scaleRow(s []float64, i int) { s[p.n+i] = reciprocal(scaledMax(p.a.Row(i), s)) }
 
 // loadHessian writes the upper triangle of the scaled G to dst, and returns its largest magnitude.
 func (p *problem) loadHessian(dst dense.View, s []float64) (top float64) {

@@ -82,7 +82,7 @@ func NewSolver(opts Options) (*Solver, error) {
 	if b == nil {
 		b = backend.Default()
 	}
-	return &Solver{method: opts.Method, problem: problem{blas: b.BLAS(), lapack: b.LAPACK()}}, nil
+	return &Solver{method: opts.Method, problem: problem{blas: b.BLAS(), lapack: b.LAPACK(), host: b}}, nil
 }
 
 // SetConstraints sets A; nil means no constraints. Factor must follow.

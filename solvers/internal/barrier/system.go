@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/ballast/ballast/internal/dense"
 	"github.com/ballast/ballast/solvers/internal/kkt"
@@ -76,9 +77,7 @@ func (s *system) equilibrate(q *kkt.Point, w []float64, shift, unit float64) {
 	s.kept, s.eliminated = s.kept[:0], s.eliminated[:0]
 	for i := range q.C {
 		k, row := n+i, s.rhs[:n]
-		for j, a := range q.Row(i) {
-			row[j] = a * s.scale[j]
-		}
+		floats.MulTo(row, q.Row(i), s.scale[:n])
 		norm := s.p.Norm(row)
 		s.scale[k] = 1 / norm
 		switch e := s.diagonal[k]; {

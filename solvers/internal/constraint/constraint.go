@@ -134,7 +134,7 @@ func (r *Rows) callJacobian(x []float64) bool {
 	clear(entries)
 	r.Counts.Jacobian++
 	r.Jacobian(r.jacobian, x)
-	if dense.Finite(entries) {
+	if r.o.AllFinite(entries) {
 		return true
 	}
 	for k, v := range entries {

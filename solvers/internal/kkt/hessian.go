@@ -94,7 +94,7 @@ func (p *Program) PartOfHessian(q *Point, ofF, ofRows bool) []float64 {
 		if ofRows {
 			p.Axpy(1, h.ofRows.RawSymmetric().Data[from:to], row)
 		}
-		if !dense.Finite(row) && !p.clearAtBounds(q, i, row) {
+		if !p.AllFinite(row) && !p.clearAtBounds(q, i, row) {
 			return nil
 		}
 	}

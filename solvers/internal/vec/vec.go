@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/blas"
 
 	"github.com/ballast/ballast/backend"
+	"github.com/ballast/ballast/internal/dense"
 )
 
 // The limits of float64.
@@ -41,6 +42,11 @@ func (s *Space) Axpy(alpha float64, x, y []float64) { s.BLAS.Daxpy(len(x), alpha
 
 // Scal multiplies x by alpha.
 func (s *Space) Scal(alpha float64, x []float64) { s.BLAS.Dscal(len(x), alpha, x, 1) }
+
+// AllFinite reports whether x has no NaN and no infinity. A sum is faster than a test of each entry.
+func (s *Space) AllFinite(x []float64) bool {
+	return Finite(s.BLAS.Dasum(len(x), x, 1)) || dense.Finite(x)
+}
 
 // Finite reports whether v is neither NaN nor infinite.
 func Finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
