@@ -108,11 +108,14 @@ func TestTheSameBitsOnAnyNumberOfThreads(t *testing.T) {
 	testenv.EverySet(t, func(t *testing.T, b backend.Backend) {
 		sizes := []int{73, 209}
 		if b.Name() != "go" && !testing.Short() {
-			sizes = append(sizes, 137, 345, 681)
+			sizes = append(sizes, 137, 345, 729, 1161)
 		}
 		for _, n := range sizes {
 			o := newOperands(t, n)
 			for name := range calls {
+				if n > 1000 && name != "LDL" && name != "Dpstrf" { // only these use no threads below that order
+					continue
+				}
 				runtime.GOMAXPROCS(1)
 				want := o.run(b, name)
 				for _, threads := range []int{2, 7} {
@@ -152,7 +155,7 @@ func TestRepeatedCallsDoNotAllocate(t *testing.T) {
 		t.Skip("the race detector makes pools forget")
 	}
 	testenv.EverySet(t, func(t *testing.T, b backend.Backend) {
-		for _, n := range []int{3, 32, 100, 230} {
+		for _, n := range []int{3, 32, 100, 230, 450} {
 			o := newOperands(t, n)
 			o.b, o.l, o.x = b.BLAS(), b.LAPACK(), make([]float64, n)
 			s := slices.Clone(o.s)

@@ -20,7 +20,7 @@ var triangles = []blas.Uplo{blas.Upper, blas.Lower}
 func orders() []int {
 	all := []int{47, 48, 49, 64, 65, 97, 129, 201, 241}
 	if !testing.Short() {
-		all = append(all, 63, 95, 96, 127, 128, 192, 193, 200, 240, 256, 289, 401)
+		all = append(all, 63, 95, 96, 127, 128, 192, 193, 200, 240, 256, 289, 401, 491)
 	}
 	for n := range 35 {
 		all = append(all, n)

@@ -15,7 +15,7 @@ import (
 // Each routine gives its plain twin's bits however its work is cut, and does not finish once it is stopped.
 func TestInterruptible(t *testing.T) {
 	for _, set := range kernels.Available() {
-		const n = 331
+		const n = 451
 		l := lapack.New(blas.NewEngine(set, 0))
 		a := testmat.Clone(testmat.NewSource(t, 1).Definite(n)).Data
 		ended, cancel := context.WithCancel(t.Context())
