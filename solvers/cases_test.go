@@ -125,3 +125,15 @@ func TestChainedRosenbrockByValuesAlone(t *testing.T) {
 		t.Errorf("%v at %v after %d calls, %v", res.Status, res.F, res.FuncEvaluations, err)
 	}
 }
+
+// From this start, Powell's badly scaled function falls to 1e-8 as y grows, ever more slowly. Its minimum is 0.
+func TestAValleyThatLeadsToInfinityIsNoMinimum(t *testing.T) {
+	p := solvers.Problem{Func: functions.PowellBadlyScaled{}.Func, Grad: functions.PowellBadlyScaled{}.Grad, Hess: functions.PowellBadlyScaled{}.Hess}
+	for _, y := range []float64{10, 20, 50, 100} {
+		for _, p := range []solvers.Problem{p, {Func: p.Func, Grad: p.Grad}, {Func: p.Func}} {
+			if res, err := solvers.Minimize(t.Context(), p, []float64{0, y}, solvers.Options{}); err != nil || res.Status == solvers.Converged && res.F > 1e-15 {
+				t.Errorf("from y = %v: %v at %v, error %v", y, res.Status, res.X, err)
+			}
+		}
+	}
+}

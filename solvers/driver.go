@@ -146,10 +146,14 @@ func (d *driver) judge() ending {
 	if err != nil {
 		return d.stalled(Reason{Test: "x cannot be tested: " + err.Error()})
 	}
+	runaway := -1
+	if fit, ok := d.method.(*lsq.Fit); ok {
+		runaway = fit.RunsOff() // now, while it has the Jacobian at x
+	}
 	v := tester.Test()
 	passed := v.Outcome == verify.Minimiser || v.Outcome == verify.FinerScale && v.Reason.Test != ""
-	if fit, ok := d.method.(*lsq.Fit); ok && passed && fit.RunsOff() >= 0 {
-		return d.stalled(Reason(verify.RunsOff(fit.RunsOff())))
+	if passed && runaway >= 0 {
+		return d.stalled(Reason(verify.RunsOff(runaway)))
 	}
 	return d.actOn(v)
 }
@@ -191,6 +195,8 @@ func (d *driver) actOn(v verify.Verdict) ending {
 		return d.handOver(d.opts.Method)
 	case verify.Flat:
 		return ending{status: Flat, reason: Reason(v.Reason)}
+	case verify.Runaway:
+		d.coarser = nil // this is no effect of rounding
 	case verify.Rough:
 		if d.searchKinks && d.opts.Method != Powell {
 			return d.handOver(Powell)

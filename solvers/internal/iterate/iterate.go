@@ -29,6 +29,8 @@ type Tolerances struct {
 	Step float64
 	// Gradient, if positive, is a GradNorm that will do instead.
 	Gradient float64
+	// Enough is a distance so short that a last step is not worth its derivatives, unless it lowers f.
+	Enough float64
 }
 
 // Iterate is a feasible point at which f, and the gradient if there is one, are finite. Only its own methods

@@ -39,20 +39,9 @@ func (m *gaussNewton) SoftDirections(_ float64, _ []bool, way []float64) iter.Se
 }
 
 // negativeCurvature differences the Hessian of f from its values, and if that is indefinite writes the direction
-// of least curvature. The steps of a fit lead away from a saddle unless a symmetry holds them, so among many
-// parameters it takes those that have moved least.
+// of least curvature.
 func (m *gaussNewton) negativeCurvature(d []float64) bool {
-	const most = 16
-	it := m.it
-	var free []int
-	for j, active := range m.active {
-		if !active {
-			free = append(free, j)
-		}
-	}
-	moved := func(j int) float64 { return math.Abs(it.X[j]-it.Start[j]) / it.Extent(j) }
-	slices.SortStableFunc(free, func(i, j int) int { return cmp.Compare(moved(i), moved(j)) })
-	free = free[:min(len(free), most)]
+	it, free := m.it, m.saddleSuspects()
 	if len(free) == 0 {
 		return false
 	}
@@ -89,6 +78,31 @@ func (m *gaussNewton) negativeCurvature(d []float64) bool {
 		d[j] = steps[k] * eigen.RawQ().At(k, 0)
 	}
 	return true
+}
+
+// saddleSuspects returns the free parameters if they are few. The steps of a fit lead away from a saddle unless a
+// symmetry holds them. So among many it returns some that have not moved, or have moved exactly as far as another.
+func (m *gaussNewton) saddleSuspects() (suspects []int) {
+	const most, same = 16, 1e-6
+	it := m.it
+	var free []int
+	for j, active := range m.active {
+		if !active {
+			free = append(free, j)
+		}
+	}
+	if len(free) <= most {
+		return free
+	}
+	moved := func(j int) float64 { return math.Abs(it.X[j] - it.Start[j]) }
+	slices.SortStableFunc(free, func(i, j int) int { return cmp.Compare(moved(i), moved(j)) })
+	twins := func(k int) bool { return k > 0 && k < len(free) && moved(free[k-1]) >= (1-same)*moved(free[k]) }
+	for k, j := range free {
+		if len(suspects) < most && (moved(j) <= same*it.Extent(j) || twins(k) || twins(k+1)) {
+			suspects = append(suspects, j)
+		}
+	}
+	return suspects
 }
 
 // StepAcross is the Gauss-Newton step from x.

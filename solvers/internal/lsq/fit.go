@@ -47,7 +47,7 @@ type Fit struct {
 // the region allows. A tolerance of 0 asks for full accuracy.
 func NewFit(it *iterate.Iterate, r *Residuals, straight bool, tolerance float64) (*Fit, error) {
 	sizeTinyParameters(it)
-	it.Tolerance.Gradient = it.Tolerance.Gradient * r.unit * r.unit
+	it.Tolerance.Gradient, it.Tolerance.Enough = it.Tolerance.Gradient*r.unit*r.unit, fullAccuracy
 	f := &Fit{model: newGaussNewton(it, r, straight), aim: cmp.Or(tolerance, fullAccuracy), polishBelow: firstPolish, trial: it.Vector(), lastStep: it.Vector()}
 	if err := f.model.Update(); err != nil {
 		return nil, err

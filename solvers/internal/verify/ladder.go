@@ -148,7 +148,7 @@ func (t *Tester) judgeLevel(s, other side, l ladder) {
 	switch {
 	case t.decided() || s.level < valleyDistance || !t.isOpen(s.sign):
 	case l.curved && other.level < levelDistance && t.ranOff(s.sign) >= 0:
-		t.conclude(Stalled, RunsOff(t.ranOff(s.sign)))
+		t.conclude(Runaway, RunsOff(t.ranOff(s.sign)))
 	case s.bends && t.rankIsLocal():
 		t.conclude(Flat, Reason{Test: "x is on a plateau: the residuals feel fewer parameters here than elsewhere"})
 	case !s.bends && s.level == levelDistance && t.isTail(other.sign, s.ripple, l.axis < 0) && !t.foundLower():

@@ -204,7 +204,8 @@ func (t *Tester) takeLastStep() {
 	it := t.it
 	t.conclude(Minimiser, t.claim)
 	size := it.Relative(t.newton)
-	if !t.proposal.Newton || t.byNorm || size <= vec.Epsilon || !it.Place(t.trial, 1, t.newton) {
+	needless := size <= vec.Epsilon || size <= it.Tolerance.Enough && -t.proposal.Value <= t.noise
+	if !t.proposal.Newton || t.byNorm || needless || !it.Place(t.trial, 1, t.newton) {
 		return
 	}
 	f := it.Value(t.trial)

@@ -43,6 +43,8 @@ func (t *Tester) probeFlatAxes() {
 			step := first.distance * it.Extent(i)
 			t.diagonal[i] = rise / step / step
 		}
+		// An axis with a true curvature, however small, can still be part of an oblique valley.
+		t.flatAxes[i] = !t.hasModelCurvature(first)
 		t.climbLadder(first, ladder{axis: i})
 	}
 }
@@ -86,12 +88,12 @@ func (t *Tester) strayRise() float64 {
 // isQuadratic reports whether f has the model's curvature along the direction. A Hessian from values has been
 // measured at about the distance of the first rung, so it must hold at another too.
 func (t *Tester) isQuadratic(r rung) bool {
-	curvature := t.model.Curvature(t.direction)
-	holds := func(r rung) bool {
-		predicted := curvature * r.distance * r.distance
-		return math.Abs(r.second()-predicted) < predicted/2 && predicted > 4*t.margin
-	}
-	return holds(r) && (!t.it.FromValues() || holds(t.sampleRung(10*r.distance, ladderLopsided))) && !t.foundLower()
+	return t.hasModelCurvature(r) && (!t.it.FromValues() || t.hasModelCurvature(t.sampleRung(10*r.distance, ladderLopsided))) && !t.foundLower()
+}
+
+func (t *Tester) hasModelCurvature(r rung) bool {
+	predicted := t.model.Curvature(t.direction) * r.distance * r.distance
+	return math.Abs(r.second()-predicted) < predicted/2 && predicted > 4*t.margin
 }
 
 func (t *Tester) aimAlong(i int) bool {

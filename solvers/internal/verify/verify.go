@@ -35,6 +35,8 @@ const (
 	Rough
 	// Stalled means that no better point was found, yet this one is not shown to be a minimiser.
 	Stalled
+	// Runaway means that the point is on its way to infinity, along a valley.
+	Runaway
 	// Flat means that f is level near the point, as on a plateau or an asymptote.
 	Flat
 )
