@@ -15,7 +15,7 @@ type pivoted struct {
 	swaps    []int
 	first, k int
 	// starts lists the first row of each panel. The columns of the earlier ones
-	// are exchanged last, a panel at a time, which is kinder to the cache.
+	// are exchanged last, a few rows at a time, which is kinder to the cache.
 	starts  []float64
 	scratch *dense.Scratch
 }
@@ -90,11 +90,14 @@ type exchangeJob struct {
 var exchangeLoop pool.Loop[exchangeJob]
 
 func (j exchangeJob) Do(t int) {
-	first, end, stride := int(j.starts[t]), int(j.starts[t+1]), j.a.RS
-	rows := j.a.Data[first*stride : end*stride]
-	for i := end; i < len(j.swaps); i++ {
-		for at, other := 0, j.swaps[i]; other != i && at < len(rows); at += stride {
-			rows[at+i], rows[at+other] = rows[at+other], rows[at+i]
+	const together = 4 // more rows could overfill a cache set
+	end, stride := int(j.starts[t+1]), j.a.RS
+	for first := int(j.starts[t]); first < end; first += together {
+		rows := j.a.Data[first*stride : min(first+together, end)*stride]
+		for i := end; i < len(j.swaps); i++ {
+			for at, other := 0, j.swaps[i]; other != i && at < len(rows); at += stride {
+				rows[at+i], rows[at+other] = rows[at+other], rows[at+i]
+			}
 		}
 	}
 }
