@@ -90,6 +90,10 @@ func (s *sweeps) reflector(i, k int) (at int, tau float64, tail []float64) {
 }
 
 func (s *sweeps) applyOneByOne(x []float64) {
+	// The processor cannot foresee the order below, which takes a row of each block in turn.
+	for k := range s.runs() {
+		s.l.k.Prefetch(s.kept[keptAt(len(x), s.group, k)].View().Data)
+	}
 	for step := range bandwidth {
 		i, _ := turn(step, 1, bandwidth, s.trans)
 		for k := range s.runs() {

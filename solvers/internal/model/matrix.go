@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/ballast/ballast/internal/dense"
 	"github.com/ballast/ballast/internal/memory"
 	"github.com/ballast/ballast/solvers/internal/iterate"
 	"github.com/ballast/ballast/solvers/internal/vec"
@@ -75,7 +76,7 @@ func NewMatrix(it *iterate.Iterate, method trs.Method, norm Norm) (*Matrix, erro
 	if err := CheckMemory(it.N, squares); err != nil {
 		return nil, err
 	}
-	m := &Matrix{norm: norm, h: mat.NewSymDense(it.N, nil), work: it.Vector(), errors: it.Vector(), origin: it.Vector(), target: it.Vector(), known: make([]bool, it.N)}
+	m := &Matrix{norm: norm, h: mat.NewSymDense(it.N, dense.Make(it.N*it.N)), work: it.Vector(), errors: it.Vector(), origin: it.Vector(), target: it.Vector(), known: make([]bool, it.N)}
 	opts := trs.Options{Method: method}
 	if method == trs.Mixed && it.Set.Whole() {
 		opts.Objective = m.valueAt
