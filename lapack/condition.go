@@ -49,12 +49,18 @@ func (l *Implementation) reciprocalCondition(norm lapack.MatrixNorm, anorm float
 	if norm != lapack.MaxColumnSum && norm != lapack.MaxRowSum {
 		args.Fail("illegal", "norm")
 	}
+	var room [2]dense.Triangle
+	transposes := room[:len(factors)]
+	for i := range factors {
+		transposes[len(factors)-1-i] = factors[i].T()
+	}
 	return l.estimateCondition(factors[0].Rows, anorm, work, func(x []float64, transposed bool) {
-		for i, t := range factors {
-			if transposed != (norm == lapack.MaxRowSum) {
-				t = factors[len(factors)-1-i].T()
-			}
-			l.e.Trsv(&t, x)
+		product := factors
+		if transposed != (norm == lapack.MaxRowSum) {
+			product = transposes
+		}
+		for i := range product {
+			l.e.Trsv(&product[i], x)
 		}
 	})
 }
