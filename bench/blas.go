@@ -104,7 +104,7 @@ func dtrsv(s side, n int) *trial {
 
 func dger(s side, n int) *trial {
 	x, y := normal(n, 1, 2), normal(n, 1, 3)
-	return overwriting(normal(n, n, 1), func(a []float64) { s.blas.Dger(n, n, 1, x, 1, y, 1, a, n) })
+	return accumulating(overwriting(normal(n, n, 1), func(a []float64) { s.blas.Dger(n, n, 1, x, 1, y, 1, a, n) }))
 }
 
 func ddot(s side, n int) *trial {
@@ -114,7 +114,7 @@ func ddot(s side, n int) *trial {
 
 func daxpy(s side, n int) *trial {
 	x := normal(n, 1, 1)
-	return overwriting(normal(n, 1, 2), func(y []float64) { s.blas.Daxpy(n, 0.5, x, 1, y, 1) })
+	return accumulating(overwriting(normal(n, 1, 2), func(y []float64) { s.blas.Daxpy(n, 0.5, x, 1, y, 1) }))
 }
 
 func dnrm2(s side, n int) *trial {

@@ -82,5 +82,5 @@ func sdot(s side, n int) *trial {
 
 func saxpy(s side, n int) *trial {
 	on, x := s.blas.(blas.Float32), normal32(n, 1, 1)
-	return overwriting32(normal(n, 1, 2), func(y []float32) { on.Saxpy(n, 0.5, x, 1, y, 1) })
+	return accumulating(overwriting32(normal(n, 1, 2), func(y []float32) { on.Saxpy(n, 0.5, x, 1, y, 1) }))
 }

@@ -58,6 +58,19 @@ func overwriting(a []float64, run func(a []float64)) *trial {
 	}
 }
 
+// accumulating lets the calls of t add up with no reset between them, so that they are timed in batches.
+// One such call can be shorter than a tick of the clock.
+func accumulating(t *trial) *trial {
+	reset, answer := t.reset, t.answer
+	t.reset = nil
+	t.answer = func() []float64 {
+		reset()
+		t.run()
+		return answer()
+	}
+	return t
+}
+
 // filling returns a trial that writes its answer of n values.
 func filling(n int, run func(out []float64)) *trial {
 	out := slices.Repeat([]float64{0}, n) // written, so that no side pays for page faults
