@@ -21,7 +21,7 @@ func TestCUTEst(t *testing.T) {
 		solved int
 		cost   float64
 	}{
-		"minimize hessians": {337, 0}, "minimize gradients": {338, 1.25}, "minimize values": {328, 2.5},
+		"minimize hessians": {340, 0}, "minimize gradients": {338, 1.25}, "minimize values": {328, 2.5},
 		"residuals gradients": {160, 0}, "constrained hessians": {372, 1.1}, "constrained gradients": {368, 0}, "constrained values": {365, 0},
 		"residuals values": {160, 2},
 	}
