@@ -20,7 +20,7 @@ func TestTheJudge(t *testing.T) {
 		// The next well is lower and within reach, but beyond a hill.
 		{"x2^2-cos(x1-1000)+(x1-1000)^3/1e6", []float64{1000, 0}, nil, true},
 	} {
-		r := record{Start: c.x, Lower: []*float64{c.lower, nil}, Upper: make([]*float64, 2), Objective: c.objective}
+		r := record{Start: []*float64{&c.x[0], &c.x[1]}, Lower: []*float64{c.lower, nil}, Upper: make([]*float64, 2), Objective: c.objective}
 		p, err := r.compile()
 		if err != nil {
 			t.Fatal(err)
@@ -50,7 +50,7 @@ func TestTheJudgeOfConstraints(t *testing.T) {
 		{"-x1*x2", []string{"x1", "x2", "x1+x2"}, false, []float64{0, 0}, false},
 		{"x1+2*x2", []string{"x1+x2-1", "x2"}, false, []float64{0.9999, 0.0001}, false},
 	} {
-		r := record{Start: c.x, Lower: make([]*float64, 2), Upper: make([]*float64, 2), Objective: c.objective, Rows: c.rows}
+		r := record{Start: []*float64{&c.x[0], &c.x[1]}, Lower: make([]*float64, 2), Upper: make([]*float64, 2), Objective: c.objective, Rows: c.rows}
 		for range c.rows {
 			r.RowLower, r.RowUpper = append(r.RowLower, new(0.0)), append(r.RowUpper, nil)
 		}

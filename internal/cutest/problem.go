@@ -15,6 +15,8 @@ import (
 	"strconv"
 	"strings"
 
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ballast/ballast/internal/formula"
@@ -45,7 +47,7 @@ type Peer struct {
 // record is a line of a file. A null bound is infinite.
 type record struct {
 	Name         string
-	Start        []float64
+	Start        []*float64
 	Lower, Upper []*float64
 	Objective    string
 	Rows         []string
@@ -63,15 +65,19 @@ func Read(path string) ([]Problem, error) {
 		return nil, err
 	}
 	defer func() { _ = file.Close() }() // it was only read
-	text, err := gzip.NewReader(file)
+	unpacked, err := gzip.NewReader(file)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
+	text := transform.NewReader(unpacked, unicode.BOMOverride(transform.Nop))
 	var problems []Problem
 	for lines := json.NewDecoder(text); ; {
 		var r record
 		err := lines.Decode(&r)
 		if errors.Is(err, io.EOF) {
+			if len(problems) == 0 {
+				return nil, fmt.Errorf("%s holds no problem", path)
+			}
 			return problems, nil
 		}
 		var p Problem
@@ -90,9 +96,13 @@ func (r *record) compile() (Problem, error) {
 	if n == 0 || len(r.Lower) != n || len(r.Upper) != n {
 		return Problem{}, fmt.Errorf("%s has %d starts, %d lower and %d upper bounds", r.Name, n, len(r.Lower), len(r.Upper))
 	}
-	p := Problem{Name: r.Name, Start: r.Start, Best: orElse(r.Best, math.NaN()), Peers: r.Peers}
+	p := Problem{Name: r.Name, Best: orElse(r.Best, math.NaN()), Peers: r.Peers}
 	scope := formula.Scope{Rows: 1}
-	for i := range n {
+	for i, start := range r.Start {
+		if start == nil {
+			return Problem{}, fmt.Errorf("%s: the start of x%d is null", r.Name, i+1)
+		}
+		p.Start = append(p.Start, *start)
 		scope.Variables = append(scope.Variables, "x"+strconv.Itoa(i+1))
 		p.Lower = append(p.Lower, orElse(r.Lower[i], math.Inf(-1)))
 		p.Upper = append(p.Upper, orElse(r.Upper[i], math.Inf(1)))
