@@ -17,7 +17,7 @@ import (
 type DerivativeCheck struct {
 	// OK reports whether every entry is within its tolerance.
 	OK bool
-	// Callback names the function that gave the worst entry, such as "Grad" or "Hess".
+	// Callback names the function that gave the worst entry, such as "Grad", "Hess" or "Constraints.Jacobian".
 	Callback string
 	// Row and Column place the entry, from 0. For a gradient, Row is the variable and Column is 0. For
 	// HessVec, the entry is dst[Row] for a v that is 1 at Column and 0 elsewhere.
@@ -51,7 +51,8 @@ func (c DerivativeCheck) excess() float64 {
 }
 
 // CheckDerivatives compares Grad with differences of Func at x, and then Hess and HessVec, if p has them,
-// with differences of Grad. It returns the worst entry of the first that is wrong, or else of all.
+// with differences of Grad. It then checks the Jacobian and the Hess of p.Constraints likewise, the latter
+// for multipliers of its own choice. It returns the worst entry of the first that is wrong, or else of all.
 //
 // Each entry has its own tolerance: one part in a million, plus the error of its difference, which is
 // measured. So scaling, rounding and noise raise no alarm, though they may hide a small fault. Check at a
@@ -59,8 +60,8 @@ func (c DerivativeCheck) excess() float64 {
 // rounding of f can pass for a fault.
 //
 // No function is evaluated outside the bounds, and variables that they fix are left out; Ax = b is
-// ignored. Each variable costs about 35 calls of Func, and as many of Grad if there is a second
-// derivative to check.
+// ignored, as are the sides of the constraints. Each variable costs about 35 calls of each function that
+// is differenced.
 func CheckDerivatives(ctx context.Context, p Problem, x []float64) (DerivativeCheck, error) {
 	fns, err := p.functions()
 	if err != nil {
@@ -70,18 +71,18 @@ func CheckDerivatives(ctx context.Context, p Problem, x []float64) (DerivativeCh
 	if err != nil {
 		return DerivativeCheck{}, err
 	}
-	if !c.HasGrad() {
-		return DerivativeCheck{}, refuse(ErrInvalid, errors.New("the Problem has no Grad, which is needed to check any derivative"))
+	hasJacobian := p.Constraints != nil && p.Constraints.Jacobian != nil
+	if !c.HasGrad() && !hasJacobian {
+		return DerivativeCheck{}, refuse(ErrInvalid, errors.New("the Problem has no Grad, which is needed to check any derivative of f"))
 	}
-	if f := c.Sample(c.x); !vec.Finite(f) && !c.Halted() {
-		return DerivativeCheck{}, refuse(ErrNotFinite, fmt.Errorf("f is %v at x", f))
+	if c.HasGrad() {
+		err = c.checkObjective(&p)
 	}
-	c.checkGradient()
-	if p.Hess != nil && c.passing() {
-		c.checkHessian()
+	if hasJacobian && err == nil && c.passing() {
+		err = c.checkConstraints(p.Constraints)
 	}
-	if p.HessVec != nil && c.passing() {
-		c.checkProducts()
+	if err != nil {
+		return DerivativeCheck{}, err
 	}
 	return c.outcome()
 }
@@ -222,7 +223,7 @@ func (c *checker) noteColumn(callback string, entries []slope.Entry, j int) {
 		switch callback {
 		case "Grad":
 			entry.Row, entry.Column = j, 0
-		case "Hess":
+		case "Hess", "Constraints.Hess":
 			entry.Row, entry.Column = min(i, j), max(i, j)
 		}
 		c.note(entry)
@@ -238,6 +239,20 @@ func (c *checker) gradientOf(dst, x []float64) {
 	} else if _, err := c.fns.ValueGrad(dst, x); err != nil {
 		c.Stop(objective.Failed, err)
 	}
+}
+
+func (c *checker) checkObjective(p *Problem) error {
+	if f := c.Sample(c.x); !vec.Finite(f) && !c.Halted() {
+		return refuse(ErrNotFinite, fmt.Errorf("f is %v at x", f))
+	}
+	c.checkGradient()
+	if p.Hess != nil && c.passing() {
+		c.checkHessian()
+	}
+	if p.HessVec != nil && c.passing() {
+		c.checkProducts()
+	}
+	return nil
 }
 
 func (c *checker) checkGradient() {
