@@ -77,6 +77,9 @@ func TestOneCallbackGivesValueAndGradient(t *testing.T) {
 			m != solvers.Powell && calls >= apart.FuncEvaluations+apart.GradEvaluations*3/4 {
 			t.Errorf("%v: %+v, %v, after %d calls; apart, %+v", m, res, err, calls, apart)
 		}
+		if res.GradEvaluations != calls {
+			t.Errorf("%v: %d calls count as %d of the gradient", m, calls, res.GradEvaluations)
+		}
 		if check, err := solvers.CheckDerivatives(t.Context(), p, rosenbrockStart); err != nil || !check.OK {
 			t.Errorf("%v, %v", check, err)
 		}
@@ -201,5 +204,17 @@ func TestScalarReasonHasAThresholdThatCanBeExceeded(t *testing.T) {
 	res, _ := solvers.MinimizeScalar(t.Context(), func(x float64) float64 { return 1e10 + (x-3)*(x-3) }, 0, solvers.ScalarOptions{})
 	if r := res.Reason; res.Status != solvers.Converged || !(r.Value > 1e-4 && r.Value < r.Threshold) || !strings.Contains(r.Test, "limit of precision") {
 		t.Errorf("%+v", res)
+	}
+}
+
+func TestASearchThatIsCutShortCountsItsConstraints(t *testing.T) {
+	calls := 0
+	p := solvers.Problem{Func: rosenbrock.Func, Constraints: &solvers.Constraints{Upper: []float64{1}, Func: func(c, x []float64) {
+		calls++
+		c[0] = x[0]*x[0] + x[1]*x[1]
+	}}}
+	res, _ := solvers.Minimize(t.Context(), p, rosenbrockStart, solvers.Options{MaxEvaluations: 600, Multistart: &solvers.Multistart{}})
+	if res.Status != solvers.EvaluationLimit || res.ConstraintCalls.Func != calls {
+		t.Errorf("%+v, after %d calls", res, calls)
 	}
 }

@@ -165,7 +165,10 @@ func (c *campaign) conclude(best Result, found *multistart.Minima) (Result, erro
 	case c.refusal != nil && !errors.Is(c.refusal, ErrNotFinite):
 		return Result{}, c.refusal
 	case end.status != 0:
-		best = Result{X: c.best.X, F: c.best.F, GradientNorm: math.NaN(), Status: end.status, Reason: end.reason, Method: best.Method}
+		best = Result{
+			X: c.best.X, F: c.best.F, GradientNorm: math.NaN(), Status: end.status, Reason: end.reason,
+			Method: best.Method, ConstraintCalls: best.ConstraintCalls,
+		}
 	case len(found.Distinct) == 0:
 		return Result{}, refuse(ErrNotFinite, cmp.Or(c.refusal, errors.New("f is not finite at any of the points that the search tried")))
 	}

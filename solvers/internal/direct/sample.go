@@ -159,7 +159,7 @@ func (s *sampler) evaluate(count int) {
 		if !sample.called {
 			continue
 		}
-		s.Counts.Value++
+		s.Count()
 		if sample.err != nil {
 			s.Stop(objective.Failed, sample.err)
 		} else {

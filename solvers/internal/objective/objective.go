@@ -67,7 +67,8 @@ type Objective struct {
 	halt   Halt
 	err    error
 
-	jointX, jointG []float64 // the last call of ValueGrad
+	joint          func(grad, x []float64) (float64, error) // ValueGrad, which still gives f once its gradient is dropped
+	jointX, jointG []float64                                // its last call
 	noise          measuredNoise
 	gradient       gradientDifferences
 	hessian        hessianDifferences
@@ -77,6 +78,7 @@ type Objective struct {
 func New(ctx context.Context, space vec.Space, fns Functions, bounds vec.Bounds, budget int) *Objective {
 	o := &Objective{Space: space, Bounds: bounds, BestX: space.Vector(), BestF: math.Inf(1), ctx: ctx, fns: fns, budget: budget}
 	if fns.ValueGrad != nil {
+		o.joint = fns.ValueGrad
 		o.jointX, o.jointG = slices.Repeat([]float64{math.NaN()}, space.N), space.Vector()
 	}
 	return o
@@ -111,10 +113,6 @@ func (o *Objective) DropHessian() {
 // DropDerivatives has all derivatives differenced from now on, and accurately.
 func (o *Objective) DropDerivatives() {
 	o.DropHessian()
-	if joint := o.fns.ValueGrad; joint != nil {
-		// Each call has its own gradient, since they may now come from several goroutines at once.
-		o.fns.Value = func(x []float64) (float64, error) { return joint(o.Vector(), x) }
-	}
 	o.fns.Grad, o.fns.ValueGrad = nil, nil
 	o.Refine()
 }
@@ -162,8 +160,16 @@ func (o *Objective) Spend() bool {
 	if o.Halted() {
 		return false
 	}
-	o.Counts.Value++
+	o.Count()
 	return true
+}
+
+// Count counts one call of f. A call of ValueGrad is one of the gradient too.
+func (o *Objective) Count() {
+	o.Counts.Value++
+	if o.joint != nil {
+		o.Counts.Grad++
+	}
 }
 
 // Sample returns f at a point that is no candidate for the result, or NaN once the calls have ended.
@@ -173,10 +179,9 @@ func (o *Objective) Sample(x []float64) float64 {
 	}
 	var f float64
 	var err error
-	if o.fns.ValueGrad != nil {
-		o.Counts.Grad++
+	if o.joint != nil {
 		copy(o.jointX, x)
-		f, err = o.fns.ValueGrad(o.jointG, x)
+		f, err = o.joint(o.jointG, x)
 	} else {
 		f, err = o.fns.Value(x)
 	}
@@ -190,9 +195,14 @@ func (o *Objective) Sample(x []float64) float64 {
 // Value returns f at a feasible point, or +Inf if that is not finite or the calls have ended.
 func (o *Objective) Value(x []float64) float64 { return o.Record(x, o.Sample(x)) }
 
-// Uncounted calls f and changes nothing, so that several goroutines may do so at once. The caller counts
-// the call and passes its value to Record. It must follow DropDerivatives.
-func (o *Objective) Uncounted(x []float64) (float64, error) { return o.fns.Value(x) }
+// Uncounted calls f and changes nothing, so that several goroutines may do so at once. The caller then
+// calls Count, and passes the value to Record.
+func (o *Objective) Uncounted(x []float64) (float64, error) {
+	if o.joint != nil {
+		return o.joint(o.Vector(), x)
+	}
+	return o.fns.Value(x)
+}
 
 // Record keeps the best point, and returns f, or +Inf if that is not finite.
 func (o *Objective) Record(x []float64, f float64) float64 {
