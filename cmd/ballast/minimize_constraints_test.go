@@ -110,3 +110,17 @@ func TestPlotShadesWhatIsInfeasible(t *testing.T) {
 		t.Errorf("%v and %v of the pictures are shaded", part, none)
 	}
 }
+
+func TestMaximizeTurnsTheReasonOver(t *testing.T) {
+	for reason, want := range map[string]string{
+		"f has a kink at x, and rises on both sides of it":               "f has a kink at x, and falls on both sides of it",
+		"x[0] runs off along a valley that has no lowest point in reach": "x[0] runs off along a ridge that has no highest point in reach",
+		"f is too noisy to show a minimum; its rise over its noise":      "f is too noisy to show a maximum; its fall over its noise",
+		"f is still falling at a size of x":                              "f is still rising at a size of x",
+		"no step lowers the violation of Rows[0]":                        "no step lowers the violation of Rows[0]",
+	} {
+		if got := opposites.Replace(reason); got != want {
+			t.Errorf("got %q, want %q", got, want)
+		}
+	}
+}

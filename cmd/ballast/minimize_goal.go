@@ -110,9 +110,13 @@ func (g *goal) problem() solvers.Problem {
 	return p
 }
 
-// opposites turns the solver's words for a minimum into those for a maximum.
-var opposites = strings.NewReplacer("lowers the violation", "lowers the violation", "minimiser", "maximiser",
-	"lowers", "raises", "is lower", "is higher", "falling", "rising", "falls", "rises", "-Inf", "+Inf")
+// opposites turns the solver's words for a minimum into those for a maximum. The violation is lowered either way.
+var opposites = strings.NewReplacer(
+	"lowers the violation", "lowers the violation",
+	"minimiser", "maximiser", "minimum", "maximum", "-Inf", "+Inf", "lead down", "lead up",
+	"lowest", "highest", "lowers", "raises", "lower", "higher", "valley", "ridge", "ridge", "valley",
+	"falling", "rising", "fall", "rise", "rise", "fall", "fell", "rose",
+)
 
 // inUserTerms gives a result the formula's own sign, and its reason the text of the constraints.
 func (g *goal) inUserTerms(r solvers.Result) solvers.Result {
