@@ -33,20 +33,17 @@ func openOpenBLAS(threads int) (*instance, error) {
 }
 
 // mixWithOpenBLAS sends to OpenBLAS what it does faster than the given set, if
-// it passes its check.
+// it passes its check. With a SIMD set that is nothing.
 func mixWithOpenBLAS(b *instance, set *kernels.Set) *instance {
+	if set != portable() {
+		return b
+	}
 	if err := openblasVerdict(); err != nil {
 		b.description += "; without OpenBLAS: " + err.Error()
 		return b
 	}
-	r := &router{limit: b.limit}
-	for i, row := range crossover {
-		if r.from[i] = row.simd; set.Name() == "go" {
-			r.from[i] = row.portable
-		}
-	}
 	b.description += ", and " + openblasName() + " where it is faster"
-	b.route(r)
+	b.route(&router{from: crossover, limit: b.limit})
 	return b
 }
 

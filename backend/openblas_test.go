@@ -25,6 +25,7 @@ func TestALibraryThatMiscomputesIsNotUsed(t *testing.T) {
 	if _, err := Open("openblas"); err == nil || !strings.Contains(err.Error(), ", core ") || !strings.Contains(err.Error(), "dgemm") {
 		t.Errorf("got error %v, want one that names the core and the routine", err)
 	}
+	t.Setenv("BALLAST_KERNELS", "go") // with any other set, auto has no use for OpenBLAS
 	b, err := Open("auto")
 	if err != nil {
 		t.Fatal(err)

@@ -3,8 +3,6 @@
 package backend
 
 import (
-	"math"
-
 	"github.com/ballast/ballast/internal/pool"
 )
 
@@ -24,21 +22,19 @@ const (
 	routines
 )
 
-const never = math.MaxInt
-
 // crossover is auto's table: the least size, as the smallest dimension of a call,
-// at which OpenBLAS measured faster than the SIMD sets and than the portable set.
+// at which OpenBLAS measured faster than the portable set.
 // To measure it: ballast bench dgemv core lapack --sides go,simd,openblas --sizes 4,8,12,16,32,64.
-var crossover = [routines]struct{ simd, portable int }{
-	level2:         {never, 16},
-	level3:         {never, 4},
-	cholesky:       {never, 12},
-	bandCholesky:   {never, 11},
-	lu:             {never, 14},
-	qr:             {never, 14},
-	symmetricEigen: {never, 14},
-	svd:            {never, 14},
-	generalEigen:   {never, 32},
+var crossover = [routines]int{
+	level2:         16,
+	level3:         4,
+	cholesky:       12,
+	bandCholesky:   11,
+	lu:             14,
+	qr:             14,
+	symmetricEigen: 14,
+	svd:            14,
+	generalEigen:   32,
 }
 
 // OpenBLAS counts in 32 bits, its workspaces too. Within these bounds none of them wraps.

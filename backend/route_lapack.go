@@ -225,15 +225,6 @@ func (r routedLAPACK) Tridiagonalize(n int, a []float64, lda int, d, e, tau []fl
 	r.LAPACK.Tridiagonalize(n, a, lda, d, e, tau)
 }
 
-// ReducerOf returns ballast's own LAPACK if that is the one to tridiagonalise order n, so that package trs can
-// find its further routines.
-func (r routedLAPACK) ReducerOf(n int) LAPACK {
-	if r.route.threads(symmetricEigen, n, n, n) > 0 {
-		return r
-	}
-	return r.LAPACK
-}
-
 func (r routedLAPACK) TridiagonalEigen(n int, d, e, z []float64, ldz int) bool {
 	if threads := r.route.threads(symmetricEigen, n, n, n, ldz, len(z)); threads > 0 {
 		return gated(threads, func() bool { return openblasLAPACK{}.TridiagonalEigen(n, d, e, z, ldz) })

@@ -6,7 +6,6 @@ import (
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
 
-	"github.com/ballast/ballast/backend"
 	"github.com/ballast/ballast/internal/dense"
 	"github.com/ballast/ballast/internal/interrupt"
 )
@@ -35,11 +34,7 @@ type stagedLAPACK interface {
 
 // stagesFor returns the backend's reduction in two stages, if that is the faster one for order n.
 func (p *problem) stagesFor(n int) stagedLAPACK {
-	impl := p.lapack
-	if routed, ok := impl.(interface{ ReducerOf(n int) backend.LAPACK }); ok {
-		impl = routed.ReducerOf(n)
-	}
-	if own, ok := impl.(stagedLAPACK); ok && own.PrefersStages(dense.View{Rows: n, Cols: n}) {
+	if own, ok := p.lapack.(stagedLAPACK); ok && own.PrefersStages(dense.View{Rows: n, Cols: n}) {
 		return own
 	}
 	return nil
