@@ -78,13 +78,16 @@ func CUTEst(ctx context.Context, b backend.Backend, dir string, names ...string)
 		}
 	}
 	var sets []CUTEstSet
+	var problems []cutest.Problem
 	for _, trial := range cutestTrials {
 		if len(names) > 0 && !slices.Contains(names, trial.set) {
 			continue
 		}
-		problems, err := cutest.Read(filepath.Join(dir, trial.set+".jsonl.gz"))
-		if err != nil {
-			return sets, err
+		if len(sets) == 0 || sets[len(sets)-1].Set != trial.set {
+			var err error
+			if problems, err = cutest.Read(filepath.Join(dir, trial.set+".jsonl.gz")); err != nil {
+				return sets, err
+			}
 		}
 		set := CUTEstSet{Set: trial.set, Derivatives: trial.derivatives, Peer: trial.peer}
 		for i := range problems {

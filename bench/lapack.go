@@ -25,8 +25,8 @@ func lapackBenchmarks() []benchmark {
 		{"dgeqrf-tall", "lapack", []int{100000}, tall, func(s side, m int) *trial { return dgeqrf(s, m, min(m, tallColumns)) }},
 		{"dsytrd", "lapack", sizes, cubic(4.0 / 3), dsytrd},
 		{"tridiagonal", "lapack", []int{2000, 4000}, cubic(4.0 / 3), tridiagonal},
-		{"dsyev", "lapack", sizes, nil, dsyev},
-		{"dsyev-values", "lapack", []int{128, 512, 900, 2000}, nil, dsyevValues},
+		{"dsyev", "lapack", sizes, nil, dsyev(lapack.EVCompute)},
+		{"dsyev-values", "lapack", []int{128, 512, 900, 2000}, nil, dsyev(lapack.EVNone)},
 		{"dgesvd", "lapack", sizes, nil, dgesvd},
 		{"dgeev", "lapack", eigenSizes, nil, func(s side, n int) *trial { return dgeev(s, n, lapack.RightEVCompute) }},
 		{"dgeev-values", "lapack", eigenSizes, nil, func(s side, n int) *trial { return dgeev(s, n, lapack.RightEVNone) }},
@@ -125,24 +125,16 @@ func tridiagonal(s side, n int) *trial {
 	return t
 }
 
-// dsyevValues finds the values alone. The peer calls dsyevd, as NumPy's eigvalsh does.
-func dsyevValues(s side, n int) *trial {
-	a, w := indefinite(n), make([]float64, n)
-	if s.raw != nil {
-		return answering(overwriting(a, func(a []float64) { s.raw.ColumnDsyevd('N', 'L', n, a, n, w) }), w)
+// dsyev finds the values, and the vectors if the job says so. The peer calls dsyevd, as NumPy does.
+func dsyev(job lapack.EVJob) func(side, int) *trial {
+	return func(s side, n int) *trial {
+		a, w := indefinite(n), make([]float64, n)
+		if s.raw != nil {
+			return answering(overwriting(a, func(a []float64) { s.raw.ColumnDsyevd(byte(job), 'L', n, a, n, w) }), w)
+		}
+		work := workspace(func(work []float64, lwork int) { s.lapack.Dsyev(job, blas.Upper, n, a, n, w, work, lwork) })
+		return answering(overwriting(a, func(a []float64) { s.lapack.Dsyev(job, blas.Upper, n, a, n, w, work, len(work)) }), w)
 	}
-	work := workspace(func(work []float64, lwork int) { s.lapack.Dsyev(lapack.EVNone, blas.Upper, n, a, n, w, work, lwork) })
-	return answering(overwriting(a, func(a []float64) { s.lapack.Dsyev(lapack.EVNone, blas.Upper, n, a, n, w, work, len(work)) }), w)
-}
-
-// dsyev finds values and vectors. The peer calls dsyevd.
-func dsyev(s side, n int) *trial {
-	a, w := indefinite(n), make([]float64, n)
-	if s.raw != nil {
-		return answering(overwriting(a, func(a []float64) { s.raw.ColumnDsyevd('V', 'L', n, a, n, w) }), w)
-	}
-	work := workspace(func(work []float64, lwork int) { s.lapack.Dsyev(lapack.EVCompute, blas.Upper, n, a, n, w, work, lwork) })
-	return answering(overwriting(a, func(a []float64) { s.lapack.Dsyev(lapack.EVCompute, blas.Upper, n, a, n, w, work, len(work)) }), w)
 }
 
 // dgesvd finds values and thin vectors. The peer calls dgesdd.

@@ -27,6 +27,8 @@ func (b *benchmark) floats(n float64) float64 {
 		return 3 * n * tallColumns
 	case "fit", "fit-minpack":
 		return 3 * n * fitParameters
+	case "dpbtrf", "dpbtrs":
+		return 3 * n * (bandWidth + 1)
 	case "nlp":
 		return 28 * n * n
 	case "dsyev", "dgesvd", "logistic":
@@ -35,6 +37,8 @@ func (b *benchmark) floats(n float64) float64 {
 	switch b.group {
 	case "skinny":
 		return 20 * n
+	case inequalityGroup:
+		return 12 * n * n
 	case "complex":
 		return 10 * n * n
 	case "mat", "small", singleGroup:
