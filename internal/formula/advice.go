@@ -85,6 +85,9 @@ func hint(name string) string {
 // TakesForE reports whether the formula uses the name as people use Euler's number: it is e, and raised to a power
 // that is not a plain number.
 func (f *Formula) TakesForE(name string) bool {
+	if name != "e" {
+		return false
+	}
 	found := false
 	f.walk(func(t *term) {
 		if t.op == power && t.operands[0].leaf.kind == nameToken && t.operands[0].leaf.text == name {
@@ -92,5 +95,5 @@ func (f *Formula) TakesForE(name string) bool {
 			found = found || exponent.op != nil || exponent.leaf.kind != numberToken
 		}
 	})
-	return found && name == "e"
+	return found
 }

@@ -13,6 +13,7 @@ type axis struct {
 	rows             []int     // one for each distinct value, from the least up
 	places           []int     // of each row's value in rows
 	peaks            []float64 // of the periodogram, once they are needed
+	cycles           float64   // mostCycles, found with the peaks
 }
 
 func newAxis(column, observed []float64) *axis {
@@ -64,14 +65,15 @@ func (a *axis) span() float64 { return a.way(a.rows[0], a.rows[len(a.rows)-1]) }
 // high one. Otherwise it is log-uniform, from a tenth of a cycle over the span to half a cycle for each row.
 func (a *axis) frequency(random *rand.Rand) float64 {
 	if a.peaks == nil {
-		a.peaks = likelyFrequencies(a.column, a.observed, a.mostCycles())
+		a.cycles = a.mostCycles()
+		a.peaks = likelyFrequencies(a.column, a.observed, a.cycles)
 	}
 	share := random.Float64()
 	if len(a.peaks) > 0 && random.IntN(2) == 0 {
 		return a.peaks[int(math.Pow(float64(len(a.peaks)+1), share))-1]
 	}
 	const fewestCycles = 0.1
-	return 2 * math.Pi / a.span() * fewestCycles * math.Pow(a.mostCycles()/fewestCycles, share)
+	return 2 * math.Pi / a.span() * fewestCycles * math.Pow(a.cycles/fewestCycles, share)
 }
 
 // mostCycles is how many cycles over the span the rows can resolve: Nyquist's limit, for the spacing of the closest

@@ -148,14 +148,14 @@ func (f *file) fillHessian(m *Model, fits func(rows, cols int) error) error {
 	m.G = g
 	for _, e := range f.quadratic {
 		mirror, mirrored := f.hessian[position{e.j, e.i}]
-		pair := quote(m.ColumnNames[e.i]) + " and " + quote(m.ColumnNames[e.j])
+		first, second := m.ColumnNames[e.i], m.ColumnNames[e.j]
 		switch {
 		case e.i == e.j:
 		case e.whole && math.Abs(mirror-e.value) > 1e-12*math.Abs(e.value):
-			return fmt.Errorf("line %d: QMATRIX is not symmetric: columns %s have %v, and %v the other way round; use QUADOBJ for one triangle",
-				e.line, pair, e.value, mirror)
+			return fmt.Errorf("line %d: QMATRIX is not symmetric: columns %s and %s have %v, and %v the other way round; use QUADOBJ for one triangle",
+				e.line, quote(first), quote(second), e.value, mirror)
 		case !e.whole && mirrored:
-			return fmt.Errorf("line %d: columns %s are listed both ways round; use QMATRIX for both triangles", e.line, pair)
+			return fmt.Errorf("line %d: columns %s and %s are listed both ways round; use QMATRIX for both triangles", e.line, quote(first), quote(second))
 		}
 		g.SetSym(e.i, e.j, f.minimizing(e.value))
 	}
