@@ -45,15 +45,13 @@ func column32(g blas32.General) blas32.Vector {
 	return blas32.Vector{N: g.Rows, Inc: g.Stride, Data: g.Data}
 }
 
-func (in input) uplo() blas.Uplo { return []blas.Uplo{blas.Upper, blas.Lower}[in.IntN(2)] }
-
 func (in input) symmetric32(g blas32.General) blas32.Symmetric {
-	return blas32.Symmetric{N: g.Rows, Stride: g.Stride, Data: g.Data, Uplo: in.uplo()}
+	return blas32.Symmetric{N: g.Rows, Stride: g.Stride, Data: g.Data, Uplo: in.triangle()}
 }
 
 func (in input) triangle32(n int) blas32.Triangular {
 	g := in.matrix32(n, n)
-	return blas32.Triangular{N: n, Stride: g.Stride, Data: g.Data, Uplo: in.uplo(), Diag: blas.NonUnit}
+	return blas32.Triangular{N: n, Stride: g.Stride, Data: g.Data, Uplo: in.triangle(), Diag: blas.NonUnit}
 }
 
 // stored returns an op, and the shape in which an r×c operand is stored for it.

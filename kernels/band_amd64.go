@@ -4,6 +4,9 @@ package kernels
 
 import "github.com/ballast/ballast/internal/dense"
 
+// band_amd64.h is written for this one order, so another must not compile.
+var _ [24]float64 = dense.BandVector{}
+
 //go:noescape
 func blockWeightsAVX512(a *dense.BandBlock, v *dense.BandVector, tau float64, w *dense.BandVector)
 

@@ -11,7 +11,7 @@ import (
 //
 // For the symmetric kernel a, x and y point at the diagonal, n counts the
 // columns from there on, and before those to the left of it. m is a multiple of
-// Height, as is before, unless the rows end an upper triangle.
+// the tile's height, as is before, unless the rows end an upper triangle.
 type matvecArgs struct {
 	m, n   int
 	a      unsafe.Pointer
@@ -85,7 +85,7 @@ func (s *Precision[F]) matvec(a *dense.ViewOf[F], alpha F, x, y []F, combine boo
 }
 
 // Symmetric adds to y the share of A·x that is stored in rows first to end-1 of
-// the given triangle of the symmetric a. Both must be multiples of Height, or end
+// the given triangle of the symmetric a. Both must be multiples of the tile's height, or end
 // the order of a. An element of x that is not finite may spread NaN to any of y.
 //
 // Only this module can call it: an operand has an internal type.

@@ -7,7 +7,7 @@ import (
 )
 
 // moveArgs describes a call of the move kernel, which overwrites it. The kernel
-// takes rows×cols values in blocks of Height rows by Width columns, and transposes
+// takes rows×cols values in blocks of the tile's height by Width columns, and transposes
 // each block if asked. Strides are in bytes: Row is to the next row in a block,
 // Right to the source's next block across, and Down to its next blocks down, in turn.
 type moveArgs struct {

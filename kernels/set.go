@@ -39,7 +39,7 @@ type target struct {
 // tallest is the greatest height of a tile.
 const tallest = 8
 
-// strips returns the two strides that lead in turn to the next Height lanes of a
+// strips returns the two strides that lead in turn to the next t.height lanes of a
 // matrix in panels, given those to the next lane and to the next panel.
 func (t *target) strips(lane, panel int) (first, second int) {
 	if t.height == 1<<(t.shift&7) {
@@ -73,9 +73,6 @@ func (s *Set) Single() *Precision[float32] { return &s.single }
 
 // Width returns the number of columns in a panel. A tile is at most three panels wide.
 func (s *Precision[F]) Width() int { return 1 << s.shift }
-
-// Height returns the number of rows in a tile.
-func (s *Precision[F]) Height() int { return s.height }
 
 // Available returns the sets that this build can run on this CPU, the fastest
 // first. The last is always the portable set. A feature that GODEBUG turns off,

@@ -16,6 +16,7 @@ type pivoted struct {
 	first, k int
 	// starts lists the first row of each panel. The columns of the earlier ones
 	// are exchanged last, a few rows at a time, which is kinder to the cache.
+	// They are floats so as to lie in the scratch, with no allocation.
 	starts  []float64
 	scratch *dense.Scratch
 }

@@ -28,15 +28,6 @@ func inStages(l *lapack.Implementation, stop interrupt.Check, a dense.View) (q d
 	return q, d, e
 }
 
-func tridiagonalOf(d, e []float64) dense.View {
-	t := testmat.Diagonal(len(d), len(d), d)
-	for i, x := range e {
-		t.Set(i, i+1, x)
-		t.Set(i+1, i, x)
-	}
-	return t
-}
-
 func symmetrized(a dense.View) dense.View {
 	return testmat.New(a.Rows, a.Rows, func(i, j int) float64 { return a.At(min(i, j), max(i, j)) })
 }
@@ -54,7 +45,7 @@ func TestStagesMultiplyBack(t *testing.T) {
 				tol := testmat.Eps * float64(n+16)
 				testmat.Close(t, what+", Q′Q", testmat.Mul(qt, qt.T()), testmat.Identity(n), tol)
 				testmat.Close(t, what+", Q′", q.T(), qt, tol)
-				testmat.Close(t, what+", QTQ′", testmat.Mul(q, tridiagonalOf(d, e), qt), a, tol*testmat.MaxAbs(tridiagonalOf(d, e)))
+				testmat.Close(t, what+", QTQ′", testmat.Mul(q, banded(d, e, true), qt), a, tol*testmat.MaxAbs(banded(d, e, true)))
 				for trans, want := range map[bool]dense.View{false: qt, true: q} {
 					last := testmat.Identity(n).RowRange(n-1, n)
 					l.ApplyStaged(interrupt.Check{}, staged, trans, last)
@@ -92,7 +83,7 @@ func TestLargeStagesOnAnyNumberOfThreads(t *testing.T) {
 			}
 			image := testmat.Clone(testmat.Mul(y.RowRange(0, 1), a))
 			l.ApplyStaged(interrupt.Check{}, q, true, image)
-			want := testmat.Mul(x.RowRange(0, 1), tridiagonalOf(d, e))
+			want := testmat.Mul(x.RowRange(0, 1), banded(d, e, true))
 			testmat.Close(t, fmt.Sprintf("Q′AQx of order %d", n), image, want, testmat.Eps*float64(n)*testmat.MaxAbs(a))
 		}
 	}

@@ -2,7 +2,7 @@ package args
 
 import "gonum.org/v1/gonum/blas"
 
-// BandShape checks the sizes of a symmetric or triangular band matrix of order n, with kd
+// BandShape checks the sizes of a symmetric band matrix of order n, with kd
 // diagonals beside the main one.
 func BandShape(ul blas.Uplo, n, kd, stride int) {
 	Part(ul)
