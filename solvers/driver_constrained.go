@@ -161,7 +161,7 @@ func (d *driver) checkConstrainedGrowth() ending {
 	c.satisfiable = c.satisfiable || c.Feasible(c.Current)
 	end := d.growth.check(d.it)
 	if end.status != 0 && !c.Feasible(c.Current) {
-		reason := runsOff(d.it.X).reason
+		reason := runsOff(d.it).reason
 		c.Accept(c.Best)
 		return d.recover(reason)
 	}

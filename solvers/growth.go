@@ -2,7 +2,6 @@ package solvers
 
 import (
 	"math"
-	"slices"
 
 	"github.com/ballast/ballast/solvers/internal/iterate"
 	"github.com/ballast/ballast/solvers/internal/vec"
@@ -38,12 +37,11 @@ func (g *growth) check(it *iterate.Iterate) ending {
 		return ending{}
 	}
 	if g.midway.size > 10*g.start.size && fallPerDecade(g.midway, now) < fallPerDecade(g.start, g.midway)/4 {
-		return runsOff(it.X)
+		return runsOff(it)
 	}
 	return ending{status: Unbounded, reason: Reason{"f is still falling at a size of x", now.size, farthest}}
 }
 
-func runsOff(x []float64) ending {
-	j := slices.IndexFunc(x, func(v float64) bool { return math.Abs(v) == vec.MaxAbs(x) })
-	return ending{status: Stalled, reason: Reason(verify.RunsOff(j))}
+func runsOff(it *iterate.Iterate) ending {
+	return ending{status: Stalled, reason: Reason(verify.RunsOff(it.Largest()))}
 }

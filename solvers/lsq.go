@@ -101,7 +101,7 @@ func fitLocally(ctx context.Context, p LeastSquaresProblem, x0, origin []float64
 		end = d.run()
 	}
 	if end.status == Unbounded { // x may be, but a sum of squares is not
-		end = runsOff(d.it.X)
+		end = runsOff(d.it)
 	}
 	res := describeFit(d.result(end), r, p.Size)
 	res.Counts = d.counts()

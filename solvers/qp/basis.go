@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/blas"
+
+	"github.com/ballast/ballast/solvers/qp/internal/program"
 )
 
 // basis is the factorisation [L 0]·Q of the scaled rows of A, which is the QR factorisation of Aᵀ
@@ -27,13 +29,13 @@ func (b *basis) update(p *problem, d []float64) {
 	if b.valid && len(b.scale) == p.n+p.m && alike(d, b.scale) {
 		return
 	}
-	b.p, b.valid, b.scale = p, true, resize(b.scale, p.n+p.m)
+	b.p, b.valid, b.scale = p, true, program.Resize(b.scale, p.n+p.m)
 	if copy(b.scale, d); alike(d, nil) {
-		fill(b.scale, 1)
+		program.Fill(b.scale, 1)
 	}
 	p.scaleRows(b.scale)
 	b.order, b.rank = sequence(b.order, p.m), min(p.m, p.n)
-	b.tau, b.least = resize(b.tau, b.rank), 1
+	b.tau, b.least = program.Resize(b.tau, b.rank), 1
 	if b.load(); b.rank == 0 {
 		b.combination.Reshape(p.m, 0)
 		return
@@ -76,7 +78,7 @@ func (b *basis) load() {
 func (b *basis) factorPivoted() {
 	p, t := b.p, &b.combination // free until combine
 	t.setTranspose(b.lq.View)
-	fill(b.order, -1)
+	program.Fill(b.order, -1)
 	p.lapack.Dgeqp3(p.n, p.m, t.Data, t.RS, b.order, b.tau, p.work, len(p.work))
 	b.lq.setTranspose(t.View)
 	b.rank = 0

@@ -1,12 +1,16 @@
 package qp
 
-import "math"
+import (
+	"math"
+
+	"github.com/ballast/ballast/solvers/qp/internal/program"
+)
 
 // contradiction looks for a dependent row whose right-hand side disagrees with those of the rows that
 // it is made of. It reports whether there is one, and leaves the worst in s.certificate and s.rows.
 func (s *Solver) contradiction(b []float64) bool {
 	p, basis, sys := &s.problem, &s.null.basis, &s.system
-	s.certificate, s.rows = resize(s.certificate, p.m), resize(s.rows, p.m)[:0]
+	s.certificate, s.rows = program.Resize(s.certificate, p.m), program.Resize(s.rows, p.m)[:0]
 	clear(s.certificate)
 	for _, i := range basis.order[basis.rank:] {
 		if b[i] != 0 && isZero(p.a.Row(i)) {

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"math"
 
-	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ballast/ballast/internal/dense"
@@ -66,14 +65,7 @@ func (f *standardForm) set(p *Problem) error {
 func (f *standardForm) setHessian(g mat.Symmetric) error {
 	f.hessian = dense.View{}
 	if !isNil(g) {
-		if r, ok := g.(mat.RawSymmetricer); ok && r.RawSymmetric().Uplo == blas.Upper {
-			raw := r.RawSymmetric()
-			f.hessian = dense.RowMajor(f.N, f.N, raw.Data, raw.Stride)
-		} else {
-			f.hessianCopy.Reshape(f.N, f.N)
-			f.hessian = f.hessianCopy.View
-			copyPart(f.hessian, g, dense.Upper)
-		}
+		f.hessian = upperView(g, &f.hessianCopy)
 	}
 	f.SetHessian(f.hessian)
 	return checkMatrix(f.BLAS, "G", f.hessian, dense.Upper)

@@ -1,6 +1,10 @@
 package qp
 
-import "math"
+import (
+	"math"
+
+	"github.com/ballast/ballast/solvers/qp/internal/program"
+)
 
 // kkt holds the LDLᵀ factorisation of the scaled K, with only some rows of A.
 type kkt struct {
@@ -18,7 +22,7 @@ type kkt struct {
 func (f *kkt) factor(p *problem, d []float64, rows []int) bool {
 	n, size := p.n, p.n+len(rows)
 	f.p, f.rows = p, rows
-	f.scale, f.e, f.swaps = resize(f.scale, n+p.m), resize(f.e, size), resize(f.swaps, size)
+	f.scale, f.e, f.swaps = program.Resize(f.scale, n+p.m), program.Resize(f.e, size), program.Resize(f.swaps, size)
 	copy(f.scale, d)
 	p.scaleRows(f.scale)
 	norm := f.load()

@@ -25,7 +25,8 @@ import (
 //   - Unbounded comes with a feasible X, and a Direction that keeps every constraint.
 //   - Infeasible comes with a certificate in three parts, and X means nothing. A constraint whose lower
 //     side is above its upper one is named alone, and has the weight 0.
-//   - Rank is not computed, and Curvature only if G is definite or is refused.
+//   - Rank is not computed, and Curvature only if G is refused, or is found definite on the null space
+//     of the equalities.
 //
 // If ctx ends first, the error wraps its cause.
 func Minimize(ctx context.Context, p Problem, opts Options) (Result, error) {

@@ -83,7 +83,7 @@ func (m *Minimizer) result(outcome program.Outcome) (Result, error) {
 	for k, y := range p.Y {
 		multipliers[k] = y + 0
 	}
-	if r.Status, r.Value = Optimal, f.Dot(p.X, f.C)+f.Dot(p.X, p.GX)/2; !finite(r.Value) {
+	if r.Status, r.Value = Optimal, f.Dot(p.X, f.C)+f.Dot(p.X, p.GX)/2; !program.Finite(r.Value) {
 		return Result{}, errOverflow
 	}
 	return r, nil

@@ -6,6 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/lapack"
+
+	"github.com/ballast/ballast/solvers/qp/internal/program"
 )
 
 var errReduction = fmt.Errorf("%w: the reduced Hessian is beyond the range of float64", ErrNotConverged)
@@ -41,7 +43,7 @@ func (f *nullSpace) reduce(definite bool) error {
 	}
 	p, k := f.basis.p, f.basis.p.n-f.basis.rank
 	f.curvature, f.spectral, f.flats = Definite, false, 0
-	f.direction, f.values = resize(f.direction, k), resize(f.values, k)
+	f.direction, f.values = program.Resize(f.direction, k), program.Resize(f.values, k)
 	if f.loadReduced(); k == 0 {
 		return nil
 	}
@@ -61,7 +63,7 @@ func (f *nullSpace) rotateHessian() bool {
 	f.scale = append(f.scale[:0], b.scale...)
 	h.Reshape(p.n, p.n)
 	top := p.loadHessian(h.View, f.scale)
-	if !finite(top) {
+	if !program.Finite(top) {
 		return false
 	}
 	t := reciprocal(math.Sqrt(top))

@@ -3,6 +3,8 @@ package qp
 import (
 	"math"
 	"slices"
+
+	"github.com/ballast/ballast/solvers/qp/internal/program"
 )
 
 // parts splits Kv = rhs into systems that share no unknown. No scaling of K says how large one is beside
@@ -19,7 +21,7 @@ type parts struct {
 
 func (t *parts) find(p *problem) {
 	t.size, t.count = p.n+p.m, 2*(p.n+p.m)
-	t.root, t.total = sequence(t.root, t.count), resize(t.total, t.count)
+	t.root, t.total = sequence(t.root, t.count), program.Resize(t.total, t.count)
 	for i := range p.m {
 		t.couple(p.n+i, 0, p.a.Row(i))
 	}

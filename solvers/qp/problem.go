@@ -11,6 +11,7 @@ import (
 
 	"github.com/ballast/ballast/backend"
 	"github.com/ballast/ballast/internal/dense"
+	"github.com/ballast/ballast/solvers/qp/internal/program"
 )
 
 // problem holds K = [G Aᵀ; A 0] in the caller's units and, where it can, in the caller's memory. The
@@ -55,17 +56,10 @@ func (p *problem) setHessian(g mat.Symmetric) error {
 	if p.m > 0 && p.a.Cols != n {
 		return fmt.Errorf("qp: G is %d×%d but A has %d columns", n, n, p.a.Cols)
 	}
-	if r, ok := g.(mat.RawSymmetricer); ok && r.RawSymmetric().Uplo == blas.Upper {
-		raw := r.RawSymmetric()
-		p.g = dense.RowMajor(n, n, raw.Data, raw.Stride)
-	} else {
-		p.gCopy.Reshape(n, n)
-		p.g = p.gCopy.View
-		copyPart(p.g, g, dense.Upper)
-	}
+	p.g = upperView(g, &p.gCopy.Matrix)
 	b := backendFor(p.host, n, n+p.m, threadedEqualities)
 	p.n, p.blas, p.lapack = n, b.BLAS(), b.LAPACK()
-	p.work = resize(p.work, 4*(n+p.m)+1)
+	p.work = program.Resize(p.work, 4*(n+p.m)+1)
 	return nil
 }
 
@@ -82,11 +76,11 @@ func checkMatrix(b blas.Float64, name string, v dense.View, part dense.Part) err
 	for i := range v.Rows {
 		lo, hi := part.Span(i, v.Cols)
 		row := v.Row(i)[lo:hi]
-		if finite(b.Dasum(len(row), row, 1)) {
+		if program.Finite(b.Dasum(len(row), row, 1)) {
 			continue
 		}
 		for j, x := range row {
-			if !finite(x) {
+			if !program.Finite(x) {
 				return fmt.Errorf("qp: %s[%d,%d] is %v", name, i, lo+j, x)
 			}
 		}
@@ -109,7 +103,7 @@ func checkVectors(c, b []float64, n, m int) error {
 
 func checkVector(name string, x []float64) error {
 	for i, v := range x {
-		if !finite(v) {
+		if !program.Finite(v) {
 			return fmt.Errorf("qp: %s[%d] is %v", name, i, v)
 		}
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/ballast/ballast/internal/dense"
 	"github.com/ballast/ballast/internal/pool"
+	"github.com/ballast/ballast/solvers/qp/internal/program"
 )
 
 var (
@@ -27,7 +28,7 @@ type cholesky struct {
 // diagonal, or 0 if M is not definite or not finite.
 func (c *cholesky) factor(p *problem) float64 {
 	n := c.u.Rows
-	c.p, c.root = p, resize(c.root, n)
+	c.p, c.root = p, program.Resize(c.root, n)
 	for i := range n {
 		c.root[i] = math.Sqrt(c.u.At(i, i))
 	}
@@ -73,7 +74,7 @@ func (f *rangeSpace) factorHessian(p *problem) float64 {
 // factorRows follows factorHessian, and returns the least eigenvalue of the scaled AG⁻¹Aᵀ.
 func (f *rangeSpace) factorRows(rows []int) float64 {
 	p, n, m := f.p, f.p.n, len(rows)
-	f.rows, f.scale = rows, resize(f.scale, n+p.m)
+	f.rows, f.scale = rows, program.Resize(f.scale, n+p.m)
 	for j, v := range f.g.root {
 		f.scale[j] = reciprocal(v)
 	}
@@ -105,10 +106,13 @@ var loadLoop pool.Loop[load]
 
 func (f load) Do(task int) {
 	p, first := f.p, task*loadRows
-	for i := first; i < min(first+loadRows, p.n) && !f.constraints; i++ {
-		copy(f.g.u.Row(i)[i:], p.g.Row(i)[i:])
+	if !f.constraints {
+		for i := first; i < min(first+loadRows, p.n); i++ {
+			copy(f.g.u.Row(i)[i:], p.g.Row(i)[i:])
+		}
+		return
 	}
-	for k := first; k < min(first+loadRows, len(f.rows)) && f.constraints; k++ {
+	for k := first; k < min(first+loadRows, len(f.rows)); k++ {
 		i := f.rows[k]
 		p.scaleRow(f.scale, i)
 		copy(f.w.Row(k), p.a.Row(i))

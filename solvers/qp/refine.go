@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/ballast/ballast/internal/dense"
+	"github.com/ballast/ballast/solvers/qp/internal/program"
 )
 
 // factorization solves with K, by the independent rows of A.
@@ -33,8 +34,8 @@ const maxRefinements = 40
 // set makes the right-hand side (−c, b). Either may be nil, for zero.
 func (s *system) set(p *problem, c, b []float64) {
 	size := p.n + p.m
-	s.p, s.gx = p, resize(s.gx, p.n)
-	s.rhs, s.v, s.r, s.unsettled = resize(s.rhs, size), resize(s.v, size), resize(s.r, size), resize(s.unsettled, size)
+	s.p, s.gx = p, program.Resize(s.gx, p.n)
+	s.rhs, s.v, s.r, s.unsettled = program.Resize(s.rhs, size), program.Resize(s.v, size), program.Resize(s.r, size), program.Resize(s.unsettled, size)
 	clear(s.rhs)
 	for j, v := range c {
 		s.rhs[j] = -v
@@ -46,7 +47,7 @@ func (s *system) set(p *problem, c, b []float64) {
 func (s *system) balance(scale []float64) {
 	s.scale, s.weight = scale, s.weight[:0]
 	if t := &s.p.parts; t.count > 1 {
-		s.weight = resize(s.weight, 2*t.size)
+		s.weight = program.Resize(s.weight, 2*t.size)
 		t.weigh(s.weight, s.rhs, scale)
 		multiply(s.rhs, s.weight)
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/ballast/ballast/internal/dense"
+	"github.com/ballast/ballast/solvers/qp/internal/program"
 )
 
 // A scaling is a vector s of powers of two, n for the variables and then m for the rows, such that
@@ -57,10 +58,10 @@ type balancer struct {
 // follow once they meet a scaled row. A semidefinite G gets a diagonal near 1.
 func (b *balancer) byHessian(p *problem) []float64 {
 	size := p.n + p.m
-	b.scale, b.largest, b.queue = resize(b.scale, size), resize(b.largest, size), resize(b.queue, size)[:0]
+	b.scale, b.largest, b.queue = program.Resize(b.scale, size), program.Resize(b.largest, size), program.Resize(b.queue, size)[:0]
 	clear(b.scale)
 	clear(b.largest)
-	b.side, b.logs = resize(b.side, size), resize(b.logs, size)
+	b.side, b.logs = program.Resize(b.side, size), program.Resize(b.logs, size)
 	clear(b.side)
 	for j := range p.n {
 		if b.largest[j] = math.Sqrt(math.Abs(p.g.At(j, j))); b.largest[j] > 0 {
@@ -127,12 +128,12 @@ func (b *balancer) oddCycle(p *problem, seed int) (exp float64, ok bool) {
 		}
 	}
 	switch {
-	case finite(near) && finite(far):
+	case program.Finite(near) && program.Finite(far):
 		return (far - near) / 4, true
-	case finite(near):
+	case program.Finite(near):
 		return -near / 2, true
 	}
-	return far / 2, finite(far)
+	return far / 2, program.Finite(far)
 }
 
 func (b *balancer) visit(p *problem, k int) {

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ballast/ballast/backend"
+	"github.com/ballast/ballast/solvers/qp/internal/program"
 )
 
 // Solve minimises xᵀGx/2 + cᵀx subject to Ax = b. With a and b nil there are no constraints. A problem
@@ -152,7 +153,7 @@ func (s *Solver) expected() float64 {
 
 func (s *Solver) answer(c, b []float64) Result {
 	p, sys := &s.problem, &s.system
-	s.direction = resize(s.direction, p.n)
+	s.direction = program.Resize(s.direction, p.n)
 	r := Result{Status: s.classify(c, b), Curvature: s.curvature, Rank: s.rank, Method: s.used}
 	if r.Status == Unbounded {
 		sys.set(p, nil, b) // any feasible point will do, and a large c would only blur it
@@ -198,7 +199,7 @@ func (s *Solver) verify(r *Result) error {
 	switch {
 	case r.Status == Infeasible:
 		return nil
-	case !finite(r.Residual) || r.Status != Unbounded && !finite(r.Value):
+	case !program.Finite(r.Residual) || r.Status != Unbounded && !program.Finite(r.Value):
 		return errOverflow
 	case r.Residual <= acceptable:
 		return nil

@@ -4,6 +4,9 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/ballast/ballast/internal/dense"
 	"github.com/ballast/ballast/solvers/qp/internal/program"
 )
@@ -31,18 +34,9 @@ func (m *matrix) setTranspose(v dense.View) {
 	}
 }
 
-// resize returns n unspecified values, in the memory of x if they fit.
-func resize[T float64 | int](x []T, n int) []T { return slices.Grow(x[:0], n)[:n] }
-
-func fill[T float64 | int](x []T, value T) {
-	for i := range x {
-		x[i] = value
-	}
-}
-
 // sequence returns 0 to n−1, in the memory of x if they fit.
 func sequence(x []int, n int) []int {
-	x = resize(x, n)
+	x = program.Resize(x, n)
 	for i := range x {
 		x[i] = i
 	}
@@ -67,8 +61,18 @@ func scaledMax(x, s []float64) (top float64) {
 	return top
 }
 
-func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
-
 func isZero(x []float64) bool {
 	return !slices.ContainsFunc(x, func(v float64) bool { return v != 0 })
+}
+
+// upperView returns the upper triangle of g where it lies, if it is stored so, and else a copy of it in spare.
+func upperView(g mat.Symmetric, spare *program.Matrix) dense.View {
+	n := g.SymmetricDim()
+	if r, ok := g.(mat.RawSymmetricer); ok && r.RawSymmetric().Uplo == blas.Upper {
+		raw := r.RawSymmetric()
+		return dense.RowMajor(n, n, raw.Data, raw.Stride)
+	}
+	spare.Reshape(n, n)
+	copyPart(spare.View, g, dense.Upper)
+	return spare.View
 }

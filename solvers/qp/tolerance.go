@@ -1,6 +1,10 @@
 package qp
 
-import "math"
+import (
+	"math"
+
+	"github.com/ballast/ballast/solvers/qp/internal/program"
+)
 
 const epsilon = 0x1p-52
 
@@ -49,7 +53,7 @@ func (p *problem) leastEigenvalue(m inverter, n int) float64 {
 	for range 4 {
 		p.blas.Dscal(n, 1/growth, v, 1)
 		m.invert(v)
-		if growth = p.norm(v); !(growth > 0 && finite(growth)) {
+		if growth = p.norm(v); !(growth > 0 && program.Finite(growth)) {
 			return 0
 		}
 		if growth < 0x1p10 {

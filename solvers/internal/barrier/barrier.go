@@ -97,7 +97,7 @@ func (m *Method) prepare() {
 	}
 	m.newtonStep(&m.step, m.mu, m.rowResiduals(m.residual, m.here, m.v))
 	// Along a step with next to no curvature, this shift makes it about as long as is allowed.
-	if span, slope := m.span(&m.step), m.slope(); span > 2*longestSpan && slope < 0 && m.factor(w, -slope/(span*longestSpan)) {
+	if span, slope := m.here.Span(m.step.v), m.slope(); span > 2*longestSpan && slope < 0 && m.factor(w, -slope/(span*longestSpan)) {
 		m.newtonStep(&m.step, m.mu, m.residual)
 	}
 }

@@ -16,9 +16,9 @@ type finish struct {
 
 // ripe reports whether the finish is worth an attempt: the error is small, and much less than at the last one.
 func (m *Method) ripe() bool {
-	err := max(m.barrierError(), m.mu)
-	if len(m.sides) == 0 {
-		err = m.barrierError()
+	err := m.barrierError()
+	if len(m.sides) > 0 {
+		err = max(err, m.mu)
 	}
 	limit := ripeError
 	if !m.p.Exact() {

@@ -20,7 +20,7 @@ func (m *Method) search() bool {
 	if !dense.Finite(m.step.v) || !dense.Finite(m.step.y) {
 		return false
 	}
-	l, span := m.newLine(), m.span(&m.step)
+	l, span := m.newLine(), m.here.Span(m.step.v)
 	longest := min(m.longestStep(&m.step), longestSpan/span)
 	if span <= 64*vec.Epsilon {
 		m.idle += patience / 4 // a step of rounding will not be followed by better ones
@@ -39,13 +39,6 @@ func (m *Method) search() bool {
 		}
 	}
 	return false
-}
-
-func (m *Method) span(d *direction) (span float64) {
-	for j, size := range m.here.Size[:m.p.N] {
-		span = max(span, math.Abs(d.v[j])/size)
-	}
-	return span
 }
 
 func (m *Method) newLine() line {
@@ -178,7 +171,7 @@ func (m *Method) correct(l line, found merit, first float64) bool {
 		}
 		m.newtonStep(&m.correction, m.mu, m.residual)
 		before := found.violation
-		alpha = min(m.longestStep(&m.correction), longestSpan/m.span(&m.correction))
+		alpha = min(m.longestStep(&m.correction), longestSpan/m.here.Span(m.correction.v))
 		found = m.try(alpha, &m.correction)
 		if m.accept(l, found, first, alpha, &m.correction) {
 			return true

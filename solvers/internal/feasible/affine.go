@@ -37,7 +37,7 @@ func NewAffine(space vec.Space, a mat.Matrix, b []float64) (*Affine, error) {
 	}
 	most := min(m, n)
 	p := &Affine{Space: space, a: mat.DenseCopyOf(a), b: b, work: make([]float64, most)}
-	p.q, p.l = make([]float64, (most+1)*n), make([]float64, most*most)
+	p.q, p.l = make([]float64, most*n), make([]float64, most*most)
 	for i := range m {
 		if err := vec.CheckFinite(fmt.Sprintf("A[%d]", i), p.a.RawRowView(i)); err != nil {
 			return nil, err

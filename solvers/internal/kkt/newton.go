@@ -18,7 +18,7 @@ type Newton struct {
 	Step, Y []float64
 	// Span is the largest change in a variable over its Size, and Length that over its Terms.
 	Span, Length float64
-	// Gain is the change in the Lagrangian along the step, to first order and in magnitude.
+	// Gain is the change in f along the step, to first order and in magnitude.
 	Gain float64
 
 	gradient, prior []float64
@@ -55,9 +55,9 @@ func (s *Newton) solveOnFace() bool {
 	p.Linearise(s.Step, q)
 	s.modelGradient()
 	s.balance(s.Y, s.gradient, s.prior)
-	s.Span, s.Length, s.Gain = 0, 0, math.Abs(p.Dot(q.G, s.Step[:p.N]))
+	s.Span, s.Length, s.Gain = q.Span(s.Step), 0, math.Abs(p.Dot(q.G, s.Step[:p.N]))
 	for j, d := range s.Step[:p.N] {
-		s.Span, s.Length = max(s.Span, math.Abs(d)/q.Size[j]), max(s.Length, math.Abs(d)/q.Terms[j])
+		s.Length = max(s.Length, math.Abs(d)/q.Terms[j])
 	}
 	return dense.Finite(s.Step) && dense.Finite(s.Y)
 }

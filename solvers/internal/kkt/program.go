@@ -86,6 +86,14 @@ func (q *Point) CopyFrom(from *Point) {
 	copy(q.Terms, from.Terms)
 }
 
+// Span returns the largest change that a step makes in a variable, over its Size.
+func (q *Point) Span(step []float64) (span float64) {
+	for j := range q.X {
+		span = max(span, math.Abs(step[j])/q.Size[j])
+	}
+	return span
+}
+
 // Row returns the gradient of row i.
 func (q *Point) Row(i int) []float64 { return q.J[i*len(q.X):][:len(q.X)] }
 

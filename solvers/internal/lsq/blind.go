@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/ballast/ballast/internal/dense"
 	"github.com/ballast/ballast/solvers/internal/vec"
 )
 
@@ -70,7 +71,7 @@ func (m *gaussNewton) negativeCurvature(d []float64) bool {
 		}
 	}
 	var eigen mat.EigenSym
-	if !vec.Finite(vec.MaxAbs(h.RawSymmetric().Data)) || !eigen.Factorize(h, true) || eigen.RawValues()[0] >= 0 {
+	if !dense.Finite(h.RawSymmetric().Data) || !eigen.Factorize(h, true) || eigen.RawValues()[0] >= 0 {
 		return false
 	}
 	clear(d)

@@ -2,7 +2,6 @@ package lsq
 
 import (
 	"math"
-	"slices"
 )
 
 // RunsOff returns a parameter that is on its way to infinity, or −1. The Jacobian shows such a valley when its slope is
@@ -29,7 +28,7 @@ func (m *gaussNewton) lostToCancellation() int {
 	if m.newton.Nullity == 0 {
 		return -1
 	}
-	for j, undetermined := range slices.Clone(m.linear.Spread(m.active).Undetermined) {
+	for j, undetermined := range m.linear.Spread(m.active).Undetermined {
 		size := math.Abs(it.X[j])
 		if undetermined && size > outgrown*math.Abs(it.Start[j]) && size*m.linear.Norm[j] > outgrown*math.Sqrt(2*it.StartF) {
 			if m.RankIsLocal() {

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/lapack"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/ballast/ballast/internal/dense"
 	"github.com/ballast/ballast/solvers/internal/vec"
 )
 
@@ -179,7 +180,7 @@ func (m *Matrix) remeasure(s *spectrum) {
 		}
 	}
 	var eigen mat.EigenSym
-	if !vec.Finite(vec.MaxAbs(h.RawSymmetric().Data)) || !eigen.Factorize(h, true) {
+	if !dense.Finite(h.RawSymmetric().Data) || !eigen.Factorize(h, true) {
 		return
 	}
 	var turned mat.Dense

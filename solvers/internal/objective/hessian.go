@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ballast/ballast/solvers/internal/difference"
+	"github.com/ballast/ballast/solvers/internal/vec"
 )
 
 // hessianDifferences is the memory for second derivatives that are not supplied.
@@ -162,9 +163,9 @@ func (o *Objective) columnFromValues(h *mat.SymDense, j int, known []bool, x []f
 // meanOfFinite leaves out a value from beyond the edge of the domain.
 func meanOfFinite(a, b float64) float64 {
 	switch {
-	case math.IsNaN(a - a):
+	case !vec.Finite(a):
 		return b
-	case math.IsNaN(b - b):
+	case !vec.Finite(b):
 		return a
 	}
 	return a/2 + b/2

@@ -21,10 +21,7 @@ const (
 
 // sampleBothWays climbs the ladder along the direction and against it, unless a lower point is known already.
 func (t *Tester) sampleBothWays() {
-	span := 0.0
-	for j, size := range t.point.Size[:t.p.N] {
-		span = max(span, math.Abs(t.direction[j])/size)
-	}
+	span := t.point.Span(t.direction)
 	if span == 0 || t.foundLower() {
 		return
 	}

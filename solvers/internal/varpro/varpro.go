@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/ballast/ballast/internal/dense"
 	"github.com/ballast/ballast/solvers/internal/lsq"
 	"github.com/ballast/ballast/solvers/internal/objective"
 	"github.com/ballast/ballast/solvers/internal/vec"
@@ -116,7 +117,7 @@ func (v *Reduced) weigh(r []float64) bool {
 			r[i] = 0
 		}
 	}
-	return vec.Finite(vec.MaxAbs(r))
+	return dense.Finite(r)
 }
 
 // differentiate calls the problem's Jacobian at the last point, and reports whether it could.

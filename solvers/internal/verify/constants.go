@@ -62,10 +62,6 @@ const (
 	// the square root of the reciprocal.
 	resolution = 1e9
 
-	// fineScale is the share of its typical magnitude below which a variable needs a scale of its own. It is the
-	// share below which the tolerance is no longer relative to the variable.
-	fineScale = 1e-4
-
 	// tailStep is the factor between the heights at which the flank of a level stretch is measured.
 	tailStep = 100
 	// tailGrowth is the ratio of the distances that two such rises take, below which the flank is a tail. It is

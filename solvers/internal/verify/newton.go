@@ -3,6 +3,7 @@ package verify
 import (
 	"math"
 
+	"github.com/ballast/ballast/internal/dense"
 	"github.com/ballast/ballast/solvers/internal/model"
 	"github.com/ballast/ballast/solvers/internal/vec"
 )
@@ -229,5 +230,5 @@ func (t *Tester) gradientAtLastStep(f float64) bool {
 	}
 	t.model.Multiply(t.gradient, t.newton)
 	t.it.Axpy(1, t.it.G, t.gradient)
-	return vec.Finite(vec.MaxAbs(t.gradient))
+	return dense.Finite(t.gradient)
 }

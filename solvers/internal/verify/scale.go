@@ -17,7 +17,8 @@ func (t *Tester) terms() float64 {
 // tooCoarse reports whether variable i changes f by as much as its terms come to, on a far finer scale than it has.
 func (t *Tester) tooCoarse(i int, terms float64) bool {
 	length := math.Sqrt(terms) / math.Sqrt(t.diagonal[i])
-	return length > 0 && length < fineScale*t.it.Scale.Typical(i) && !t.byNorm
+	// Below its size at 0, the tolerance is no longer relative to the variable.
+	return length > 0 && length < t.it.Scale.Size(i, 0) && !t.byNorm
 }
 
 // roundToZero offers the point at which those variables are 0, if it is the lowest so far. If it is the minimiser,

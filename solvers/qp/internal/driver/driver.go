@@ -33,7 +33,7 @@ type Driver struct {
 	Ray        []float64
 	Used       Method
 	Iterations int
-	// Definite says that G is positive definite.
+	// Definite says that G is positive definite, as it is given or as rewritten on the null space of the equalities.
 	Definite  bool
 	Curvature convex.Analysis
 
