@@ -67,8 +67,7 @@ var goSet = &Set{
 // Name returns "go", "avx2", "avx512" or "neon".
 func (s *Set) Name() string { return s.name }
 
-// Single returns the set's kernels for float32. It serves package blas, and may change
-// in any release.
+// Single returns the set's kernels for float32. It serves package blas.
 func (s *Set) Single() *Precision[float32] { return &s.single }
 
 // Width returns the number of columns in a panel. A tile is at most three panels wide.

@@ -20,7 +20,7 @@ type twistArgs struct {
 // Twist completes a packed panel of the real factor of a complex product. Each even
 // row of it holds complex numbers x + iy as pairs. They become b = (re + i·im)·(x +
 // i·sign·y), and the next row becomes i·turn·b. If im is 0, no part is multiplied by it.
-// It serves package blas, and may change in any release.
+// It serves package blas.
 func (s *Precision[F]) Twist(panel []F, re, im, sign, turn F) {
 	weights := [6]F{re, sign * re, -sign * im, im, -turn, turn}
 	count := len(panel) >> (s.shift + 1)
