@@ -24,6 +24,23 @@ func (s *source) checkSize(rows, cols int64) error {
 	return memory.Check(fmt.Sprintf("a %d×%d matrix", rows, cols), float64(rows)*float64(cols))
 }
 
+// checkSparseSize is checkSize for a matrix that stays sparse. It counts the entries as they are listed, and the
+// work of sorting them into columns.
+func (s *source) checkSparseSize(rows, cols, entries int64) error {
+	if rows <= 0 || cols <= 0 {
+		return s.checkSize(rows, cols)
+	}
+	what := fmt.Sprintf("a %d×%d matrix with %d entries", rows, cols, entries)
+	sides := float64(rows) + float64(cols)
+	if need := 8*sides + 16*float64(entries); need > float64(s.limit) {
+		return s.tooLarge(fmt.Sprintf("%s needs %s,", what, memory.Size(need)))
+	}
+	if max(rows, cols) >= math.MaxInt32 {
+		return fmt.Errorf("%s has a side beyond the limit of %d", what, math.MaxInt32-1)
+	}
+	return memory.Check(what, 2*sides+6*float64(entries))
+}
+
 func (s *source) tooLarge(what string) error {
 	return fmt.Errorf("%s more than the limit of %s (see --max-mib)", what, memory.Size(float64(s.limit)))
 }

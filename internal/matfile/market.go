@@ -4,10 +4,13 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/ballast/ballast/internal/csc"
 )
 
 // market is a Matrix Market file being read.
@@ -18,43 +21,46 @@ type market struct {
 	mirror     float64 // a[j][i] = mirror·a[i][j]: 1 if symmetric, −1 if skew, 0 if general
 	rows, cols int
 	entries    int64 // that the file should list
-	data       []float64
-	infinite   bool // as for the source
+	infinite   bool  // as for the source
+	sparse     bool  // the matrix is to stay sparse
+
+	data    []float64   // by rows, or else the values of pattern
+	pattern *csc.Matrix // the places that a sparse file lists
 }
 
 // market reads the text as Matrix Market, in array or coordinate form.
-func (s *source) market() (*mat.Dense, error) {
+func (s *source) market() (content, error) {
 	m := &market{lines: lines{rest: s.text}, infinite: s.infinite}
-	if err := m.read(s); err != nil {
-		return nil, atLine(m.number, err)
-	}
-	return mat.NewDense(m.rows, m.cols, m.data), nil
-}
-
-func (m *market) read(s *source) error {
-	if err := m.readBanner(); err != nil {
-		return err
-	}
-	if err := m.readSize(s); err != nil {
-		return err
-	}
-	if err := m.checkLength(); err != nil {
-		return err
-	}
-	m.data = make([]float64, m.rows*m.cols)
-	var err error
-	if m.coordinate {
-		err = m.readCoordinates(s)
-	} else {
-		err = m.readArray()
-	}
+	c, err := m.read(s)
 	if err != nil {
-		return err
+		return content{}, atLine(m.number, err)
 	}
 	if _, more := m.content(); more {
-		return fmt.Errorf("more entries than the %d that the header declares", m.entries)
+		return content{}, atLine(m.number, fmt.Errorf("more entries than the %d that the header declares", m.entries))
 	}
-	return nil
+	return c, nil
+}
+
+func (m *market) read(s *source) (c content, err error) {
+	if err := m.readBanner(); err != nil {
+		return c, err
+	}
+	if err := m.readSize(s); err != nil {
+		return c, err
+	}
+	if err := m.checkLength(); err != nil {
+		return c, err
+	}
+	if m.sparse {
+		c.sparse, err = m.readSparse(s)
+		return c, err
+	}
+	m.data = make([]float64, m.rows*m.cols)
+	c.dense = mat.NewDense(m.rows, m.cols, m.data)
+	if m.coordinate {
+		return c, m.readCoordinates(s)
+	}
+	return c, m.readArray()
 }
 
 // isBanner reports whether a line opens with %%MatrixMarket, in any case and with any number of %.
@@ -128,14 +134,20 @@ func (m *market) readSize(s *source) error {
 	words := strings.Fields(line)
 	ok = len(words) == want
 	for i := 0; ok && i < want; i++ {
-		var err error
-		size[i], err = strconv.ParseInt(words[i], 10, 64)
-		ok = err == nil && size[i] >= 0
+		count, err := strconv.ParseInt(words[i], 10, 64)
+		size[i], ok = count, err == nil && count >= 0
 	}
 	if !ok {
 		return fmt.Errorf("the size line must be %s, not %s", form, quote(line))
 	}
-	if err := s.checkSize(size[0], size[1]); err != nil {
+	m.sparse = s.asStored && m.coordinate && !m.mostlyListed(size)
+	var err error
+	if m.sparse {
+		err = s.checkSparseSize(size[0], size[1], size[2])
+	} else {
+		err = s.checkSize(size[0], size[1])
+	}
+	if err != nil {
 		return err
 	}
 	m.rows, m.cols = int(size[0]), int(size[1])
@@ -200,22 +212,18 @@ func (m *market) readArray() error {
 // and is refused.
 func (m *market) readCoordinates(s *source) error {
 	seen := make([]byte, len(m.data)/8+1)
-	listed := func(i, j int) bool { k := i*m.cols + j; return seen[k/8]>>(k%8)&1 != 0 }
+	listed := func(k int) bool { return k >= 0 && seen[k/8]>>(k%8)&1 != 0 }
 	noted := false
 	for found := range m.entries {
-		line, ok := m.content()
-		if !ok {
-			return m.truncated(found)
-		}
-		i, j, v, err := m.entry(line)
+		i, j, v, err := m.nextEntry(found)
 		if err != nil {
 			return err
 		}
-		if m.mirror != 0 && i != j && listed(j, i) {
+		if m.mirror != 0 && i != j && listed(m.place(j, i)) {
 			return fmt.Errorf("entries (%d,%d) and (%d,%d) are both listed; list one triangle, or declare the matrix general", j+1, i+1, i+1, j+1)
 		}
-		k := i*m.cols + j
-		if listed(i, j) && m.field != "pattern" {
+		k := m.place(i, j)
+		if listed(k) && m.field != "pattern" {
 			if v += m.data[k]; !finite(v) {
 				return fmt.Errorf("entry (%d,%d): the sum of its repeats is not finite", i+1, j+1)
 			}
@@ -230,8 +238,12 @@ func (m *market) readCoordinates(s *source) error {
 	return nil
 }
 
-// entry parses one coordinate line, and returns its indices from 0.
-func (m *market) entry(line string) (i, j int, v float64, err error) {
+// nextEntry parses the coordinate line that follows so many others, and returns its indices from 0.
+func (m *market) nextEntry(found int64) (i, j int, v float64, err error) {
+	line, ok := m.content()
+	if !ok {
+		return 0, 0, 0, m.truncated(found)
+	}
 	row, rest := word(line)
 	col, rest := word(rest)
 	if col == "" {
@@ -293,9 +305,22 @@ func (m *market) value(text string) (float64, error) {
 	return v, nil
 }
 
+// place returns the index in data of an element, or −1 if a sparse file does not list it.
+func (m *market) place(i, j int) int {
+	if m.pattern == nil {
+		return i*m.cols + j
+	}
+	rows, _ := m.pattern.Column(j)
+	at, found := slices.BinarySearch(rows, int32(i))
+	if !found {
+		return -1
+	}
+	return m.pattern.Start[j] + at
+}
+
 func (m *market) set(i, j int, v float64) {
-	m.data[i*m.cols+j] = v
-	if m.mirror != 0 && i != j {
+	m.data[m.place(i, j)] = v
+	if m.mirror != 0 && i != j && !m.sparse {
 		m.data[j*m.cols+i] = m.mirror * v
 	}
 }

@@ -10,6 +10,8 @@ import (
 	"unicode"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/ballast/ballast/internal/csc"
 )
 
 // Reader reads the inputs of one command. Its zero value is ready to use.
@@ -65,6 +67,42 @@ func (r *Reader) Symmetric(path string) (sym *mat.SymDense, err error) {
 	return sym, err
 }
 
+// MatrixAsStored is Expecting, except that a coordinate file gives a sparse matrix, as a rule. One that
+// lists most of its elements takes less memory as a *mat.Dense, and is read so.
+func (r *Reader) MatrixAsStored(path string, rows, cols int) (m mat.Matrix, err error) {
+	err = r.read(path, func(s *source) error {
+		s.wantRows, s.wantCols, s.asStored = rows, cols, true
+		c, err := s.parseMatrix(anyShape)
+		m = c.sparse
+		if c.dense != nil {
+			m = c.dense
+		}
+		return err
+	})
+	return m, err
+}
+
+// SymmetricAsStored is Symmetric, with a sparse result where MatrixAsStored has one.
+func (r *Reader) SymmetricAsStored(path string) (sym mat.Symmetric, err error) {
+	err = r.read(path, func(s *source) error {
+		s.asStored = true
+		c, err := s.parseMatrix(square)
+		if err != nil {
+			return err
+		}
+		switch m := c.sparse.(type) {
+		case *csc.Symmetric:
+			sym = m
+		case *csc.Matrix:
+			sym, err = s.symmetrizeSparse(m)
+		default:
+			sym, err = s.symmetrize(c.dense)
+		}
+		return err
+	})
+	return sym, err
+}
+
 // Vector reads a row or a column.
 func (r *Reader) Vector(path string) (v []float64, err error) {
 	err = r.read(path, func(s *source) error {
@@ -114,30 +152,43 @@ func (r *Reader) read(path string, use func(*source) error) error {
 	return nil
 }
 
-// parse returns either the matrix of a format that declares its shape, or delimited text.
-func (s *source) parse() (m *mat.Dense, g *grid, err error) {
-	if strings.HasPrefix(s.text, npyMagic) {
-		m, err = s.npy()
-		return m, nil, err
-	}
-	if err := s.decode(); err != nil {
-		return nil, nil, err
-	}
-	if hasBanner(s.text) {
-		m, err = s.market()
-		return m, nil, err
-	}
-	if s.declaredMarket {
-		return nil, nil, errors.New(`line 1: the banner is missing, such as "%%MatrixMarket matrix coordinate real general"`)
-	}
-	g, err = s.grid()
-	return nil, g, err
+// content is what a file holds. One field is set.
+type content struct {
+	dense  *mat.Dense // from a format that declares its shape
+	sparse mat.Matrix // a *csc.Matrix or a *csc.Symmetric, if the source is read as stored
+	text   *grid
 }
 
-func (s *source) matrix(want shape) (*mat.Dense, error) {
-	m, g, err := s.parse()
-	if g != nil {
-		return g.matrix(want)
+func (s *source) parse() (c content, err error) {
+	if strings.HasPrefix(s.text, npyMagic) {
+		c.dense, err = s.npy()
+		return c, err
 	}
-	return m, err
+	if err := s.decode(); err != nil {
+		return c, err
+	}
+	if hasBanner(s.text) {
+		return s.market()
+	}
+	if s.declaredMarket {
+		return c, errors.New(`line 1: the banner is missing, such as "%%MatrixMarket matrix coordinate real general"`)
+	}
+	c.text, err = s.grid()
+	return c, err
+}
+
+// matrix returns a source that is not read as stored.
+func (s *source) matrix(want shape) (*mat.Dense, error) {
+	c, err := s.parseMatrix(want)
+	return c.dense, err
+}
+
+// parseMatrix is parse, with any text turned into a dense matrix.
+func (s *source) parseMatrix(want shape) (content, error) {
+	c, err := s.parse()
+	if c.text == nil {
+		return c, err
+	}
+	m, err := c.text.matrix(want)
+	return content{dense: m}, err
 }

@@ -30,6 +30,8 @@ type source struct {
 	byColumns bool
 	// infinite admits the words inf and -inf as values.
 	infinite bool
+	// asStored keeps a coordinate file sparse.
+	asStored bool
 
 	single bool     // the values were stored as float32
 	notes  []string // what was assumed or left out, for the user to see

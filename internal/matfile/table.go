@@ -32,7 +32,8 @@ func (r *Reader) Table(path string, wanted ...string) (*Table, error) {
 	t := &Table{file: Name(path)}
 	err := r.read(path, func(s *source) (err error) {
 		s.byColumns = true
-		t.numbers, t.text, err = s.parse()
+		c, err := s.parse()
+		t.numbers, t.text = c.dense, c.text
 		if err != nil {
 			return err
 		}
