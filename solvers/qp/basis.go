@@ -5,7 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/blas"
 
-	"github.com/ballast/ballast/solvers/qp/internal/program"
+	"github.com/ballast/ballast/solvers/internal/rank"
+	"github.com/ballast/ballast/solvers/internal/vec"
 )
 
 // basis is the factorisation [L 0]·Q of the scaled rows of A, which is the QR factorisation of Aᵀ
@@ -14,34 +15,33 @@ type basis struct {
 	p     *problem
 	valid bool // for the present A
 	scale []float64
-	lq    matrix
-	tau   []float64
-	order []int // the independent rows, then the others
-	rank  int
+	lq    vec.Matrix
+	rank.Finder
+	rank int
 	// least estimates the least singular value of the independent rows.
 	least float64
 	// combination has the coefficients that make each dependent row from the independent ones.
-	combination matrix
+	combination vec.Matrix
 }
 
 // update factors A with the variables scaled by d, unless the factors at hand are as good.
 func (b *basis) update(p *problem, d []float64) {
-	if b.valid && len(b.scale) == p.n+p.m && alike(d, b.scale) {
+	if b.valid && len(b.scale) == p.N+p.m && alike(d, b.scale) {
 		return
 	}
-	b.p, b.valid, b.scale = p, true, program.Resize(b.scale, p.n+p.m)
+	b.p, b.valid, b.scale = p, true, vec.Resize(b.scale, p.N+p.m)
 	if copy(b.scale, d); alike(d, nil) {
-		program.Fill(b.scale, 1)
+		vec.Fill(b.scale, 1)
 	}
 	p.scaleRows(b.scale)
-	b.order, b.rank = sequence(b.order, p.m), min(p.m, p.n)
-	b.tau, b.least = program.Resize(b.tau, b.rank), 1
+	b.Order, b.rank = vec.Sequence(b.Order, p.m), min(p.m, p.N)
+	b.Tau, b.least = vec.Resize(b.Tau, b.rank), 1
 	if b.load(); b.rank == 0 {
 		b.combination.Reshape(p.m, 0)
 		return
 	}
-	if p.m <= p.n {
-		p.lapack.Dgelqf(p.m, p.n, b.lq.Data, b.lq.RS, b.tau, p.work, len(p.work))
+	if p.m <= p.N {
+		p.LAPACK.Dgelqf(p.m, p.N, b.lq.Data, b.lq.RS, b.Tau, p.work, len(p.work))
 		if b.estimate(); b.sound() {
 			return
 		}
@@ -58,33 +58,28 @@ func (b *basis) sound() bool { return b.rank == b.p.m && b.least > safeSingularV
 // outdoes reports whether b is far better conditioned than other.
 func (b *basis) outdoes(other *basis) bool { return b.least > 256*other.least }
 
-func (b *basis) independent() []int { return b.order[:b.rank] }
+func (b *basis) independent() []int { return b.Order[:b.rank] }
 
 // load copies A with rows of a length near 1, and adjusts the scaling to match.
 func (b *basis) load() {
 	p := b.p
-	b.lq.Reshape(p.m, p.n)
+	b.lq.Reshape(p.m, p.N)
 	for i := range p.m {
 		row := b.lq.Row(i)
 		for j, v := range p.a.Row(i) {
-			row[j] = v * b.scale[j] * b.scale[p.n+i]
+			row[j] = v * b.scale[j] * b.scale[p.N+i]
 		}
-		s := reciprocal(p.norm(row))
-		p.blas.Dscal(p.n, s, row, 1)
-		b.scale[p.n+i] *= s
+		s := reciprocal(p.Norm(row))
+		p.BLAS.Dscal(p.N, s, row, 1)
+		b.scale[p.N+i] *= s
 	}
 }
 
 func (b *basis) factorPivoted() {
 	p, t := b.p, &b.combination // free until combine
-	t.setTranspose(b.lq.View)
-	program.Fill(b.order, -1)
-	p.lapack.Dgeqp3(p.n, p.m, t.Data, t.RS, b.order, b.tau, p.work, len(p.work))
-	b.lq.setTranspose(t.View)
-	b.rank = 0
-	for b.rank < len(b.tau) && math.Abs(b.lq.At(b.rank, b.rank)) > p.negligible() {
-		b.rank++
-	}
+	setTranspose(t, b.lq.View)
+	b.rank = b.Find(&p.Space, t.View, p.negligible())
+	setTranspose(&b.lq, t.View)
 }
 
 func (b *basis) estimate() { b.least = math.Sqrt(b.p.leastEigenvalue(b, b.rank)) }
@@ -105,9 +100,9 @@ func (b *basis) combine() {
 }
 
 // divide overwrites t with tL⁻¹.
-func (b *basis) divide(t *matrix) {
+func (b *basis) divide(t *vec.Matrix) {
 	if !t.Empty() {
-		b.p.blas.Dtrsm(blas.Right, blas.Lower, blas.NoTrans, blas.NonUnit, t.Rows, t.Cols, 1, b.lq.Data, b.lq.RS, t.Data, t.RS)
+		b.p.BLAS.Dtrsm(blas.Right, blas.Lower, blas.NoTrans, blas.NonUnit, t.Rows, t.Cols, 1, b.lq.Data, b.lq.RS, t.Data, t.RS)
 	}
 }
 
@@ -117,7 +112,7 @@ func (b *basis) rotate(t blas.Transpose, x []float64) { b.reflect(blas.Left, t, 
 // reflect multiplies an n×cols matrix by Q or Qᵀ.
 func (b *basis) reflect(side blas.Side, t blas.Transpose, cols int, c []float64, stride int) {
 	if p := b.p; b.rank > 0 {
-		p.lapack.Dormlq(side, t, p.n, cols, b.rank, b.lq.Data, b.lq.RS, b.tau[:b.rank], c, stride, p.work[2*p.n:], len(p.work)-2*p.n)
+		p.LAPACK.Dormlq(side, t, p.N, cols, b.rank, b.lq.Data, b.lq.RS, b.Tau[:b.rank], c, stride, p.work[2*p.N:], len(p.work)-2*p.N)
 	}
 }
 
@@ -133,14 +128,14 @@ func (b *basis) shortest(x, v []float64) {
 // gather packs the scaled elements of v that belong to the given rows of A.
 func (p *problem) gather(packed, v []float64, rows []int, scale []float64) {
 	for k, i := range rows {
-		packed[k] = v[p.n+i] * scale[p.n+i]
+		packed[k] = v[p.N+i] * scale[p.N+i]
 	}
 }
 
 // scatter is the transpose of gather: the other rows get zero.
 func (p *problem) scatter(v, packed []float64, rows []int, scale []float64) {
-	clear(v[p.n:])
+	clear(v[p.N:])
 	for k, i := range rows {
-		v[p.n+i] = packed[k] * scale[p.n+i]
+		v[p.N+i] = packed[k] * scale[p.N+i]
 	}
 }

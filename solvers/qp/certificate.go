@@ -3,17 +3,17 @@ package qp
 import (
 	"math"
 
-	"github.com/ballast/ballast/solvers/qp/internal/program"
+	"github.com/ballast/ballast/solvers/internal/vec"
 )
 
 // contradiction looks for a dependent row whose right-hand side disagrees with those of the rows that
 // it is made of. It reports whether there is one, and leaves the worst in s.certificate and s.rows.
 func (s *Solver) contradiction(b []float64) bool {
 	p, basis, sys := &s.problem, &s.null.basis, &s.system
-	s.certificate, s.rows = program.Resize(s.certificate, p.m), program.Resize(s.rows, p.m)[:0]
+	s.certificate, s.rows = vec.Resize(s.certificate, p.m), vec.Resize(s.rows, p.m)[:0]
 	clear(s.certificate)
-	for _, i := range basis.order[basis.rank:] {
-		if b[i] != 0 && isZero(p.a.Row(i)) {
+	for _, i := range basis.Order[basis.rank:] {
+		if b[i] != 0 && vec.IsZero(p.a.Row(i)) {
 			s.certificate[i], s.rows = math.Copysign(1, b[i]), append(s.rows, i)
 			return true
 		}
@@ -21,19 +21,19 @@ func (s *Solver) contradiction(b []float64) bool {
 	sys.set(p, nil, b)
 	sys.balance(basis.scale)
 	clear(sys.v)
-	basis.shortest(sys.v[:p.n], sys.rhs)
+	basis.shortest(sys.v[:p.N], sys.rhs)
 	sys.clearIdle()
 	sys.measure()
 	worst, gap := s.worstRow()
 	if worst < 0 {
 		return false
 	}
-	w, scale := s.certificate, basis.scale[p.n:]
-	dependent := basis.order[basis.rank+worst]
+	w, scale := s.certificate, basis.scale[p.N:]
+	dependent := basis.Order[basis.rank+worst]
 	w[dependent] = 1
 	for k, t := range basis.combination.Row(worst) {
-		if math.Abs(t) > min(p.negligible()/basis.least, dataError) && !p.parts.apart(p.n+dependent, p.n+basis.order[k]) {
-			w[basis.order[k]] = -t
+		if math.Abs(t) > min(p.negligible()/basis.least, dataError) && !p.parts.apart(p.N+dependent, p.N+basis.Order[k]) {
+			w[basis.Order[k]] = -t
 		}
 	}
 	multiply(w, scale)
@@ -51,15 +51,15 @@ func (s *Solver) contradiction(b []float64) bool {
 func (s *Solver) worstRow() (worst int, gap float64) {
 	p, basis, sys := &s.problem, &s.null.basis, &s.system
 	r, allowed := p.work[:p.m], p.work[p.m:2*p.m]
-	p.gather(r, sys.r, basis.order, basis.scale)
-	for k, i := range basis.order {
+	p.gather(r, sys.r, basis.Order, basis.scale)
+	for k, i := range basis.Order {
 		// The last term is for the rounding of coefficients that should be zero.
-		allowed[k] = (sys.allowance(p.n+i) + p.negligible()*sys.floor(p.n+i)/basis.least) * basis.scale[p.n+i]
+		allowed[k] = (sys.allowance(p.N+i) + p.negligible()*sys.floor(p.N+i)/basis.least) * basis.scale[p.N+i]
 	}
 	worst, excess := -1, 1.0
 	for k := range p.m - basis.rank {
 		t := basis.combination.Row(k)
-		left := r[basis.rank+k] - p.dot(t, r)
+		left := r[basis.rank+k] - p.Dot(t, r)
 		if e := math.Abs(left) / addTerms(allowed[basis.rank+k], math.Inf(1), t, 1, allowed[:len(t)]); e > excess {
 			worst, gap, excess = k, left, e
 		}
@@ -87,7 +87,7 @@ func (s *Solver) ray(c, b []float64) bool {
 }
 
 func (s *Solver) slopes(c, b []float64) bool {
-	if isZero(c) && isZero(b) {
+	if vec.IsZero(c) && vec.IsZero(b) {
 		return false
 	}
 	p, sys, d := &s.problem, &s.system, s.direction
@@ -100,7 +100,7 @@ func (s *Solver) slopes(c, b []float64) bool {
 	// With its multipliers, the direction is a null vector z of K. Unlike the slope at x, zᵀr does not
 	// depend on the errors of x.
 	z := s.probe.v
-	sign := math.Copysign(1, p.dot(z, sys.r))
+	sign := math.Copysign(1, p.Dot(z, sys.r))
 	p.parts.confine(z, p.parts.part, func(k int) float64 { return sign * z[k] * sys.r[k] })
 	allowed := 0.0
 	for k, v := range z {
@@ -108,7 +108,7 @@ func (s *Solver) slopes(c, b []float64) bool {
 			allowed += math.Abs(v) * sys.allowance(k)
 		}
 	}
-	if copy(d, z); !(math.Abs(p.dot(z, sys.r)) > allowed) || isZero(d) {
+	if copy(d, z); !(math.Abs(p.Dot(z, sys.r)) > allowed) || vec.IsZero(d) {
 		return false
 	}
 	p.normalize(d, sign)
@@ -125,7 +125,7 @@ func (s *Solver) polish() {
 	for range 2 {
 		p.residual(sys.r, sys.gx, sys.rhs, sys.v)
 		s.null.solve(sys.r)
-		p.blas.Daxpy(len(sys.v), 1, sys.r, 1, sys.v, 1)
+		p.BLAS.Daxpy(len(sys.v), 1, sys.r, 1, sys.v, 1)
 	}
 	copy(s.direction, sys.v)
 }
@@ -143,7 +143,7 @@ func (s *Solver) orient(c []float64) {
 		p.parts.confine(d, p.parts.part, func(j int) float64 { return math.Abs(d[j] / f.scale[j]) })
 	}
 	p.normalize(d, 1)
-	sign := -p.dot(d, c) - p.dot(d, s.system.gx)
+	sign := -p.Dot(d, c) - p.Dot(d, s.system.gx)
 	if f.curvature == Semidefinite {
 		sign = 0
 	}

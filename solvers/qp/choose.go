@@ -1,19 +1,23 @@
 package qp
 
-import "github.com/ballast/ballast/internal/dense"
+import (
+	"github.com/ballast/ballast/internal/dense"
+	"github.com/ballast/ballast/solvers/internal/valid"
+	"github.com/ballast/ballast/solvers/internal/vec"
+)
 
 // factor factors the problem by the method that the options ask for.
 func (s *Solver) factor() error {
 	p := &s.problem
-	s.all, s.rank, s.curvature = sequence(s.all, p.m), p.m, Definite
+	s.all, s.rank, s.curvature = vec.Sequence(s.all, p.m), p.m, Definite
 	p.parts.count = 0
 	if s.method == Auto && s.mayBeIndependent() &&
 		s.rangeSpace.factorHessian(p) > safeEigenvalue && s.rangeSpace.factorRows(s.all) > safeEigenvalue {
 		s.use(RangeSpace, &s.rangeSpace)
 		return nil
 	}
-	if err := checkMatrix(p.blas, "G", p.g, dense.Upper); err != nil {
-		return err
+	if err := valid.View(&p.Space, "G", p.g, dense.Upper); err != nil {
+		return refusal(err)
 	}
 	switch s.method {
 	case RangeSpace:
@@ -28,12 +32,12 @@ func (s *Solver) factor() error {
 func (s *Solver) use(m Method, f factorization) { s.used, s.factors = m, f }
 
 // mayBeIndependent is false where it is known that some rows of A are redundant.
-func (s *Solver) mayBeIndependent() bool { return s.problem.m <= s.problem.n && !s.redundant }
+func (s *Solver) mayBeIndependent() bool { return s.problem.m <= s.problem.N && !s.redundant }
 
 // factorDefinite reports whether G is definite beyond doubt. Its scaled norm is at most n.
 func (s *Solver) factorDefinite() bool {
 	p := &s.problem
-	return s.rangeSpace.factorHessian(p) > noise(p.n)*float64(p.n)
+	return s.rangeSpace.factorHessian(p) > noise(p.N)*float64(p.N)
 }
 
 func (s *Solver) factorRange() error {
@@ -43,7 +47,7 @@ func (s *Solver) factorRange() error {
 	}
 	if !s.mayBeIndependent() || !(f.factorRows(s.all) > safeEigenvalue) {
 		s.chooseBasis()
-		if !(f.factorRows(s.null.basis.independent()) > noise(p.n)) {
+		if !(f.factorRows(s.null.basis.independent()) > noise(p.N)) {
 			return errSchur
 		}
 	}
@@ -70,7 +74,7 @@ func (s *Solver) chooseBasis() {
 	s.null = &s.scalings[0]
 	first, second := &s.scalings[0].basis, &s.scalings[1].basis
 	first.update(&s.problem, s.balancer.byHessian(&s.problem))
-	if doubt := first.rank < min(s.problem.m, s.problem.n) || first.least <= safeSingularValue; doubt && s.updateSecond() {
+	if doubt := first.rank < min(s.problem.m, s.problem.N) || first.least <= safeSingularValue; doubt && s.updateSecond() {
 		better := first.least <= safeSingularValue && second.outdoes(first)
 		if second.rank > first.rank || second.rank == first.rank && better {
 			s.null = &s.scalings[1]
@@ -83,7 +87,7 @@ func (s *Solver) chooseBasis() {
 // updateSecond factors A in its own scaling, unless that adds nothing to the first.
 func (s *Solver) updateSecond() bool {
 	p, first := &s.problem, s.scalings[0].basis.scale
-	if p.m == 0 || p.n == 0 {
+	if p.m == 0 || p.N == 0 {
 		return false
 	}
 	d := s.balancer.byConstraints(p, first)

@@ -3,7 +3,7 @@ package qp
 import (
 	"math"
 
-	"github.com/ballast/ballast/solvers/qp/internal/program"
+	"github.com/ballast/ballast/solvers/internal/vec"
 )
 
 // kkt holds the LDLᵀ factorisation of the scaled K, with only some rows of A.
@@ -11,7 +11,7 @@ type kkt struct {
 	p     *problem
 	scale []float64
 	rows  []int
-	k     matrix
+	k     vec.Matrix
 	e     []float64
 	swaps []int
 }
@@ -20,22 +20,22 @@ type kkt struct {
 // eigenvalues, which is so exactly if the rows are independent and the reduced Hessian is definite
 // (Gould, Math. Programming 32, 1985).
 func (f *kkt) factor(p *problem, d []float64, rows []int) bool {
-	n, size := p.n, p.n+len(rows)
+	n, size := p.N, p.N+len(rows)
 	f.p, f.rows = p, rows
-	f.scale, f.e, f.swaps = program.Resize(f.scale, n+p.m), program.Resize(f.e, size), program.Resize(f.swaps, size)
+	f.scale, f.e, f.swaps = vec.Resize(f.scale, n+p.m), vec.Resize(f.e, size), vec.Resize(f.swaps, size)
 	copy(f.scale, d)
 	p.scaleRows(f.scale)
 	norm := f.load()
 	if size == 0 {
 		return true
 	}
-	positive, _, zero := p.lapack.LDL(size, f.k.Data, f.k.RS, f.e, f.swaps)
+	positive, _, zero := p.LAPACK.LDL(size, f.k.Data, f.k.RS, f.e, f.swaps)
 	return positive == n && zero == 0 && p.leastEigenvalue(f, size) > 16*noise(size)*norm
 }
 
 // load forms the upper triangle, and returns a bound on the norm.
 func (f *kkt) load() float64 {
-	p, n, size := f.p, f.p.n, len(f.e)
+	p, n, size := f.p, f.p.N, len(f.e)
 	f.k.Reshape(size, size)
 	p.loadHessian(f.k.View, f.scale)
 	squares := 0.0
@@ -48,21 +48,21 @@ func (f *kkt) load() float64 {
 		for k, i := range f.rows {
 			row[n+k] = p.a.At(i, j) * f.scale[j] * f.scale[n+i]
 		}
-		squares += 2 * p.dot(row[j:], row[j:])
+		squares += 2 * p.Dot(row[j:], row[j:])
 	}
 	return math.Sqrt(squares)
 }
 
 func (f *kkt) invert(v []float64) {
 	if len(v) > 0 {
-		f.p.lapack.LDLSolve(len(v), 1, f.k.Data, f.k.RS, f.e, f.swaps, v, 1)
+		f.p.LAPACK.LDLSolve(len(v), 1, f.k.Data, f.k.RS, f.e, f.swaps, v, 1)
 	}
 }
 
 func (f *kkt) scaling() []float64 { return f.scale }
 
 func (f *kkt) solve(v []float64) {
-	p, n := f.p, f.p.n
+	p, n := f.p, f.p.N
 	packed := p.work[:len(f.e)]
 	copy(packed, v[:n])
 	multiply(packed[:n], f.scale)

@@ -11,6 +11,8 @@ import (
 	"github.com/ballast/ballast/backend"
 	"github.com/ballast/ballast/internal/dense"
 	"github.com/ballast/ballast/internal/interrupt"
+	"github.com/ballast/ballast/solvers/internal/valid"
+	"github.com/ballast/ballast/solvers/internal/vec"
 	"github.com/ballast/ballast/solvers/qp/internal/driver"
 	"github.com/ballast/ballast/solvers/qp/internal/program"
 )
@@ -92,12 +94,12 @@ func (m *Minimizer) set(p *Problem, opts Options) error {
 		opts.Backend = backend.Default()
 	}
 	m.options = opts
-	m.form.Arithmetic = program.Arithmetic{BLAS: opts.Backend.BLAS(), LAPACK: opts.Backend.LAPACK()}
+	m.form.Space = vec.NewSpace(opts.Backend, 0)
 	if err := m.form.set(p); err != nil {
 		return err
 	}
 	b := backendFor(opts.Backend, m.form.N, m.form.N+m.form.M, threadedInequalities)
-	m.form.Arithmetic = program.Arithmetic{BLAS: b.BLAS(), LAPACK: b.LAPACK()}
+	m.form.Space = vec.NewSpace(b, m.form.N)
 	m.driver.Reset(&m.form.Data, driverMethods[opts.Method], cmp.Or(opts.Tolerance, DefaultTolerance))
 	return nil
 }
@@ -135,7 +137,7 @@ func (m *Minimizer) Minimize(ctx context.Context) (Result, error) {
 	if !slices.Contains(InequalityMethods(), method) {
 		return Result{}, fmt.Errorf("qp: the method %v takes no inequalities; use auto, interior or active", method)
 	}
-	if k := m.form.crossed(); k >= 0 {
+	if k := valid.Crossed(m.form.Lower, m.form.Upper); k >= 0 {
 		return m.crossedResult(k), nil
 	}
 	outcome := m.driver.Solve(stop)

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/ballast/ballast/solvers/internal/vec"
 	"github.com/ballast/ballast/solvers/qp/internal/convex"
 	"github.com/ballast/ballast/solvers/qp/internal/driver"
 	"github.com/ballast/ballast/solvers/qp/internal/program"
@@ -28,9 +29,9 @@ func (m *Minimizer) blank() (r Result, multipliers, evidence []float64) {
 	f, s := &m.form, &m.results
 	all := f.M + f.N
 	if m.driver.Repeated {
-		s.lists = program.Resize(s.lists, all)
+		s.lists = vec.Resize(s.lists, all)
 	}
-	s.values = program.Zeros(s.values, f.N+2*all)
+	s.values = vec.Zeros(s.values, f.N+2*all)
 	r.X, multipliers, evidence = s.values[:f.N:f.N], s.values[f.N:f.N+all], s.values[f.N+all:]
 	r.Y, r.RowMultipliers, r.BoundMultipliers = split(f, multipliers)
 	return r, multipliers, evidence
@@ -83,7 +84,7 @@ func (m *Minimizer) result(outcome program.Outcome) (Result, error) {
 	for k, y := range p.Y {
 		multipliers[k] = y + 0
 	}
-	if r.Status, r.Value = Optimal, f.Dot(p.X, f.C)+f.Dot(p.X, p.GX)/2; !program.Finite(r.Value) {
+	if r.Status, r.Value = Optimal, f.Dot(p.X, f.C)+f.Dot(p.X, p.GX)/2; !vec.Finite(r.Value) {
 		return Result{}, errOverflow
 	}
 	return r, nil
@@ -104,7 +105,7 @@ func (m *Minimizer) setConflict(r *Result, certificate []float64, crossed int) {
 	f := &m.form
 	r.Status, r.Value = Infeasible, math.Inf(1)
 	r.Certificate, r.RowCertificate, r.BoundCertificate = split(f, certificate)
-	m.results.lists = program.Resize(m.results.lists, len(certificate))
+	m.results.lists = vec.Resize(m.results.lists, len(certificate))
 	list := func(first, end int) []int {
 		found := m.results.lists[first:first:end]
 		for k := first; k < end; k++ {

@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/lapack"
 
-	"github.com/ballast/ballast/solvers/qp/internal/program"
+	"github.com/ballast/ballast/solvers/internal/vec"
 )
 
 var errReduction = fmt.Errorf("%w: the reduced Hessian is beyond the range of float64", ErrNotConverged)
@@ -17,14 +17,14 @@ var errReduction = fmt.Errorf("%w: the reduced Hessian is beyond the range of fl
 type nullSpace struct {
 	basis basis
 	scale []float64 // the basis's, with G brought near 1
-	h     matrix
+	h     vec.Matrix
 	norm  float64 // of H
 	// coupling is ZᵀGA⁺. An error E in A changes the curvature along Zw by 2·wᵀ·coupling·EZw.
-	coupling matrix
+	coupling vec.Matrix
 
 	curvature Curvature
 	// factors is the Cholesky factor or, if spectral is set, has the eigenvectors as columns.
-	factors  matrix
+	factors  vec.Matrix
 	spectral bool
 	values   []float64 // the eigenvalues, with 0 for those lost in rounding
 	flats    int       // how many those are
@@ -41,13 +41,13 @@ func (f *nullSpace) reduce(definite bool) error {
 	if definite {
 		f.coupling.Zero()
 	}
-	p, k := f.basis.p, f.basis.p.n-f.basis.rank
+	p, k := f.basis.p, f.basis.p.N-f.basis.rank
 	f.curvature, f.spectral, f.flats = Definite, false, 0
-	f.direction, f.values = program.Resize(f.direction, k), program.Resize(f.values, k)
+	f.direction, f.values = vec.Resize(f.direction, k), vec.Resize(f.values, k)
 	if f.loadReduced(); k == 0 {
 		return nil
 	}
-	switch pivot := p.lapack.DpotrfPivot(blas.Upper, k, f.factors.Data, f.factors.RS); {
+	switch pivot := p.LAPACK.DpotrfPivot(blas.Upper, k, f.factors.Data, f.factors.RS); {
 	case pivot < 0 && p.leastEigenvalue(f, k) > 4*f.uncertainty(p.frobenius(&f.coupling)):
 		return nil
 	case pivot >= 0 && f.curvesDown(pivot):
@@ -61,20 +61,20 @@ func (f *nullSpace) reduce(definite bool) error {
 func (f *nullSpace) rotateHessian() bool {
 	b, p, h := &f.basis, f.basis.p, &f.h
 	f.scale = append(f.scale[:0], b.scale...)
-	h.Reshape(p.n, p.n)
+	h.Reshape(p.N, p.N)
 	top := p.loadHessian(h.View, f.scale)
-	if !program.Finite(top) {
+	if !vec.Finite(top) {
 		return false
 	}
 	t := reciprocal(math.Sqrt(top))
-	p.blas.Dscal(p.n, t, f.scale, 1)
-	p.blas.Dscal(p.m, 1/t, f.scale[p.n:], 1)
+	p.BLAS.Dscal(p.N, t, f.scale, 1)
+	p.BLAS.Dscal(p.m, 1/t, f.scale[p.N:], 1)
 	p.loadHessian(h.View, f.scale)
 	mirror(h)
 	f.norm = p.frobenius(h)
-	b.reflect(blas.Left, blas.NoTrans, p.n, h.Data, h.RS)
-	b.reflect(blas.Right, blas.Trans, p.n, h.Data, h.RS)
-	f.coupling.Reshape(p.n-b.rank, b.rank)
+	b.reflect(blas.Left, blas.NoTrans, p.N, h.Data, h.RS)
+	b.reflect(blas.Right, blas.Trans, p.N, h.Data, h.RS)
+	f.coupling.Reshape(p.N-b.rank, b.rank)
 	for i := range f.coupling.Rows {
 		copy(f.coupling.Row(i), h.Row(b.rank+i))
 	}
@@ -83,7 +83,7 @@ func (f *nullSpace) rotateHessian() bool {
 }
 
 // mirror copies the upper triangle of h to the lower.
-func mirror(h *matrix) {
+func mirror(h *vec.Matrix) {
 	const band = 16 // rows written together, so that each line of the upper triangle is read once
 	for first := 0; first < h.Rows; first += band {
 		end := min(first+band, h.Rows)
@@ -95,10 +95,10 @@ func mirror(h *matrix) {
 	}
 }
 
-func (p *problem) frobenius(m *matrix) float64 {
+func (p *problem) frobenius(m *vec.Matrix) float64 {
 	squares := 0.0
 	for i := range m.Rows {
-		squares += p.dot(m.Row(i), m.Row(i))
+		squares += p.Dot(m.Row(i), m.Row(i))
 	}
 	return math.Sqrt(squares)
 }
@@ -121,8 +121,8 @@ func (f *nullSpace) uncertaintyAlong(w []float64) float64 {
 	p := f.basis.p
 	coupled := p.work[:f.basis.rank]
 	clear(coupled)
-	p.addProduct(coupled, 1, blas.Trans, f.coupling.View, w)
-	return f.uncertainty(p.norm(coupled))
+	p.AddProduct(coupled, 1, blas.Trans, &f.coupling.View, w)
+	return f.uncertainty(p.Norm(coupled))
 }
 
 // curvesDown tries the direction whose curvature is the pivot at which Cholesky failed. It wants a
@@ -131,27 +131,27 @@ func (f *nullSpace) curvesDown(pivot int) bool {
 	p, r, w := f.basis.p, f.basis.rank, f.direction
 	clear(w)
 	copy(w[:pivot], f.h.Row(r + pivot)[r:])
-	p.solveCholesky(&f.factors, w[:pivot])
+	p.SolveCholesky(&f.factors, w[:pivot])
 	w[pivot] = -1
 	p.normalize(w, 1)
 	hw := p.work[:len(w)]
 	clear(hw)
-	p.addProduct(hw, 1, blas.NoTrans, f.h.Sub(r, r, len(w), len(w)), w)
-	return p.dot(w, hw) < -16*surelyCurved*f.norm
+	p.AddProduct(hw, 1, blas.NoTrans, new(f.h.Sub(r, r, len(w), len(w))), w)
+	return p.Dot(w, hw) < -16*surelyCurved*f.norm
 }
 
 // decompose classifies the reduced Hessian by its eigenvalues.
 func (f *nullSpace) decompose() error {
 	p, v, w := f.basis.p, &f.factors, f.direction
 	f.loadReduced()
-	if !p.lapack.Dsyev(lapack.EVCompute, blas.Upper, v.Rows, v.Data, v.RS, f.values, p.work, len(p.work)) {
+	if !p.LAPACK.Dsyev(lapack.EVCompute, blas.Upper, v.Rows, v.Data, v.RS, f.values, p.work, len(p.work)) {
 		return errReduction
 	}
 	f.spectral = true
 	lo, hi, flattest := f.uncertainty(0), f.uncertainty(p.frobenius(&f.coupling)), 0
 	least := math.Inf(1)
 	for j, value := range f.values {
-		p.blas.Dcopy(len(w), v.Data[j:], v.RS, w, 1)
+		p.BLAS.Dcopy(len(w), v.Data[j:], v.RS, w, 1)
 		switch size := math.Abs(value); {
 		case size <= lo || size <= hi && size <= f.uncertaintyAlong(w):
 			f.curvature, f.values[j], f.flats = Semidefinite, 0, f.flats+1
@@ -163,7 +163,7 @@ func (f *nullSpace) decompose() error {
 			return nil
 		}
 	}
-	p.blas.Dcopy(len(w), v.Data[flattest:], v.RS, w, 1)
+	p.BLAS.Dcopy(len(w), v.Data[flattest:], v.RS, w, 1)
 	return nil
 }
 
@@ -180,21 +180,21 @@ func (f *nullSpace) invert(w []float64) {
 			return along / value
 		})
 	default:
-		f.basis.p.solveCholesky(&f.factors, w)
+		f.basis.p.SolveCholesky(&f.factors, w)
 	}
 }
 
 // filter maps each coordinate of w along the eigenvectors.
 func (f *nullSpace) filter(w []float64, mapping func(along, value float64) float64) {
 	p := f.basis.p
-	along := p.work[p.n:][:len(w)]
+	along := p.work[p.N:][:len(w)]
 	clear(along)
-	p.addProduct(along, 1, blas.Trans, f.factors.View, w)
+	p.AddProduct(along, 1, blas.Trans, &f.factors.View, w)
 	for j, value := range f.values {
 		along[j] = mapping(along[j], value)
 	}
 	clear(w)
-	p.addProduct(w, 1, blas.NoTrans, f.factors.View, along)
+	p.AddProduct(w, 1, blas.NoTrans, &f.factors.View, along)
 }
 
 func (f *nullSpace) scaling() []float64 { return f.scale }
@@ -203,16 +203,16 @@ func (f *nullSpace) scaling() []float64 { return f.scale }
 // Lu = h, H₂₂w = f₂ − H₂₁u, Lᵀy = f₁ − H₁₁u − H₁₂w.
 func (f *nullSpace) solve(v []float64) {
 	b, p := &f.basis, f.basis.p
-	n, r := p.n, b.rank
+	n, r := p.N, b.rank
 	x, uw := v[:n], p.work[:n]
 	multiply(x, f.scale)
 	b.rotate(blas.NoTrans, x)
 	p.gather(uw, v, b.independent(), f.scale)
 	p.substitute(blas.Lower, blas.NoTrans, &b.lq, uw[:r])
 	copy(uw[r:], x[r:])
-	p.addProduct(uw[r:], -1, blas.NoTrans, f.h.Sub(r, 0, n-r, r), uw[:r])
+	p.AddProduct(uw[r:], -1, blas.NoTrans, new(f.h.Sub(r, 0, n-r, r)), uw[:r])
 	f.invert(uw[r:])
-	p.addProduct(x[:r], -1, blas.NoTrans, f.h.RowRange(0, r), uw)
+	p.AddProduct(x[:r], -1, blas.NoTrans, new(f.h.RowRange(0, r)), uw)
 	p.substitute(blas.Lower, blas.Trans, &b.lq, x[:r])
 	p.scatter(v, x, b.independent(), f.scale)
 	copy(x, uw)
@@ -239,7 +239,7 @@ func (f *nullSpace) flatten(d []float64) bool {
 		}
 		return 0
 	})
-	if isZero(w) {
+	if vec.IsZero(w) {
 		return false
 	}
 	f.basis.p.normalize(w, 1)

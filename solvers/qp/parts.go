@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/ballast/ballast/solvers/qp/internal/program"
+	"github.com/ballast/ballast/solvers/internal/vec"
 )
 
 // parts splits Kv = rhs into systems that share no unknown. No scaling of K says how large one is beside
@@ -20,12 +20,12 @@ type parts struct {
 }
 
 func (t *parts) find(p *problem) {
-	t.size, t.count = p.n+p.m, 2*(p.n+p.m)
-	t.root, t.total = sequence(t.root, t.count), program.Resize(t.total, t.count)
+	t.size, t.count = p.N+p.m, 2*(p.N+p.m)
+	t.root, t.total = vec.Sequence(t.root, t.count), vec.Resize(t.total, t.count)
 	for i := range p.m {
-		t.couple(p.n+i, 0, p.a.Row(i))
+		t.couple(p.N+i, 0, p.a.Row(i))
 	}
-	for i := 0; i < p.n && t.count > 1; i++ {
+	for i := 0; i < p.N && t.count > 1; i++ {
 		t.couple(i, i, p.g.Row(i)[i:])
 	}
 	for k := range t.root {

@@ -1,37 +1,37 @@
 package qp
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
-	"reflect"
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ballast/ballast/backend"
 	"github.com/ballast/ballast/internal/dense"
-	"github.com/ballast/ballast/solvers/qp/internal/program"
+	"github.com/ballast/ballast/solvers/internal/valid"
+	"github.com/ballast/ballast/solvers/internal/vec"
 )
 
 // problem holds K = [G Aᵀ; A 0] in the caller's units and, where it can, in the caller's memory. The
 // optimality conditions are Kv = (−c, b), with v = (x, y).
 type problem struct {
-	blas   blas.Float64
-	lapack backend.LAPACK
-	host   backend.Backend
+	vec.Space
+	host backend.Backend
 
-	n, m         int
+	m            int
 	g            dense.View // only the upper triangle is read
 	a            dense.View
-	gCopy, aCopy matrix
+	gCopy, aCopy vec.Matrix
 	parts        parts     // known once A has needed a basis
 	work         []float64 // for one step at a time
 }
 
 func (p *problem) setConstraints(a mat.Matrix) error {
 	p.a, p.m = dense.View{}, 0
-	if isNil(a) {
+	if valid.IsNil(a) {
 		return nil
 	}
 	m, n := a.Dims()
@@ -44,22 +44,22 @@ func (p *problem) setConstraints(a mat.Matrix) error {
 		copyPart(p.a, a, dense.All)
 	}
 	p.m = m
-	return checkMatrix(p.blas, "A", p.a, dense.All)
+	return refusal(valid.View(&p.Space, "A", p.a, dense.All))
 }
 
 // setHessian does not look at the entries: a Cholesky factorisation that succeeds has checked them.
 func (p *problem) setHessian(g mat.Symmetric) error {
-	if isNil(g) {
+	if valid.IsNil(g) {
 		return errors.New("qp: G is nil")
 	}
 	n := g.SymmetricDim()
 	if p.m > 0 && p.a.Cols != n {
 		return fmt.Errorf("qp: G is %d×%d but A has %d columns", n, n, p.a.Cols)
 	}
-	p.g = upperView(g, &p.gCopy.Matrix)
+	p.g = upperView(g, &p.gCopy)
 	b := backendFor(p.host, n, n+p.m, threadedEqualities)
-	p.n, p.blas, p.lapack = n, b.BLAS(), b.LAPACK()
-	p.work = program.Resize(p.work, 4*(n+p.m)+1)
+	p.Space = vec.NewSpace(b, n)
+	p.work = vec.Resize(p.work, 4*(n+p.m)+1)
 	return nil
 }
 
@@ -72,22 +72,6 @@ func copyPart(dst dense.View, src mat.Matrix, part dense.Part) {
 	}
 }
 
-func checkMatrix(b blas.Float64, name string, v dense.View, part dense.Part) error {
-	for i := range v.Rows {
-		lo, hi := part.Span(i, v.Cols)
-		row := v.Row(i)[lo:hi]
-		if program.Finite(b.Dasum(len(row), row, 1)) {
-			continue
-		}
-		for j, x := range row {
-			if !program.Finite(x) {
-				return fmt.Errorf("qp: %s[%d,%d] is %v", name, i, lo+j, x)
-			}
-		}
-	}
-	return nil
-}
-
 func checkVectors(c, b []float64, n, m int) error {
 	switch {
 	case len(c) != n:
@@ -95,58 +79,41 @@ func checkVectors(c, b []float64, n, m int) error {
 	case len(b) != m:
 		return fmt.Errorf("qp: A has %d rows but b has length %d", m, len(b))
 	}
-	if err := checkVector("c", c); err != nil {
-		return err
-	}
-	return checkVector("b", b)
-}
-
-func checkVector(name string, x []float64) error {
-	for i, v := range x {
-		if !program.Finite(v) {
-			return fmt.Errorf("qp: %s[%d] is %v", name, i, v)
-		}
-	}
-	return nil
-}
-
-// isNil also sees a nil pointer inside the interface.
-func isNil(m mat.Matrix) bool {
-	return m == nil || reflect.ValueOf(m).Kind() == reflect.Pointer && reflect.ValueOf(m).IsNil()
+	return refusal(cmp.Or(vec.CheckFinite("c", c), vec.CheckFinite("b", b)))
 }
 
 // at returns K[i,j].
 func (p *problem) at(i, j int) float64 {
 	switch i, j = min(i, j), max(i, j); {
-	case j < p.n:
+	case j < p.N:
 		return p.g.At(i, j)
-	case i < p.n:
-		return p.a.At(j-p.n, i)
+	case i < p.N:
+		return p.a.At(j-p.N, i)
 	}
 	return 0
 }
 
 // residual sets gx = Gx and r = rhs − Kv.
 func (p *problem) residual(r, gx, rhs, v []float64) {
-	n, m := p.n, p.m
+	n, m := p.N, p.m
 	copy(r, rhs)
 	if n == 0 {
 		return
 	}
-	p.blas.Dsymv(blas.Upper, n, 1, p.g.Data, p.g.RS, v, 1, 0, gx, 1)
-	p.blas.Daxpy(n, -1, gx, 1, r, 1)
-	p.addProduct(r[:n], -1, blas.Trans, p.a, v[n:n+m])
-	p.addProduct(r[n:], -1, blas.NoTrans, p.a, v[:n])
+	p.BLAS.Dsymv(blas.Upper, n, 1, p.g.Data, p.g.RS, v, 1, 0, gx, 1)
+	p.BLAS.Daxpy(n, -1, gx, 1, r, 1)
+	p.AddProduct(r[:n], -1, blas.Trans, &p.a, v[n:n+m])
+	p.AddProduct(r[n:], -1, blas.NoTrans, &p.a, v[:n])
 }
 
 // terms returns element k of |K||v|, or a part of that sum which is at least enough.
 func (p *problem) terms(k int, v []float64, enough float64) float64 {
-	if k >= p.n {
-		return addTerms(0, enough, p.a.Row(k-p.n), 1, v[:p.n])
+	if k >= p.N {
+		return addTerms(0, enough, p.a.Row(k-p.N), 1, v[:p.N])
 	}
-	sum := addTerms(0, enough, p.g.Row(k)[k:], 1, v[k:p.n])
+	sum := addTerms(0, enough, p.g.Row(k)[k:], 1, v[k:p.N])
 	if p.m > 0 {
-		sum = addTerms(sum, enough, p.a.Data[k:], p.a.RS, v[p.n:])
+		sum = addTerms(sum, enough, p.a.Data[k:], p.a.RS, v[p.N:])
 	}
 	return addTerms(sum, enough, p.g.Data[k:], p.g.RS, v[:k])
 }
@@ -160,34 +127,24 @@ func addTerms(sum, enough float64, a []float64, stride int, v []float64) float64
 
 // isolated reports whether row k of K is zero.
 func (p *problem) isolated(k int) bool {
-	for j := range p.n + p.m {
-		if p.at(k, (k+j)%(p.n+p.m)) != 0 {
+	for j := range p.N + p.m {
+		if p.at(k, (k+j)%(p.N+p.m)) != 0 {
 			return false
 		}
 	}
 	return true
 }
 
-// addProduct adds alpha·op(a)·x to y. The matrix may be empty.
-func (p *problem) addProduct(y []float64, alpha float64, t blas.Transpose, a dense.View, x []float64) {
-	if !a.Empty() {
-		p.blas.Dgemv(t, a.Rows, a.Cols, alpha, a.Data, a.RS, x, 1, 1, y, 1)
-	}
-}
-
 // substitute solves with the leading len(x) rows and columns of a triangle.
-func (p *problem) substitute(ul blas.Uplo, t blas.Transpose, a *matrix, x []float64) {
+func (p *problem) substitute(ul blas.Uplo, t blas.Transpose, a *vec.Matrix, x []float64) {
 	if len(x) > 0 {
-		p.blas.Dtrsv(ul, t, blas.NonUnit, len(x), a.Data, a.RS, x, 1)
+		p.BLAS.Dtrsv(ul, t, blas.NonUnit, len(x), a.Data, a.RS, x, 1)
 	}
 }
-
-func (p *problem) norm(x []float64) float64   { return p.blas.Dnrm2(len(x), x, 1) }
-func (p *problem) dot(x, y []float64) float64 { return p.blas.Ddot(len(x), x, 1, y, 1) }
 
 // normalize scales x to the length |sign| = 1, and turns it round if sign is negative.
 func (p *problem) normalize(x []float64, sign float64) {
-	norm := math.Copysign(p.norm(x), sign)
+	norm := math.Copysign(p.Norm(x), sign)
 	for i := range x {
 		x[i] = x[i]/norm + 0 // turns −0 into 0
 	}

@@ -8,7 +8,7 @@ import (
 
 	"github.com/ballast/ballast/internal/dense"
 	"github.com/ballast/ballast/internal/pool"
-	"github.com/ballast/ballast/solvers/qp/internal/program"
+	"github.com/ballast/ballast/solvers/internal/vec"
 )
 
 var (
@@ -20,7 +20,7 @@ var (
 // eigenvalue applies any.
 type cholesky struct {
 	p    *problem
-	u    matrix
+	u    vec.Matrix
 	root []float64 // of M's diagonal
 }
 
@@ -28,11 +28,11 @@ type cholesky struct {
 // diagonal, or 0 if M is not definite or not finite.
 func (c *cholesky) factor(p *problem) float64 {
 	n := c.u.Rows
-	c.p, c.root = p, program.Resize(c.root, n)
+	c.p, c.root = p, vec.Resize(c.root, n)
 	for i := range n {
 		c.root[i] = math.Sqrt(c.u.At(i, i))
 	}
-	if n > 0 && !p.lapack.Dpotrf(blas.Upper, n, c.u.Data, c.u.RS) {
+	if n > 0 && !p.LAPACK.Dpotrf(blas.Upper, n, c.u.Data, c.u.RS) {
 		return 0
 	}
 	return p.leastEigenvalue(c, n)
@@ -40,13 +40,8 @@ func (c *cholesky) factor(p *problem) float64 {
 
 func (c *cholesky) invert(v []float64) {
 	multiply(v, c.root)
-	c.p.solveCholesky(&c.u, v)
+	c.p.SolveCholesky(&c.u, v)
 	multiply(v, c.root)
-}
-
-func (p *problem) solveCholesky(u *matrix, v []float64) {
-	p.substitute(blas.Upper, blas.Trans, u, v)
-	p.substitute(blas.Upper, blas.NoTrans, u, v)
 }
 
 // rangeSpace holds G = UᵀU, W = AU⁻¹ for some scaled rows of A, and the factor of WWᵀ = AG⁻¹Aᵀ.
@@ -55,26 +50,26 @@ type rangeSpace struct {
 	scale    []float64
 	rows     []int
 	g, schur cholesky
-	w        matrix
+	w        vec.Matrix
 }
 
 // factorHessian returns the least eigenvalue of the scaled G, as cholesky.factor does.
 func (f *rangeSpace) factorHessian(p *problem) float64 {
 	f.p = p
-	f.g.u.Reshape(p.n, p.n)
-	for i := range p.n {
+	f.g.u.Reshape(p.N, p.N)
+	for i := range p.N {
 		if !(p.g.At(i, i) > 0) {
 			return 0
 		}
 	}
-	loadLoop.Run(p.threadsFor(p.n/2, p.n), dense.CeilDiv(p.n, loadRows), load{f, false})
+	loadLoop.Run(p.threadsFor(p.N/2, p.N), dense.CeilDiv(p.N, loadRows), load{f, false})
 	return f.g.factor(p)
 }
 
 // factorRows follows factorHessian, and returns the least eigenvalue of the scaled AG⁻¹Aᵀ.
 func (f *rangeSpace) factorRows(rows []int) float64 {
-	p, n, m := f.p, f.p.n, len(rows)
-	f.rows, f.scale = rows, program.Resize(f.scale, n+p.m)
+	p, n, m := f.p, f.p.N, len(rows)
+	f.rows, f.scale = rows, vec.Resize(f.scale, n+p.m)
 	for j, v := range f.g.root {
 		f.scale[j] = reciprocal(v)
 	}
@@ -88,8 +83,8 @@ func (f *rangeSpace) factorRows(rows []int) float64 {
 		return 1
 	}
 	loadLoop.Run(p.threadsFor(m, n), dense.CeilDiv(m, loadRows), load{f, true})
-	p.blas.Dtrsm(blas.Right, blas.Upper, blas.NoTrans, blas.NonUnit, m, n, 1, u.Data, u.RS, w.Data, w.RS)
-	p.blas.Dsyrk(blas.Upper, blas.NoTrans, m, n, 1, w.Data, w.RS, 0, s.Data, s.RS)
+	p.BLAS.Dtrsm(blas.Right, blas.Upper, blas.NoTrans, blas.NonUnit, m, n, 1, u.Data, u.RS, w.Data, w.RS)
+	p.BLAS.Dsyrk(blas.Upper, blas.NoTrans, m, n, 1, w.Data, w.RS, 0, s.Data, s.RS)
 	return f.schur.factor(p)
 }
 
@@ -107,7 +102,7 @@ var loadLoop pool.Loop[load]
 func (f load) Do(task int) {
 	p, first := f.p, task*loadRows
 	if !f.constraints {
-		for i := first; i < min(first+loadRows, p.n); i++ {
+		for i := first; i < min(first+loadRows, p.N); i++ {
 			copy(f.g.u.Row(i)[i:], p.g.Row(i)[i:])
 		}
 		return
@@ -116,7 +111,7 @@ func (f load) Do(task int) {
 		i := f.rows[k]
 		p.scaleRow(f.scale, i)
 		copy(f.w.Row(k), p.a.Row(i))
-		p.blas.Dscal(p.n, f.scale[p.n+i], f.w.Row(k), 1)
+		p.BLAS.Dscal(p.N, f.scale[p.N+i], f.w.Row(k), 1)
 	}
 }
 
@@ -125,13 +120,13 @@ func (f *rangeSpace) scaling() []float64 { return f.scale }
 // solve takes (f, h) to (x, y) by t = U⁻ᵀf, WWᵀy = Wt − h, Ux = t − Wᵀy.
 func (f *rangeSpace) solve(v []float64) {
 	p := f.p
-	t, y := v[:p.n], p.work[:len(f.rows)]
+	t, y := v[:p.N], p.work[:len(f.rows)]
 	p.gather(y, v, f.rows, f.scale)
-	p.substitute(blas.Upper, blas.Trans, &f.g.u, t)
-	p.addProduct(y, -1, blas.NoTrans, f.w.View, t)
-	p.solveCholesky(&f.schur.u, y)
-	p.blas.Dscal(len(y), -1, y, 1)
-	p.addProduct(t, -1, blas.Trans, f.w.View, y)
-	p.substitute(blas.Upper, blas.NoTrans, &f.g.u, t)
+	p.Substitute(blas.Trans, &f.g.u, t)
+	p.AddProduct(y, -1, blas.NoTrans, &f.w.View, t)
+	p.SolveCholesky(&f.schur.u, y)
+	p.BLAS.Dscal(len(y), -1, y, 1)
+	p.AddProduct(t, -1, blas.Trans, &f.w.View, y)
+	p.Substitute(blas.NoTrans, &f.g.u, t)
 	p.scatter(v, y, f.rows, f.scale)
 }

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/ballast/ballast/internal/dense"
-	"github.com/ballast/ballast/solvers/qp/internal/program"
+	"github.com/ballast/ballast/solvers/internal/vec"
 )
 
 // factorization solves with K, by the independent rows of A.
@@ -33,21 +33,21 @@ const maxRefinements = 40
 
 // set makes the right-hand side (−c, b). Either may be nil, for zero.
 func (s *system) set(p *problem, c, b []float64) {
-	size := p.n + p.m
-	s.p, s.gx = p, program.Resize(s.gx, p.n)
-	s.rhs, s.v, s.r, s.unsettled = program.Resize(s.rhs, size), program.Resize(s.v, size), program.Resize(s.r, size), program.Resize(s.unsettled, size)
+	size := p.N + p.m
+	s.p, s.gx = p, vec.Resize(s.gx, p.N)
+	s.rhs, s.v, s.r, s.unsettled = vec.Resize(s.rhs, size), vec.Resize(s.v, size), vec.Resize(s.r, size), vec.Resize(s.unsettled, size)
 	clear(s.rhs)
 	for j, v := range c {
 		s.rhs[j] = -v
 	}
-	copy(s.rhs[p.n:], b)
+	copy(s.rhs[p.N:], b)
 }
 
 // balance follows set. It adopts a scaling, and gives the parts right-hand sides of one size.
 func (s *system) balance(scale []float64) {
 	s.scale, s.weight = scale, s.weight[:0]
 	if t := &s.p.parts; t.count > 1 {
-		s.weight = program.Resize(s.weight, 2*t.size)
+		s.weight = vec.Resize(s.weight, 2*t.size)
 		t.weigh(s.weight, s.rhs, scale)
 		multiply(s.rhs, s.weight)
 	}
@@ -82,14 +82,14 @@ func (s *system) restore() {
 // solve refines until each equation holds to the rounding of its own terms, or until neither block
 // of equations improves.
 func (s *system) solve(f factorization) {
-	n := s.p.n
+	n := s.p.N
 	s.balance(f.scaling())
 	clear(s.v)
 	copy(s.unsettled, s.rhs)
 	bestDual, bestPrimal := math.Inf(1), math.Inf(1)
 	for range maxRefinements {
 		f.solve(s.unsettled)
-		s.p.blas.Daxpy(len(s.v), 1, s.unsettled, 1, s.v, 1)
+		s.p.BLAS.Daxpy(len(s.v), 1, s.unsettled, 1, s.v, 1)
 		s.clearIdle()
 		s.measure()
 		s.settle()
@@ -99,7 +99,7 @@ func (s *system) solve(f factorization) {
 		}
 	}
 	// Refinement only shrinks an x that should be zero, and never makes Ax small beside x.
-	if _, primal := s.residuals(); primal > s.p.negligible() && s.primal < epsilon*s.dual && isZero(s.rhs[n:]) {
+	if _, primal := s.residuals(); primal > s.p.negligible() && s.primal < vec.Epsilon*s.dual && vec.IsZero(s.rhs[n:]) {
 		clear(s.v[:n])
 		s.measure()
 		s.settle()
@@ -117,12 +117,12 @@ func progress(left float64, best *float64) bool {
 
 // measure computes the residual of v, and the sizes that it is judged against.
 func (s *system) measure() {
-	p, n := s.p, s.p.n
+	p, n := s.p, s.p.N
 	scaled := p.work[:len(s.v)]
 	for k, v := range s.v {
 		scaled[k] = v / s.scale[k]
 	}
-	x, y, c := p.norm(scaled[:n]), p.norm(scaled[n:]), scaledMax(s.rhs[:n], s.scale)
+	x, y, c := p.Norm(scaled[:n]), p.Norm(scaled[n:]), scaledMax(s.rhs[:n], s.scale)
 	s.least = x + y
 	for k, v := range s.rhs {
 		if v != 0 {
@@ -145,7 +145,7 @@ func (s *system) settle() {
 }
 
 // floor stands in for the terms of equation k where they should all be zero.
-func (s *system) floor(k int) float64 { return epsilon * s.least / s.scale[k] }
+func (s *system) floor(k int) float64 { return vec.Epsilon * s.least / s.scale[k] }
 
 // allowance is the part of r[k] that rounding in the data and the solve can explain.
 func (s *system) allowance(k int) float64 {
@@ -155,7 +155,7 @@ func (s *system) allowance(k int) float64 {
 
 // residuals returns the relative residuals of Gx + c + Aᵀy = 0 and of Ax = b.
 func (s *system) residuals() (dual, primal float64) {
-	n := s.p.n
+	n := s.p.N
 	if !dense.Finite(s.v) || !dense.Finite(s.r) {
 		return math.Inf(1), math.Inf(1)
 	}

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/ballast/ballast/internal/dense"
-	"github.com/ballast/ballast/solvers/qp/internal/program"
+	"github.com/ballast/ballast/solvers/internal/vec"
 )
 
 // A scaling is a vector s of powers of two, n for the variables and then m for the rows, such that
@@ -25,12 +25,12 @@ func (p *problem) scaleRows(s []float64) {
 	}
 }
 
-func (p *problem) scaleRow(s []float64, i int) { s[p.n+i] = reciprocal(scaledMax(p.a.Row(i), s)) }
+func (p *problem) scaleRow(s []float64, i int) { s[p.N+i] = reciprocal(scaledMax(p.a.Row(i), s)) }
 
 // loadHessian writes the upper triangle of the scaled G to dst, and returns its largest magnitude.
 func (p *problem) loadHessian(dst dense.View, s []float64) (top float64) {
-	for i := range p.n {
-		row, d := dst.Row(i)[i:p.n], s[i:p.n]
+	for i := range p.N {
+		row, d := dst.Row(i)[i:p.N], s[i:p.N]
 		for j, v := range p.g.Row(i)[i:] {
 			row[j] = v * d[0] * d[j]
 			if size := math.Abs(row[j]); size > top {
@@ -57,34 +57,34 @@ type balancer struct {
 // before it (Bunch, J. ACM 18, 1971). The largest diagonal entries go first, and rows without one
 // follow once they meet a scaled row. A semidefinite G gets a diagonal near 1.
 func (b *balancer) byHessian(p *problem) []float64 {
-	size := p.n + p.m
-	b.scale, b.largest, b.queue = program.Resize(b.scale, size), program.Resize(b.largest, size), program.Resize(b.queue, size)[:0]
+	size := p.N + p.m
+	b.scale, b.largest, b.queue = vec.Resize(b.scale, size), vec.Resize(b.largest, size), vec.Resize(b.queue, size)[:0]
 	clear(b.scale)
 	clear(b.largest)
-	b.side, b.logs = program.Resize(b.side, size), program.Resize(b.logs, size)
+	b.side, b.logs = vec.Resize(b.side, size), vec.Resize(b.logs, size)
 	clear(b.side)
-	for j := range p.n {
+	for j := range p.N {
 		if b.largest[j] = math.Sqrt(math.Abs(p.g.At(j, j))); b.largest[j] > 0 {
 			b.queue = append(b.queue, j)
 		}
 	}
 	slices.SortFunc(b.queue, func(i, j int) int { return cmp.Or(cmp.Compare(b.largest[j], b.largest[i]), i-j) })
-	for next, unmet := 0, 0; next < size && slices.Contains(b.scale[:p.n], 0); next++ {
+	for next, unmet := 0, 0; next < size && slices.Contains(b.scale[:p.N], 0); next++ {
 		if next == len(b.queue) {
 			unmet += slices.Index(b.scale[unmet:], 0)
 			b.seed(p, unmet)
 		}
 		b.visit(p, b.queue[next])
 	}
-	for j, v := range b.scale[:p.n] {
+	for j, v := range b.scale[:p.N] {
 		b.scale[j] = reciprocal(1 / v)
 	}
-	return b.scale[:p.n]
+	return b.scale[:p.N]
 }
 
 // seed starts on variable j, which nothing ties to those that have a scale.
 func (b *balancer) seed(p *problem, j int) {
-	for i := range p.n {
+	for i := range p.N {
 		b.largest[j] = max(b.largest[j], math.Sqrt(math.Abs(p.at(i, j))))
 	}
 	if b.largest[j] > 0 || p.m > 0 {
@@ -128,12 +128,12 @@ func (b *balancer) oddCycle(p *problem, seed int) (exp float64, ok bool) {
 		}
 	}
 	switch {
-	case program.Finite(near) && program.Finite(far):
+	case vec.Finite(near) && vec.Finite(far):
 		return (far - near) / 4, true
-	case program.Finite(near):
+	case vec.Finite(near):
 		return -near / 2, true
 	}
-	return far / 2, program.Finite(far)
+	return far / 2, vec.Finite(far)
 }
 
 func (b *balancer) visit(p *problem, k int) {
@@ -155,11 +155,11 @@ func (b *balancer) visit(p *problem, k int) {
 // byConstraints scales the columns of A to one size. Variables outside A keep their scales from
 // other, relative to the rest.
 func (b *balancer) byConstraints(p *problem, other []float64) []float64 {
-	d := b.scale[:p.n]
+	d := b.scale[:p.N]
 	clear(d)
 	for i := range p.m {
 		row := p.a.Row(i)
-		s := reciprocal(math.Abs(row[p.blas.Idamax(p.n, row, 1)]))
+		s := reciprocal(math.Abs(row[p.BLAS.Idamax(p.N, row, 1)]))
 		for j, v := range row {
 			d[j] = max(d[j], s*math.Abs(v))
 		}

@@ -9,7 +9,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ballast/ballast/backend"
-	"github.com/ballast/ballast/solvers/qp/internal/program"
+	"github.com/ballast/ballast/solvers/internal/valid"
+	"github.com/ballast/ballast/solvers/internal/vec"
 )
 
 // Solve minimises xᵀGx/2 + cᵀx subject to Ax = b. With a and b nil there are no constraints. A problem
@@ -23,7 +24,7 @@ func Solve(g mat.Symmetric, c []float64, a mat.Matrix, b []float64, opts Options
 	if err := s.SetConstraints(a); err != nil {
 		return Result{}, err
 	}
-	if !isNil(g) { // spare a large problem its factorisation
+	if !valid.IsNil(g) { // spare a large problem its factorisation
 		if err := checkVectors(c, b, g.SymmetricDim(), s.problem.m); err != nil {
 			return Result{}, err
 		}
@@ -83,12 +84,12 @@ func NewSolver(opts Options) (*Solver, error) {
 	if b == nil {
 		b = backend.Default()
 	}
-	return &Solver{method: opts.Method, problem: problem{blas: b.BLAS(), lapack: b.LAPACK(), host: b}}, nil
+	return &Solver{method: opts.Method, problem: problem{Space: vec.NewSpace(b, 0), host: b}}, nil
 }
 
 // SetConstraints sets A; nil means no constraints. Factor must follow.
 func (s *Solver) SetConstraints(a mat.Matrix) error {
-	if s.problem.blas == nil {
+	if s.problem.BLAS == nil {
 		return errNoSolver
 	}
 	s.factors, s.redundant = nil, false
@@ -100,7 +101,7 @@ func (s *Solver) SetConstraints(a mat.Matrix) error {
 // Factor sets G, does the O(n³) work, and classifies the reduced Hessian. The QR factorisation of Aᵀ,
 // if one is needed, is kept from the last G unless this one calls for another scaling of the variables.
 func (s *Solver) Factor(g mat.Symmetric) (Curvature, error) {
-	if s.problem.blas == nil {
+	if s.problem.BLAS == nil {
 		return 0, errNoSolver
 	}
 	if s.factors = nil; s.invalid != nil {
@@ -123,11 +124,11 @@ func (s *Solver) Solve(c, b []float64) (Result, error) {
 		return Result{}, errors.New("qp: Solve needs a successful Factor, after any SetConstraints")
 	}
 	p := &s.problem
-	if err := checkVectors(c, b, p.n, p.m); err != nil {
+	if err := checkVectors(c, b, p.N, p.m); err != nil {
 		return Result{}, err
 	}
 	s.input = append(append(s.input[:0], c...), b...) // they may be slices of the last Result
-	c, b = s.input[:p.n], s.input[p.n:]
+	c, b = s.input[:p.N], s.input[p.N:]
 	r := s.answer(c, b)
 	if s.used != NullSpace && s.method != RangeSpace && r.Status == Optimal && !(r.Residual <= s.expected()) {
 		s.factors = nil
@@ -153,7 +154,7 @@ func (s *Solver) expected() float64 {
 
 func (s *Solver) answer(c, b []float64) Result {
 	p, sys := &s.problem, &s.system
-	s.direction = program.Resize(s.direction, p.n)
+	s.direction = vec.Resize(s.direction, p.N)
 	r := Result{Status: s.classify(c, b), Curvature: s.curvature, Rank: s.rank, Method: s.used}
 	if r.Status == Unbounded {
 		sys.set(p, nil, b) // any feasible point will do, and a large c would only blur it
@@ -161,7 +162,7 @@ func (s *Solver) answer(c, b []float64) Result {
 		sys.set(p, c, b)
 	}
 	sys.solve(s.factors)
-	r.X, r.Y = sys.v[:p.n:p.n], sys.v[p.n:]
+	r.X, r.Y = sys.v[:p.N:p.N], sys.v[p.N:]
 	dual, primal := sys.residuals()
 	sys.restore()
 	switch r.Status {
@@ -178,7 +179,7 @@ func (s *Solver) answer(c, b []float64) Result {
 		r.Direction = s.direction
 		fallthrough
 	case Optimal:
-		r.Value, r.Residual = p.dot(r.X, c)+p.dot(r.X, sys.gx)/2, max(dual, primal)
+		r.Value, r.Residual = p.Dot(r.X, c)+p.Dot(r.X, sys.gx)/2, max(dual, primal)
 	}
 	return r
 }
@@ -199,7 +200,7 @@ func (s *Solver) verify(r *Result) error {
 	switch {
 	case r.Status == Infeasible:
 		return nil
-	case !program.Finite(r.Residual) || r.Status != Unbounded && !program.Finite(r.Value):
+	case !vec.Finite(r.Residual) || r.Status != Unbounded && !vec.Finite(r.Value):
 		return errOverflow
 	case r.Residual <= acceptable:
 		return nil

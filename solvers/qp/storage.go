@@ -2,26 +2,22 @@ package qp
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ballast/ballast/internal/dense"
-	"github.com/ballast/ballast/solvers/qp/internal/program"
+	"github.com/ballast/ballast/solvers/internal/vec"
 )
 
-// matrix is a row-major matrix in pooled memory.
-type matrix struct{ program.Matrix }
-
-func release(all ...*matrix) {
+func release(all ...*vec.Matrix) {
 	for _, m := range all {
 		m.Release()
 	}
 }
 
 // setTranspose makes m the transpose of the row-major v.
-func (m *matrix) setTranspose(v dense.View) {
+func setTranspose(m *vec.Matrix, v dense.View) {
 	const band = 8 // a cache line of m is written at a time
 	m.Reshape(v.Cols, v.Rows)
 	for first := 0; first < v.Rows; first += band {
@@ -32,15 +28,6 @@ func (m *matrix) setTranspose(v dense.View) {
 			}
 		}
 	}
-}
-
-// sequence returns 0 to n−1, in the memory of x if they fit.
-func sequence(x []int, n int) []int {
-	x = program.Resize(x, n)
-	for i := range x {
-		x[i] = i
-	}
-	return x
 }
 
 // multiply multiplies x by s, element by element.
@@ -61,12 +48,8 @@ func scaledMax(x, s []float64) (top float64) {
 	return top
 }
 
-func isZero(x []float64) bool {
-	return !slices.ContainsFunc(x, func(v float64) bool { return v != 0 })
-}
-
 // upperView returns the upper triangle of g where it lies, if it is stored so, and else a copy of it in spare.
-func upperView(g mat.Symmetric, spare *program.Matrix) dense.View {
+func upperView(g mat.Symmetric, spare *vec.Matrix) dense.View {
 	n := g.SymmetricDim()
 	if r, ok := g.(mat.RawSymmetricer); ok && r.RawSymmetric().Uplo == blas.Upper {
 		raw := r.RawSymmetric()

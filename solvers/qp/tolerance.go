@@ -3,15 +3,14 @@ package qp
 import (
 	"math"
 
-	"github.com/ballast/ballast/solvers/qp/internal/program"
+	"github.com/ballast/ballast/solvers/internal/rank"
+	"github.com/ballast/ballast/solvers/internal/vec"
 )
-
-const epsilon = 0x1p-52
 
 // Every threshold is relative: to the terms of a sum, or to a matrix equilibrated to a norm near 1.
 const (
 	// settled is the backward error at which refinement leaves an equation alone.
-	settled = 16 * epsilon
+	settled = 16 * vec.Epsilon
 	// acceptable is the largest Residual of a minimiser.
 	acceptable = 0x1p-32
 	// dataError is the error that c and b may have and still count as consistent. It is well above ε
@@ -26,11 +25,11 @@ const (
 )
 
 // noise is the relative error to expect of a stable factorisation of order n.
-func noise(n int) float64 { return (16 + math.Sqrt(float64(n))) * epsilon }
+func noise(n int) float64 { return (16 + math.Sqrt(float64(n))) * vec.Epsilon }
 
 // negligible is the relative size below which what is left of a row, after others have been
 // subtracted, is rounding error.
-func (p *problem) negligible() float64 { return 8 * noise(p.n+p.m) }
+func (p *problem) negligible() float64 { return rank.Rounding(p.N + p.m) }
 
 // inverter solves with a symmetric matrix, in place.
 type inverter interface{ invert(v []float64) }
@@ -49,11 +48,11 @@ func (p *problem) leastEigenvalue(m inverter, n int) float64 {
 		state = state*6364136223846793005 + 1442695040888963407 // Knuth's MMIX generator
 		v[i] = float64(state>>11)*0x1p-52 - 1
 	}
-	growth := p.norm(v)
+	growth := p.Norm(v)
 	for range 4 {
-		p.blas.Dscal(n, 1/growth, v, 1)
+		p.BLAS.Dscal(n, 1/growth, v, 1)
 		m.invert(v)
-		if growth = p.norm(v); !(growth > 0 && program.Finite(growth)) {
+		if growth = p.Norm(v); !(growth > 0 && vec.Finite(growth)) {
 			return 0
 		}
 		if growth < 0x1p10 {

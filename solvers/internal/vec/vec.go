@@ -1,4 +1,4 @@
-// Package vec is the arithmetic on vectors that the solvers share.
+// Package vec is the arithmetic on vectors and small matrices that the solvers share. Operands may be empty.
 package vec
 
 import (
@@ -23,10 +23,13 @@ type Space struct {
 	N       int
 	Backend backend.Backend
 	BLAS    blas.Float64
+	LAPACK  backend.LAPACK
 }
 
 // NewSpace returns the space of n variables.
-func NewSpace(b backend.Backend, n int) Space { return Space{N: n, Backend: b, BLAS: b.BLAS()} }
+func NewSpace(b backend.Backend, n int) Space {
+	return Space{N: n, Backend: b, BLAS: b.BLAS(), LAPACK: b.LAPACK()}
+}
 
 // Vector returns a new slice with an entry for each variable.
 func (s *Space) Vector() []float64 { return make([]float64, s.N) }
@@ -37,6 +40,9 @@ func (s *Space) Dot(x, y []float64) float64 { return s.BLAS.Ddot(len(x), x, 1, y
 // Norm returns the Euclidean norm of x.
 func (s *Space) Norm(x []float64) float64 { return s.BLAS.Dnrm2(len(x), x, 1) }
 
+// SumAbs returns Σ|x[i]|.
+func (s *Space) SumAbs(x []float64) float64 { return s.BLAS.Dasum(len(x), x, 1) }
+
 // Axpy adds alpha·x to y.
 func (s *Space) Axpy(alpha float64, x, y []float64) { s.BLAS.Daxpy(len(x), alpha, x, 1, y, 1) }
 
@@ -45,7 +51,7 @@ func (s *Space) Scal(alpha float64, x []float64) { s.BLAS.Dscal(len(x), alpha, x
 
 // AllFinite reports whether x has no NaN and no infinity. A sum is faster than a test of each entry.
 func (s *Space) AllFinite(x []float64) bool {
-	return Finite(s.BLAS.Dasum(len(x), x, 1)) || dense.Finite(x)
+	return Finite(s.SumAbs(x)) || dense.Finite(x)
 }
 
 // Finite reports whether v is neither NaN nor infinite.
@@ -62,13 +68,12 @@ func CheckFinite(name string, v []float64) error {
 }
 
 // MaxAbs returns the largest magnitude in v, or NaN if v holds one.
-func MaxAbs(v []float64) (top float64) {
+func MaxAbs(v []float64) float64 {
+	var top uint64 // without the sign, the bits are in the order of the magnitudes, and those of NaN come last
 	for _, e := range v {
-		if a := math.Abs(e); a > top || math.IsNaN(a) {
-			top = a
-		}
+		top = max(top, math.Float64bits(e)&^(1<<63))
 	}
-	return top
+	return math.Float64frombits(top)
 }
 
 // Scatter fills v with pseudo-random values from 0.5 to 1 in magnitude, which depend on the seed alone.

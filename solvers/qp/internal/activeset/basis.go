@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/blas"
 
 	"github.com/ballast/ballast/internal/dense"
-	"github.com/ballast/ballast/solvers/qp/internal/program"
+	"github.com/ballast/ballast/solvers/internal/vec"
 )
 
 const (
@@ -22,12 +22,12 @@ const (
 // basis is a set of independent rows M, with the Cholesky factor R of MMᵀ. A row keeps its slot until
 // the last one is moved into a gap, so R has an order of its own.
 type basis struct {
-	*program.Arithmetic
+	*vec.Space
 	// rows has a row for each slot in use.
-	rows program.Matrix
+	rows vec.Matrix
 	// gram is the upper triangle of MMᵀ, by slots.
-	gram   program.Matrix
-	factor program.Matrix
+	gram   vec.Matrix
+	factor vec.Matrix
 	// order is the slot of each column of R. Slots from len(order) on are waiting to be factored.
 	order []int
 
@@ -36,14 +36,14 @@ type basis struct {
 	work, remainder  []float64
 }
 
-func (b *basis) reset(a *program.Arithmetic, n int) {
-	b.Arithmetic = a
+func (b *basis) reset(a *vec.Space, n int) {
+	b.Space = a
 	b.rows.Reshape(n, n)
 	b.gram.Reshape(n, n)
 	b.factor.Reshape(n, n)
-	b.rows.Rows, b.order = 0, program.Resize(b.order, n)[:0]
+	b.rows.Rows, b.order = 0, vec.Resize(b.order, n)[:0]
 	for _, v := range []*[]float64{&b.products, &b.column, &b.work, &b.remainder} {
-		*v = program.Resize(*v, n+1)
+		*v = vec.Resize(*v, n+1)
 	}
 }
 
@@ -78,7 +78,7 @@ func (b *basis) project(row, coefficients []float64) float64 {
 		b.AddProduct(remainder, -1, blas.Trans, &m, coefficients)
 		b.innerProducts(more, coefficients[:k], remainder)
 		left = b.Dot(remainder, remainder) - b.Dot(more, more)
-		b.Add(b.column, 1, more)
+		b.Axpy(1, more, b.column)
 		b.expand(coefficients)
 	}
 	if left <= 0 || k == len(row) {

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/ballast/ballast/solvers/internal/vec"
 	"github.com/ballast/ballast/solvers/qp/internal/program"
 )
 
@@ -165,12 +166,12 @@ func (s *Solver) inherited(v violation) bool {
 		weight, side := s.coefficients[t]*s.metric.scale[m.constraint], s.data.Side(m.constraint, m.sign)
 		errors, terms = errors+weight*(s.activity[m.constraint]-side), terms+math.Abs(weight*side)
 	}
-	return v.size-v.sign*errors <= v.size/16+8*program.Epsilon*terms
+	return v.size-v.sign*errors <= v.size/16+8*vec.Epsilon*terms
 }
 
 // firstToYield is the ratio test of enter. It passes over coefficients that are too small to pivot on.
 func (s *Solver) firstToYield(sign float64) (slot int, amount float64) {
-	least := 0x1p-30 * program.MaxAbs(s.coefficients[:len(s.members)])
+	least := 0x1p-30 * vec.MaxAbs(s.coefficients[:len(s.members)])
 	slot, amount = -1, math.Inf(1)
 	steepest := 0.0
 	for t, m := range s.members {
@@ -203,7 +204,7 @@ func (s *Solver) provesInfeasible(v violation, answer *program.Point) bool {
 		d.AddTransposed(residual, y)
 		s.metric.forward(residual)
 		s.fit(residual)
-		d.Add(s.coefficients, v.sign, s.change[:len(s.members)])
+		d.Axpy(v.sign, s.change[:len(s.members)], s.coefficients)
 	}
 	return false
 }

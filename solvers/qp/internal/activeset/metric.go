@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/blas"
 
 	"github.com/ballast/ballast/internal/dense"
+	"github.com/ballast/ballast/solvers/internal/vec"
 	"github.com/ballast/ballast/solvers/qp/internal/program"
 )
 
@@ -20,9 +21,9 @@ const leastInverted, mostInverted = 9, 128
 type metric struct {
 	data     *program.Data
 	proximal []float64
-	block    program.Matrix // of the variables that G couples
+	block    vec.Matrix // of the variables that G couples
 	// inverse is that of a small block, or else empty, and plain has room for what is multiplied by it.
-	inverse, plain program.Matrix
+	inverse, plain vec.Matrix
 	// lengths is 1/√Hⱼⱼ, which after the block is the diagonal of U⁻¹.
 	lengths []float64
 	// scale is, for each constraint a, 1/Σ|aⱼ|·lengths[j]: a cheap stand-in for 1/‖U⁻ᵀa‖.
@@ -31,7 +32,7 @@ type metric struct {
 
 func (m *metric) reset(d *program.Data) {
 	m.data = d
-	m.proximal, m.lengths, m.scale = program.Zeros(m.proximal, d.N), program.Resize(m.lengths, d.N), program.Resize(m.scale, d.M+d.N)
+	m.proximal, m.lengths, m.scale = vec.Zeros(m.proximal, d.N), vec.Resize(m.lengths, d.N), vec.Resize(m.scale, d.M+d.N)
 	order := d.G.Rows
 	m.block.Reshape(order, order)
 	if order < leastInverted || order > mostInverted {
@@ -54,7 +55,7 @@ func (m *metric) factor() bool {
 		m.scale[d.M+j] = math.Sqrt(h)
 		m.lengths[j] = 1 / m.scale[d.M+j]
 	}
-	if m.block.LoadHessian(d, order, m.proximal); !d.Cholesky(&m.block) {
+	if d.LoadHessian(&m.block, order, m.proximal); !d.Cholesky(&m.block) {
 		return false
 	}
 	for j := range order {
@@ -66,7 +67,7 @@ func (m *metric) factor() bool {
 		m.invert()
 	}
 	for i := range d.M {
-		if m.scale[i] = 1 / weightedSum(d.A.Row(i), m.lengths); !program.Finite(m.scale[i]) {
+		if m.scale[i] = 1 / weightedSum(d.A.Row(i), m.lengths); !vec.Finite(m.scale[i]) {
 			m.scale[i] = 1
 		}
 	}
@@ -124,7 +125,7 @@ func (m *metric) load(row []float64, k int) {
 	d := m.data
 	if k < d.M {
 		copy(row, d.A.Row(k))
-		d.Scale(row, m.scale[k])
+		d.Scal(m.scale[k], row)
 		return
 	}
 	clear(row)

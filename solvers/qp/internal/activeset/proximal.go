@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/blas"
 
+	"github.com/ballast/ballast/solvers/internal/vec"
 	"github.com/ballast/ballast/solvers/qp/internal/program"
 	"github.com/ballast/ballast/solvers/qp/internal/units"
 )
@@ -78,8 +79,8 @@ func (s *Solver) extrapolate(answer *program.Point) (unbounded bool) {
 		}
 		copy(ray, s.step)
 	}
-	if length > 1 && program.Finite(length) {
-		d.Add(p.X, length, ray)
+	if length > 1 && vec.Finite(length) {
+		d.Axpy(length, ray, p.X)
 		s.evaluateBase()
 	}
 	return false

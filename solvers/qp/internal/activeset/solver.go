@@ -13,6 +13,7 @@ import (
 	"math"
 
 	"github.com/ballast/ballast/internal/interrupt"
+	"github.com/ballast/ballast/solvers/internal/vec"
 	"github.com/ballast/ballast/solvers/qp/internal/program"
 	"github.com/ballast/ballast/solvers/qp/internal/proof"
 )
@@ -64,14 +65,14 @@ func (s *Solver) Forget() { s.stop = interrupt.Check{} }
 // Clear empties the working set, and makes the origin the base point. It must come before the first Solve.
 func (s *Solver) Clear() {
 	d, all := s.data, s.data.M+s.data.N
-	s.basis.reset(&d.Arithmetic, d.N)
+	s.basis.reset(&d.Space, d.N)
 	s.base.Reset(d)
 	for _, v := range []*[]float64{&s.gradient, &s.change, &s.right, &s.step, &s.lastStep, &s.coefficients} {
-		*v = program.Resize(*v, d.N)
+		*v = vec.Resize(*v, d.N)
 	}
-	s.members, s.states, s.known = program.Resize(s.members, d.N)[:0], program.Zeros(s.states, all), 0
-	s.entries = program.Resize(s.entries, all)
-	s.activity, s.sizes, s.violations = program.Resize(s.activity, all), program.Resize(s.sizes, all), program.Resize(s.violations, all)
+	s.members, s.states, s.known = vec.Resize(s.members, d.N)[:0], vec.Zeros(s.states, all), 0
+	s.entries = vec.Resize(s.entries, all)
+	s.activity, s.sizes, s.violations = vec.Resize(s.activity, all), vec.Resize(s.sizes, all), vec.Resize(s.violations, all)
 }
 
 // StartAt follows Clear. It makes p the base point, and its active constraints the working set.
@@ -173,7 +174,7 @@ func (s *Solver) followSides() {
 		} else if m.sign == 0 {
 			m.sign = math.Copysign(1, m.multiplier)
 		}
-		if !program.Finite(s.data.Side(m.constraint, m.sign)) {
+		if !vec.Finite(s.data.Side(m.constraint, m.sign)) {
 			s.drop(slot)
 		}
 	}

@@ -45,7 +45,7 @@ func (s *Solver) push(k int, sign, multiplier float64) []float64 {
 func (s *Solver) drop(slot int) {
 	m, last := s.members[slot], len(s.members)-1
 	if m.base != 0 {
-		s.data.Add(s.gradient, -m.base, s.basis.rows.Row(slot))
+		s.data.Axpy(-m.base, s.basis.rows.Row(slot), s.gradient)
 		s.known = 0
 	}
 	s.states[m.constraint], s.changed = outside, true

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/ballast/ballast/solvers/internal/vec"
 	"github.com/ballast/ballast/solvers/qp/internal/program"
 	"github.com/ballast/ballast/solvers/qp/internal/units"
 )
@@ -38,14 +39,14 @@ type Analysis struct {
 	// weight[j] is Σₖ |Gⱼₖ|·scale[k]/scale[j], so that |d|ᵀ|G||d| ≤ Σ weight[j]·d[j]² for every d.
 	weight, scale []float64
 	curved        []int // the variables whose row of G is not zero
-	factor        program.Matrix
+	factor        vec.Matrix
 	// equal marks the equalities, and is empty unless the verdict depends on them.
 	equal []bool
 }
 
 // Reset sets the analysis of a program whose Hessian is known to be definite.
 func (a *Analysis) Reset(d *program.Data) {
-	a.Verdict, a.Direction, a.Rewrite, a.Shift = Convex, nil, nil, program.Zeros(a.Shift, d.N)
+	a.Verdict, a.Direction, a.Rewrite, a.Shift = Convex, nil, nil, vec.Zeros(a.Shift, d.N)
 	a.equal = a.equal[:0]
 }
 
@@ -76,11 +77,11 @@ func (a *Analysis) Holds(d *program.Data) bool {
 }
 
 // noise is the relative error to expect of a Hessian of order n that was computed, and then factored.
-func noise(n int) float64 { return 8 * (16 + math.Sqrt(float64(n))) * program.Epsilon }
+func noise(n int) float64 { return 8 * (16 + math.Sqrt(float64(n))) * vec.Epsilon }
 
 // scaleByDiagonal takes the scale that gives G a unit diagonal.
 func (a *Analysis) scaleByDiagonal(d *program.Data) {
-	a.scale, a.weight = program.Resize(a.scale, d.N), program.Resize(a.weight, d.N)
+	a.scale, a.weight = vec.Resize(a.scale, d.N), vec.Resize(a.weight, d.N)
 	for j, g := range d.Diagonal {
 		if a.scale[j] = 0; g != 0 {
 			a.scale[j] = 1 / math.Sqrt(math.Abs(g))
@@ -113,7 +114,7 @@ func (a *Analysis) scaleByUnits(d *program.Data, u *units.Units) {
 
 func (a *Analysis) weigh(d *program.Data) {
 	d.CurveTerms(a.weight, a.scale)
-	a.curved = program.Resize(a.curved, d.N)[:0]
+	a.curved = vec.Resize(a.curved, d.N)[:0]
 	for j, sum := range a.weight {
 		if a.weight[j] = sum / a.scale[j]; sum > 0 {
 			a.curved = append(a.curved, j)

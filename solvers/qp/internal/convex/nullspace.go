@@ -6,6 +6,8 @@ import (
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/lapack"
 
+	"github.com/ballast/ballast/solvers/internal/rank"
+	"github.com/ballast/ballast/solvers/internal/vec"
 	"github.com/ballast/ballast/solvers/qp/internal/program"
 )
 
@@ -14,9 +16,9 @@ type basis struct {
 	// equalities are the independent ones, and norms the lengths that their rows were divided by.
 	equalities []int
 	norms      []float64
-	r          program.Matrix
+	r          vec.Matrix
 	// q has the columns of Q as its rows: those of the row space, and then those of the null space.
-	q program.Matrix
+	q vec.Matrix
 }
 
 func newBasis(d *program.Data, scale []float64) *basis {
@@ -43,18 +45,14 @@ func newBasis(d *program.Data, scale []float64) *basis {
 	for j := range d.N {
 		b.q.Set(j, j, 1)
 	}
-	if len(all) == 0 {
-		return b
+	var rows rank.Finder
+	count := rows.Find(&d.Space, b.r.View, rank.Rounding(d.N))
+	for _, t := range rows.Order[:count] {
+		b.equalities, b.norms = append(b.equalities, all[t]), append(b.norms, norms[t])
 	}
-	order, tau := make([]int, len(all)), make([]float64, min(d.N, len(all)))
-	work := make([]float64, 64*(d.N+len(all)+66))
-	program.Fill(order, -1)
-	d.LAPACK.Dgeqp3(d.N, len(all), b.r.Data, b.r.RS, order, tau, work, len(work))
-	for t := 0; t < len(tau) && math.Abs(b.r.At(t, t)) > noise(d.N); t++ {
-		b.equalities, b.norms = append(b.equalities, all[order[t]]), append(b.norms, norms[order[t]])
-	}
-	if rank := len(b.equalities); rank > 0 {
-		d.LAPACK.Dormqr(blas.Left, blas.Trans, d.N, d.N, rank, b.r.Data, b.r.RS, tau[:rank], b.q.Data, b.q.RS, work, len(work))
+	if count > 0 {
+		work := make([]float64, 64*(d.N+len(all)+66))
+		d.LAPACK.Dormqr(blas.Left, blas.Trans, d.N, d.N, count, b.r.Data, b.r.RS, rows.Tau[:count], b.q.Data, b.q.RS, work, len(work))
 	}
 	return b
 }
@@ -72,7 +70,7 @@ func loadConstraint(row []float64, d *program.Data, k int) {
 // examineOnNullSpace judges a G that is not semidefinite as it stands.
 func (a *Analysis) examineOnNullSpace(d *program.Data) {
 	b := newBasis(d, a.scale)
-	var g program.Matrix
+	var g vec.Matrix
 	defer g.Release()
 	g.Reshape(d.N, d.N)
 	share := noise(d.N)
@@ -97,7 +95,7 @@ func (a *Analysis) examineOnNullSpace(d *program.Data) {
 }
 
 // loadScaled sets both triangles of g to the scaled G + share·diag(weight).
-func (a *Analysis) loadScaled(d *program.Data, g *program.Matrix, share float64) {
+func (a *Analysis) loadScaled(d *program.Data, g *vec.Matrix, share float64) {
 	g.Zero()
 	for i, s := range a.scale {
 		for j := i + 1; j < d.G.Rows; j++ {
@@ -110,9 +108,9 @@ func (a *Analysis) loadScaled(d *program.Data, g *program.Matrix, share float64)
 }
 
 // reduce sets a.factor to ZᵀgZ, where Z spans the null space.
-func (a *Analysis) reduce(d *program.Data, b *basis, g *program.Matrix) {
+func (a *Analysis) reduce(d *program.Data, b *basis, g *vec.Matrix) {
 	z := b.q.RowRange(len(b.equalities), d.N)
-	var zg program.Matrix
+	var zg vec.Matrix
 	defer zg.Release()
 	zg.Reshape(z.Rows, d.N)
 	a.factor.Reshape(z.Rows, z.Rows)
@@ -121,7 +119,7 @@ func (a *Analysis) reduce(d *program.Data, b *basis, g *program.Matrix) {
 }
 
 // definiteOn is definiteWith on the null space. It allows for the rounding of the basis.
-func (a *Analysis) definiteOn(d *program.Data, b *basis, g *program.Matrix, share float64) bool {
+func (a *Analysis) definiteOn(d *program.Data, b *basis, g *vec.Matrix, share float64) bool {
 	if len(b.equalities) == d.N {
 		return true
 	}
@@ -134,20 +132,20 @@ func (a *Analysis) definiteOn(d *program.Data, b *basis, g *program.Matrix, shar
 }
 
 // steepestDown returns the direction of least curvature of g, as definiteOn left it.
-func (a *Analysis) steepestDown(d *program.Data, b *basis, g *program.Matrix) []float64 {
+func (a *Analysis) steepestDown(d *program.Data, b *basis, g *vec.Matrix) []float64 {
 	a.reduce(d, b, g)
 	h, z := &a.factor, b.q.RowRange(len(b.equalities), d.N)
 	values, work := make([]float64, h.Rows), make([]float64, 66*h.Rows)
 	d.LAPACK.Dsyev(lapack.EVCompute, blas.Upper, h.Rows, h.Data, h.RS, values, work, len(work))
 	direction := make([]float64, d.N)
 	for i := range h.Rows {
-		d.Add(direction, h.At(i, 0), z.Row(i))
+		d.Axpy(h.At(i, 0), z.Row(i), direction)
 	}
 	for j, v := range direction {
-		if direction[j] = 0; math.Abs(v) > program.Epsilon {
+		if direction[j] = 0; math.Abs(v) > vec.Epsilon {
 			direction[j] = v * a.scale[j]
 		}
 	}
-	d.Scale(direction, 1/d.Norm(direction))
+	d.Scal(1/d.Norm(direction), direction)
 	return direction
 }

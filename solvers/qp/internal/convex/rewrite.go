@@ -6,11 +6,12 @@ import (
 	"gonum.org/v1/gonum/blas"
 
 	"github.com/ballast/ballast/internal/dense"
+	"github.com/ballast/ballast/solvers/internal/vec"
 	"github.com/ballast/ballast/solvers/qp/internal/program"
 )
 
 // cancelled is the share of the largest term below which what is left of a sum stands for zero.
-const cancelled = 16 * program.Epsilon
+const cancelled = 16 * vec.Epsilon
 
 // Rewrite is an objective that is convex everywhere, and equals the given one wherever the equalities
 // Ex = e hold: it has the Hessian G − EᵀV − VᵀE and the linear term c + Vᵀe.
@@ -20,12 +21,12 @@ const cancelled = 16 * program.Epsilon
 type Rewrite struct {
 	equalities []int
 	scale      []float64
-	hessian, v program.Matrix
+	hessian, v vec.Matrix
 }
 
 // newRewrite takes the scaled G. With Q the basis of the row space and T = QG − (QGQᵀ + I)Q/2, the new
 // Hessian is G − QᵀT − TᵀQ, and V = R⁻¹T.
-func newRewrite(d *program.Data, b *basis, g *program.Matrix, scale []float64) *Rewrite {
+func newRewrite(d *program.Data, b *basis, g *vec.Matrix, scale []float64) *Rewrite {
 	r := &Rewrite{equalities: b.equalities, scale: scale}
 	n, rank, q, t, h := d.N, len(b.equalities), &b.q, &r.v, &r.hessian
 	t.Reshape(rank, n)
@@ -36,7 +37,7 @@ func newRewrite(d *program.Data, b *basis, g *program.Matrix, scale []float64) *
 		size = max(size, d.Norm(g.Row(i)))
 	}
 	if rank > 0 {
-		var inner program.Matrix
+		var inner vec.Matrix
 		defer inner.Release()
 		inner.Reshape(rank, rank)
 		d.BLAS.Dgemm(blas.NoTrans, blas.NoTrans, rank, n, n, 1, q.Data, q.RS, g.Data, g.RS, 0, t.Data, t.RS)
@@ -72,7 +73,7 @@ func (r *Rewrite) Hessian() dense.View { return r.hessian.View }
 func (r *Rewrite) Linear(c []float64, d *program.Data) {
 	copy(c, d.C)
 	for t, k := range r.equalities {
-		d.Add(c, d.Lower[k], r.v.Row(t))
+		d.Axpy(d.Lower[k], r.v.Row(t), c)
 	}
 	top := 0.0
 	for j, s := range r.scale {

@@ -5,6 +5,7 @@ package driver
 import (
 	"github.com/ballast/ballast/internal/dense"
 	"github.com/ballast/ballast/internal/interrupt"
+	"github.com/ballast/ballast/solvers/internal/vec"
 	"github.com/ballast/ballast/solvers/qp/internal/activeset"
 	"github.com/ballast/ballast/solvers/qp/internal/convex"
 	"github.com/ballast/ballast/solvers/qp/internal/interior"
@@ -112,7 +113,7 @@ func (r *Driver) analyse() {
 	}
 	if rewrite := r.Curvature.Rewrite; rewrite != nil {
 		w := &r.rewritten
-		w.Arithmetic, w.N, w.C, w.Lower, w.Upper = d.Arithmetic, d.N, program.Resize(w.C, d.N), d.Lower, d.Upper
+		w.Space, w.C, w.Lower, w.Upper = d.Space, vec.Resize(w.C, d.N), d.Lower, d.Upper
 		w.SetRows(d.A)
 		w.SetHessian(rewrite.Hessian())
 		r.data, r.Definite = w, r.active.Factor(w)
@@ -122,7 +123,7 @@ func (r *Driver) analyse() {
 	r.checker.Reset(r.data, &r.units)
 	r.startAfresh()
 	if r.Repeated {
-		r.Ray, r.savedC = program.Resize(r.Ray, d.N), program.Resize(r.savedC, d.N)
+		r.Ray, r.savedC = vec.Resize(r.Ray, d.N), vec.Resize(r.savedC, d.N)
 		r.data.Sparse()
 		r.active.Clear()
 	}

@@ -3,6 +3,7 @@ package interior
 import (
 	"math"
 
+	"github.com/ballast/ballast/solvers/internal/vec"
 	"github.com/ballast/ballast/solvers/qp/internal/program"
 )
 
@@ -63,11 +64,11 @@ func (s *Solver) rayError() float64 {
 		return math.Inf(1)
 	}
 	for k, v := range s.Activity {
-		if math.Abs(v) > residual && program.Finite(d.Side(k, v)) {
+		if math.Abs(v) > residual && vec.Finite(d.Side(k, v)) {
 			residual = math.Abs(v)
 		}
 	}
-	return max(residual*min(s.dualSize, s.dualUnit), program.MaxAbs(s.GX)*s.primalUnit) / descent
+	return max(residual*min(s.dualSize, s.dualUnit), vec.MaxAbs(s.GX)*s.primalUnit) / descent
 }
 
 // purify takes proximal steps from the polished point on the equations of the active set, with zeros for c

@@ -76,7 +76,7 @@ func (s *Solver) advance(length float64) (growth float64) {
 	growth = 1 / (1 + length*s.dTau)
 	s.kappa = (s.kappa + length*s.dKappa) * growth
 	length *= growth
-	d.Add(s.X, length, s.direction[:d.N])
+	d.Axpy(length, s.direction[:d.N], s.X)
 	for _, k := range s.equalities {
 		s.Y[k] += length * s.equalityMove(k)
 	}

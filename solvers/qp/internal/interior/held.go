@@ -3,8 +3,8 @@ package interior
 import (
 	"math"
 
-	"github.com/ballast/ballast/solvers/qp/internal/kkt"
-	"github.com/ballast/ballast/solvers/qp/internal/program"
+	"github.com/ballast/ballast/solvers/internal/vec"
+	"github.com/ballast/ballast/solvers/qp/internal/saddle"
 )
 
 // This file has the equations in which the held constraints are equalities, and the others are left out.
@@ -28,12 +28,12 @@ func (s *Solver) factorHeld(proximal float64) bool {
 	d, system := &s.scaled.Data, &s.system
 	system.Balance = s.primalSize / s.dualSize
 	for i, held := range s.held[:d.M] {
-		if system.S[i] = kkt.Absent; held != 0 {
+		if system.S[i] = saddle.Absent; held != 0 {
 			system.S[i] = proximal * system.Balance
 		}
 	}
 	for j, held := range s.held[d.M:] {
-		if system.H[j] = kkt.Absent; held == 0 {
+		if system.H[j] = saddle.Absent; held == 0 {
 			system.H[j] = proximal / system.Balance
 		}
 	}
@@ -61,7 +61,7 @@ func (s *Solver) refineHeld() float64 {
 	for step := 0; ; step++ {
 		s.polished.Evaluate(d)
 		s.loadHeldResiduals(1)
-		dual, primal := program.MaxAbs(s.correction[:d.N])/s.dualSize, program.MaxAbs(s.correction[d.N:])/s.primalSize
+		dual, primal := vec.MaxAbs(s.correction[:d.N])/s.dualSize, vec.MaxAbs(s.correction[d.N:])/s.primalSize
 		if step == mostSteps || !(dual < lastDual/2 || primal < lastPrimal/2) {
 			return max(dual, primal)
 		}

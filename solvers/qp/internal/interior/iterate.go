@@ -3,6 +3,7 @@ package interior
 import (
 	"math"
 
+	"github.com/ballast/ballast/solvers/internal/vec"
 	"github.com/ballast/ballast/solvers/qp/internal/program"
 )
 
@@ -39,15 +40,15 @@ type iterate struct {
 
 func (it *iterate) reset(d *program.Data) {
 	it.Reset(d)
-	it.gradient = program.Zeros(it.gradient, d.N)
-	it.sides, it.equalities = program.Resize(it.sides, 2*(d.M+d.N))[:0], program.Resize(it.equalities, d.M+d.N)[:0]
+	it.gradient = vec.Zeros(it.gradient, d.N)
+	it.sides, it.equalities = vec.Resize(it.sides, 2*(d.M+d.N))[:0], vec.Resize(it.equalities, d.M+d.N)[:0]
 	for k := range d.Lower {
 		if d.IsEquality(k) {
 			it.equalities = append(it.equalities, k)
 			continue
 		}
 		for _, sign := range [2]float64{-1, 1} {
-			if limit := d.Side(k, sign); program.Finite(limit) {
+			if limit := d.Side(k, sign); vec.Finite(limit) {
 				it.sides = append(it.sides, side{constraint: k, sign: sign, limit: limit})
 			}
 		}
@@ -79,9 +80,9 @@ func (it *iterate) measure(d *program.Data) {
 	for _, k := range it.equalities {
 		worst = max(worst, math.Abs(it.Activity[k]-d.Lower[k]))
 	}
-	it.mu, it.primalError, it.dualError = products/float64(len(it.sides)+1), worst, program.MaxAbs(it.gradient)
-	it.primalSize = max(program.MaxAbs(it.X), vanished*it.primalUnit)
-	it.dualSize = max(program.MaxAbs(it.Y[:d.M]), program.MaxAbs(it.GX), vanished*it.dualUnit)
+	it.mu, it.primalError, it.dualError = products/float64(len(it.sides)+1), worst, vec.MaxAbs(it.gradient)
+	it.primalSize = max(vec.MaxAbs(it.X), vanished*it.primalUnit)
+	it.dualSize = max(vec.MaxAbs(it.Y[:d.M]), vec.MaxAbs(it.GX), vanished*it.dualUnit)
 	for j, g := range d.Diagonal {
 		if term := math.Abs(g * it.X[j]); term > it.dualSize {
 			it.dualSize = term

@@ -1,8 +1,9 @@
 package interior
 
 import (
-	"github.com/ballast/ballast/solvers/qp/internal/kkt"
+	"github.com/ballast/ballast/solvers/internal/vec"
 	"github.com/ballast/ballast/solvers/qp/internal/program"
+	"github.com/ballast/ballast/solvers/qp/internal/saddle"
 )
 
 // newton is Newton's equations with the sides eliminated: the multiplier of constraint k changes by
@@ -27,9 +28,9 @@ type move struct {
 
 func (n *newton) reset(d *program.Data, sides int) {
 	for _, v := range []*[]float64{&n.weight, &n.offset, &n.direction, &n.change} {
-		*v = program.Zeros(*v, d.M+d.N)
+		*v = vec.Zeros(*v, d.M+d.N)
 	}
-	n.moves = program.Resize(n.moves, 2*(d.M+d.N))[:sides]
+	n.moves = vec.Resize(n.moves, 2*(d.M+d.N))[:sides]
 }
 
 // weigh sets the diagonals of the system. The proximal terms are ρ = proximal·‖y‖/‖x‖ on the variables,
@@ -53,7 +54,7 @@ func (s *Solver) weigh(proximal float64) {
 func (s *Solver) setDiagonals(rho float64) {
 	m := s.scaled.M
 	for i, w := range s.weight[:m] {
-		if s.system.S[i] = kkt.Absent; w > 1/kkt.Absent {
+		if s.system.S[i] = saddle.Absent; w > 1/saddle.Absent {
 			s.system.S[i] = 1 / w
 		}
 	}

@@ -3,6 +3,7 @@ package interior
 import (
 	"math"
 
+	"github.com/ballast/ballast/solvers/internal/vec"
 	"github.com/ballast/ballast/solvers/qp/internal/program"
 	"github.com/ballast/ballast/solvers/qp/internal/proof"
 )
@@ -23,7 +24,7 @@ type polish struct {
 
 func (p *polish) reset(d *program.Data) {
 	p.polished.Reset(d)
-	p.held, p.correction = program.Resize(p.held, d.M+d.N), program.Resize(p.correction, d.M+d.N)
+	p.held, p.correction = vec.Resize(p.held, d.M+d.N), vec.Resize(p.correction, d.M+d.N)
 }
 
 // polishPoint solves for the active set that the iterate suggests, and mends that set a few times. It
@@ -63,7 +64,7 @@ func (s *Solver) polishPoint(answer *program.Point) bool {
 // proximal terms take over. Those come second because they need the stable factors, and let rounding
 // push x and y along null vectors.
 func (s *Solver) solveActiveSet(answer *program.Point) (residual float64, proved bool) {
-	const settled = 16 * program.Epsilon
+	const settled = 16 * vec.Epsilon
 	pivots := s.system.Pivots
 	defer func() { s.system.Pivots = pivots }()
 	for _, proximal := range polishProximals {

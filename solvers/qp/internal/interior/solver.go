@@ -9,9 +9,9 @@ package interior
 
 import (
 	"github.com/ballast/ballast/internal/interrupt"
-	"github.com/ballast/ballast/solvers/qp/internal/kkt"
 	"github.com/ballast/ballast/solvers/qp/internal/program"
 	"github.com/ballast/ballast/solvers/qp/internal/proof"
+	"github.com/ballast/ballast/solvers/qp/internal/saddle"
 	"github.com/ballast/ballast/solvers/qp/internal/units"
 )
 
@@ -31,7 +31,7 @@ type Solver struct {
 	Iterations int
 
 	scaled  units.Scaled
-	system  kkt.System
+	system  saddle.System
 	checker *proof.Checker
 	stop    interrupt.Check
 

@@ -3,8 +3,8 @@ package interior
 import (
 	"math"
 
-	"github.com/ballast/ballast/solvers/qp/internal/kkt"
-	"github.com/ballast/ballast/solvers/qp/internal/program"
+	"github.com/ballast/ballast/solvers/internal/vec"
+	"github.com/ballast/ballast/solvers/qp/internal/saddle"
 )
 
 // start sets the first iterate from two least-squares problems with one matrix, after Mehrotra (1992):
@@ -17,8 +17,8 @@ func (s *Solver) start() bool {
 		s.weight[k], s.offset[k] = 1, d.Violation(k, 0)
 		if d.IsEquality(k) {
 			s.weight[k] = tight
-		} else if k < d.M && !program.Finite(d.Lower[k]) && !program.Finite(d.Upper[k]) {
-			s.weight[k] = 1 / kkt.Absent
+		} else if k < d.M && !vec.Finite(d.Lower[k]) && !vec.Finite(d.Upper[k]) {
+			s.weight[k] = 1 / saddle.Absent
 		}
 		s.offset[k] *= s.weight[k]
 	}
@@ -41,7 +41,7 @@ func (s *Solver) start() bool {
 			s.Y[k] = tight * v[k-d.M]
 		}
 	}
-	s.primalUnit, s.dualUnit = program.MaxAbs(s.X), max(program.MaxAbs(v), program.MaxAbs(s.GX))
+	s.primalUnit, s.dualUnit = vec.MaxAbs(s.X), max(vec.MaxAbs(v), vec.MaxAbs(s.GX))
 	for k, value := range s.Activity {
 		s.primalUnit = max(s.primalUnit, math.Abs(d.Violation(k, value)))
 	}

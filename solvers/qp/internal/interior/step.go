@@ -1,6 +1,6 @@
 package interior
 
-import "github.com/ballast/ballast/solvers/qp/internal/program"
+import "github.com/ballast/ballast/solvers/internal/vec"
 
 // The relative weight of the proximal terms is proximalShare·μ/(‖x‖‖y‖), within these limits. A bound at
 // the distance ‖x‖ has the weight μ/‖x‖², so they never hold a step back as much as the barrier does.
@@ -31,7 +31,7 @@ func (s *Solver) step() bool {
 		if s.weigh(proximal); s.system.Factor() {
 			if share, accurate := s.findDirection(); accurate {
 				s.move(share)
-				return program.Finite(s.scaled.SumAbs(s.X))
+				return vec.Finite(s.scaled.SumAbs(s.X))
 			}
 		}
 		if !s.system.Pivots {
@@ -68,7 +68,7 @@ func (s *Solver) findDirection() (share float64, accurate bool) {
 	}
 	s.loadEmbedded(1-centring, kappaAim, secondOrder)
 	// Refinement aims at a hundredth of the residuals, or else of what the barrier hides. A tenth will do.
-	const wanted, tolerated, rounding = 0.01, 10, 64 * program.Epsilon
+	const wanted, tolerated, rounding = 0.01, 10, 64 * vec.Epsilon
 	dual := max(wanted*s.dualError, wanted*s.mu/s.primalSize, rounding*s.dualSize)
 	primal := max(wanted*s.primalError, wanted*s.mu/s.dualSize, rounding*s.primalSize)
 	excess := s.system.SolveWithin(s.direction, dual, primal)

@@ -12,15 +12,13 @@ import (
 	"gonum.org/v1/gonum/blas"
 
 	"github.com/ballast/ballast/internal/dense"
+	"github.com/ballast/ballast/solvers/internal/vec"
 )
-
-// Epsilon is the spacing of float64 values at 1.
-const Epsilon = 0x1p-52
 
 // Data is a program with N variables and M rows.
 type Data struct {
-	Arithmetic
-	N, M int
+	vec.Space
+	M int
 	// G is the upper triangle of a leading block of the Hessian, outside which that is diagonal.
 	G dense.View
 	// Diagonal is the whole diagonal of the Hessian.
@@ -38,7 +36,7 @@ func (d *Data) SetRows(a dense.View) { d.A, d.M, d.index.state = a, a.Rows, unin
 
 // SetHessian replaces G by the upper triangle of g, which is empty for a linear program.
 func (d *Data) SetHessian(g dense.View) {
-	d.Diagonal = Zeros(d.Diagonal, d.N)
+	d.Diagonal = vec.Zeros(d.Diagonal, d.N)
 	order := 0
 	for i := range g.Rows {
 		row := g.Row(i)
@@ -149,5 +147,18 @@ func (d *Data) AddTransposedTerms(sum, y []float64) {
 		for t, j := range columns {
 			sum[j] += math.Abs(values[t] * yi)
 		}
+	}
+}
+
+// LoadHessian sets the upper triangle of m's leading block, of the given order, to that of G with
+// shift added to its diagonal. The order is at least that of d.G.
+func (d *Data) LoadHessian(m *vec.Matrix, order int, shift []float64) {
+	for i := range order {
+		row, done := m.Row(i)[i:order], 0
+		if i < d.G.Rows {
+			done = copy(row, d.G.Row(i)[i:])
+		}
+		clear(row[done:])
+		row[0] = d.Diagonal[i] + shift[i]
 	}
 }

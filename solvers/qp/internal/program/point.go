@@ -1,5 +1,7 @@
 package program
 
+import "github.com/ballast/ballast/solvers/internal/vec"
+
 // Point is a candidate answer.
 type Point struct {
 	X []float64
@@ -17,8 +19,8 @@ type Point struct {
 
 // Reset makes p the origin of d, with no multipliers.
 func (p *Point) Reset(d *Data) {
-	p.X, p.Ray, p.GX, p.Force = Zeros(p.X, d.N), Zeros(p.Ray, d.N), Zeros(p.GX, d.N), Zeros(p.Force, d.N)
-	p.Y, p.Activity, p.Residual = Zeros(p.Y, d.M+d.N), Zeros(p.Activity, d.M+d.N), 0
+	p.X, p.Ray, p.GX, p.Force = vec.Zeros(p.X, d.N), vec.Zeros(p.Ray, d.N), vec.Zeros(p.GX, d.N), vec.Zeros(p.Force, d.N)
+	p.Y, p.Activity, p.Residual = vec.Zeros(p.Y, d.M+d.N), vec.Zeros(p.Activity, d.M+d.N), 0
 }
 
 // Evaluate computes the products at X and Y.

@@ -1,5 +1,7 @@
 package program
 
+import "github.com/ballast/ballast/solvers/internal/vec"
+
 // sparseShare is the share of nonzeros in A up to which loops over them beat the dense kernels.
 const sparseShare = 0.1
 
@@ -47,8 +49,8 @@ func (c *compressed) multiply(y, x []float64, keep int) {
 
 // setTranspose makes c the transpose of other, which has n columns.
 func (c *compressed) setTranspose(other *compressed, n int) {
-	c.start = Zeros(c.start, n+2)
-	c.places, c.values = Resize(c.places, len(other.places)), Resize(c.values, len(other.places))
+	c.start = vec.Zeros(c.start, n+2)
+	c.places, c.values = vec.Resize(c.places, len(other.places)), vec.Resize(c.values, len(other.places))
 	for _, j := range other.places {
 		c.start[j+2]++
 	}

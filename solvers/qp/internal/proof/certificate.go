@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/ballast/ballast/solvers/qp/internal/program"
+	"github.com/ballast/ballast/solvers/internal/vec"
 )
 
 const (
@@ -31,12 +31,12 @@ func (c *Checker) Infeasible(y []float64) bool {
 	for i, v := range y[:d.M] {
 		top = max(top, math.Abs(v)/u.Row[i])
 	}
-	if top == 0 || !program.Finite(top) {
+	if top == 0 || !vec.Finite(top) {
 		return false
 	}
 	for _, pruning := range prunings {
 		for i, v := range y[:d.M] {
-			if c.work[i] = 0; math.Abs(v)/u.Row[i] > pruning*top && program.Finite(d.Side(i, v)) {
+			if c.work[i] = 0; math.Abs(v)/u.Row[i] > pruning*top && vec.Finite(d.Side(i, v)) {
 				c.work[i] = v / top
 			}
 		}
@@ -62,7 +62,7 @@ func (c *Checker) cancelsColumns(y []float64) bool {
 		switch {
 		case math.Abs(sum) <= exact*terms[j]+c.columnFloor(j):
 			bounds[j], left[j] = 0, math.Abs(sum)
-		case program.Finite(d.Side(d.M+j, -sum)):
+		case vec.Finite(d.Side(d.M+j, -sum)):
 			bounds[j], left[j] = -sum, 0
 		default:
 			return false
@@ -101,14 +101,14 @@ func (c *Checker) Descends(ray []float64) bool {
 	for j, v := range ray {
 		top = max(top, math.Abs(v)/u.Variable[j])
 	}
-	if top == 0 || !program.Finite(top) {
+	if top == 0 || !vec.Finite(top) {
 		return false
 	}
 	pruned := c.work[:d.N]
 	for _, pruning := range prunings {
 		slope, terms := 0.0, 0.0
 		for j, v := range ray {
-			if pruned[j] = 0; math.Abs(v)/u.Variable[j] > pruning*top && !program.Finite(d.Side(d.M+j, v)) {
+			if pruned[j] = 0; math.Abs(v)/u.Variable[j] > pruning*top && !vec.Finite(d.Side(d.M+j, v)) {
 				pruned[j] = v / top
 			}
 			slope, terms = slope+d.C[j]*pruned[j], terms+math.Abs(d.C[j]*pruned[j])
@@ -141,7 +141,7 @@ func (c *Checker) keepsRows(ray []float64) bool {
 	c.sizeVariables(ray)
 	for i, v := range c.errors[:d.M] {
 		excess := math.Abs(v) - c.rowFloor(i)
-		if excess > 0 && program.Finite(d.Side(i, v)) && !(excess <= exact*d.Terms(i, ray, excess/exact)) {
+		if excess > 0 && vec.Finite(d.Side(i, v)) && !(excess <= exact*d.Terms(i, ray, excess/exact)) {
 			return false
 		}
 	}

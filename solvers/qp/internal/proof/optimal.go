@@ -9,6 +9,7 @@ package proof
 import (
 	"math"
 
+	"github.com/ballast/ballast/solvers/internal/vec"
 	"github.com/ballast/ballast/solvers/qp/internal/program"
 	"github.com/ballast/ballast/solvers/qp/internal/units"
 )
@@ -17,7 +18,7 @@ const (
 	// Settled is the residual below which refining a point gains nothing.
 	Settled = 0x1p-43
 	// rounding is the relative error that is put down to arithmetic.
-	rounding = 16 * program.Epsilon
+	rounding = 16 * vec.Epsilon
 )
 
 // Checker checks claims about one program.
@@ -39,7 +40,7 @@ type Checker struct {
 func (c *Checker) Reset(d *program.Data, u *units.Units) {
 	c.data, c.units = d, u
 	for _, v := range []*[]float64{&c.errors, &c.terms, &c.primal, &c.dual, &c.primalScale, &c.dualScale, &c.work} {
-		*v = program.Resize(*v, d.M+d.N)
+		*v = vec.Resize(*v, d.M+d.N)
 	}
 }
 
@@ -55,7 +56,7 @@ func (c *Checker) Accepts(p *program.Point) bool { return p.Residual <= c.Tolera
 func (c *Checker) Measure(p *program.Point, lenient bool) {
 	c.findErrors(p)
 	objective, gap := c.objectiveSize(p), 0.0
-	if !program.Finite(objective) || !program.Finite(c.data.SumAbs(c.errors)) {
+	if !vec.Finite(objective) || !vec.Finite(c.data.SumAbs(c.errors)) {
 		p.Residual = math.Inf(1)
 		return
 	}

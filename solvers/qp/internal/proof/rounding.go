@@ -3,6 +3,7 @@ package proof
 import (
 	"math"
 
+	"github.com/ballast/ballast/solvers/internal/vec"
 	"github.com/ballast/ballast/solvers/qp/internal/program"
 )
 
@@ -72,7 +73,7 @@ func (c *Checker) lenientResidual(p *program.Point) (worst float64) {
 	c.sizeGradient(p)
 	c.findScales(p)
 	objective := c.objectiveSize(p)
-	rowTerms, columnTerms := program.MaxAbs(c.terms[:d.M]), program.MaxAbs(c.terms[d.M:])
+	rowTerms, columnTerms := vec.MaxAbs(c.terms[:d.M]), vec.MaxAbs(c.terms[d.M:])
 	gap, gapRounding, gapScale := 0.0, 0.0, objective
 	for k, e := range c.errors {
 		part := u.Part[k]
@@ -110,7 +111,7 @@ func (c *Checker) findScales(p *program.Point) {
 	copy(c.primalScale, u.Size)
 	copy(c.dualScale, u.Size)
 	for k, part := range u.Part {
-		if y := p.Y[k]; y != 0 && program.Finite(d.Side(k, y)) {
+		if y := p.Y[k]; y != 0 && vec.Finite(d.Side(k, y)) {
 			c.primalScale[part] = max(c.primalScale[part], math.Abs(d.Side(k, y))*u.Factor(k))
 		}
 	}

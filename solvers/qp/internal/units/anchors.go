@@ -3,6 +3,7 @@ package units
 import (
 	"math"
 
+	"github.com/ballast/ballast/solvers/internal/vec"
 	"github.com/ballast/ballast/solvers/qp/internal/program"
 )
 
@@ -31,9 +32,9 @@ const (
 
 func (a *anchors) resizeAnchors(d *program.Data) {
 	for kind := range a.logs {
-		a.logs[kind], a.centres[kind] = program.Resize(a.logs[kind], d.N), program.Resize(a.centres[kind], d.M+d.N)
+		a.logs[kind], a.centres[kind] = vec.Resize(a.logs[kind], d.N), vec.Resize(a.centres[kind], d.M+d.N)
 	}
-	a.total, a.counted, a.pull = program.Resize(a.total, d.M+d.N), program.Resize(a.counted, d.M+d.N), program.Resize(a.pull, d.N)
+	a.total, a.counted, a.pull = vec.Resize(a.total, d.M+d.N), vec.Resize(a.counted, d.M+d.N), vec.Resize(a.pull, d.N)
 }
 
 func (u *Units) findAnchors(d *program.Data) {

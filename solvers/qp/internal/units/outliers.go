@@ -3,6 +3,7 @@ package units
 import (
 	"math"
 
+	"github.com/ballast/ballast/solvers/internal/vec"
 	"github.com/ballast/ballast/solvers/qp/internal/program"
 )
 
@@ -31,7 +32,7 @@ func (u *Units) outliers(d *program.Data) (inRows, elsewhere int) {
 func (u *Units) farFromMedian(n int, value func(int) float64) (count int) {
 	samples := u.samples[:0]
 	for i := range n {
-		if v := math.Abs(value(i)); v > 0 && program.Finite(v) {
+		if v := math.Abs(value(i)); v > 0 && vec.Finite(v) {
 			samples = append(samples, v)
 		}
 	}

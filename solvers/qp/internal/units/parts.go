@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/ballast/ballast/solvers/internal/vec"
 	"github.com/ballast/ballast/solvers/qp/internal/program"
 )
 
@@ -39,14 +40,14 @@ func (u *Units) sizeParts(d *program.Data) {
 		}
 		p := &u.parts[partOf[rest[0]]]
 		u.measureObjective(d, p, rest[:n])
-		if value := math.Log(p.primal) + math.Log(p.dual); p.guessed && program.Finite(value) {
+		if value := math.Log(p.primal) + math.Log(p.dual); p.guessed && vec.Finite(value) {
 			leastGuess = min(leastGuess, value)
-		} else if program.Finite(value) {
+		} else if vec.Finite(value) {
 			logs, count = logs+float64(n)*value, count+n
 		}
 		rest = rest[n:]
 	}
-	if count == 0 && program.Finite(leastGuess) {
+	if count == 0 && vec.Finite(leastGuess) {
 		logs = leastGuess
 	}
 	u.Objective = powerOfTwo(math.Exp(-logs / float64(max(count, 1))))
@@ -66,7 +67,7 @@ func (u *Units) measureSides(d *program.Data) {
 		p, factor := &u.parts[root], u.Factor(k)
 		p.forced = max(p.forced, math.Abs(d.Violation(k, 0))*factor)
 		for _, side := range [2]float64{-d.Lower[k], d.Upper[k]} {
-			if side *= factor; side > 0 && program.Finite(side) {
+			if side *= factor; side > 0 && vec.Finite(side) {
 				p.nearest, p.farthest = min(cmp.Or(p.nearest, side), side), max(p.farthest, side)
 			}
 		}

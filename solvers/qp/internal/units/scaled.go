@@ -3,6 +3,7 @@ package units
 import (
 	"math"
 
+	"github.com/ballast/ballast/solvers/internal/vec"
 	"github.com/ballast/ballast/solvers/qp/internal/program"
 )
 
@@ -18,13 +19,13 @@ type Scaled struct {
 	order   []int // the given variable at each place
 	place   []int // its inverse
 	coupled []bool
-	g, a    program.Matrix
+	g, a    vec.Matrix
 }
 
 // Set makes s a copy of d in the units u.
 func (s *Scaled) Set(d *program.Data, u *Units) {
 	u.Find(d)
-	s.units, s.Arithmetic, s.N = u, d.Arithmetic, d.N
+	s.units, s.Space = u, d.Space
 	s.setMatrices(d)
 	s.setVectors(d)
 }
@@ -33,7 +34,7 @@ func (s *Scaled) setMatrices(d *program.Data) {
 	u := s.units
 	block := s.orderVariables(d)
 	s.g.Reshape(block, block)
-	s.Diagonal = program.Resize(s.Diagonal, d.N)
+	s.Diagonal = vec.Resize(s.Diagonal, d.N)
 	for t, i := range s.order {
 		factor := u.Objective * u.Variable[i]
 		s.Diagonal[t] = factor * d.Diagonal[i] * u.Variable[i]
@@ -60,7 +61,7 @@ func (s *Scaled) setMatrices(d *program.Data) {
 
 // orderVariables returns the number of coupled variables.
 func (s *Scaled) orderVariables(d *program.Data) (block int) {
-	s.coupled = program.Zeros(s.coupled, d.N)
+	s.coupled = vec.Zeros(s.coupled, d.N)
 	for i := range d.G.Rows {
 		for j, g := range d.G.Row(i)[i+1:] {
 			if g != 0 {
@@ -68,7 +69,7 @@ func (s *Scaled) orderVariables(d *program.Data) (block int) {
 			}
 		}
 	}
-	s.order, s.place = s.order[:0], program.Resize(s.place, d.N)
+	s.order, s.place = s.order[:0], vec.Resize(s.place, d.N)
 	for _, first := range [2]bool{true, false} {
 		block = len(s.order)
 		for j, coupled := range s.coupled {
@@ -82,7 +83,7 @@ func (s *Scaled) orderVariables(d *program.Data) (block int) {
 
 func (s *Scaled) setVectors(d *program.Data) {
 	u := s.units
-	s.C, s.Lower, s.Upper = program.Resize(s.C, d.N), program.Resize(s.Lower, d.M+d.N), program.Resize(s.Upper, d.M+d.N)
+	s.C, s.Lower, s.Upper = vec.Resize(s.C, d.N), vec.Resize(s.Lower, d.M+d.N), vec.Resize(s.Upper, d.M+d.N)
 	for t, j := range s.order {
 		s.C[t] = u.Objective * d.C[j] * u.Variable[j]
 	}

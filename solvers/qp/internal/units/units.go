@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/ballast/ballast/solvers/internal/vec"
 	"github.com/ballast/ballast/solvers/qp/internal/program"
 )
 
@@ -32,11 +33,11 @@ type Units struct {
 func (u *Units) Reset(d *program.Data) {
 	all := d.M + d.N
 	u.found = false
-	u.Variable, u.Row = program.Resize(u.Variable, d.N), program.Resize(u.Row, d.M)
-	u.Part, u.Size, u.parts = program.Resize(u.Part, all), program.Resize(u.Size, all), program.Resize(u.parts, all)
-	u.counts, u.sums = program.Resize(u.counts, all), program.Resize(u.sums, d.N)
-	u.samples, u.members = program.Resize(u.samples, all), program.Resize(u.members, d.N)
-	u.balanced = program.Resize(u.balanced, all)
+	u.Variable, u.Row = vec.Resize(u.Variable, d.N), vec.Resize(u.Row, d.M)
+	u.Part, u.Size, u.parts = vec.Resize(u.Part, all), vec.Resize(u.Size, all), vec.Resize(u.parts, all)
+	u.counts, u.sums = vec.Resize(u.counts, all), vec.Resize(u.sums, d.N)
+	u.samples, u.members = vec.Resize(u.samples, all), vec.Resize(u.members, d.N)
+	u.balanced = vec.Resize(u.balanced, all)
 	u.resizeAnchors(d)
 }
 
@@ -125,8 +126,8 @@ const (
 // iteration. That scaling minimises Σ |a| − log|a| over the nonzeros, so it is unique, which Ruiz's by
 // largest entries is not; and unlike geometric means it is not led astray by negligible entries.
 func (u *Units) balance(d *program.Data) {
-	program.Fill(u.Variable, 1)
-	program.Fill(u.Row, 1)
+	vec.Fill(u.Variable, 1)
+	vec.Fill(u.Row, 1)
 	u.findAnchors(d)
 	for sweep := range mostSweeps {
 		clear(u.sums)
@@ -166,7 +167,7 @@ func (u *Units) keepGiven(d *program.Data) {
 	clear(u.sums)
 	for i := range d.M {
 		columns, values := d.Row(i)
-		u.Row[i] = reciprocalOrOne(program.MaxAbs(values))
+		u.Row[i] = reciprocalOrOne(vec.MaxAbs(values))
 		for t, j := range columns {
 			u.sums[j] = max(u.sums[j], math.Abs(values[t])*u.Row[i])
 		}

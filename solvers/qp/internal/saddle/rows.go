@@ -1,17 +1,18 @@
-package kkt
+package saddle
 
 import (
 	"math"
 
 	"gonum.org/v1/gonum/blas"
 
+	"github.com/ballast/ballast/solvers/internal/vec"
 	"github.com/ballast/ballast/solvers/qp/internal/program"
 )
 
 // byRows factors H = G + diag(h), most of which is often diagonal, and AH⁻¹Aᵀ + diag(s), of order M.
 type byRows struct {
-	block   program.Matrix // the factor U of the block of H that is not diagonal
-	inverse []float64      // of the diagonal of H, after that block
+	block   vec.Matrix // the factor U of the block of H that is not diagonal
+	inverse []float64  // of the diagonal of H, after that block
 	roots   []float64
 }
 
@@ -19,11 +20,11 @@ func (r *byRows) factor(k *System, boost float64) bool {
 	d, f, w := k.data, &k.factors, &k.scaled
 	order := d.G.Rows
 	r.block.Reshape(order, order)
-	r.block.LoadHessian(d, order, k.H)
+	d.LoadHessian(&r.block, order, k.H)
 	if boostDiagonal(&r.block, boost); !d.Cholesky(&r.block) {
 		return false
 	}
-	r.inverse = program.Resize(r.inverse, d.N)
+	r.inverse = vec.Resize(r.inverse, d.N)
 	for j := order; j < d.N; j++ {
 		r.inverse[j] = 1 / (d.Diagonal[j] + k.H[j])
 	}
@@ -54,7 +55,7 @@ func (r *byRows) factor(k *System, boost float64) bool {
 func (r *byRows) scaleColumns(k *System, width int) {
 	d, w, order := k.data, &k.scaled, r.block.Rows
 	w.Reshape(d.M, width)
-	r.roots = program.Resize(r.roots, width-order)
+	r.roots = vec.Resize(r.roots, width-order)
 	for t := range r.roots {
 		r.roots[t] = math.Sqrt(r.inverse[order+t])
 	}
@@ -78,10 +79,10 @@ func (r *byRows) solve(k *System, x, y []float64) {
 	copy(free, x)
 	r.divide(d, free)
 	d.Apply(negated, free)
-	d.Add(y, -1, negated)
+	d.Axpy(-1, negated, y)
 	d.SolveCholesky(&k.factors, y)
 	d.AddTransposed(x, y)
-	d.Scale(y, -1)
+	d.Scal(-1, y)
 	r.divide(d, x)
 }
 

@@ -1,15 +1,16 @@
-// Package kkt solves the regularised optimality conditions of an interior-point step,
+// Package saddle solves the regularised optimality conditions of an interior-point step,
 //
 //	[G + diag(h)  Aᵀ      ] [x]   [f]
 //	[A            −diag(s)] [y] = [g],   h > 0, s > 0,
 //
 // in one of three forms. Eliminating either block leaves a definite matrix, and the cheaper of the two
 // serves as long as iterative refinement can mend its errors. The third keeps both blocks, and pivots.
-package kkt
+package saddle
 
 import (
 	"math"
 
+	"github.com/ballast/ballast/solvers/internal/vec"
 	"github.com/ballast/ballast/solvers/qp/internal/program"
 )
 
@@ -39,7 +40,7 @@ type System struct {
 	byRows         byRows
 	pivoted        pivoted
 	// factors and scaled are for the form in use.
-	factors, scaled program.Matrix
+	factors, scaled vec.Matrix
 
 	right, residual, trial []float64 // each for x and then y
 	work                   []float64
@@ -48,9 +49,9 @@ type System struct {
 // Reset turns k to d, and takes the form that costs least.
 func (k *System) Reset(d *program.Data) {
 	k.data, k.Balance, k.Pivots = d, 1, false
-	k.H, k.S = program.Resize(k.H, d.N), program.Resize(k.S, d.M)
+	k.H, k.S = vec.Resize(k.H, d.N), vec.Resize(k.S, d.M)
 	for _, v := range []*[]float64{&k.right, &k.residual, &k.trial, &k.work} {
-		*v = program.Resize(*v, d.N+d.M)
+		*v = vec.Resize(*v, d.N+d.M)
 	}
 	n, m, q := float64(d.N), float64(d.M), float64(d.G.Rows)
 	variables, rows := n*n*n/3, m*m*m/3+q*q*q/3+m*q*q+m*m*q
@@ -67,7 +68,7 @@ func (k *System) Factor() bool {
 	if k.form = k.cheapest; k.Pivots {
 		k.form = &k.pivoted
 	}
-	for boost := 4 * program.Epsilon; boost < 1e-2; boost *= 32 {
+	for boost := 4 * vec.Epsilon; boost < 1e-2; boost *= 32 {
 		if k.form.factor(k, boost) {
 			return true
 		}
@@ -88,7 +89,7 @@ func (k *System) SolveWithin(v []float64, dual, primal float64) (excess float64)
 	for step := 0; step < mostSteps && excess > 1; step++ {
 		k.Solve(k.residual)
 		copy(k.trial, v)
-		k.data.Add(k.trial, 1, k.residual)
+		k.data.Axpy(1, k.residual, k.trial)
 		before, after := excess, k.measure(k.trial, dual, primal)
 		if after < before {
 			copy(v, k.trial)
@@ -114,7 +115,7 @@ func (k *System) measure(v []float64, dual, primal float64) float64 {
 	for i, s := range k.S {
 		ry[i] = k.right[d.N+i] - ry[i] + s*y[i]
 	}
-	if !program.Finite(d.SumAbs(k.residual)) {
+	if !vec.Finite(d.SumAbs(k.residual)) {
 		return math.Inf(1)
 	}
 	return max(largestError(rx, k.right[:d.N])/dual, largestError(ry, k.right[d.N:])/primal)
@@ -130,14 +131,14 @@ func largestError(residual, right []float64) (top float64) {
 	return top
 }
 
-func boostDiagonal(m *program.Matrix, boost float64) {
+func boostDiagonal(m *vec.Matrix, boost float64) {
 	for i := range m.Rows {
 		m.Data[i*m.RS+i] *= 1 + boost
 	}
 }
 
 // addOuter adds weight·aaᵀ to the upper triangle of m, for a sparse a with ascending places.
-func addOuter(m *program.Matrix, weight float64, places []int32, values []float64) {
+func addOuter(m *vec.Matrix, weight float64, places []int32, values []float64) {
 	values = values[:len(places)]
 	for s, i := range places {
 		row, factor := m.Data[int(i)*m.RS:], weight*values[s]

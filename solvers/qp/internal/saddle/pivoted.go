@@ -1,11 +1,11 @@
-package kkt
+package saddle
 
 import (
 	"cmp"
 	"math"
 	"slices"
 
-	"github.com/ballast/ballast/solvers/qp/internal/program"
+	"github.com/ballast/ballast/solvers/internal/vec"
 )
 
 // pivoted factors the indefinite matrix itself, by LDLᵀ with rook pivoting. To keep its order within 3N
@@ -22,11 +22,11 @@ func (p *pivoted) factor(k *System, boost float64) bool {
 	d, f := k.data, &k.factors
 	p.chooseRows(k)
 	order := d.N + len(p.kept)
-	p.blocks, p.swaps, p.vector = program.Resize(p.blocks, order), program.Resize(p.swaps, order), program.Resize(p.vector, order)
+	p.blocks, p.swaps, p.vector = vec.Resize(p.blocks, order), vec.Resize(p.swaps, order), vec.Resize(p.vector, order)
 	f.Reshape(order, order)
 	k.eliminateRows(p.eliminated)
 	for j := range d.N {
-		d.Scale(f.Row(j)[j:d.N], k.Balance)
+		d.Scal(k.Balance, f.Row(j)[j:d.N])
 	}
 	for t, i := range p.kept {
 		for j, v := range d.A.Row(i) {
@@ -61,7 +61,7 @@ func (p *pivoted) solve(k *System, x, y []float64) {
 	d, v := k.data, p.vector
 	k.foldRows(p.eliminated, x, y)
 	copy(v, x)
-	d.Scale(v[:d.N], k.Balance)
+	d.Scal(k.Balance, v[:d.N])
 	for t, i := range p.kept {
 		v[d.N+t] = y[i]
 	}

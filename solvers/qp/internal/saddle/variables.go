@@ -1,4 +1,4 @@
-package kkt
+package saddle
 
 import (
 	"math"
@@ -21,7 +21,7 @@ func (k *System) eliminateRows(s []float64) {
 	// Rows are scaled and added a block at a time, which is still in the cache when it is read.
 	const block = 256
 	d, f, w := k.data, &k.factors, &k.scaled
-	f.LoadHessian(d, d.N, k.H)
+	d.LoadHessian(f, d.N, k.H)
 	if d.Sparse() {
 		for i, soft := range s {
 			if soft < Absent {
@@ -37,7 +37,7 @@ func (k *System) eliminateRows(s []float64) {
 		for ; i < d.M && count < block; i++ {
 			if s[i] < Absent {
 				copy(w.Row(count), d.A.Row(i))
-				d.Scale(w.Row(count), 1/math.Sqrt(s[i]))
+				d.Scal(1/math.Sqrt(s[i]), w.Row(count))
 				count++
 			}
 		}
