@@ -26,22 +26,22 @@ type basis struct {
 
 // update factors A with the variables scaled by d, unless the factors at hand are as good.
 func (b *basis) update(p *problem, d []float64) {
-	if b.valid && len(b.scale) == p.N+p.m && alike(d, b.scale) {
+	if b.valid && len(b.scale) == p.N+p.M && alike(d, b.scale) {
 		return
 	}
-	b.p, b.valid, b.scale = p, true, vec.Resize(b.scale, p.N+p.m)
+	b.p, b.valid, b.scale = p, true, vec.Resize(b.scale, p.N+p.M)
 	if copy(b.scale, d); alike(d, nil) {
 		vec.Fill(b.scale, 1)
 	}
 	p.scaleRows(b.scale)
-	b.Order, b.rank = vec.Sequence(b.Order, p.m), min(p.m, p.N)
+	b.Order, b.rank = vec.Sequence(b.Order, p.M), min(p.M, p.N)
 	b.Tau, b.least = vec.Resize(b.Tau, b.rank), 1
 	if b.load(); b.rank == 0 {
-		b.combination.Reshape(p.m, 0)
+		b.combination.Reshape(p.M, 0)
 		return
 	}
-	if p.m <= p.N {
-		p.LAPACK.Dgelqf(p.m, p.N, b.lq.Data, b.lq.RS, b.Tau, p.work, len(p.work))
+	if p.M <= p.N {
+		p.LAPACK.Dgelqf(p.M, p.N, b.lq.Data, b.lq.RS, b.Tau, p.work, len(p.work))
 		if b.estimate(); b.sound() {
 			return
 		}
@@ -53,7 +53,7 @@ func (b *basis) update(p *problem, d []float64) {
 }
 
 // sound reports whether all the rows are independent by a wide margin.
-func (b *basis) sound() bool { return b.rank == b.p.m && b.least > safeSingularValue }
+func (b *basis) sound() bool { return b.rank == b.p.M && b.least > safeSingularValue }
 
 // outdoes reports whether b is far better conditioned than other.
 func (b *basis) outdoes(other *basis) bool { return b.least > 256*other.least }
@@ -63,10 +63,10 @@ func (b *basis) independent() []int { return b.Order[:b.rank] }
 // load copies A with rows of a length near 1, and adjusts the scaling to match.
 func (b *basis) load() {
 	p := b.p
-	b.lq.Reshape(p.m, p.N)
-	for i := range p.m {
+	b.lq.Reshape(p.M, p.N)
+	for i := range p.M {
 		row := b.lq.Row(i)
-		for j, v := range p.a.Row(i) {
+		for j, v := range p.A.Row(i) {
 			row[j] = v * b.scale[j] * b.scale[p.N+i]
 		}
 		s := reciprocal(p.Norm(row))
@@ -92,7 +92,7 @@ func (b *basis) invert(v []float64) {
 
 func (b *basis) combine() {
 	t := &b.combination
-	t.Reshape(b.p.m-b.rank, b.rank)
+	t.Reshape(b.p.M-b.rank, b.rank)
 	for k := range t.Rows {
 		copy(t.Row(k), b.lq.Row(b.rank+k))
 	}

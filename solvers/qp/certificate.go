@@ -1,20 +1,20 @@
 package qp
 
 import (
+	"fmt"
 	"math"
 
 	"github.com/ballast/ballast/solvers/internal/vec"
 )
 
 // contradiction looks for a dependent row whose right-hand side disagrees with those of the rows that
-// it is made of. It reports whether there is one, and leaves the worst in s.certificate and s.rows.
+// it is made of. It reports whether there is one, and leaves the multipliers of the worst in s.certificate.
 func (s *Solver) contradiction(b []float64) bool {
 	p, basis, sys := &s.problem, &s.null.basis, &s.system
-	s.certificate, s.rows = vec.Resize(s.certificate, p.m), vec.Resize(s.rows, p.m)[:0]
-	clear(s.certificate)
+	s.certificate = vec.Zeros(s.certificate, p.M+p.N)
 	for _, i := range basis.Order[basis.rank:] {
-		if b[i] != 0 && vec.IsZero(p.a.Row(i)) {
-			s.certificate[i], s.rows = math.Copysign(1, b[i]), append(s.rows, i)
+		if b[i] != 0 && vec.IsZero(p.A.Row(i)) {
+			s.certificate[i] = math.Copysign(1, -b[i])
 			return true
 		}
 	}
@@ -28,36 +28,52 @@ func (s *Solver) contradiction(b []float64) bool {
 	if worst < 0 {
 		return false
 	}
-	w, scale := s.certificate, basis.scale[p.N:]
+	w, scale := s.certificate[:p.M], basis.scale[p.N:]
 	dependent := basis.Order[basis.rank+worst]
 	w[dependent] = 1
 	for k, t := range basis.combination.Row(worst) {
-		if math.Abs(t) > min(p.negligible()/basis.least, dataError) && !p.parts.apart(p.N+dependent, p.N+basis.Order[k]) {
+		if !p.parts.apart(p.N+dependent, p.N+basis.Order[k]) {
 			w[basis.Order[k]] = -t
 		}
 	}
 	multiply(w, scale)
-	p.normalize(w, gap)
-	for i, v := range w {
+	p.normalize(w, -gap)
+	return true
+}
+
+var errUnproved = fmt.Errorf("%w: some rows are dependent to working precision, and neither hold together nor provably contradict each other", ErrNotConverged)
+
+// prove has the contradiction checked, and gives r the certificate.
+func (s *Solver) prove(r *Result) error {
+	p := &s.problem
+	s.units.Reset(&p.Data)
+	s.checker.Reset(&p.Data, &s.units)
+	if !s.checker.Infeasible(s.certificate) {
+		return errUnproved
+	}
+	r.Certificate, s.rows = s.certificate[:p.M:p.M], vec.Resize(s.rows, p.M)[:0]
+	for i, v := range r.Certificate {
+		r.Certificate[i] = 0 - v
 		if v != 0 {
 			s.rows = append(s.rows, i)
 		}
 	}
-	return true
+	r.Rows = s.rows
+	return nil
 }
 
 // worstRow returns the index among the dependent rows of the one whose gap is furthest beyond its
 // allowance, or −1. Taking the gap from the residuals cancels the errors of x and of the coefficients.
 func (s *Solver) worstRow() (worst int, gap float64) {
 	p, basis, sys := &s.problem, &s.null.basis, &s.system
-	r, allowed := p.work[:p.m], p.work[p.m:2*p.m]
+	r, allowed := p.work[:p.M], p.work[p.M:2*p.M]
 	p.gather(r, sys.r, basis.Order, basis.scale)
 	for k, i := range basis.Order {
 		// The last term is for the rounding of coefficients that should be zero.
 		allowed[k] = (sys.allowance(p.N+i) + p.negligible()*sys.floor(p.N+i)/basis.least) * basis.scale[p.N+i]
 	}
 	worst, excess := -1, 1.0
-	for k := range p.m - basis.rank {
+	for k := range p.M - basis.rank {
 		t := basis.combination.Row(k)
 		left := r[basis.rank+k] - p.Dot(t, r)
 		if e := math.Abs(left) / addTerms(allowed[basis.rank+k], math.Inf(1), t, 1, allowed[:len(t)]); e > excess {

@@ -9,7 +9,7 @@ import (
 // factor factors the problem by the method that the options ask for.
 func (s *Solver) factor() error {
 	p := &s.problem
-	s.all, s.rank, s.curvature = vec.Sequence(s.all, p.m), p.m, Definite
+	s.all, s.rank, s.curvature = vec.Sequence(s.all, p.M), p.M, Definite
 	p.parts.count = 0
 	if s.method == Auto && s.mayBeIndependent() &&
 		s.rangeSpace.factorHessian(p) > safeEigenvalue && s.rangeSpace.factorRows(s.all) > safeEigenvalue {
@@ -32,7 +32,7 @@ func (s *Solver) factor() error {
 func (s *Solver) use(m Method, f factorization) { s.used, s.factors = m, f }
 
 // mayBeIndependent is false where it is known that some rows of A are redundant.
-func (s *Solver) mayBeIndependent() bool { return s.problem.m <= s.problem.N && !s.redundant }
+func (s *Solver) mayBeIndependent() bool { return s.problem.M <= s.problem.N && !s.redundant }
 
 // factorDefinite reports whether G is definite beyond doubt. Its scaled norm is at most n.
 func (s *Solver) factorDefinite() bool {
@@ -59,7 +59,7 @@ func (s *Solver) factorLDL() error {
 	p, f := &s.problem, &s.kkt
 	if !s.mayBeIndependent() || !f.factor(p, s.balancer.byHessian(p), s.all) {
 		s.chooseBasis()
-		if s.rank == p.m || !f.factor(p, s.balancer.byHessian(p), s.null.basis.independent()) {
+		if s.rank == p.M || !f.factor(p, s.balancer.byHessian(p), s.null.basis.independent()) {
 			return s.factorNull()
 		}
 	}
@@ -74,20 +74,20 @@ func (s *Solver) chooseBasis() {
 	s.null = &s.scalings[0]
 	first, second := &s.scalings[0].basis, &s.scalings[1].basis
 	first.update(&s.problem, s.balancer.byHessian(&s.problem))
-	if doubt := first.rank < min(s.problem.m, s.problem.N) || first.least <= safeSingularValue; doubt && s.updateSecond() {
+	if doubt := first.rank < min(s.problem.M, s.problem.N) || first.least <= safeSingularValue; doubt && s.updateSecond() {
 		better := first.least <= safeSingularValue && second.outdoes(first)
 		if second.rank > first.rank || second.rank == first.rank && better {
 			s.null = &s.scalings[1]
 		}
 	}
 	s.rank = s.null.basis.rank
-	s.redundant = s.rank < s.problem.m
+	s.redundant = s.rank < s.problem.M
 }
 
 // updateSecond factors A in its own scaling, unless that adds nothing to the first.
 func (s *Solver) updateSecond() bool {
 	p, first := &s.problem, s.scalings[0].basis.scale
-	if p.m == 0 || p.N == 0 {
+	if p.M == 0 || p.N == 0 {
 		return false
 	}
 	d := s.balancer.byConstraints(p, first)

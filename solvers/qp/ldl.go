@@ -22,7 +22,7 @@ type kkt struct {
 func (f *kkt) factor(p *problem, d []float64, rows []int) bool {
 	n, size := p.N, p.N+len(rows)
 	f.p, f.rows = p, rows
-	f.scale, f.e, f.swaps = vec.Resize(f.scale, n+p.m), vec.Resize(f.e, size), vec.Resize(f.swaps, size)
+	f.scale, f.e, f.swaps = vec.Resize(f.scale, n+p.M), vec.Resize(f.e, size), vec.Resize(f.swaps, size)
 	copy(f.scale, d)
 	p.scaleRows(f.scale)
 	norm := f.load()
@@ -46,7 +46,7 @@ func (f *kkt) load() float64 {
 			continue
 		}
 		for k, i := range f.rows {
-			row[n+k] = p.a.At(i, j) * f.scale[j] * f.scale[n+i]
+			row[n+k] = p.A.At(i, j) * f.scale[j] * f.scale[n+i]
 		}
 		squares += 2 * p.Dot(row[j:], row[j:])
 	}

@@ -132,7 +132,10 @@ func (m *Minimizer) Minimize(ctx context.Context) (Result, error) {
 	}
 	method := m.options.Method
 	if slices.Contains(Methods(), method) && !m.form.hasInequality() {
-		return m.solveEqualities()
+		// Rows that look dependent in the units of G may be independent in those of the interior point.
+		if r, err := m.solveEqualities(); method != Auto || !errors.Is(err, errUnproved) {
+			return r, err
+		}
 	}
 	if !slices.Contains(InequalityMethods(), method) {
 		return Result{}, fmt.Errorf("qp: the method %v takes no inequalities; use auto, interior or active", method)

@@ -68,7 +68,7 @@ func (f *nullSpace) rotateHessian() bool {
 	}
 	t := reciprocal(math.Sqrt(top))
 	p.BLAS.Dscal(p.N, t, f.scale, 1)
-	p.BLAS.Dscal(p.m, 1/t, f.scale[p.N:], 1)
+	p.BLAS.Dscal(p.M, 1/t, f.scale[p.N:], 1)
 	p.loadHessian(h.View, f.scale)
 	mirror(h)
 	f.norm = p.frobenius(h)

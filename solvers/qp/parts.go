@@ -20,10 +20,10 @@ type parts struct {
 }
 
 func (t *parts) find(p *problem) {
-	t.size, t.count = p.N+p.m, 2*(p.N+p.m)
+	t.size, t.count = p.N+p.M, 2*(p.N+p.M)
 	t.root, t.total = vec.Sequence(t.root, t.count), vec.Resize(t.total, t.count)
-	for i := range p.m {
-		t.couple(p.N+i, 0, p.a.Row(i))
+	for i := range p.M {
+		t.couple(p.N+i, 0, p.A.Row(i))
 	}
 	for i := 0; i < p.N && t.count > 1; i++ {
 		t.couple(i, i, p.g.Row(i)[i:])

@@ -13,38 +13,38 @@ import (
 	"github.com/ballast/ballast/internal/dense"
 	"github.com/ballast/ballast/solvers/internal/valid"
 	"github.com/ballast/ballast/solvers/internal/vec"
+	"github.com/ballast/ballast/solvers/qp/internal/program"
 )
 
 // problem holds K = [G Aᵀ; A 0] in the caller's units and, where it can, in the caller's memory. The
 // optimality conditions are Kv = (−c, b), with v = (x, y).
 type problem struct {
-	vec.Space
+	// Data has no bounds. Its c and sides are those of the latest Solve.
+	program.Data
 	host backend.Backend
 
-	m            int
 	g            dense.View // only the upper triangle is read
-	a            dense.View
 	gCopy, aCopy vec.Matrix
 	parts        parts     // known once A has needed a basis
 	work         []float64 // for one step at a time
 }
 
 func (p *problem) setConstraints(a mat.Matrix) error {
-	p.a, p.m = dense.View{}, 0
+	p.Space = vec.NewSpace(p.host, 0)
+	p.SetRows(dense.View{})
 	if valid.IsNil(a) {
 		return nil
 	}
 	m, n := a.Dims()
 	if r, ok := a.(mat.RawMatrixer); ok {
 		raw := r.RawMatrix()
-		p.a = dense.RowMajor(m, n, raw.Data, raw.Stride)
+		p.SetRows(dense.RowMajor(m, n, raw.Data, raw.Stride))
 	} else {
 		p.aCopy.Reshape(m, n)
-		p.a = p.aCopy.View
-		copyPart(p.a, a, dense.All)
+		p.SetRows(p.aCopy.View)
+		copyPart(p.A, a, dense.All)
 	}
-	p.m = m
-	return refusal(valid.View(&p.Space, "A", p.a, dense.All))
+	return refusal(valid.View(&p.Space, "A", p.A, dense.All))
 }
 
 // setHessian does not look at the entries: a Cholesky factorisation that succeeds has checked them.
@@ -53,14 +53,25 @@ func (p *problem) setHessian(g mat.Symmetric) error {
 		return errors.New("qp: G is nil")
 	}
 	n := g.SymmetricDim()
-	if p.m > 0 && p.a.Cols != n {
-		return fmt.Errorf("qp: G is %d×%d but A has %d columns", n, n, p.a.Cols)
+	if p.M > 0 && p.A.Cols != n {
+		return fmt.Errorf("qp: G is %d×%d but A has %d columns", n, n, p.A.Cols)
 	}
 	p.g = upperView(g, &p.gCopy)
-	b := backendFor(p.host, n, n+p.m, threadedEqualities)
+	b := backendFor(p.host, n, n+p.M, threadedEqualities)
 	p.Space = vec.NewSpace(b, n)
-	p.work = vec.Resize(p.work, 4*(n+p.m)+1)
+	p.work = vec.Resize(p.work, 4*(n+p.M)+1)
+	p.SetHessian(p.g)
 	return nil
+}
+
+// setVectors copies c and b, which may be slices of the last Result.
+func (p *problem) setVectors(c, b []float64) {
+	p.C = append(p.C[:0], c...)
+	p.Lower, p.Upper = vec.Resize(p.Lower, p.M+p.N), vec.Resize(p.Upper, p.M+p.N)
+	copy(p.Lower, b)
+	copy(p.Upper, b)
+	vec.Fill(p.Lower[p.M:], math.Inf(-1))
+	vec.Fill(p.Upper[p.M:], math.Inf(1))
 }
 
 func copyPart(dst dense.View, src mat.Matrix, part dense.Part) {
@@ -88,32 +99,32 @@ func (p *problem) at(i, j int) float64 {
 	case j < p.N:
 		return p.g.At(i, j)
 	case i < p.N:
-		return p.a.At(j-p.N, i)
+		return p.A.At(j-p.N, i)
 	}
 	return 0
 }
 
 // residual sets gx = Gx and r = rhs − Kv.
 func (p *problem) residual(r, gx, rhs, v []float64) {
-	n, m := p.N, p.m
+	n, m := p.N, p.M
 	copy(r, rhs)
 	if n == 0 {
 		return
 	}
 	p.BLAS.Dsymv(blas.Upper, n, 1, p.g.Data, p.g.RS, v, 1, 0, gx, 1)
 	p.BLAS.Daxpy(n, -1, gx, 1, r, 1)
-	p.AddProduct(r[:n], -1, blas.Trans, &p.a, v[n:n+m])
-	p.AddProduct(r[n:], -1, blas.NoTrans, &p.a, v[:n])
+	p.AddProduct(r[:n], -1, blas.Trans, &p.A, v[n:n+m])
+	p.AddProduct(r[n:], -1, blas.NoTrans, &p.A, v[:n])
 }
 
 // terms returns element k of |K||v|, or a part of that sum which is at least enough.
 func (p *problem) terms(k int, v []float64, enough float64) float64 {
 	if k >= p.N {
-		return addTerms(0, enough, p.a.Row(k-p.N), 1, v[:p.N])
+		return addTerms(0, enough, p.A.Row(k-p.N), 1, v[:p.N])
 	}
 	sum := addTerms(0, enough, p.g.Row(k)[k:], 1, v[k:p.N])
-	if p.m > 0 {
-		sum = addTerms(sum, enough, p.a.Data[k:], p.a.RS, v[p.N:])
+	if p.M > 0 {
+		sum = addTerms(sum, enough, p.A.Data[k:], p.A.RS, v[p.N:])
 	}
 	return addTerms(sum, enough, p.g.Data[k:], p.g.RS, v[:k])
 }
@@ -127,8 +138,8 @@ func addTerms(sum, enough float64, a []float64, stride int, v []float64) float64
 
 // isolated reports whether row k of K is zero.
 func (p *problem) isolated(k int) bool {
-	for j := range p.N + p.m {
-		if p.at(k, (k+j)%(p.N+p.m)) != 0 {
+	for j := range p.N + p.M {
+		if p.at(k, (k+j)%(p.N+p.M)) != 0 {
 			return false
 		}
 	}

@@ -69,11 +69,11 @@ func (f *rangeSpace) factorHessian(p *problem) float64 {
 // factorRows follows factorHessian, and returns the least eigenvalue of the scaled AG⁻¹Aᵀ.
 func (f *rangeSpace) factorRows(rows []int) float64 {
 	p, n, m := f.p, f.p.N, len(rows)
-	f.rows, f.scale = rows, vec.Resize(f.scale, n+p.m)
+	f.rows, f.scale = rows, vec.Resize(f.scale, n+p.M)
 	for j, v := range f.g.root {
 		f.scale[j] = reciprocal(v)
 	}
-	if m < p.m { // loading finds the scales of the rows that it takes
+	if m < p.M { // loading finds the scales of the rows that it takes
 		p.scaleRows(f.scale)
 	}
 	w, s, u := &f.w, &f.schur.u, &f.g.u
@@ -110,7 +110,7 @@ func (f load) Do(task int) {
 	for k := first; k < min(first+loadRows, len(f.rows)); k++ {
 		i := f.rows[k]
 		p.scaleRow(f.scale, i)
-		copy(f.w.Row(k), p.a.Row(i))
+		copy(f.w.Row(k), p.A.Row(i))
 		p.BLAS.Dscal(p.N, f.scale[p.N+i], f.w.Row(k), 1)
 	}
 }

@@ -33,7 +33,7 @@ const maxRefinements = 40
 
 // set makes the right-hand side (−c, b). Either may be nil, for zero.
 func (s *system) set(p *problem, c, b []float64) {
-	size := p.N + p.m
+	size := p.N + p.M
 	s.p, s.gx = p, vec.Resize(s.gx, p.N)
 	s.rhs, s.v, s.r, s.unsettled = vec.Resize(s.rhs, size), vec.Resize(s.v, size), vec.Resize(s.r, size), vec.Resize(s.unsettled, size)
 	clear(s.rhs)

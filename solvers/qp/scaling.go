@@ -20,12 +20,12 @@ func reciprocal(v float64) float64 {
 
 // scaleRows completes a scaling of the variables.
 func (p *problem) scaleRows(s []float64) {
-	for i := range p.m {
+	for i := range p.M {
 		p.scaleRow(s, i)
 	}
 }
 
-func (p *problem) scaleRow(s []float64, i int) { s[p.N+i] = reciprocal(scaledMax(p.a.Row(i), s)) }
+func (p *problem) scaleRow(s []float64, i int) { s[p.N+i] = reciprocal(scaledMax(p.A.Row(i), s)) }
 
 // loadHessian writes the upper triangle of the scaled G to dst, and returns its largest magnitude.
 func (p *problem) loadHessian(dst dense.View, s []float64) (top float64) {
@@ -57,7 +57,7 @@ type balancer struct {
 // before it (Bunch, J. ACM 18, 1971). The largest diagonal entries go first, and rows without one
 // follow once they meet a scaled row. A semidefinite G gets a diagonal near 1.
 func (b *balancer) byHessian(p *problem) []float64 {
-	size := p.N + p.m
+	size := p.N + p.M
 	b.scale, b.largest, b.queue = vec.Resize(b.scale, size), vec.Resize(b.largest, size), vec.Resize(b.queue, size)[:0]
 	clear(b.scale)
 	clear(b.largest)
@@ -87,7 +87,7 @@ func (b *balancer) seed(p *problem, j int) {
 	for i := range p.N {
 		b.largest[j] = max(b.largest[j], math.Sqrt(math.Abs(p.at(i, j))))
 	}
-	if b.largest[j] > 0 || p.m > 0 {
+	if b.largest[j] > 0 || p.M > 0 {
 		if exp, ok := b.oddCycle(p, j); ok {
 			b.largest[j] = math.Exp2(-min(max(exp, -1000), 1000))
 		}
@@ -157,8 +157,8 @@ func (b *balancer) visit(p *problem, k int) {
 func (b *balancer) byConstraints(p *problem, other []float64) []float64 {
 	d := b.scale[:p.N]
 	clear(d)
-	for i := range p.m {
-		row := p.a.Row(i)
+	for i := range p.M {
+		row := p.A.Row(i)
 		s := reciprocal(math.Abs(row[p.BLAS.Idamax(p.N, row, 1)]))
 		for j, v := range row {
 			d[j] = max(d[j], s*math.Abs(v))

@@ -11,6 +11,8 @@ import (
 	"github.com/ballast/ballast/backend"
 	"github.com/ballast/ballast/solvers/internal/valid"
 	"github.com/ballast/ballast/solvers/internal/vec"
+	"github.com/ballast/ballast/solvers/qp/internal/proof"
+	"github.com/ballast/ballast/solvers/qp/internal/units"
 )
 
 // Solve minimises xᵀGx/2 + cᵀx subject to Ax = b. With a and b nil there are no constraints. A problem
@@ -25,7 +27,7 @@ func Solve(g mat.Symmetric, c []float64, a mat.Matrix, b []float64, opts Options
 		return Result{}, err
 	}
 	if !valid.IsNil(g) { // spare a large problem its factorisation
-		if err := checkVectors(c, b, g.SymmetricDim(), s.problem.m); err != nil {
+		if err := checkVectors(c, b, g.SymmetricDim(), s.problem.M); err != nil {
 			return Result{}, err
 		}
 	}
@@ -61,8 +63,10 @@ type Solver struct {
 	balancer   balancer
 	all        []int // every row
 
+	units   units.Units
+	checker proof.Checker
+
 	system, probe          system // for x, and for the direction
-	input                  []float64
 	direction, certificate []float64
 	rows                   []int
 }
@@ -84,12 +88,12 @@ func NewSolver(opts Options) (*Solver, error) {
 	if b == nil {
 		b = backend.Default()
 	}
-	return &Solver{method: opts.Method, problem: problem{Space: vec.NewSpace(b, 0), host: b}}, nil
+	return &Solver{method: opts.Method, problem: problem{host: b}}, nil
 }
 
 // SetConstraints sets A; nil means no constraints. Factor must follow.
 func (s *Solver) SetConstraints(a mat.Matrix) error {
-	if s.problem.BLAS == nil {
+	if s.problem.host == nil {
 		return errNoSolver
 	}
 	s.factors, s.redundant = nil, false
@@ -101,7 +105,7 @@ func (s *Solver) SetConstraints(a mat.Matrix) error {
 // Factor sets G, does the O(n³) work, and classifies the reduced Hessian. The QR factorisation of Aᵀ,
 // if one is needed, is kept from the last G unless this one calls for another scaling of the variables.
 func (s *Solver) Factor(g mat.Symmetric) (Curvature, error) {
-	if s.problem.BLAS == nil {
+	if s.problem.host == nil {
 		return 0, errNoSolver
 	}
 	if s.factors = nil; s.invalid != nil {
@@ -124,11 +128,11 @@ func (s *Solver) Solve(c, b []float64) (Result, error) {
 		return Result{}, errors.New("qp: Solve needs a successful Factor, after any SetConstraints")
 	}
 	p := &s.problem
-	if err := checkVectors(c, b, p.N, p.m); err != nil {
+	if err := checkVectors(c, b, p.N, p.M); err != nil {
 		return Result{}, err
 	}
-	s.input = append(append(s.input[:0], c...), b...) // they may be slices of the last Result
-	c, b = s.input[:p.N], s.input[p.N:]
+	p.setVectors(c, b)
+	c, b = p.C, p.Lower[:p.M]
 	r := s.answer(c, b)
 	if s.used != NullSpace && s.method != RangeSpace && r.Status == Optimal && !(r.Residual <= s.expected()) {
 		s.factors = nil
@@ -146,7 +150,7 @@ func (s *Solver) Solve(c, b []float64) (Result, error) {
 
 // expected is the Residual that stable factors reach. Redundant rows add the error of their data.
 func (s *Solver) expected() float64 {
-	if s.rank < s.problem.m {
+	if s.rank < s.problem.M {
 		return acceptable
 	}
 	return s.problem.negligible()
@@ -167,7 +171,7 @@ func (s *Solver) answer(c, b []float64) Result {
 	sys.restore()
 	switch r.Status {
 	case Infeasible:
-		r.Value, r.Residual, r.Rows, r.Certificate = math.Inf(1), primal, s.rows, s.certificate
+		r.Value, r.Residual = math.Inf(1), primal
 	case Unbounded:
 		r.Value, r.Residual, r.Direction = math.Inf(-1), primal, s.direction
 		clear(r.Y)
@@ -186,7 +190,7 @@ func (s *Solver) answer(c, b []float64) Result {
 
 func (s *Solver) classify(c, b []float64) Status {
 	switch {
-	case s.rank < s.problem.m && s.contradiction(b):
+	case s.rank < s.problem.M && s.contradiction(b):
 		return Infeasible
 	case s.curvature == Definite:
 		return Optimal
@@ -199,7 +203,7 @@ func (s *Solver) classify(c, b []float64) Status {
 func (s *Solver) verify(r *Result) error {
 	switch {
 	case r.Status == Infeasible:
-		return nil
+		return s.prove(r)
 	case !vec.Finite(r.Residual) || r.Status != Unbounded && !vec.Finite(r.Value):
 		return errOverflow
 	case r.Residual <= acceptable:

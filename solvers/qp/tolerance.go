@@ -29,7 +29,7 @@ func noise(n int) float64 { return (16 + math.Sqrt(float64(n))) * vec.Epsilon }
 
 // negligible is the relative size below which what is left of a row, after others have been
 // subtracted, is rounding error.
-func (p *problem) negligible() float64 { return rank.Rounding(p.N + p.m) }
+func (p *problem) negligible() float64 { return rank.Rounding(p.N + p.M) }
 
 // inverter solves with a symmetric matrix, in place.
 type inverter interface{ invert(v []float64) }

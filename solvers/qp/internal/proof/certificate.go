@@ -19,8 +19,9 @@ const (
 )
 
 // prunings are the relative sizes below which the entries of a certificate or a ray are dropped. The
-// coarser is tried first, since it names fewer constraints.
-var prunings = [...]float64{0x1p-26, rounding}
+// coarser are tried first, since they name fewer constraints. What is left has no allowance beyond its own
+// terms: along a chain of rows, entries far below the rounding of the largest decide whether it is a proof.
+var prunings = [...]float64{0x1p-26, 0x1p-37, rounding, 0}
 
 // Infeasible reports whether the first M entries of y, rid of noise, combine the rows into one that no
 // point within the bounds satisfies. If so it completes y to a certificate of length 1.
@@ -57,10 +58,9 @@ func (c *Checker) cancelsColumns(y []float64) bool {
 	clear(terms)
 	d.AddTransposed(bounds, y)
 	d.AddTransposedTerms(terms, y)
-	c.sizeMultipliers(y)
 	for j, sum := range bounds {
 		switch {
-		case math.Abs(sum) <= exact*terms[j]+c.columnFloor(j):
+		case math.Abs(sum) <= exact*terms[j]:
 			bounds[j], left[j] = 0, math.Abs(sum)
 		case vec.Finite(d.Side(d.M+j, -sum)):
 			bounds[j], left[j] = -sum, 0
@@ -138,9 +138,8 @@ func (c *Checker) DescendsFrom(x, ray []float64) bool {
 func (c *Checker) keepsRows(ray []float64) bool {
 	d := c.data
 	d.Apply(c.errors, ray)
-	c.sizeVariables(ray)
 	for i, v := range c.errors[:d.M] {
-		excess := math.Abs(v) - c.rowFloor(i)
+		excess := math.Abs(v)
 		if excess > 0 && vec.Finite(d.Side(i, v)) && !(excess <= exact*d.Terms(i, ray, excess/exact)) {
 			return false
 		}

@@ -2,8 +2,8 @@
 // that multipliers prove the constraints contradictory, or that a ray descends without limit.
 //
 // Each equation is judged against the magnitudes of its own terms, which does not depend on any units.
-// An equation whose terms should all be zero has nothing but rounding to be judged against, so each
-// also has a floor: the rounding error of the largest equilibrated unknown in its connected part.
+// At a minimiser, an equation whose terms should all be zero has nothing but rounding to be judged against,
+// so it also has a floor: the rounding error of the largest equilibrated unknown in its connected part.
 package proof
 
 import (

@@ -157,7 +157,3 @@ func (c *Checker) sizeMultipliers(y []float64) {
 func (c *Checker) rowFloor(k int) float64 {
 	return rounding * c.primal[c.units.Part[k]] / c.units.Factor(k)
 }
-
-func (c *Checker) columnFloor(j int) float64 {
-	return rounding * c.dual[c.units.Part[c.data.M+j]] / (c.units.Objective * c.units.Variable[j])
-}
