@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ballast/ballast/internal/matfile"
+	"github.com/ballast/ballast/internal/modelfile"
 	"github.com/ballast/ballast/solvers/qp"
 )
 
@@ -112,11 +113,11 @@ func isModelFile(name string) bool {
 
 // modelBenchmark is the solve of a model file. Reading it is not timed.
 func modelBenchmark(path string) (benchmark, error) {
-	m, err := new(matfile.Reader).Model(path)
+	m, err := modelfile.ReadFile(path)
 	if err != nil {
 		return benchmark{}, err
 	}
-	p := qp.Problem{G: m.G, C: m.C, Rows: m.Rows, RowLower: m.RowLower, RowUpper: m.RowUpper, Lower: m.Lower, Upper: m.Upper}
+	p := m.Problem
 	return benchmark{filepath.Base(path), inequalityGroup, []int{len(p.C)}, nil, func(s side, _ int) *trial {
 		t := minimizing(s, p, qp.Auto)
 		if t != nil {

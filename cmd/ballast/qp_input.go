@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ballast/ballast/internal/matfile"
+	"github.com/ballast/ballast/internal/modelfile"
 	"github.com/ballast/ballast/solvers/qp"
 )
 
@@ -69,12 +70,18 @@ type namedProblem struct {
 
 func (a *app) readProgram(path string) (namedProblem, error) {
 	defer a.showProgress("reading")()
-	m, err := a.files.Model(path)
+	text, err := a.files.Text(path)
 	if err != nil {
 		return namedProblem{}, err
 	}
-	p := qp.Problem{G: m.G, C: m.C, Rows: m.Rows, RowLower: m.RowLower, RowUpper: m.RowUpper, Lower: m.Lower, Upper: m.Upper}
-	return namedProblem{p, m.ColumnNames, m.RowNames, m.Constant, m.Maximize}, nil
+	m, err := modelfile.Parse(text, modelfile.Options{Limit: a.files.Limit})
+	if err != nil {
+		return namedProblem{}, fmt.Errorf("%s: %w", matfile.Name(path), err)
+	}
+	for _, note := range m.Notes {
+		a.files.Notes = append(a.files.Notes, matfile.Name(path)+": "+note)
+	}
+	return namedProblem{m.Problem, m.ColumnNames, m.RowNames, m.Constant, m.Maximize}, nil
 }
 
 // readProblem reads G, c, A and b from the paths, and the inequalities that the flags name.

@@ -4,7 +4,6 @@ import (
 	"math"
 	"path/filepath"
 	"slices"
-	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -36,22 +35,8 @@ func TestSidesMayBeInfinite(t *testing.T) {
 	wantError(t, err, "line 2")
 }
 
-func TestModelsAreDecodedAndLimited(t *testing.T) {
-	const model = "\ufeffNAME\r\nROWS\r\n N cost\r\n G größe\r\nCOLUMNS\r\n x cost 2 größe 3\r\nENDATA\r\n"
-	if m, err := from(model).Model("-"); err != nil || m.RowNames[0] != "größe" || m.Rows.At(0, 0) != 3 {
-		t.Errorf("got %+v, %v", m, err)
-	}
-	var wide strings.Builder
-	for i := range 400 {
-		wide.WriteString(" x" + strings.Repeat("y", i) + " cost 1\n")
-	}
-	for words, text := range map[string]string{
-		"a 400×400 matrix": "ROWS\n N cost\nCOLUMNS\n" + wide.String() + "QUADOBJ\n x x 1\nENDATA\n",
-		"a model of":       strings.Repeat("*\n", 20000) + model,
-	} {
-		r := from(text)
-		r.Limit = 1 << 20
-		_, err := r.Model("-")
-		wantError(t, err, words)
+func TestTextIsDecoded(t *testing.T) {
+	if text, err := from("\ufeffROWS\r\n G gr\xf6\xdfe\r\n").Text("-"); err != nil || text != "ROWS\n G größe\n" {
+		t.Errorf("got %q, %v", text, err)
 	}
 }

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/ballast/ballast/internal/matfile"
+	"github.com/ballast/ballast/internal/modelfile"
 	"github.com/ballast/ballast/internal/testenv"
 	"github.com/ballast/ballast/solvers/qp"
 )
@@ -34,12 +34,11 @@ func publicProblems(t testing.TB) (all []publicProblem) {
 	for _, line := range strings.Split(strings.TrimSpace(string(table)), "\n")[1:] {
 		file, answer, _ := strings.Cut(line, "\t")
 		optimum, numberErr := strconv.ParseFloat(strings.Replace(answer, "infeasible", "Inf", 1), 64)
-		m, err := new(matfile.Reader).Model(filepath.Join(folder, file))
+		m, err := modelfile.ReadFile(filepath.Join(folder, file))
 		if err := errors.Join(err, numberErr); err != nil {
 			t.Fatal(err)
 		}
-		p := qp.Problem{G: m.G, C: m.C, Rows: m.Rows, RowLower: m.RowLower, RowUpper: m.RowUpper, Lower: m.Lower, Upper: m.Upper}
-		all = append(all, publicProblem{file[:strings.Index(file, ".")], p, m.Constant, optimum})
+		all = append(all, publicProblem{file[:strings.Index(file, ".")], m.Problem, m.Constant, optimum})
 	}
 	return all
 }
