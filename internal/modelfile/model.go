@@ -93,7 +93,11 @@ func ReadFile(path string) (*Model, error) {
 // Parse reads a model from UTF-8 text whose lines end in "\n". The content tells the format.
 func Parse(text string, opts Options) (*Model, error) {
 	text = withPlainSpaces(text)
-	b, err := readMPS(text, opts)
+	read := readMPS
+	if isLP(text) {
+		read = readLP
+	}
+	b, err := read(text, opts)
 	if err != nil {
 		return nil, err
 	}

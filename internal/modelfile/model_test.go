@@ -119,15 +119,18 @@ func TestObjectiveAndSense(t *testing.T) {
 
 // largeModels have n rows and n columns, with so many nonzeros in each.
 func largeModels(n, each int) map[string]string {
-	var rows, columns strings.Builder
+	var rows, columns, constraints strings.Builder
 	for i := range n {
 		fmt.Fprintf(&rows, " G r%d\n", i)
 		for k := range each {
+			fmt.Fprintf(&constraints, " + 1.25 x%d", (i+k)%n)
 			fmt.Fprintf(&columns, " x%d r%d 1.25\n", i, (i+k)%n)
 		}
+		constraints.WriteString(" >= 0\n")
 	}
 	return map[string]string{
 		"MPS": "ROWS\n N cost\n" + rows.String() + "COLUMNS\n" + columns.String() + "ENDATA\n",
+		"LP":  "Minimize\nSubject To\n" + constraints.String() + "End\n",
 	}
 }
 

@@ -107,7 +107,7 @@ func (r *mpsReader) readColumn(fields []string) error {
 // readMarker reads a line of COLUMNS that opens or closes a run of integer columns, if this is one.
 func (r *mpsReader) readMarker(fields []string) (isMarker bool, err error) {
 	last := fields[len(fields)-1]
-	if len(fields) < 2 || len(last) < len("INTORG") || last[len(last)-1] >= '0' && last[len(last)-1] <= '9' {
+	if len(fields) < 2 || isDigit(last[len(last)-1]) {
 		return false, nil
 	}
 	switch strings.ToUpper(strings.Trim(last, `'"`)) {
