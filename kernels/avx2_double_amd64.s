@@ -1,6 +1,6 @@
 //go:build !purego
 
-// The AVX2 kernels for float64. avx512_double_amd64.s explains the vocabulary.
+// The AVX2 kernels for float64. asm_amd64.s explains the vocabulary.
 
 #include "avx2_amd64.h"
 #include "double_amd64.h"

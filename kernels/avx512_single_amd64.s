@@ -1,6 +1,6 @@
 //go:build !purego
 
-// The AVX-512 kernels for float32. avx512_double_amd64.s explains the vocabulary.
+// The AVX-512 kernels for float32. asm_amd64.s explains the vocabulary.
 
 #include "avx512_amd64.h"
 #include "single_amd64.h"

@@ -1,6 +1,18 @@
 //go:build !purego
 
-// The AVX-512 kernels for float64.
+// The amd64 assembly starts here. This file builds the AVX-512 kernels for
+// float64, and explains the vocabulary in which all the kernels are written.
+//
+// A kernel is written once, in a header of its own; kernels_amd64.h lists them.
+// Each file below defines the vocabulary from the header of an instruction set,
+// that of a precision and a few macros, names the routines, and includes the list.
+//
+//	                double_amd64.h       single_amd64.h
+//	avx512_amd64.h  asm_amd64.s          avx512_single_amd64.s
+//	avx2_amd64.h    avx2_double_amd64.s  avx2_single_amd64.s
+//
+// The other .s files stand alone. stubs_amd64.go declares the routines, and
+// dispatch_amd64.go offers those that the CPU can run.
 
 #include "avx512_amd64.h"
 #include "double_amd64.h"
