@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/lapack/lapack64"
 
 	"github.com/ballast/ballast/internal/pool"
+	"github.com/ballast/ballast/kernels"
 )
 
 // Backend is a BLAS and a LAPACK that belong together. It is safe for concurrent use.
@@ -104,6 +105,7 @@ type instance struct {
 	limit             int
 	blas              everyType
 	lapack            LAPACK
+	set               *kernels.Set
 	small             *instance // for ForSmallProblems, or nil
 }
 
@@ -115,6 +117,9 @@ func (b *instance) ForSmallProblems() Backend {
 	}
 	return b.small
 }
+
+// Kernels returns the kernel set, for the sparse factorisation, whose blocks are too small to repay a call of the BLAS.
+func (b *instance) Kernels() *kernels.Set { return b.set }
 
 func (b *instance) Name() string        { return b.name }
 func (b *instance) Description() string { return b.description }

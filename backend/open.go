@@ -72,7 +72,7 @@ func portable() *kernels.Set {
 // native returns ballast's own routines on one kernel set.
 func native(name string, set *kernels.Set, threads int) *instance {
 	e := blas.NewEngine(set, threads)
-	b := &instance{name: name, description: set.Name() + " kernels", limit: threads, blas: blas.New(e), lapack: lapack.New(e)}
+	b := &instance{name: name, description: set.Name() + " kernels", limit: threads, blas: blas.New(e), lapack: lapack.New(e), set: set}
 	if threads != 1 && set != portable() {
 		b.small = native(name, set, 1)
 	}

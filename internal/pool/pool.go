@@ -143,7 +143,7 @@ func (j *job) finish(crew []*worker, hired int) {
 			j.members.Add(-1)
 		}
 	}
-	if !spin(func() bool { return j.members.Load() == 0 }) {
+	if !Spin(func() bool { return j.members.Load() == 0 }) {
 		if j.members.Add(asleep) != asleep {
 			<-j.left
 		}
@@ -155,9 +155,9 @@ func (j *job) finish(crew []*worker, hired int) {
 	}
 }
 
-// spin polls done for at most linger, and reports whether it came true. It
+// Spin polls done for at most linger, and reports whether it came true. It
 // yields now and then, so that it never keeps a runnable goroutine waiting.
-func spin(done func() bool) bool {
+func Spin(done func() bool) bool {
 	var start time.Time
 	for round := 0; ; round++ {
 		for range 8192 {

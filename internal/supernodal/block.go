@@ -1,0 +1,149 @@
+package supernodal
+
+import (
+	"math"
+	"slices"
+
+	"github.com/ballast/ballast/internal/dense"
+	"github.com/ballast/ballast/internal/symbolic"
+)
+
+// A block with no more multiplications than scalarBlock is quicker without the kernel.
+var scalarBlock = int(tune("SBLK", 100))
+
+// factorBlock factors a supernode that has received all its updates.
+func (w *worker) factorBlock(block []float64, node *symbolic.Supernode) {
+	first, width, height := int(node.First), int(node.Width), int(node.Height)
+	if width == 1 || width*len(block) <= scalarBlock {
+		w.eliminate(block, height, first, width, height)
+		return
+	}
+	u := dense.RowMajor(width, height, block, height)
+	lower, ok := w.factorTriangle(&u, first)
+	if ok {
+		w.solveRows(&u, &lower)
+	}
+}
+
+// eliminate factors so many columns of L, from the pivot first on, by plain loops. The first of them
+// is length long, and they are stride apart. It reports whether every pivot was good.
+func (w *worker) eliminate(block []float64, stride, first, columns, length int) bool {
+	for j := range columns {
+		column := block[j*stride+j : j*stride+length]
+		for p := range j {
+			earlier := block[p*stride+j:][:len(column)]
+			weight := w.sign[first+p] * earlier[0]
+			for i, v := range earlier {
+				column[i] -= weight * v
+			}
+		}
+		sign := w.sign[first+j]
+		size := sign * column[0]
+		if w.input.pivots.Least != nil {
+			size = w.regularize(size, first+j)
+		}
+		if !(size > 0 && size <= math.MaxFloat64) {
+			w.inverse[first+j] = column[0]
+			w.fail(int32(first + j))
+			return false
+		}
+		root := math.Sqrt(size)
+		inverse := 1 / root
+		column[0], w.inverse[first+j] = root, inverse
+		scale := sign * inverse
+		for i := 1; i < len(column); i++ {
+			column[i] *= scale
+		}
+	}
+	return true
+}
+
+// regularize returns what stands for pivot j, given its value times its sign.
+func (w *worker) regularize(size float64, j int) float64 {
+	if row := w.order[j]; size <= w.input.pivots.Least[row] && size >= -math.MaxFloat64 {
+		w.replaced++
+		return w.input.pivots.Replacement[row]
+	}
+	return size
+}
+
+// triangle is what a substitution needs of a diagonal block.
+type triangle struct {
+	signed  dense.View // L·S, below the diagonal
+	inverse []float64  // the reciprocals of its diagonal
+}
+
+// factorTriangle factors the leading square of u, one row of tiles at a time. Each gathers the updates
+// of the rows above it, and is solved while it is in registers.
+func (w *worker) factorTriangle(u *dense.View, first int) (t triangle, ok bool) {
+	lanes, n, stride := w.kernels.Width(), u.Rows, u.RS
+	signs := w.sign[first:][:n]
+	signed, mixed := *u, slices.Contains(signs, -1)
+	if mixed {
+		signed = dense.RowMajor(n, n, w.left, n|1)
+	}
+	inverse := w.gathered[:n]
+	var p dense.Product
+	p.Alpha, p.Beta = -1, 1
+	p.A, p.B, p.C = signed.Panels(lanes), u.Panels(lanes), *u
+	lower := signed.T()
+	for i := 0; i < n; i += lanes {
+		next := min(i+lanes, n)
+		p.C.Data, p.C.Rows, p.C.Cols = u.Data[i*stride+i:], next-i, next-i
+		if i > 0 {
+			p.A.Data, p.B.Data, p.K = signed.Data[i:], u.Data[i:], i
+			w.kernels.Multiply(&p)
+		}
+		if !w.eliminate(p.C.Data, stride, first+i, next-i, next-i) {
+			return t, false
+		}
+		for j := i; j < next; j++ {
+			inverse[j] = signs[j] * w.inverse[first+j]
+		}
+		if mixed {
+			w.copySigned(&signed, u, signs, i, next, i, next)
+		}
+		if next < n {
+			lower.Data, lower.Rows, lower.Cols = signed.Data[i:], next-i, next
+			p.B.Data = u.Data[next:]
+			w.kernels.Forward(&lower, inverse[i:], &p.B, n-next)
+			if mixed {
+				w.copySigned(&signed, u, signs, i, next, next, n)
+			}
+		}
+	}
+	lower.Data, lower.Rows, lower.Cols = signed.Data, n, n
+	return triangle{lower, inverse}, true
+}
+
+func (w *worker) copySigned(signed, u *dense.View, signs []float64, i, end, lo, hi int) {
+	for ; i < end; i++ {
+		w.kernels.Scale(signed.Row(i)[lo:hi], signs[i], u.Row(i)[lo:hi])
+	}
+}
+
+// solveRows finishes the part of u after its leading square.
+func (w *worker) solveRows(u *dense.View, t *triangle) {
+	lanes, n := w.kernels.Width(), u.Rows
+	if n*u.Cols <= inPlace || n < packedUses {
+		rest := dense.Panels{Data: u.Data[n:], RS: u.RS, CS: 1, Step: lanes}
+		w.kernels.Forward(&t.signed, t.inverse, &rest, u.Cols-n)
+		return
+	}
+	near := w.signedNear(t)
+	for lo := n; lo < u.Cols; lo += pieceRows {
+		piece := u.ColRange(lo, min(lo+pieceRows, u.Cols))
+		packed, home := w.pack(w.right, piece), piece.Panels(lanes)
+		w.kernels.Forward(&near, t.inverse, &packed, piece.Cols)
+		w.kernels.Copy(&home, &packed, n, piece.Cols)
+	}
+}
+
+// signedNear returns a copy of the triangle whose rows are contiguous.
+func (w *worker) signedNear(t *triangle) dense.View {
+	lanes, n := w.kernels.Width(), t.signed.Rows
+	near := dense.RowMajor(n, n, w.product, dense.Stride(n))
+	to, from := near.Panels(lanes), t.signed.T().Panels(lanes)
+	w.kernels.Transpose(&to, &from, n, n)
+	return near
+}

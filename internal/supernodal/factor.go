@@ -1,0 +1,221 @@
+// Package supernodal factors a sparse symmetric matrix as P·A·P′ = L·S·L′, where S is diagonal with
+// the entries ±1. With S = I that is Cholesky's factorisation. With given signs it is the LDL′ of a
+// quasi-definite matrix, which exists under any ordering (Vanderbei, 1995).
+//
+// The method is left-looking (Ng and Peyton, 1993): a supernode subtracts the updates of its descendants,
+// in a fixed order, and then factors its own columns. One thread does all of that, so the bits do not depend
+// on the number of threads. Low in the tree, threads take whole subtrees. High in it they take consecutive
+// supernodes, each of which waits only when it comes to an update whose source is not finished.
+//
+// A supernode's columns are contiguous, so the kernels see it as a row-major block of U = L′.
+package supernodal
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"sync/atomic"
+
+	"github.com/ballast/ballast/backend"
+	"github.com/ballast/ballast/internal/dense"
+	"github.com/ballast/ballast/internal/interrupt"
+	"github.com/ballast/ballast/internal/memory"
+	"github.com/ballast/ballast/internal/symbolic"
+	"github.com/ballast/ballast/internal/tasktree"
+	"github.com/ballast/ballast/kernels"
+)
+
+// Factor holds the factor of one matrix at a time, for a pattern that has been analysed. It
+// serves one goroutine at a time.
+type Factor struct {
+	symbolic.Layout
+	order   []int32
+	backend backend.Backend
+	kernels *kernels.Set
+	tasks   *tasktree.Tree
+	workers []worker
+
+	values  []float64 // of L
+	sign    []float64 // S
+	inverse []float64 // the reciprocals of L's diagonal
+
+	input input
+	// failed is the first pivot that has failed, or the order of the matrix. The pivots before it are
+	// all completed, so it is the same on any number of threads. Its value is left in inverse.
+	failed atomic.Int32
+
+	solver
+}
+
+// input is what the factorisation under way was given.
+type input struct {
+	values []float64
+	shift  float64
+	pivots Pivots
+	stop   interrupt.Check
+}
+
+// Pivots says what the pivots of a quasi-definite matrix should be. Each slice has a value for each row.
+type Pivots struct {
+	// Sign is 1 or -1. If it is nil, all are 1.
+	Sign []int8
+	// A pivot d is replaced by Sign·Replacement unless Sign·d > Least. Least must not be negative, and
+	// Replacement must be positive. If they are nil, a pivot of the wrong sign fails.
+	Least, Replacement []float64
+}
+
+// PivotError names the first pivot that had the wrong sign, or was not finite.
+type PivotError struct {
+	Row   int // of the matrix
+	Value float64
+}
+
+func (e *PivotError) Error() string {
+	return fmt.Sprintf("the pivot of row %d is %g", e.Row, e.Value)
+}
+
+// Bytes returns a bound on the memory that [New] allocates, for a backend with so many threads.
+func Bytes(an *symbolic.Analysis, threads int) float64 {
+	return bytes(an.Size(), len(an.Order), threads)
+}
+
+func bytes(size symbolic.Size, n, threads int) float64 {
+	const perColumn = 6 // S, the reciprocals, a solve's vector, and the tree of tasks
+	return size.Bytes + 8*(size.Values+perColumn*float64(n)) + float64(threads)*workerBytes(size, n)
+}
+
+// New allocates a factor, unless it would not fit in memory. A nil backend is the default one.
+func New(an *symbolic.Analysis, b backend.Backend) (*Factor, error) {
+	if b == nil {
+		b = backend.Default()
+	}
+	n, size, threads := len(an.Order), an.Size(), b.Threads()
+	what := fmt.Sprintf("a factor of order %d with %d entries", n, an.NonZeros)
+	if err := memory.Check(what, bytes(size, n, threads)/8); err != nil {
+		return nil, err
+	}
+	f := &Factor{Layout: *an.Layout(), order: an.Order, backend: b, kernels: kernelsOf(b)}
+	f.values, f.sign, f.inverse = dense.Make(int(size.Values)), make([]float64, n), make([]float64, n)
+	f.tasks = f.planTasks()
+	f.workers = make([]worker, max(1, min(threads, len(f.tasks.Tasks)/tasksPerThread)))
+	for i := range f.workers {
+		f.workers[i] = newWorker(f, size)
+	}
+	f.solver = newSolver(f)
+	return f, nil
+}
+
+// kernelsOf returns the kernel set of a backend from package backend, or else the default set.
+func kernelsOf(b backend.Backend) *kernels.Set {
+	if own, ok := b.(interface{ Kernels() *kernels.Set }); ok {
+		return own.Kernels()
+	}
+	return kernelsOf(backend.Default())
+}
+
+// A task takes at least some tens of microseconds, and a thread is woken only for several.
+const (
+	taskCycles     = 100e3
+	tasksPerThread = 4
+)
+
+// planTasks cuts the tree of supernodes into tasks, by an estimate of the cycles that each takes.
+func (f *Factor) planTasks() *tasktree.Tree {
+	const perCall, perElement, perProduct = 30, 2, 1.0 / 6
+	parent, cycles := make([]int32, len(f.Supernodes)-1), make([]float64, len(f.Supernodes)-1)
+	for s := range parent {
+		node := &f.Supernodes[s]
+		width := float64(node.Width)
+		parent[s], cycles[s] = node.Parent, perCall+width*float64(node.Height)*(perElement+perProduct*width/2)
+		for _, u := range f.UpdatesOf(s) {
+			source := &f.Supernodes[u.Source]
+			elements := float64(u.Hi-u.Lo) * float64(source.Height-u.Lo)
+			cycles[s] += perCall + elements*(perElement+perProduct*float64(source.Width))
+		}
+	}
+	return tasktree.New(parent, cycles, taskCycles)
+}
+
+// threads returns the number of threads that a factorisation may use now.
+func (f *Factor) threads() int {
+	if len(f.workers) == 1 {
+		return 1
+	}
+	return min(len(f.workers), f.backend.Threads())
+}
+
+// Cholesky factors A + shift·I, where values are those of the lower triangle that was analysed.
+// The error is a *[PivotError] or the context's. It does not allocate otherwise.
+func (f *Factor) Cholesky(ctx context.Context, values []float64, shift float64) error {
+	_, err := f.factor(input{values: values, shift: shift, stop: interrupt.Check{Context: ctx}})
+	return err
+}
+
+// QuasiDefinite is [Factor.Cholesky] for pivots of given signs. It returns the number that it replaced.
+func (f *Factor) QuasiDefinite(ctx context.Context, values []float64, p Pivots) (replaced int, err error) {
+	return f.factor(input{values: values, pivots: p, stop: interrupt.Check{Context: ctx}})
+}
+
+func (f *Factor) factor(in input) (replaced int, err error) {
+	f.setSigns(in.pivots.Sign)
+	f.input = in
+	f.failed.Store(int32(len(f.order)))
+	f.tasks.Run(f.threads(), tasktree.Up, factoring{f})
+	f.input = input{}
+	for i := range f.workers {
+		replaced += f.workers[i].replaced
+		f.workers[i].replaced = 0
+	}
+	if err := in.stop.Err(); err != nil {
+		return replaced, err
+	}
+	if j := int(f.failed.Load()); j < len(f.order) {
+		return replaced, &PivotError{Row: int(f.order[j]), Value: f.inverse[j]}
+	}
+	return replaced, nil
+}
+
+func (f *Factor) setSigns(byRow []int8) {
+	for j, row := range f.order {
+		f.sign[j] = 1
+		if byRow != nil {
+			f.sign[j] = float64(byRow[row])
+		}
+	}
+}
+
+// factoring is the sweep of a factorisation.
+type factoring struct{ *Factor }
+
+func (f factoring) Do(thread, task int) {
+	w, t := &f.workers[thread], &f.tasks.Tasks[task]
+	if f.input.stop.Stopped() {
+		f.fail(0)
+	}
+	for s := t.First; s < t.End && f.Supernodes[s].First < f.failed.Load(); s++ {
+		w.factorSupernode(s, t.First)
+	}
+}
+
+// fail ends the work on pivot j and all after it.
+func (f *Factor) fail(j int32) {
+	for old := f.failed.Load(); j < old && !f.failed.CompareAndSwap(old, j); {
+		old = f.failed.Load()
+	}
+}
+
+// block returns the values of a supernode.
+func (f *Factor) block(node *symbolic.Supernode) []float64 {
+	return f.values[node.Values:][:int(node.Width)*int(node.Height)]
+}
+
+// LogDet returns the logarithm of the absolute value of the determinant.
+func (f *Factor) LogDet() float64 {
+	// A product of fractions is cheaper than a sum of logarithms, and its error does not grow with their size.
+	product, exponent := 1.0, 0.0
+	for _, inverse := range f.inverse {
+		fraction, shift := math.Frexp(product * inverse)
+		product, exponent = fraction, exponent+float64(shift)
+	}
+	return -2 * (math.Log2(product) + exponent) * math.Ln2
+}
