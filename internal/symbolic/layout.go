@@ -89,7 +89,7 @@ func (an *Analysis) Layout() *Layout {
 			owner[j] = int32(s)
 		}
 	}
-	l.listRows(an.permutedRows(), owner)
+	l.listRows(an.permutedRows(), owner, an.supernodes)
 	l.listUpdates(owner)
 	return l
 }
@@ -124,9 +124,8 @@ func (an *Analysis) permutedRows() lowerRows {
 
 // listRows fills in Rows and Entries. Row i belongs to the supernodes on the paths from its entries
 // up to its own. Taking the rows in order leaves every list sorted.
-func (l *Layout) listRows(a lowerRows, owner []int32) {
+func (l *Layout) listRows(a lowerRows, owner []int32, shapes []shape) {
 	nodes := l.Supernodes
-	last := len(nodes) - 1
 	nextEntry := make([]int, len(nodes))
 	for _, e := range a.entries {
 		nextEntry[owner[e.To]+1]++
@@ -135,18 +134,23 @@ func (l *Layout) listRows(a lowerRows, owner []int32) {
 	for s := range nodes {
 		nodes[s].Entries = nextEntry[s]
 	}
-	l.Rows, l.Entries = make([]int32, nodes[last].Rows), make([]Entry, len(a.entries))
+	l.Rows, l.Entries = make([]int32, nodes[len(shapes)].Rows), make([]Entry, len(a.entries))
 	type progress struct{ listed, latest int32 }
-	lists := make([]progress, last)
+	lists := make([]progress, len(shapes))
+	add := func(s, i int32) {
+		l.Rows[nodes[s].Rows+int(lists[s].listed)] = i
+		lists[s] = progress{lists[s].listed + 1, i}
+	}
+	// The panels of a supernode share its rows, so every path starts at a first one.
 	for k, own := range owner {
 		i := int32(k)
-		l.Rows[nodes[own].Rows+int(lists[own].listed)] = i
-		lists[own] = progress{lists[own].listed + 1, i}
+		for s := own - shapes[own].panel; s <= own; s++ {
+			add(s, i)
+		}
 		for _, e := range a.entries[a.start[i]:a.start[i+1]] {
 			home := owner[e.To]
-			for s := home; lists[s].latest != i; s = nodes[s].Parent {
-				l.Rows[nodes[s].Rows+int(lists[s].listed)] = i
-				lists[s] = progress{lists[s].listed + 1, i}
+			for s := home - shapes[home].panel; lists[s].latest != i; s = shapes[s].parent {
+				add(s, i)
 			}
 			e.To = (e.To-nodes[home].First)*nodes[home].Height + lists[home].listed - 1
 			l.Entries[nextEntry[home]] = e

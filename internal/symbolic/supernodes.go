@@ -13,6 +13,7 @@ type shape struct {
 	width  int32 // its columns
 	below  int32 // its rows after those of its own columns
 	parent int32
+	panel  int32 // how many before it were cut from the same supernode
 }
 
 // groupColumns returns the supernodes in postorder, and the order of the pivots that makes
@@ -183,7 +184,7 @@ func splitWide(supernodes []shape) []shape {
 		pieces := int(first[s+1] - first[s])
 		for i := range pieces {
 			lo, hi := dense.Share(i, pieces, int(node.width), panelUnit)
-			result = append(result, shape{width: int32(hi - lo), below: node.below + node.width - int32(hi), parent: int32(len(result) + 1)})
+			result = append(result, shape{width: int32(hi - lo), below: node.below + node.width - int32(hi), parent: int32(len(result) + 1), panel: int32(i)})
 		}
 		result[len(result)-1].parent = none
 		if node.parent != none {
