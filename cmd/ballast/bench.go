@@ -27,15 +27,22 @@ A NAME that ends in .qps or .mps, gzipped or not, times that model.
 
 The name mgh, alone, compares the default minimiser with gonum's on the Moré-Garbow-Hillstrom problems.
 
+"bench cholesky [MATRIX...]" times the sparse Cholesky factorisation beside CHOLMOD, if a C compiler finds that.
+A MATRIX is a file, a folder of .mtx files, or grid2-N, grid3-N, mesh2-N or mesh3-N: a regular or irregular
+mesh with N points on a side. The default, "generated", is six of those.
+
 "bench cutest DIR [SET...]" runs the default methods on the CUTEst problems in DIR, and counts the problems
 solved, the false claims and the calls, beside SciPy's and IPOPT's. The sets are minimize, residuals and constrained.`,
 		Example: `  ballast bench dgemm dpotrf --sizes 100,1000
   ballast bench all --sides simd,peer --threads 1 --json`,
-		ValidArgs: append(bench.Names(), mghName, cutestName),
+		ValidArgs: append(bench.Names(), mghName, choleskyName, cutestName),
 	}
 	cmd.RunE = a.runE(reportOnly, func(names []string) (outcome, error) {
 		if asksForMGH(names) {
 			return a.benchMGH(cmd, names)
+		}
+		if len(names) > 0 && strings.EqualFold(names[0], choleskyName) {
+			return a.benchCholesky(cmd, names[1:], o.Time)
 		}
 		if len(names) > 0 && strings.EqualFold(names[0], cutestName) {
 			return a.benchCUTEst(cmd, names[1:])
