@@ -108,7 +108,7 @@ func warmQP(s side, n int) *trial {
 }
 
 func isModelFile(name string) bool {
-	return slices.Contains([]string{".qps", ".mps"}, matfile.Extension(name))
+	return slices.Contains([]string{".qps", ".mps", ".lp"}, matfile.Extension(name))
 }
 
 // modelBenchmark is the solve of a model file. Reading it is not timed.

@@ -15,7 +15,7 @@ import (
 
 // Options selects what [Run] measures. The zero value takes the defaults.
 type Options struct {
-	// Names lists benchmarks or groups, from [Names], or MPS and QPS files. The default is "core".
+	// Names lists benchmarks or groups, from [Names], or model files. The default is "core".
 	Names []string
 	// Sides lists backends, "gonum", "peer" for OpenBLAS with no copy, and "scipy", "cvxopt",
 	// "ipopt" and "trust-constr", in the interpreter that BALLAST_PYTHON names or in python3. The default is all

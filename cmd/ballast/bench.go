@@ -23,7 +23,10 @@ copy (the "peer", in a build with -tags openblas). Run it on an idle machine.
 NAME is a benchmark or a group, and defaults to core:
 ` + wrap(bench.Names()) + `
 
-A NAME that ends in .qps or .mps, gzipped or not, times that model.
+A NAME that ends in .qps, .mps or .lp, gzipped or not, times that model.
+
+"bench programs PATH..." solves model files, or folders of them, beside HiGHS's interior point in SciPy's
+linprog. It checks both sides' answers, against optima.tsv if the folder has one.
 
 The name mgh, alone, compares the default minimiser with gonum's on the Moré-Garbow-Hillstrom problems.
 
@@ -35,7 +38,7 @@ mesh with N points on a side. The default, "generated", is six of those.
 solved, the false claims and the calls, beside SciPy's and IPOPT's. The sets are minimize, residuals and constrained.`,
 		Example: `  ballast bench dgemm dpotrf --sizes 100,1000
   ballast bench all --sides simd,peer --threads 1 --json`,
-		ValidArgs: append(bench.Names(), mghName, choleskyName, cutestName),
+		ValidArgs: append(bench.Names(), mghName, choleskyName, cutestName, programsName),
 	}
 	cmd.RunE = a.runE(reportOnly, func(names []string) (outcome, error) {
 		if asksForMGH(names) {
@@ -46,6 +49,9 @@ solved, the false claims and the calls, beside SciPy's and IPOPT's. The sets are
 		}
 		if len(names) > 0 && strings.EqualFold(names[0], cutestName) {
 			return a.benchCUTEst(cmd, names[1:])
+		}
+		if len(names) > 0 && strings.EqualFold(names[0], programsName) {
+			return a.benchPrograms(cmd, names[1:], o.Time)
 		}
 		return a.bench(names, o)
 	})
