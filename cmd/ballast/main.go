@@ -5,7 +5,7 @@
 //	ballast trs H g --radius R
 //	ballast sweep H g (--lambda LIST | --radius LIST)
 //	ballast qp G c [A b] [--rows FILE] [--row-lower V] [--row-upper V] [--lower V] [--upper V]
-//	ballast qp MODEL.qps
+//	ballast qp MODEL [--maximize | --minimize] [--relax]
 //	ballast fit DATA --model MODEL [--start NAME=VALUE,...]
 //	ballast minimize FORMULA [--start NAME=VALUE,...] [--subject-to CONSTRAINT]...
 //	ballast bench [NAME...]
@@ -25,6 +25,8 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
+
+	"github.com/ballast/ballast/internal/matfile"
 )
 
 // commands makes the subcommands. Each lives in its own file, and gets its RunE from app.runE.
@@ -74,7 +76,7 @@ func run(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 // say writes one line to standard error, where a failure to write has nowhere to be reported.
 func (a *app) say(message string) {
 	oneLine := strings.NewReplacer("\n\n", ". ", "\n\t", " ", "\n", " ")
-	_, _ = fmt.Fprintln(a.stderr, "ballast:", oneLine.Replace(strings.TrimSpace(message)))
+	_, _ = fmt.Fprintln(a.stderr, "ballast:", matfile.Printable(oneLine.Replace(strings.TrimSpace(message))))
 }
 
 func (a *app) rootCommand() *cobra.Command {

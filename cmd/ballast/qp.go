@@ -1,15 +1,16 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
-	"gonum.org/v1/gonum/mat"
 
+	"github.com/ballast/ballast/internal/csc"
 	"github.com/ballast/ballast/internal/matfile"
 	"github.com/ballast/ballast/solvers/qp"
 )
@@ -19,17 +20,20 @@ func (a *app) qpCommand() *cobra.Command {
 		Use:   "qp (G c [A b] | MODEL)",
 		Short: "Solve a quadratic or linear program",
 		Long: `Minimise x'Gx/2 + c'x subject to Ax = b, row-lower ≤ rows·x ≤ row-upper and lower ≤ x ≤ upper, or solve
-the program in an MPS or QPS file. Each side V is one number for every entry, or a file, which may hold
-inf and -inf. G may be singular and the rows redundant. With inequalities G must be convex where Ax = b.
+the program in an MPS, QPS or CPLEX LP file. Each side V is one number for every entry, or a file, which
+may hold inf and -inf. G may be singular and the rows redundant. With inequalities G must be convex
+where Ax = b.
 
 The multipliers satisfy Gx + c + A'y + rows'z + w = 0: negative at a lower side, positive at an upper one.
 
 The status is optimal, non-unique (for equalities alone, with a flat direction), unbounded (with a direction
-of descent) or infeasible (with constraints that contradict each other). The last two exit with status 1.
+of descent) or infeasible (with constraints that contradict each other). The last two exit with status 1,
+as do not-converged and canceled (Ctrl-C), which print the last point.
 
 The methods range, null and ldl are for equalities alone. The matrices and vectors are in any form that
 trs reads; - reads standard input.`,
 		Example: `  ballast qp examples/qp/portfolio.qps
+  ballast qp examples/qp/bakery.lp --relax --out plan.json
   ballast qp examples/qp/G.csv examples/qp/c.csv examples/qp/A.csv examples/qp/b.csv
   ballast qp G.mtx c.mtx --rows R.mtx --row-upper limits.csv --lower 0 --out x.npy
   ballast qp examples/H.mtx examples/g.mtx --json`,
@@ -51,6 +55,7 @@ trs reads; - reads standard input.`,
 	cmd.Flags().StringVar(&f.method, "method", qp.Auto.String(), "`NAME` of the method: "+strings.Join(names, ", "))
 	completeWith(cmd, "method", names...)
 	f.addInequalities(cmd)
+	f.addOverrides(cmd)
 	a.addFileFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, paths []string) error {
 		if err := f.check(cmd, len(paths) == 1); err != nil {
@@ -69,115 +74,64 @@ func (a *app) solveQP(paths []string, f *qpFlags) (outcome, error) {
 	}
 	var p namedProblem
 	if len(paths) == 1 {
-		p, err = a.readProgram(paths[0])
+		p, err = a.readModelFile(paths[0], f)
 	} else {
-		p.Problem, err = a.readProblem(paths, f)
+		p, err = a.readMatrices(paths, f)
 	}
 	if err != nil {
 		return outcome{}, err
 	}
-	opts := qp.Options{Backend: a.backend, Method: method, Tolerance: f.tolerance}
-	if len(paths) == 1 || len(f.inequalities()) > 0 || !slices.Contains(qp.Methods(), method) {
-		return a.minimizeQP(paths[0], p, opts)
-	}
-	return a.solveEqualityQP(paths[0], p.Problem, opts)
-}
-
-func (a *app) solveEqualityQP(path string, p qp.Problem, opts qp.Options) (outcome, error) {
-	squares := qpSquares
-	if opts.Method == qp.RangeSpace {
-		squares = factorSquares
-	}
-	if err := checkSolveFits(path, len(p.C), squares, 3*float64(len(p.B))*float64(len(p.C))); err != nil {
+	// Matrices with equalities alone have a report of their own, with the rank and the curvature.
+	equalitiesAlone := len(paths) > 1 && len(f.inequalities()) == 0 && !f.maximize && slices.Contains(qp.Methods(), method)
+	if err := checkDenseFits(paths[0], p.Problem, method, equalitiesAlone); err != nil {
 		return outcome{}, err
 	}
-	var result qp.Result
-	var err error
-	head := a.timed(func() string {
-		result, err = qp.Solve(p.G, p.C, p.A, p.B, opts)
-		return result.Status.String()
-	})
+	head, result, err := a.minimizeQP(&p, qp.Options{Backend: a.backend, Method: method, Tolerance: f.tolerance})
 	switch {
-	case errors.Is(err, qp.ErrNotConverged):
-		head.Status = "not-converged"
-		return outcome{report: head, failure: err}, nil
+	case errors.Is(err, qp.ErrNotConverged), errors.Is(err, context.Canceled):
+		return p.shortOutcome(head, result, err), nil
+	case errors.Is(err, qp.ErrNotConvex):
+		return outcome{}, p.notConvex(result.Direction)
 	case err != nil:
 		return outcome{}, err
+	case equalitiesAlone:
+		return equalityOutcome(head, result), nil
 	}
-	return qpOutcome(head, result), nil
+	return p.outcome(head, result), nil
 }
 
-func qpOutcome(head summary, r qp.Result) outcome {
-	report := qpReport{
-		summary:     head,
-		Method:      r.Method.String(),
-		Value:       number(r.Value),
-		Residual:    number(r.Residual),
-		Rank:        r.Rank,
-		Curvature:   r.Curvature.String(),
-		X:           numbers(r.X),
-		Y:           numbers(r.Y),
-		Direction:   numbers(r.Direction),
-		Certificate: numbers(r.Certificate),
+// minimizeQP runs the solve, and keeps its notes.
+func (a *app) minimizeQP(p *namedProblem, opts qp.Options) (head summary, r qp.Result, err error) {
+	head = a.timed(func() string {
+		ctx, release := interruptible()
+		defer release()
+		if r, err = qp.Minimize(ctx, p.Problem, opts); err != nil {
+			return unsolvedStatus(err)
+		}
+		return r.Status.String()
+	})
+	if r.Note != "" {
+		a.files.Notes = append(a.files.Notes, r.Note)
 	}
-	for _, i := range r.Rows {
-		report.Rows = append(report.Rows, i+1)
+	if d := p.Doubt; d != nil && r.X != nil && !math.IsInf(r.Value, 0) {
+		a.files.Notes = append(a.files.Notes, fmt.Sprintf("%s; read the other way, the value is %v", d.Reason, p.value(r.Value)+number(d.Shift)))
 	}
-	o := outcome{report: report}
-	switch {
-	case r.Status == qp.Infeasible && len(r.Rows) == 1:
-		o.failure = fmt.Errorf("infeasible: row %s of A is zero, but its entry of b is not", report.rowList())
-	case r.Status == qp.Infeasible:
-		o.failure = fmt.Errorf("infeasible: rows %s contradict each other", report.rowList())
-	case r.Status == qp.Unbounded && r.Curvature == qp.Indefinite:
-		o.failure = errors.New("unbounded: the objective curves down along a feasible direction")
-	case r.Status == qp.Unbounded:
-		o.failure = errors.New("unbounded: the objective falls linearly along a feasible direction")
-	default:
-		o.solution = mat.NewVecDense(len(r.X), r.X)
-	}
-	return o
+	return head, r, err
 }
 
-type qpReport struct {
-	summary
-	Method      string   `json:"method"`
-	Value       number   `json:"value"`
-	Residual    number   `json:"residual"`
-	Rank        int      `json:"rank"`
-	Curvature   string   `json:"curvature"`
-	X           []number `json:"x"`
-	Y           []number `json:"y"`
-	Direction   []number `json:"direction,omitempty"`
-	Rows        []int    `json:"rows,omitempty"` // from 1
-	Certificate []number `json:"certificate,omitempty"`
-}
-
-func (r qpReport) text(p *page) {
-	r.summary.text(p)
-	p.row("method", r.Method)
-	p.row("value", r.Value.String())
-	p.row("residual", fmt.Sprintf("%.2g", float64(r.Residual)))
-	if len(r.Y) > 0 {
-		p.row("rank", fmt.Sprintf("%d of %d rows", r.Rank, len(r.Y)))
+// checkDenseFits refuses a dense problem whose solve would not fit in memory. What a sparse one needs
+// is known only to the solver, which checks it.
+func checkDenseFits(path string, p qp.Problem, method qp.Method, equalitiesAlone bool) error {
+	if p.G == nil || csc.IsSparse(p.G) {
+		return nil
 	}
-	p.row("curvature", r.Curvature)
-	if len(r.Rows) > 0 {
-		p.row("rows", r.rowList())
-		return
+	n, m := float64(len(p.C)), float64(rowCount(p.A)+rowCount(p.Rows))
+	squares, more := qpSquares, 3*m*n // the active set and the scaled G; three copies of the rows
+	if !equalitiesAlone {
+		pivoted := n + min(m, 2*n)
+		more += pivoted * pivoted
+	} else if method == qp.RangeSpace {
+		squares = factorSquares
 	}
-	p.vector("x", r.X)
-	if r.Status != qp.Unbounded.String() {
-		p.vector("y", r.Y)
-	}
-	p.vector("direction", r.Direction)
-}
-
-// rowList names the first few of the contradicting rows.
-func (r qpReport) rowList() string {
-	var names []string
-	for _, i := range r.Rows {
-		names = append(names, strconv.Itoa(i))
-	}
-	return firstFew(names)
+	return checkSolveFits(path, len(p.C), squares, more)
 }

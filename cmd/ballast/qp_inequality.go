@@ -13,38 +13,6 @@ import (
 	"github.com/ballast/ballast/solvers/qp"
 )
 
-// minimizeQP solves a program with inequalities, or from a model file. path names it in messages.
-func (a *app) minimizeQP(path string, p namedProblem, opts qp.Options) (outcome, error) {
-	n, m := float64(len(p.C)), float64(rowCount(p.A)+rowCount(p.Rows))
-	// Five squares for the active set and the scaled G, three copies of the rows, and the pivoted equations.
-	pivoted := n + min(m, 2*n)
-	if err := checkSolveFits(path, len(p.C), qpSquares, 3*m*n+pivoted*pivoted); err != nil {
-		return outcome{}, err
-	}
-	var result qp.Result
-	var err error
-	head := a.timed(func() string {
-		ctx, release := interruptible()
-		defer release()
-		if result, err = qp.Minimize(ctx, p.Problem, opts); err != nil {
-			return unsolvedStatus(err)
-		}
-		return result.Status.String()
-	})
-	switch {
-	case errors.Is(err, qp.ErrNotConverged), errors.Is(err, context.Canceled):
-		return outcome{report: head, failure: err}, nil
-	case errors.Is(err, qp.ErrNotConvex):
-		return outcome{}, p.notConvex(result.Direction)
-	case err != nil:
-		return outcome{}, err
-	}
-	if result.Note != "" {
-		a.files.Notes = append(a.files.Notes, result.Note)
-	}
-	return p.outcome(head, result), nil
-}
-
 func (p *namedProblem) notConvex(direction []float64) error {
 	var entries []string
 	for j, v := range direction {
@@ -53,15 +21,15 @@ func (p *namedProblem) notConvex(direction []float64) error {
 		}
 	}
 	fault := "not convex: G curves down"
-	if p.maximize {
+	if p.Maximize {
 		fault = "not concave: G curves up"
 	}
 	return fmt.Errorf("the objective is %s along this direction, which keeps the equalities: %s", fault, firstFew(entries))
 }
 
 func (p *namedProblem) variableName(j int) string {
-	if p.variableNames != nil {
-		return p.variableNames[j]
+	if p.ColumnNames != nil {
+		return p.ColumnNames[j]
 	}
 	return fmt.Sprintf("x[%d]", j+1)
 }
@@ -90,15 +58,16 @@ type constraintGroup struct {
 
 func (p *namedProblem) groups(r qp.Result) []constraintGroup {
 	rowName := func(i int) string {
-		if p.rowNames != nil {
-			return p.rowNames[i]
+		if p.RowNames != nil {
+			return p.RowNames[i]
 		}
 		return fmt.Sprintf("rows[%d]", i+1)
 	}
+	q := &p.Problem
 	return []constraintGroup{
-		{"equality", func(i int) string { return fmt.Sprintf("A[%d]", i+1) }, p.A, p.B, p.B, r.Y, r.Certificate, r.Rows},
-		{"row", rowName, p.Rows, p.RowLower, p.RowUpper, r.RowMultipliers, r.RowCertificate, r.ConflictingRows},
-		{"bound", p.variableName, nil, p.Lower, p.Upper, r.BoundMultipliers, r.BoundCertificate, r.ConflictingBounds},
+		{"equality", func(i int) string { return fmt.Sprintf("A[%d]", i+1) }, q.A, q.B, q.B, r.Y, r.Certificate, r.Rows},
+		{"row", rowName, q.Rows, q.RowLower, q.RowUpper, r.RowMultipliers, r.RowCertificate, r.ConflictingRows},
+		{"bound", p.variableName, nil, q.Lower, q.Upper, r.BoundMultipliers, r.BoundCertificate, r.ConflictingBounds},
 	}
 }
 
@@ -125,21 +94,45 @@ func (g *constraintGroup) describe(i int, sign float64) qpConstraint {
 	return c
 }
 
+// values returns that of each constraint at x, and the sum of the magnitudes of its terms.
+func (g *constraintGroup) values(x []float64) (values, terms []float64) {
+	values, terms = make([]float64, len(g.multipliers)), make([]float64, len(g.multipliers))
+	add := func(i, j int, v float64) {
+		values[i] += v * x[j]
+		terms[i] += math.Abs(v * x[j])
+	}
+	if g.rows != nil && len(values) > 0 {
+		eachEntry(g.rows, add)
+		return values, terms
+	}
+	for i := range values {
+		add(i, i, 1)
+	}
+	return values, terms
+}
+
+// eachEntry visits the entries of m that are not zero.
+func eachEntry(m mat.Matrix, visit func(i, j int, v float64)) {
+	if sparse, ok := m.(mat.NonZeroDoer); ok {
+		sparse.DoNonZero(visit)
+		return
+	}
+	rows, cols := m.Dims()
+	for i := range rows {
+		for j := range cols {
+			if v := m.At(i, j); v != 0 {
+				visit(i, j, v)
+			}
+		}
+	}
+}
+
 // activeSide returns the sign of the side that constraint i is at, to rounding, or 0.
-func (g *constraintGroup) activeSide(i int, x []float64) float64 {
+func (g *constraintGroup) activeSide(i int, value, terms float64) float64 {
 	lower, upper := g.sides(i)
-	if g.multipliers[i] != 0 {
-		return g.multipliers[i]
-	}
-	var value, terms float64
-	if g.rows == nil {
-		value, terms = x[i], math.Abs(x[i])
-	}
-	for j := 0; g.rows != nil && j < len(x); j++ {
-		term := g.rows.At(i, j) * x[j]
-		value, terms = value+term, terms+math.Abs(term)
-	}
 	switch rounding := 0x1p-40 * terms; {
+	case g.multipliers[i] != 0:
+		return g.multipliers[i]
 	case lower == upper, value <= lower+rounding:
 		return -1
 	case value >= upper-rounding:
@@ -148,15 +141,35 @@ func (g *constraintGroup) activeSide(i int, x []float64) float64 {
 	return 0
 }
 
-func (p *namedProblem) outcome(head summary, r qp.Result) outcome {
-	report := inequalityReport{
-		summary: head, Method: r.Method.String(), Iterations: r.Iterations, Value: number(r.Value + p.constant), Residual: number(r.Residual),
+// value turns one of the problem that is solved into one of the user's objective.
+func (p *namedProblem) value(solved float64) number {
+	if p.Maximize {
+		return number(0 - (solved + p.Constant))
+	}
+	return number(solved + p.Constant)
+}
+
+func (p *namedProblem) report(head summary, r qp.Result) inequalityReport {
+	return inequalityReport{
+		summary: head, Method: r.Method.String(), Iterations: r.Iterations, Value: p.value(r.Value), Residual: number(r.Residual),
 		X: numbers(r.X), Y: numbers(r.Y), RowMultipliers: numbers(r.RowMultipliers), BoundMultipliers: numbers(r.BoundMultipliers),
-		Direction: numbers(r.Direction), VariableNames: p.variableNames, RowNames: p.rowNames, Active: []qpConstraint{},
+		Direction: numbers(r.Direction), VariableNames: p.ColumnNames, RowNames: p.RowNames, Active: []qpConstraint{}, size: sizeOf(p.Problem),
 	}
-	if p.maximize {
-		report.Value = 0 - report.Value
+}
+
+// shortOutcome is that of a solve which ended with no answer. It has the last point, if there was one.
+func (p *namedProblem) shortOutcome(head summary, r qp.Result, cause error) outcome {
+	if errors.Is(cause, context.Canceled) {
+		cause = errors.New("interrupted")
 	}
+	if r.X == nil {
+		return outcome{report: head, failure: cause}
+	}
+	return outcome{report: p.report(head, r), failure: fmt.Errorf("%w; the point shown is the last one, and no solution", cause)}
+}
+
+func (p *namedProblem) outcome(head summary, r qp.Result) outcome {
+	report := p.report(head, r)
 	var o outcome
 	switch r.Status {
 	case qp.Infeasible:
@@ -166,8 +179,8 @@ func (p *namedProblem) outcome(head summary, r qp.Result) outcome {
 		o.failure = errors.New("unbounded: the objective improves without limit along a feasible direction")
 	default:
 		report.Active = append(report.Active, p.active(r)...)
-		if o.solution = mat.NewVecDense(len(r.X), r.X); p.variableNames != nil {
-			o.solution, o.columns = mat.NewDense(1, len(r.X), r.X), p.variableNames
+		if o.solution = mat.NewVecDense(len(r.X), r.X); p.ColumnNames != nil {
+			o.solution, o.columns = mat.NewDense(1, len(r.X), r.X), p.ColumnNames
 		}
 	}
 	o.report = report
@@ -176,8 +189,9 @@ func (p *namedProblem) outcome(head summary, r qp.Result) outcome {
 
 func (p *namedProblem) active(r qp.Result) (list []qpConstraint) {
 	for _, g := range p.groups(r) {
+		values, terms := g.values(r.X)
 		for i, multiplier := range g.multipliers {
-			if sign := g.activeSide(i, r.X); sign != 0 {
+			if sign := g.activeSide(i, values[i], terms[i]); sign != 0 {
 				c := g.describe(i, sign)
 				c.Multiplier = new(number(multiplier))
 				list = append(list, c)

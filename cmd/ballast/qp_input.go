@@ -9,8 +9,10 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/ballast/ballast/internal/csc"
 	"github.com/ballast/ballast/internal/matfile"
 	"github.com/ballast/ballast/internal/modelfile"
 	"github.com/ballast/ballast/solvers/qp"
@@ -22,6 +24,15 @@ type qpFlags struct {
 	tolerance                        float64
 	rows                             string
 	rowLower, rowUpper, lower, upper string
+	maximize, minimize, relax        bool
+}
+
+// addOverrides adds the flags that change what the files say.
+func (f *qpFlags) addOverrides(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.BoolVar(&f.maximize, "maximize", false, "maximise the objective, whatever a model file says")
+	flags.BoolVar(&f.minimize, "minimize", false, "minimise the objective, whatever a model file says")
+	flags.BoolVar(&f.relax, "relax", false, "let a model's integer variables take fractions too")
 }
 
 func (f *qpFlags) addInequalities(cmd *cobra.Command) {
@@ -49,6 +60,10 @@ func (f *qpFlags) check(cmd *cobra.Command, model bool) error {
 	switch sided := f.rowLower != "" || f.rowUpper != ""; {
 	case !(f.tolerance > 0 && f.tolerance < 1):
 		return fmt.Errorf("--tolerance must lie between 0 and 1, but it is %v", f.tolerance)
+	case f.maximize && f.minimize:
+		return errors.New("--maximize and --minimize contradict each other")
+	case f.relax && !model:
+		return errors.New("--relax is for a model file: matrices have no integer variables")
 	case model && len(f.inequalities()) > 0:
 		return errors.New("a model file has its own rows and bounds: --rows, --lower and the like go with G and c")
 	case f.rows == "" && sided:
@@ -59,29 +74,55 @@ func (f *qpFlags) check(cmd *cobra.Command, model bool) error {
 	return nil
 }
 
-// namedProblem is a program as the user gave it. Only a model file has names, a constant or a sense.
-type namedProblem struct {
-	qp.Problem
-	variableNames, rowNames []string
-	constant                float64
-	// maximize says that Problem and the constant are the negative of the user's objective.
-	maximize bool
-}
+// namedProblem is a program as the user gave it. Only one from a model file has names or a constant.
+type namedProblem struct{ modelfile.Model }
 
-func (a *app) readProgram(path string) (namedProblem, error) {
+func (a *app) readModelFile(path string, f *qpFlags) (namedProblem, error) {
 	defer a.showProgress("reading")()
 	text, err := a.files.Text(path)
 	if err != nil {
 		return namedProblem{}, err
 	}
-	m, err := modelfile.Parse(text, modelfile.Options{Limit: a.files.Limit})
-	if err != nil {
-		return namedProblem{}, fmt.Errorf("%s: %w", matfile.Name(path), err)
+	opts := modelfile.Options{Relax: f.relax, Limit: a.files.Limit}
+	if f.maximize {
+		opts.Sense = modelfile.Maximize
+	} else if f.minimize {
+		opts.Sense = modelfile.Minimize
+	}
+	m, err := modelfile.Parse(text, opts)
+	switch name := matfile.Name(path); {
+	case errors.Is(err, modelfile.ErrNotContinuous):
+		return namedProblem{}, fmt.Errorf("%s: %w; --relax solves the continuous relaxation", name, err)
+	case errors.Is(err, modelfile.ErrTooLarge):
+		return namedProblem{}, fmt.Errorf("%s: %w (see --max-mib)", name, err)
+	case err != nil:
+		return namedProblem{}, fmt.Errorf("%s: %w", name, err)
 	}
 	for _, note := range m.Notes {
 		a.files.Notes = append(a.files.Notes, matfile.Name(path)+": "+note)
 	}
-	return namedProblem{m.Problem, m.ColumnNames, m.RowNames, m.Constant, m.Maximize}, nil
+	return namedProblem{*m}, nil
+}
+
+func (a *app) readMatrices(paths []string, f *qpFlags) (namedProblem, error) {
+	p, err := a.readProblem(paths, f)
+	if err == nil && f.maximize {
+		floats.Scale(-1, p.C)
+		negate(p.G)
+	}
+	return namedProblem{modelfile.Model{Problem: p, Maximize: f.maximize}}, err
+}
+
+// negate changes the sign of a matrix that matfile has read.
+func negate(g mat.Symmetric) {
+	switch g := g.(type) {
+	case *mat.SymDense:
+		g.ScaleSym(-1, g)
+	case *csc.Symmetric:
+		floats.Scale(-1, g.Lower.Value)
+	default:
+		panic(fmt.Sprintf("a matrix of type %T", g))
+	}
 }
 
 // readProblem reads G, c, A and b from the paths, and the inequalities that the flags name.
@@ -131,7 +172,7 @@ func (a *app) readEqualities(matrixPath, vectorPath string, n int) (mat.Matrix, 
 	if err != nil {
 		return nil, nil, err
 	}
-	m, err := a.files.Expecting(matrixPath, len(b), n)
+	m, err := a.files.MatrixAsStored(matrixPath, len(b), n)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -153,7 +194,7 @@ func (a *app) readEqualities(matrixPath, vectorPath string, n int) (mat.Matrix, 
 func (a *app) readRows(path string, n int) (mat.Matrix, error) {
 	defer a.showProgress("reading")()
 	earlier := len(a.files.Notes)
-	m, err := a.files.Expecting(path, 0, n)
+	m, err := a.files.MatrixAsStored(path, 0, n)
 	if err != nil {
 		return nil, fmt.Errorf("--rows %w", err)
 	}
