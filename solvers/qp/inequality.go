@@ -5,10 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/ballast/ballast/internal/csc"
 	"github.com/ballast/ballast/internal/dense"
+	"github.com/ballast/ballast/internal/memory"
 	"github.com/ballast/ballast/solvers/internal/valid"
 	"github.com/ballast/ballast/solvers/internal/vec"
 	"github.com/ballast/ballast/solvers/qp/internal/program"
@@ -40,7 +43,7 @@ func (p *Problem) variables() int {
 type standardForm struct {
 	program.Data
 	equalities int        // the rows of A
-	hessian    dense.View // all of G, or empty
+	hessian    dense.View // all of a dense G, or empty
 
 	hessianCopy, rowsCopy vec.Matrix
 }
@@ -50,37 +53,71 @@ func (f *standardForm) set(p *Problem) error {
 	if f.N == 0 {
 		return errors.New("qp: the problem has no variables")
 	}
-	if err := cmp.Or(f.setHessian(p.G), f.setRows(p.A, p.Rows)); err != nil {
-		return err
+	equalities, errA := valid.Matrix(&f.Space, "A", p.A)
+	others, errRows := valid.Matrix(&f.Space, "Rows", p.Rows)
+	if err := cmp.Or(errA, errRows); err != nil {
+		return refusal(err)
+	}
+	f.equalities, f.hessian = equalities, dense.View{}
+	var err error
+	if anySparse(p.G, p.A, p.Rows) {
+		err = f.setSparse(p)
+	} else {
+		f.setRows([2]mat.Matrix{p.A, p.Rows}, [2]int{equalities, others})
+		err = f.setHessian(p.G)
+	}
+	if err != nil {
+		return refusal(err)
 	}
 	f.C, f.Lower, f.Upper = vec.Resize(f.C, f.N), vec.Resize(f.Lower, f.M+f.N), vec.Resize(f.Upper, f.M+f.N)
 	return cmp.Or(f.setC(p.C), f.setB(p.B), f.setRowSides(p.RowLower, p.RowUpper), f.setBounds(p.Lower, p.Upper))
 }
 
+// anySparse reports whether some matrix is better not copied to a dense one.
+func anySparse(matrices ...mat.Matrix) bool {
+	return slices.ContainsFunc(matrices, func(m mat.Matrix) bool { return !valid.IsNil(m) && csc.IsSparse(m) })
+}
+
+func (f *standardForm) setSparse(p *Problem) (err error) {
+	var g *csc.Symmetric
+	if !valid.IsNil(p.G) {
+		if g, err = csc.SymmetricOf(p.G); err != nil {
+			return fmt.Errorf("G: %w", err)
+		}
+	}
+	var blocks []*csc.Matrix
+	for _, part := range [2]mat.Matrix{p.A, p.Rows} {
+		if rows, _ := valid.Dims(part); rows > 0 {
+			block, err := csc.Of(part)
+			if err != nil {
+				return err
+			}
+			blocks = append(blocks, block)
+		}
+	}
+	f.SetCompressed(g, blocks...)
+	// The methods hold about so many numbers for each constraint, and copies of each nonzero.
+	const perConstraint, perNonzero = 70, 6
+	floats := perConstraint*float64(f.M+f.N) + perNonzero*float64(len(f.Columns().Value))
+	return memory.Check(fmt.Sprintf("a problem with %d rows and %d variables", f.M, f.N), floats)
+}
+
 func (f *standardForm) setHessian(g mat.Symmetric) error {
-	f.hessian = dense.View{}
 	if !valid.IsNil(g) {
 		f.hessian = upperView(g, &f.hessianCopy)
 	}
 	f.SetHessian(f.hessian)
-	return refusal(valid.View(&f.Space, "G", f.hessian, dense.Upper))
+	return valid.View(&f.Space, "G", f.hessian, dense.Upper)
 }
 
 // setRows refers to the caller's memory if all the rows are in one dense matrix.
-func (f *standardForm) setRows(a, rows mat.Matrix) error {
-	equalities, errA := valid.Matrix(&f.Space, "A", a)
-	others, errRows := valid.Matrix(&f.Space, "Rows", rows)
-	if err := cmp.Or(errA, errRows); err != nil {
-		return refusal(err)
-	}
-	parts, counts := [2]mat.Matrix{a, rows}, [2]int{equalities, others}
-	f.equalities = counts[0]
+func (f *standardForm) setRows(parts [2]mat.Matrix, counts [2]int) {
 	all, first := counts[0]+counts[1], 0
 	for t, part := range parts {
 		if r, ok := part.(mat.RawMatrixer); ok && counts[t] == all && all > 0 {
 			raw := r.RawMatrix()
 			f.SetRows(dense.RowMajor(all, f.N, raw.Data, raw.Stride))
-			return nil
+			return
 		}
 	}
 	f.rowsCopy.Reshape(all, f.N)
@@ -93,7 +130,6 @@ func (f *standardForm) setRows(a, rows mat.Matrix) error {
 		copyRows(block, part)
 		first += counts[t]
 	}
-	return nil
 }
 
 func copyRows(to dense.View, from mat.Matrix) {

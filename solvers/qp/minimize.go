@@ -30,14 +30,12 @@ import (
 //   - Rank is not computed, and Curvature only if G is refused, or is found definite on the null space
 //     of the equalities.
 //
-// If ctx ends first, the error wraps its cause.
+// If ctx ends first, the error wraps its cause. With that error, and with [ErrNotConverged], the Result has the
+// last point if there is one: see Result.PrimalResidual.
 func Minimize(ctx context.Context, p Problem, opts Options) (Result, error) {
-	m, ok := idleMinimizers.Get().(*Minimizer)
-	if !ok {
-		m = new(Minimizer)
-	}
+	m := borrowMinimizer(&p)
 	defer m.retire()
-	if err := m.set(&p, opts); err != nil {
+	if err := m.set(&p, opts, false); err != nil {
 		return Result{}, err
 	}
 	r, err := m.Minimize(ctx)
@@ -45,15 +43,29 @@ func Minimize(ctx context.Context, p Problem, opts Options) (Result, error) {
 	return r, err
 }
 
-// idleMinimizers keeps the memory of Minimize, whose allocation would take as long as a small solve.
+// idleMinimizers keeps the memory of Minimize, whose allocation would take as long as a small solve. The collector
+// empties a sync.Pool that is not in use.
 var idleMinimizers sync.Pool
+
+// borrowMinimizer lets go of memory for a far larger problem, or a stream of small ones would hold it for ever.
+func borrowMinimizer(p *Problem) *Minimizer {
+	const slack = 100
+	n := p.variables()
+	equalities, _ := valid.Dims(p.A)
+	others, _ := valid.Dims(p.Rows)
+	m, ok := idleMinimizers.Get().(*Minimizer)
+	if ok && cap(m.form.C) <= 2*n+slack && cap(m.form.Lower) <= 2*(n+equalities+others)+slack {
+		return m
+	}
+	return new(Minimizer)
+}
 
 // retire forgets the caller's matrices, and hands m to the next Minimize.
 func (m *Minimizer) retire() {
 	if m.equality != nil {
 		m.equality.release()
 	}
-	m.equality, m.form.hessian, m.form.G, m.form.A = nil, dense.View{}, dense.View{}, dense.View{}
+	m.equality, m.options, m.form.hessian, m.form.G, m.form.A = nil, Options{}, dense.View{}, dense.View{}, dense.View{}
 	m.driver.Forget()
 	idleMinimizers.Put(m)
 }
@@ -76,16 +88,15 @@ type Minimizer struct {
 // NewMinimizer checks the problem, and leaves the work to the first Minimize.
 func NewMinimizer(p Problem, opts Options) (*Minimizer, error) {
 	m := new(Minimizer)
-	if err := m.set(&p, opts); err != nil {
+	if err := m.set(&p, opts, true); err != nil {
 		return nil, err
 	}
-	m.driver.Repeated = true
 	return m, nil
 }
 
-func (m *Minimizer) set(p *Problem, opts Options) error {
-	if opts.Method < 0 || int(opts.Method) >= len(methodNames) {
-		return fmt.Errorf("qp: unknown method %v", opts.Method)
+func (m *Minimizer) set(p *Problem, opts Options, repeated bool) error {
+	if err := opts.check(); err != nil {
+		return err
 	}
 	if !(opts.Tolerance >= 0 && opts.Tolerance < 1) {
 		return fmt.Errorf("qp: the tolerance must be at least 0 and below 1, not %v", opts.Tolerance)
@@ -100,11 +111,26 @@ func (m *Minimizer) set(p *Problem, opts Options) error {
 	}
 	b := backendFor(opts.Backend, m.form.N, m.form.N+m.form.M, threadedInequalities)
 	m.form.Space = vec.NewSpace(b, m.form.N)
-	m.driver.Reset(&m.form.Data, driverMethods[opts.Method], cmp.Or(opts.Tolerance, DefaultTolerance))
+	settings := driver.Settings{
+		Method: driverMethods[opts.Method], Storage: driverStorages[opts.Storage],
+		Tolerance: cmp.Or(opts.Tolerance, DefaultTolerance), Repeated: repeated,
+	}
+	if opts.Method.needsDense() {
+		settings.Storage = driver.Dense
+	}
+	if report := opts.Progress; report != nil {
+		settings.Progress = func(iteration int, value float64, e program.Errors) {
+			report(Progress{iteration, value, e.Primal, e.Dual, e.Gap})
+		}
+	}
+	m.driver.Reset(&m.form.Data, settings)
 	return nil
 }
 
-var driverMethods = [...]driver.Method{InteriorPoint: driver.InteriorPoint, ActiveSet: driver.ActiveSet}
+var (
+	driverMethods  = [...]driver.Method{InteriorPoint: driver.InteriorPoint, ActiveSet: driver.ActiveSet}
+	driverStorages = [...]driver.Storage{DenseStorage: driver.Dense, SparseStorage: driver.Sparse}
+)
 
 // SetC replaces Problem.C. Like the other setters, it changes nothing if it returns an error.
 func (m *Minimizer) SetC(c []float64) error { return m.form.setC(c) }
@@ -126,6 +152,9 @@ func (m *Minimizer) Minimize(ctx context.Context) (Result, error) {
 	if m.form.N == 0 {
 		return Result{}, errors.New("qp: the Minimizer does not come from NewMinimizer")
 	}
+	if ctx == nil {
+		ctx = context.Background()
+	}
 	stop := interrupt.Check{Context: ctx}
 	if stop.Stopped() {
 		return Result{}, fmt.Errorf("qp: %w", stop.Err())
@@ -133,7 +162,7 @@ func (m *Minimizer) Minimize(ctx context.Context) (Result, error) {
 	method := m.options.Method
 	if slices.Contains(Methods(), method) && !m.form.hasInequality() {
 		// Rows that look dependent in the units of G may be independent in those of the interior point.
-		if r, err := m.solveEqualities(); method != Auto || !errors.Is(err, errUnproved) {
+		if r, err := m.solveEqualities(stop); method != Auto || !errors.Is(err, errUnproved) {
 			return r, err
 		}
 	}
@@ -143,9 +172,5 @@ func (m *Minimizer) Minimize(ctx context.Context) (Result, error) {
 	if k := valid.Crossed(m.form.Lower, m.form.Upper); k >= 0 {
 		return m.crossedResult(k), nil
 	}
-	outcome := m.driver.Solve(stop)
-	if outcome == program.Undecided && stop.Stopped() {
-		return Result{}, fmt.Errorf("qp: %w", stop.Err())
-	}
-	return m.result(outcome)
+	return m.result(m.driver.Solve(stop))
 }

@@ -3,10 +3,7 @@ package qp
 import (
 	"fmt"
 	"math"
-
-	"gonum.org/v1/gonum/blas"
-	"gonum.org/v1/gonum/blas/blas64"
-	"gonum.org/v1/gonum/mat"
+	"slices"
 
 	"github.com/ballast/ballast/solvers/internal/vec"
 	"github.com/ballast/ballast/solvers/qp/internal/convex"
@@ -34,6 +31,10 @@ func (m *Minimizer) blank() (r Result, multipliers, evidence []float64) {
 	s.values = vec.Zeros(s.values, f.N+2*all)
 	r.X, multipliers, evidence = s.values[:f.N:f.N], s.values[f.N:f.N+all], s.values[f.N+all:]
 	r.Y, r.RowMultipliers, r.BoundMultipliers = split(f, multipliers)
+	r.Storage = DenseStorage
+	if f.Compressed() {
+		r.Storage = SparseStorage
+	}
 	return r, multipliers, evidence
 }
 
@@ -42,22 +43,52 @@ func split(f *standardForm, v []float64) (equalities, rows, bounds []float64) {
 	return v[:f.equalities:f.equalities], v[f.equalities:f.M:f.M], v[f.M:len(v):len(v)]
 }
 
-func (m *Minimizer) result(outcome program.Outcome) (Result, error) {
-	d, f := &m.driver, &m.form
-	if d.Curvature.Verdict == convex.NotConvex {
-		direction := append([]float64(nil), d.Curvature.Direction...)
-		return Result{Direction: direction, Curvature: Indefinite},
-			fmt.Errorf("%w: G curves down along a direction that keeps the equalities", ErrNotConvex)
-	}
-	if outcome == program.Undecided {
-		return Result{}, fmt.Errorf("%w: after %d iterations there is neither a point that is optimal to %.2g, nor a proof that there is none",
-			ErrNotConverged, d.Iterations, d.Tolerance())
-	}
-	r, multipliers, evidence := m.blank()
-	r.Method, r.Iterations = InteriorPoint, d.Iterations
-	if d.Used == driver.ActiveSet {
+// described returns a blank Result that says what the driver has run.
+func (m *Minimizer) described() (r Result, multipliers, evidence []float64) {
+	r, multipliers, evidence = m.blank()
+	r.Method, r.Iterations = InteriorPoint, m.driver.Iterations
+	if m.driver.Used == driver.ActiveSet {
 		r.Method = ActiveSet
 	}
+	return r, multipliers, evidence
+}
+
+// shortfall returns the error of a solve that has no outcome, with whatever it has found.
+func (m *Minimizer) shortfall(err error) (Result, error) {
+	d, f := &m.driver, &m.form
+	switch {
+	case err != nil:
+		err = refusal(err)
+	case d.Curvature.Verdict == convex.NotConvex:
+		return Result{Direction: slices.Clone(d.Curvature.Direction), Curvature: Indefinite},
+			fmt.Errorf("%w: G curves down along a direction that keeps the equalities", ErrNotConvex)
+	case d.Curvature.Verdict == convex.Unknown:
+		err = fmt.Errorf("%w: G is indefinite, and only dense storage can tell whether it is convex on the null space of the equalities", ErrNotConverged)
+	default:
+		err = fmt.Errorf("%w: after %d iterations there is neither a point that is optimal to %.2g, nor a proof that there is none",
+			ErrNotConverged, d.Iterations, d.Tolerance)
+	}
+	if !d.HasLast {
+		return Result{}, err
+	}
+	r, multipliers, _ := m.described()
+	e, p := d.LastErrors(), &d.Last
+	copy(r.X, p.X)
+	copy(multipliers, p.Y)
+	r.PrimalResidual, r.DualResidual, r.Gap, r.Residual = e.Primal, e.Dual, e.Gap, max(e.Primal, e.Dual, e.Gap)
+	r.Value = f.Dot(p.X, f.C) + f.Dot(p.X, p.GX)/2
+	if !vec.Finite(r.Value + r.Residual) {
+		return Result{}, err
+	}
+	return r, err
+}
+
+func (m *Minimizer) result(outcome program.Outcome, err error) (Result, error) {
+	if outcome == program.Undecided {
+		return m.shortfall(err)
+	}
+	d, f := &m.driver, &m.form
+	r, multipliers, evidence := m.described()
 	if d.Definite {
 		r.Curvature = Definite
 	}
@@ -116,49 +147,4 @@ func (m *Minimizer) setConflict(r *Result, certificate []float64, crossed int) {
 		return found
 	}
 	r.Rows, r.ConflictingRows, r.ConflictingBounds = list(0, f.equalities), list(f.equalities, f.M), list(f.M, f.M+f.N)
-}
-
-// solveEqualities hands a problem with no inequality to a Solver.
-func (m *Minimizer) solveEqualities() (Result, error) {
-	f := &m.form
-	if m.equality == nil {
-		s, err := m.factorEqualities()
-		if err != nil {
-			return Result{}, err
-		}
-		m.equality = s
-	}
-	r, err := m.equality.Solve(f.C, f.Lower[:f.equalities])
-	if err != nil {
-		return Result{}, err
-	}
-	zeros, _, evidence := m.blank()
-	r.RowMultipliers, r.BoundMultipliers = zeros.RowMultipliers, zeros.BoundMultipliers
-	if r.Status == Infeasible {
-		_, r.RowCertificate, r.BoundCertificate = split(f, evidence)
-	}
-	return r, nil
-}
-
-func (m *Minimizer) factorEqualities() (*Solver, error) {
-	f := &m.form
-	s, err := NewSolver(m.options)
-	if err != nil {
-		return nil, err
-	}
-	if f.equalities > 0 {
-		var a mat.Dense
-		a.SetRawMatrix(blas64.General{Rows: f.equalities, Cols: f.N, Data: f.A.Data, Stride: f.A.RS})
-		if err := s.SetConstraints(&a); err != nil {
-			return nil, err
-		}
-	}
-	g := new(mat.SymDense)
-	if f.hessian.Empty() {
-		g = mat.NewSymDense(f.N, nil)
-	} else {
-		g.SetRawSymmetric(blas64.Symmetric{N: f.N, Uplo: blas.Upper, Data: f.hessian.Data, Stride: f.hessian.RS})
-	}
-	_, err = s.Factor(g)
-	return s, err
 }

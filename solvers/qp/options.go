@@ -17,7 +17,61 @@ type Options struct {
 	// Tolerance is the largest Residual at which Minimize calls a point optimal, if the problem has an
 	// inequality; 0 means DefaultTolerance. It refines to working precision whatever the tolerance.
 	Tolerance float64
+	// Storage chooses between dense and sparse factorisations. A Solver is always dense.
+	Storage Storage
+	// Progress, if it is not nil, is called at each iteration of the interior-point method, on the caller's goroutine.
+	Progress func(Progress)
 }
+
+// Progress describes an iterate of the interior-point method.
+type Progress struct {
+	// Iteration counts from 0, and starts again if the method does.
+	Iteration int
+	// Value is xᵀGx/2 + cᵀx, at a point that need not be feasible.
+	Value float64
+	// These are relative, and all fall to zero on the way to a minimiser.
+	PrimalResidual, DualResidual, Gap float64
+}
+
+// Storage is how the matrices are held and factored, whatever types they come in.
+type Storage int
+
+const (
+	// AutoStorage takes the storage whose predicted cost is lower. If a sparse solve of a small problem falls
+	// short, a dense one follows.
+	AutoStorage Storage = iota
+	// DenseStorage takes O(n² + mn) memory. The methods ActiveSet, RangeSpace and NullSpace need it.
+	DenseStorage
+	// SparseStorage takes memory in proportion to the nonzeros of the factors.
+	SparseStorage
+)
+
+var storageNames = []string{AutoStorage: "auto", DenseStorage: "dense", SparseStorage: "sparse"}
+
+// ParseStorage returns the storage whose String is name.
+func ParseStorage(name string) (Storage, error) {
+	if i := slices.Index(storageNames, name); i >= 0 {
+		return Storage(i), nil
+	}
+	return 0, fmt.Errorf("qp: unknown storage %q; choose from: %s", name, strings.Join(storageNames, ", "))
+}
+
+// String returns "auto", "dense" or "sparse".
+func (s Storage) String() string { return nameOf("Storage", int(s), storageNames) }
+
+func (o *Options) check() error {
+	switch {
+	case o.Method < 0 || int(o.Method) >= len(methodNames):
+		return fmt.Errorf("qp: unknown method %v", o.Method)
+	case o.Storage < 0 || int(o.Storage) >= len(storageNames):
+		return fmt.Errorf("qp: unknown storage %v", o.Storage)
+	case o.Storage == SparseStorage && o.Method.needsDense():
+		return fmt.Errorf("qp: the method %v needs dense storage", o.Method)
+	}
+	return nil
+}
+
+func (m Method) needsDense() bool { return m == ActiveSet || m == RangeSpace || m == NullSpace }
 
 // DefaultTolerance is the Tolerance of the zero Options.
 const DefaultTolerance = 1e-9

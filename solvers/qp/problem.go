@@ -11,6 +11,7 @@ import (
 
 	"github.com/ballast/ballast/backend"
 	"github.com/ballast/ballast/internal/dense"
+	"github.com/ballast/ballast/internal/memory"
 	"github.com/ballast/ballast/solvers/internal/valid"
 	"github.com/ballast/ballast/solvers/internal/vec"
 	"github.com/ballast/ballast/solvers/qp/internal/program"
@@ -24,6 +25,7 @@ type problem struct {
 	host backend.Backend
 
 	g            dense.View // only the upper triangle is read
+	given        mat.Matrix // A
 	gCopy, aCopy vec.Matrix
 	parts        parts     // known once A has needed a basis
 	work         []float64 // for one step at a time
@@ -32,8 +34,12 @@ type problem struct {
 func (p *problem) setConstraints(a mat.Matrix) error {
 	p.Space = vec.NewSpace(p.host, 0)
 	p.SetRows(dense.View{})
+	p.given = a
 	if valid.IsNil(a) {
 		return nil
+	}
+	if err := checkRoom("A", a); err != nil {
+		return err
 	}
 	m, n := a.Dims()
 	if r, ok := a.(mat.RawMatrixer); ok {
@@ -53,8 +59,8 @@ func (p *problem) setHessian(g mat.Symmetric) error {
 		return errors.New("qp: G is nil")
 	}
 	n := g.SymmetricDim()
-	if p.M > 0 && p.A.Cols != n {
-		return fmt.Errorf("qp: G is %d×%d but A has %d columns", n, n, p.A.Cols)
+	if err := cmp.Or(checkColumns(p.given, n), checkRoom("G", g)); err != nil {
+		return err
 	}
 	p.g = upperView(g, &p.gCopy)
 	b := backendFor(p.host, n, n+p.M, threadedEqualities)
@@ -81,6 +87,22 @@ func copyPart(dst dense.View, src mat.Matrix, part dense.Part) {
 			dst.Set(i, j, src.At(i, j))
 		}
 	}
+}
+
+// checkRoom refuses a sparse matrix whose dense copy and factors would not fit in memory.
+func checkRoom(name string, m mat.Matrix) error {
+	if !anySparse(m) {
+		return nil
+	}
+	rows, columns := m.Dims()
+	return refusal(memory.Check("a dense copy of "+name, 4*float64(rows)*float64(columns)))
+}
+
+func checkColumns(a mat.Matrix, n int) error {
+	if rows, columns := valid.Dims(a); rows > 0 && columns != n {
+		return fmt.Errorf("qp: G is %d×%d but A has %d columns", n, n, columns)
+	}
+	return nil
 }
 
 func checkVectors(c, b []float64, n, m int) error {

@@ -58,6 +58,13 @@ type Result struct {
 	Iterations int
 	// Note, if not empty, is something about the problem that the user should be told.
 	Note string
+	// Storage is the one that gave the answer, and never AutoStorage.
+	Storage Storage
+	// PrimalResidual, DualResidual and Gap are set if Minimize falls short, with ErrNotConverged or the context's
+	// error, and has a last point. That is in X and the multipliers, with its Value; X is nil if there is none.
+	// They are its largest violation, the largest entry of the Lagrangian's gradient and the duality gap, each
+	// relative and at most 1, and Residual is the largest of the three.
+	PrimalResidual, DualResidual, Gap float64
 }
 
 // Status says whether a problem has one minimiser, many or none.

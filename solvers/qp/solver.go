@@ -1,16 +1,18 @@
 package qp
 
 import (
+	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ballast/ballast/backend"
 	"github.com/ballast/ballast/solvers/internal/valid"
 	"github.com/ballast/ballast/solvers/internal/vec"
+	"github.com/ballast/ballast/solvers/qp/internal/driver"
 	"github.com/ballast/ballast/solvers/qp/internal/proof"
 	"github.com/ballast/ballast/solvers/qp/internal/units"
 )
@@ -23,24 +25,43 @@ func Solve(g mat.Symmetric, c []float64, a mat.Matrix, b []float64, opts Options
 		return Result{}, err
 	}
 	defer s.release()
+	rows, _ := valid.Dims(a)
+	if !valid.IsNil(g) { // spare a large problem its factorisation
+		if err := cmp.Or(checkColumns(a, g.SymmetricDim()), checkVectors(c, b, g.SymmetricDim(), rows)); err != nil {
+			return Result{}, err
+		}
+		if len(c) > 0 && (opts.Storage == SparseStorage || anySparse(g, a)) {
+			return solveByMinimize(Problem{G: g, C: c, A: a, B: b}, opts)
+		}
+	}
 	if err := s.SetConstraints(a); err != nil {
 		return Result{}, err
 	}
-	if !valid.IsNil(g) { // spare a large problem its factorisation
-		if err := checkVectors(c, b, g.SymmetricDim(), s.problem.M); err != nil {
-			return Result{}, err
-		}
+	if err := s.problem.setHessian(g); err != nil {
+		return Result{}, err
 	}
-	if _, err := s.Factor(g); err != nil {
+	if len(c)+rows > driver.SmallOrder && opts.Storage == AutoStorage && s.problem.MostlyZero() {
+		return solveByMinimize(Problem{G: g, C: c, A: a, B: b}, opts)
+	}
+	if err := s.factor(); err != nil {
 		return Result{}, err
 	}
 	return s.Solve(c, b)
 }
 
+// solveByMinimize is Solve with the choice of storage.
+func solveByMinimize(p Problem, opts Options) (Result, error) {
+	opts.Tolerance = 0
+	r, err := Minimize(context.Background(), p, opts)
+	r.RowMultipliers, r.BoundMultipliers, r.RowCertificate, r.BoundCertificate = nil, nil, nil, nil
+	r.ConflictingRows, r.ConflictingBounds = nil, nil
+	return r, err
+}
+
 // Solver solves a sequence of problems: SetConstraints for each A, Factor for each G, and Solve for
 // each c and b. Once its memory has grown to a size and a kind of problem, none of them allocates.
 //
-// A Solver refers to A and G and does not copy them: after changing one, pass it in again before the
+// A Solver is dense: for a sparse sequence, use a [Minimizer]. It refers to A and G and does not copy them: after changing one, pass it in again before the
 // next Solve. It comes from NewSolver and is not safe for concurrent use.
 type Solver struct {
 	method  Method
@@ -81,8 +102,8 @@ func NewSolver(opts Options) (*Solver, error) {
 	if opts.Method == InteriorPoint || opts.Method == ActiveSet {
 		return nil, fmt.Errorf("qp: the method %v is for Minimize, not for Solve", opts.Method)
 	}
-	if !slices.Contains(Methods(), opts.Method) {
-		return nil, fmt.Errorf("qp: unknown method %v", opts.Method)
+	if err := opts.check(); err != nil {
+		return nil, err
 	}
 	b := opts.Backend
 	if b == nil {
@@ -159,7 +180,7 @@ func (s *Solver) expected() float64 {
 func (s *Solver) answer(c, b []float64) Result {
 	p, sys := &s.problem, &s.system
 	s.direction = vec.Resize(s.direction, p.N)
-	r := Result{Status: s.classify(c, b), Curvature: s.curvature, Rank: s.rank, Method: s.used}
+	r := Result{Status: s.classify(c, b), Curvature: s.curvature, Rank: s.rank, Method: s.used, Storage: DenseStorage}
 	if r.Status == Unbounded {
 		sys.set(p, nil, b) // any feasible point will do, and a large c would only blur it
 	} else {

@@ -188,3 +188,12 @@ func (s *Solver) proceed() bool {
 	s.Iterations++
 	return true
 }
+
+// Publish follows a Solve that was Undecided, and sets p to where it had got.
+func (s *Solver) Publish(p *program.Point) {
+	s.publishMultipliers(p)
+	copy(p.X, s.activity[s.data.M:])
+	if s.Iterations == 0 {
+		copy(p.X, s.base.X)
+	}
+}

@@ -3,6 +3,7 @@
 package convex
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -24,11 +25,15 @@ const (
 	Nearly
 	// NotConvex means that a direction curves down by more.
 	NotConvex
+	// Unknown means that the sparse test could prove none of these.
+	Unknown
 )
 
 // Analysis is what is known about the curvature of one program.
 type Analysis struct {
 	Verdict Verdict
+	// Definite says that G is known to be positive definite.
+	Definite bool
 	// Shift is a diagonal that makes the Hessian, rewritten or not, positive semidefinite.
 	Shift []float64
 	// Direction is, for NotConvex, a unit vector that keeps the equalities and has dᵀGd < 0.
@@ -47,23 +52,37 @@ type Analysis struct {
 // Reset sets the analysis of a program whose Hessian is known to be definite.
 func (a *Analysis) Reset(d *program.Data) {
 	a.Verdict, a.Direction, a.Rewrite, a.Shift = Convex, nil, nil, vec.Zeros(a.Shift, d.N)
-	a.equal = a.equal[:0]
+	a.equal, a.Definite = a.equal[:0], true
 }
 
-// Examine analyses d. It allocates only if G is not semidefinite as it stands.
-func (a *Analysis) Examine(d *program.Data, u *units.Units) {
+// Examine analyses d. If that is dense, it allocates only if G is not semidefinite as it stands.
+func (a *Analysis) Examine(ctx context.Context, d *program.Data, u *units.Units) error {
 	a.Reset(d)
+	a.Definite = false
 	a.scaleByDiagonal(d)
-	if a.definiteWith(d, noise(d.N)) {
-		return
+	if d.Compressed() {
+		return a.examineCompressed(ctx, d, u)
 	}
+	if !a.definiteWith(d, noise(d.N)) {
+		a.noteEqualities(d, u)
+		a.examineOnNullSpace(d)
+	}
+	return nil
+}
+
+// noteEqualities is for a G that is not semidefinite as it stands.
+func (a *Analysis) noteEqualities(d *program.Data, u *units.Units) {
 	for k := range d.Lower {
 		a.equal = append(a.equal, d.IsEquality(k))
 	}
-	if slices.Contains(a.equal[:d.M], true) { // the diagonal of such a G says little about the units of the rows
+	if a.DependsOnRows(d) { // the diagonal of such a G says little about the units of the rows
 		a.scaleByUnits(d, u)
 	}
-	a.examineOnNullSpace(d)
+}
+
+// DependsOnRows reports whether the verdict has had to take equalities among the rows into account.
+func (a *Analysis) DependsOnRows(d *program.Data) bool {
+	return len(a.equal) > 0 && slices.Contains(a.equal[:d.M], true)
 }
 
 // Holds reports whether the analysis is still that of d, whose sides may have changed.

@@ -28,16 +28,14 @@ func newBasis(d *program.Data, scale []float64) *basis {
 			all = append(all, k)
 		}
 	}
-	b, row, norms := new(basis), make([]float64, d.N), make([]float64, len(all))
+	b, norms := new(basis), make([]float64, len(all))
 	b.r.Reshape(d.N, len(all))
+	b.r.Zero()
 	for t, k := range all {
-		loadConstraint(row, d, k)
-		for j := range row {
-			row[j] *= scale[j]
-		}
-		norms[t] = max(d.Norm(row), math.SmallestNonzeroFloat64)
-		for j, v := range row {
-			b.r.Set(j, t, v/norms[t])
+		places, values := d.Constraint(k)
+		norms[t] = max(scaledLength(places, values, scale), math.SmallestNonzeroFloat64)
+		for s, j := range places {
+			b.r.Set(int(j), t, values[s]*scale[j]/norms[t])
 		}
 	}
 	b.q.Reshape(d.N, d.N)
@@ -55,16 +53,6 @@ func newBasis(d *program.Data, scale []float64) *basis {
 		d.LAPACK.Dormqr(blas.Left, blas.Trans, d.N, d.N, count, b.r.Data, b.r.RS, rows.Tau[:count], b.q.Data, b.q.RS, work, len(work))
 	}
 	return b
-}
-
-// loadConstraint sets row to the coefficients of constraint k.
-func loadConstraint(row []float64, d *program.Data, k int) {
-	if k < d.M {
-		copy(row, d.A.Row(k))
-		return
-	}
-	clear(row)
-	row[k-d.M] = 1
 }
 
 // examineOnNullSpace judges a G that is not semidefinite as it stands.

@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/blas"
 
-	"github.com/ballast/ballast/internal/dense"
+	"github.com/ballast/ballast/internal/csc"
 	"github.com/ballast/ballast/solvers/internal/vec"
 	"github.com/ballast/ballast/solvers/qp/internal/program"
 )
@@ -16,19 +16,23 @@ const cancelled = 16 * vec.Epsilon
 // Rewrite is an objective that is convex everywhere, and equals the given one wherever the equalities
 // Ex = e hold: it has the Hessian G − EᵀV − VᵀE and the linear term c + Vᵀe.
 //
-// In scaled variables that Hessian is PGP + (I − P), where P projects on the null space of E. Adding a
-// multiple of EᵀE would be simpler, but no multiple suffices if PGP is singular there.
+// For a dense program that Hessian is PGP + (I − P) in scaled variables, where P projects on the null space of E.
+// A compressed one adds a multiple of EᵀE, which stays sparse, but may not suffice if PGP is singular there.
 type Rewrite struct {
 	equalities []int
 	scale      []float64
-	hessian, v vec.Matrix
+	v          program.Lines
+	// The Hessian is in the storage of the program.
+	hessian    vec.Matrix
+	compressed *csc.Symmetric
 }
 
 // newRewrite takes the scaled G. With Q the basis of the row space and T = QG − (QGQᵀ + I)Q/2, the new
 // Hessian is G − QᵀT − TᵀQ, and V = R⁻¹T.
 func newRewrite(d *program.Data, b *basis, g *vec.Matrix, scale []float64) *Rewrite {
 	r := &Rewrite{equalities: b.equalities, scale: scale}
-	n, rank, q, t, h := d.N, len(b.equalities), &b.q, &r.v, &r.hessian
+	n, rank, q, t, h := d.N, len(b.equalities), &b.q, new(vec.Matrix), &r.hessian
+	defer t.Release()
 	t.Reshape(rank, n)
 	h.Reshape(n, n)
 	size := 0.0
@@ -58,22 +62,46 @@ func newRewrite(d *program.Data, b *basis, g *vec.Matrix, scale []float64) *Rewr
 			h.Set(i, j, v/scale[i]/scale[j])
 		}
 	}
+	r.v.Clear()
 	for i, norm := range b.norms {
 		for j, s := range scale {
 			t.Row(i)[j] /= norm * s
 		}
+		r.v.Extend(d.AllPlaces(), t.Row(i), 0)
+		r.v.End()
 	}
 	return r
 }
 
-// Hessian returns the new Hessian in its upper triangle.
-func (r *Rewrite) Hessian() dense.View { return r.hessian.View }
+// newPenalty takes the rows e of the equalities, each in a scale of its own, and G + penalty·eᵀe.
+func newPenalty(d *program.Data, equalities []int, e *program.Lines, penalty float64, hessian *csc.Symmetric, scale []float64) *Rewrite {
+	for t, k := range equalities {
+		_, given := d.Constraint(k)
+		_, row := e.Line(t)
+		d.Scal(-penalty/2*row[0]/given[0], row)
+	}
+	return &Rewrite{equalities: equalities, scale: scale, v: *e, compressed: hessian}
+}
+
+// Set makes to the program d with the new Hessian. The two share their sides, and Linear is still to be called.
+func (r *Rewrite) Set(to, d *program.Data) {
+	to.Space, to.C, to.Lower, to.Upper = d.Space, vec.Resize(to.C, d.N), d.Lower, d.Upper
+	if d.Compressed() {
+		to.SetCompressed(r.compressed, d.Columns())
+		return
+	}
+	to.SetRows(d.A)
+	to.SetHessian(r.hessian.View)
+}
 
 // Linear sets c to the new linear term.
 func (r *Rewrite) Linear(c []float64, d *program.Data) {
 	copy(c, d.C)
 	for t, k := range r.equalities {
-		d.Axpy(d.Lower[k], r.v.Row(t), c)
+		places, values := r.v.Line(t)
+		for s, j := range places {
+			c[j] += d.Lower[k] * values[s]
+		}
 	}
 	top := 0.0
 	for j, s := range r.scale {
@@ -87,8 +115,11 @@ func (r *Rewrite) Linear(c []float64, d *program.Data) {
 }
 
 // Restore turns the multipliers for the new objective into those for the given one.
-func (r *Rewrite) Restore(p *program.Point, d *program.Data) {
+func (r *Rewrite) Restore(p *program.Point) {
 	for t, k := range r.equalities {
-		p.Y[k] -= d.Dot(r.v.Row(t), p.X)
+		places, values := r.v.Line(t)
+		for s, j := range places {
+			p.Y[k] -= values[s] * p.X[j]
+		}
 	}
 }

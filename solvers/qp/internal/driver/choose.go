@@ -8,19 +8,23 @@ const smallProgram = 16
 // run tries the methods in turn, until one proves an outcome.
 func (r *Driver) run() program.Outcome {
 	d := r.data
+	if d.Compressed() {
+		r.startAfresh()
+		return r.runInteriorPoint()
+	}
 	// brief iterations of the active set cost about as much as the whole interior point, and full are
 	// far more than any program has needed, unless rounding has made the method cycle.
 	brief, full := 150+d.N/2, 1000+50*(d.M+d.N)
-	if r.method == ActiveSet {
+	if r.Method == ActiveSet {
 		brief = full
 	}
-	if r.start != nothing && r.method != InteriorPoint {
+	if r.start != nothing && r.Method != InteriorPoint {
 		if outcome := r.runActiveSet(brief); outcome != program.Undecided {
 			return outcome
 		}
 	}
 	r.startAfresh()
-	switch r.method {
+	switch r.Method {
 	case ActiveSet:
 		return r.runActiveSet(full)
 	case InteriorPoint:
@@ -56,6 +60,10 @@ func (r *Driver) runActiveSet(budget int) program.Outcome {
 	if outcome == program.Optimal {
 		r.start = workingSet
 	}
+	if outcome == program.Undecided && (!r.HasLast || r.Method == ActiveSet) { // an interior point is nearer, as a rule
+		r.active.Publish(&r.Answer)
+		r.keepLast()
+	}
 	return outcome
 }
 
@@ -63,12 +71,16 @@ func (r *Driver) runInteriorPoint() program.Outcome {
 	if r.start = nothing; r.stop.Stopped() {
 		return program.Undecided
 	}
+	r.interior.Progress = r.Progress
 	outcome := r.interior.Solve(r.data, &r.units, &r.checker, &r.Answer, r.stop)
 	r.Used, r.Iterations = InteriorPoint, r.Iterations+r.interior.Iterations
 	if outcome == program.Optimal {
 		r.start = lastAnswer
 	}
-	if outcome == program.Infeasible {
+	if outcome == program.Undecided && r.interior.Iterations > 0 {
+		r.keepLast()
+	}
+	if outcome == program.Infeasible && !r.data.Compressed() {
 		r.shortenCertificate()
 	}
 	return outcome

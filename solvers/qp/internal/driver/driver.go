@@ -3,6 +3,8 @@
 package driver
 
 import (
+	"cmp"
+
 	"github.com/ballast/ballast/internal/dense"
 	"github.com/ballast/ballast/internal/interrupt"
 	"github.com/ballast/ballast/solvers/internal/vec"
@@ -24,10 +26,20 @@ const (
 	ActiveSet
 )
 
-// Driver solves one program, whose c and sides may change between solves.
-type Driver struct {
+// Settings are what the caller chooses.
+type Settings struct {
+	Method  Method
+	Storage Storage
+	// Tolerance is the largest relative residual of a minimiser.
+	Tolerance float64
+	Progress  program.Progress
 	// Repeated says that more solves will follow, whose memory the first should set aside.
 	Repeated bool
+}
+
+// Driver solves one program, whose c and sides may change between solves.
+type Driver struct {
+	Settings
 
 	// Answer has the evidence of the last Solve. For Descent, it is a feasible point and Ray the direction.
 	Answer     program.Point
@@ -37,9 +49,11 @@ type Driver struct {
 	// Definite says that G is positive definite, as it is given or as rewritten on the null space of the equalities.
 	Definite  bool
 	Curvature convex.Analysis
+	// Last is where the last Solve has got to, if HasLast is set and it is Undecided.
+	Last    program.Point
+	HasLast bool
 
-	method Method
-	stop   interrupt.Check
+	stop interrupt.Check
 	// given is the caller's program, and data the one that the methods solve: the same, or else rewritten.
 	given, data    *program.Data
 	rewritten      program.Data
@@ -51,7 +65,9 @@ type Driver struct {
 	active   activeset.Solver
 	// analysed and factored say whether the Curvature and the active set's factor of G are up to date.
 	analysed, factored bool
-	start              start
+	// stored says that the storage has been chosen, and givenCompressed what it was before.
+	stored, givenCompressed bool
+	start                   start
 }
 
 // start is what the active set can begin from.
@@ -64,29 +80,48 @@ const (
 )
 
 // Reset turns r to the program d.
-func (r *Driver) Reset(d *program.Data, method Method, tolerance float64) {
-	r.given, r.method, r.checker.Tolerance, r.analysed = d, method, tolerance, false
+func (r *Driver) Reset(d *program.Data, s Settings) {
+	r.given, r.Settings, r.checker.Tolerance = d, s, s.Tolerance
+	r.analysed, r.stored, r.givenCompressed = false, false, d.Compressed()
 }
 
 // Forget drops what refers to the caller's memory, other than through the program. Reset must follow.
 func (r *Driver) Forget() {
-	r.rewritten.A, r.stop = dense.View{}, interrupt.Check{}
+	r.rewritten.A, r.stop, r.Progress = dense.View{}, interrupt.Check{}, nil
 	r.active.Forget()
+	r.interior.System.Forget()
 }
 
-// Tolerance returns the largest relative residual of a minimiser.
-func (r *Driver) Tolerance() float64 { return r.checker.Tolerance }
+// Solve solves the program as it now stands. It is Undecided if the Curvature is not convex, or not known. An
+// error is the context's, or says that memory is short.
+func (r *Driver) Solve(stop interrupt.Check) (program.Outcome, error) {
+	r.stop, r.Iterations, r.HasLast = stop, 0, false
+	outcome, err := r.solveAsStored()
+	// Dense storage has pivoting, the active set, and an exact test on the null space to fall back on.
+	if err == nil && outcome == program.Undecided && r.given.Compressed() && r.DenseWillDo() && !stop.Stopped() {
+		if err = r.UseDense(); err == nil {
+			outcome, err = r.solveAsStored()
+		}
+	}
+	if outcome == program.Undecided {
+		err = cmp.Or(stop.Err(), err)
+	}
+	return outcome, err
+}
 
-// Solve solves the program as it now stands. It is Undecided if the Curvature is not convex.
-func (r *Driver) Solve(stop interrupt.Check) program.Outcome {
-	r.stop, r.Iterations = stop, 0
+func (r *Driver) solveAsStored() (program.Outcome, error) {
 	if !r.analysed || !r.Curvature.Holds(r.given) {
-		r.analyse()
+		if err := r.analyse(); err != nil {
+			return program.Undecided, err
+		}
 	}
-	if r.Curvature.Verdict == convex.NotConvex {
-		return program.Undecided
+	verdict, rewrite := r.Curvature.Verdict, r.Curvature.Rewrite
+	if verdict == convex.NotConvex || verdict == convex.Unknown {
+		return program.Undecided, nil
 	}
-	rewrite := r.Curvature.Rewrite
+	if r.given.Compressed() && r.DenseWillDo() && r.Curvature.DependsOnRows(r.given) {
+		return program.Undecided, nil
+	}
 	if rewrite != nil {
 		rewrite.Linear(r.data.C, r.given)
 	}
@@ -94,39 +129,82 @@ func (r *Driver) Solve(stop interrupt.Check) program.Outcome {
 	if outcome == program.Descent {
 		outcome = r.findFeasiblePoint()
 	}
-	if rewrite != nil && (outcome == program.Optimal || outcome == program.Descent) && !r.restore(rewrite, outcome) {
-		return program.Undecided
+	if rewrite == nil || outcome == program.Infeasible {
+		return outcome, nil
 	}
-	return outcome
+	if r.HasLast {
+		rewrite.Restore(&r.Last)
+	}
+	if outcome != program.Undecided && !r.restore(rewrite, outcome) {
+		r.keepLast()
+		return program.Undecided, nil
+	}
+	return outcome, nil
 }
 
 // analyse does the work that depends only on the matrices, and on which constraints are equalities.
-func (r *Driver) analyse() {
+func (r *Driver) analyse() error {
 	d := r.given
-	r.data, r.analysed = d, true
-	r.Definite = r.active.Factor(d)
-	if r.factored = r.Definite; r.Definite {
-		r.Curvature.Reset(d)
-	} else {
-		r.units.Reset(d)
-		r.Curvature.Examine(d, &r.units)
+	r.data, r.analysed = d, false
+	compressed, err := r.PrefersSparse(r.stop)
+	if err != nil {
+		return err
 	}
+	r.units.Reset(d)
+	if !compressed && r.active.Factor(d) {
+		r.Curvature.Reset(d)
+	} else if err := r.Curvature.Examine(r.stop.Context, d, &r.units); err != nil {
+		return err
+	}
+	r.Definite = r.Curvature.Definite
 	if rewrite := r.Curvature.Rewrite; rewrite != nil {
-		w := &r.rewritten
-		w.Space, w.C, w.Lower, w.Upper = d.Space, vec.Resize(w.C, d.N), d.Lower, d.Upper
-		w.SetRows(d.A)
-		w.SetHessian(rewrite.Hessian())
-		r.data, r.Definite = w, r.active.Factor(w)
-		r.factored = r.Definite
+		if err := r.adopt(rewrite); err != nil {
+			return err
+		}
 	}
 	r.Answer.Reset(d)
 	r.checker.Reset(r.data, &r.units)
 	r.startAfresh()
-	if r.Repeated {
+	if r.Repeated && !compressed {
 		r.Ray, r.savedC = vec.Resize(r.Ray, d.N), vec.Resize(r.savedC, d.N)
 		r.data.Sparse()
 		r.active.Clear()
 	}
+	r.analysed = !r.stop.Stopped() // a test of convexity that was cut short proves nothing
+	return r.stop.Err()
+}
+
+// adopt turns the methods to the rewritten program.
+func (r *Driver) adopt(rewrite *convex.Rewrite) error {
+	r.data = &r.rewritten
+	rewrite.Set(r.data, r.given)
+	if !r.data.Compressed() {
+		r.Definite = r.active.Factor(r.data)
+		return nil
+	}
+	r.stored = false // the analysis is no longer that of the given pattern
+	if _, err := r.interior.System.Analyse(r.stop.Context, r.data); err != nil {
+		return err
+	}
+	return r.interior.System.Allocate(r.data)
+}
+
+// keepLast sets the Answer aside as the Last point, if it is finite.
+func (r *Driver) keepLast() {
+	d := r.given
+	if d.AllFinite(r.Answer.X) && d.AllFinite(r.Answer.Y) {
+		r.Last.Reset(d)
+		copy(r.Last.X, r.Answer.X)
+		copy(r.Last.Y, r.Answer.Y)
+		r.HasLast = true
+	}
+}
+
+// LastErrors evaluates the Last point in the given program.
+func (r *Driver) LastErrors() program.Errors {
+	r.checker.Reset(r.given, &r.units)
+	defer r.checker.Reset(r.data, &r.units)
+	return r.checker.Errors(&r.Last)
 }
 
 // startAfresh forgets all that depends on c and the sides.
@@ -161,7 +239,7 @@ func (r *Driver) restore(rewrite *convex.Rewrite, outcome program.Outcome) bool 
 	if r.start == lastAnswer {
 		r.start = nothing
 	}
-	rewrite.Restore(&r.Answer, r.given)
+	rewrite.Restore(&r.Answer)
 	r.checker.Measure(&r.Answer, true)
 	return r.checker.Accepts(&r.Answer)
 }

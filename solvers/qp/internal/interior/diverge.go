@@ -3,6 +3,7 @@ package interior
 import (
 	"math"
 
+	"github.com/ballast/ballast/internal/interrupt"
 	"github.com/ballast/ballast/solvers/internal/vec"
 	"github.com/ballast/ballast/solvers/qp/internal/program"
 )
@@ -102,4 +103,28 @@ func (s *Solver) provesInfeasible(answer *program.Point) bool {
 func (s *Solver) provesDescent(answer *program.Point) bool {
 	s.scaled.RestoreVariables(answer.Ray, s.polished.X)
 	return s.checker.Descends(answer.Ray)
+}
+
+// Classify follows a Solve that was Optimal, of a program that has equalities alone. It projects a random point
+// on the null space of the optimality conditions. What is left of y shows that the rows depend on each other,
+// and what is left of x is a flat direction, which goes to ray.
+func (s *Solver) Classify(ray []float64, stop interrupt.Check) (independent, unique bool) {
+	const steps, nothing = 6, 1e-8
+	d, p := &s.scaled.Data, &s.polished
+	s.stop, s.System.Context = stop, stop.Context
+	defer s.forget()
+	s.guessActiveSet()
+	if !s.factorHeld(polishProximals[1]) {
+		return false, true
+	}
+	vec.Scatter(p.X, 1)
+	vec.Scatter(p.Y, 2)
+	s.impose(0)
+	for range steps {
+		p.Evaluate(d)
+		s.loadHeldResiduals(0)
+		s.correct()
+	}
+	s.scaled.RestoreVariables(ray, p.X)
+	return vec.MaxAbs(p.Y[:d.M]) < nothing, vec.MaxAbs(p.X) < nothing || !s.checker.Level(ray)
 }

@@ -23,7 +23,7 @@ func (s *Solver) solveAdjoint() {
 		s.moves[t].aim = 0
 	}
 	s.loadAims(-1, 1)
-	s.system.Solve(s.direction)
+	s.System.Solve(s.direction)
 	s.recoverMoves()
 	s.adjoint = s.scaled.Dot(s.gradient, s.direction)
 	for _, k := range s.equalities {

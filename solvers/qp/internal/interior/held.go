@@ -25,7 +25,7 @@ func (s *Solver) guessActiveSet() {
 // factorHeld factors the equations with proximal terms. Where the solution is not unique, these pick the
 // one nearest to the iterate, which is well inside the optimal face.
 func (s *Solver) factorHeld(proximal float64) bool {
-	d, system := &s.scaled.Data, &s.system
+	d, system := &s.scaled.Data, &s.System
 	system.Balance = s.primalSize / s.dualSize
 	for i, held := range s.held[:d.M] {
 		if system.S[i] = saddle.Absent; held != 0 {
@@ -88,7 +88,7 @@ func (s *Solver) loadHeldResiduals(tau float64) {
 // correct solves for those residuals, and moves the polished point.
 func (s *Solver) correct() {
 	d, p, v := &s.scaled.Data, &s.polished, s.correction
-	s.system.Solve(v)
+	s.System.Solve(v)
 	for j, held := range s.held[d.M:] {
 		if held == 0 {
 			p.X[j] += v[j]

@@ -36,8 +36,8 @@ func (n *newton) reset(d *program.Data, sides int) {
 // weigh sets the diagonals of the system. The proximal terms are ρ = proximal·‖y‖/‖x‖ on the variables,
 // and δ = proximal·‖x‖/‖y‖ on the multipliers.
 func (s *Solver) weigh(proximal float64) {
-	s.system.Balance = s.primalSize / s.dualSize
-	delta := proximal * s.system.Balance
+	s.System.Balance = s.primalSize / s.dualSize
+	delta := proximal * s.System.Balance
 	clear(s.weight)
 	for _, k := range s.equalities {
 		s.weight[k] = 1 / delta
@@ -48,18 +48,18 @@ func (s *Solver) weigh(proximal float64) {
 		s.moves[t].weight = w
 		s.weight[side.constraint] += w
 	}
-	s.setDiagonals(proximal / s.system.Balance)
+	s.setDiagonals(proximal / s.System.Balance)
 }
 
 func (s *Solver) setDiagonals(rho float64) {
 	m := s.scaled.M
 	for i, w := range s.weight[:m] {
-		if s.system.S[i] = saddle.Absent; w > 1/saddle.Absent {
-			s.system.S[i] = 1 / w
+		if s.System.S[i] = saddle.Absent; w > 1/saddle.Absent {
+			s.System.S[i] = 1 / w
 		}
 	}
 	for j, w := range s.weight[m:] {
-		s.system.H[j] = w + rho
+		s.System.H[j] = w + rho
 	}
 }
 
@@ -83,7 +83,7 @@ func (s *Solver) loadOffsets(dual float64) {
 	for j, g := range s.gradient {
 		s.direction[j] = -dual*g - s.offset[m+j]
 	}
-	for i, soft := range s.system.S {
+	for i, soft := range s.System.S {
 		s.direction[n+i] = -s.offset[i] * soft
 	}
 }
@@ -92,7 +92,7 @@ func (s *Solver) loadOffsets(dual float64) {
 // whose rounding the weight would magnify.
 func (s *Solver) recoverMoves() {
 	m, n := s.scaled.M, s.scaled.N
-	for i, soft := range s.system.S {
+	for i, soft := range s.System.S {
 		s.change[i] = (s.direction[n+i] - s.offset[i]) * soft
 	}
 	copy(s.change[m:], s.direction[:n])

@@ -65,8 +65,8 @@ func (s *Solver) polishPoint(answer *program.Point) bool {
 // push x and y along null vectors.
 func (s *Solver) solveActiveSet(answer *program.Point) (residual float64, proved bool) {
 	const settled = 16 * vec.Epsilon
-	pivots := s.system.Pivots
-	defer func() { s.system.Pivots = pivots }()
+	pivots := s.System.Pivots
+	defer func() { s.System.Pivots = pivots }()
 	for _, proximal := range polishProximals {
 		if !s.factorHeld(proximal) {
 			return math.Inf(1), false
@@ -77,7 +77,7 @@ func (s *Solver) solveActiveSet(answer *program.Point) (residual float64, proved
 		if residual <= settled || !(residual < s.relativeError()/10) {
 			break
 		}
-		s.system.Pivots = true
+		s.System.Pivots = true
 	}
 	return residual, residual > noise && s.fits() && s.provesOptimal(answer)
 }

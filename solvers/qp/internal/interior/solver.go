@@ -29,9 +29,12 @@ const (
 type Solver struct {
 	// Iterations counts the steps of the last Solve.
 	Iterations int
+	// Progress may be nil.
+	Progress program.Progress
+	// System must have analysed a program that is Compressed.
+	System saddle.System
 
 	scaled  units.Scaled
-	system  saddle.System
 	checker *proof.Checker
 	stop    interrupt.Check
 
@@ -42,13 +45,14 @@ type Solver struct {
 	polish
 }
 
-// Solve solves d in the units u, and leaves the evidence in answer.
+// Solve solves d in the units u, and leaves the evidence in answer, or else the last iterate.
 func (s *Solver) Solve(d *program.Data, u *units.Units, checker *proof.Checker, answer *program.Point, stop interrupt.Check) program.Outcome {
 	s.checker, s.stop, s.Iterations = checker, stop, 0
-	defer func() { s.stop = interrupt.Check{} }()
+	s.System.Context = stop.Context
+	defer s.forget()
 	s.scaled.Set(d, u)
 	scaled := &s.scaled.Data
-	s.system.Reset(scaled)
+	s.System.Reset(scaled)
 	s.iterate.reset(scaled)
 	s.newton.reset(scaled, len(s.sides))
 	s.polish.reset(scaled)
@@ -56,7 +60,24 @@ func (s *Solver) Solve(d *program.Data, u *units.Units, checker *proof.Checker, 
 	if !s.start() {
 		return program.Undecided
 	}
-	return s.follow(answer)
+	outcome := s.follow(answer)
+	if outcome == program.Undecided {
+		s.measure(scaled)
+		s.scaled.RestoreVariables(answer.X, s.X)
+		s.scaled.RestoreMultipliers(answer.Y, s.Y)
+	}
+	return outcome
+}
+
+// forget drops what refers to the caller.
+func (s *Solver) forget() { s.stop, s.System.Context, s.Progress = interrupt.Check{}, nil, nil }
+
+func (s *Solver) report() {
+	if s.Progress != nil {
+		d := &s.scaled
+		value := d.RestoreValue(d.Dot(s.X, s.GX)/2 + d.Dot(s.X, d.C))
+		s.Progress(s.Iterations, value, program.Errors{Primal: s.primalError / s.primalSize, Dual: s.dualError / s.dualSize, Gap: s.relativeGap()})
+	}
 }
 
 // follow follows the central path.
@@ -64,6 +85,7 @@ func (s *Solver) follow(answer *program.Point) program.Outcome {
 	idle, polishBelow := 0, nearlySolved
 	for ; s.Iterations < mostIterations && idle < patience; s.Iterations++ {
 		s.measure(&s.scaled.Data)
+		s.report()
 		if idle++; s.remaining < 0.5 {
 			s.remaining, idle = 1, 0
 		}

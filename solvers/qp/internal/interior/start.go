@@ -12,7 +12,7 @@ import (
 // range that is nearest to zero, and all products slack·dual start equal, so a distant side has no effect.
 func (s *Solver) start() bool {
 	const tight = 1e6 // the weight of an equality beside that of an inequality
-	d, system, v := &s.scaled.Data, &s.system, s.direction
+	d, system, v := &s.scaled.Data, &s.System, s.direction
 	for k := range d.Lower {
 		s.weight[k], s.offset[k] = 1, d.Violation(k, 0)
 		if d.IsEquality(k) {

@@ -28,14 +28,14 @@ func (s *Solver) step() bool {
 	wanted := proximalShare * s.mu / (s.primalSize * s.dualSize) / s.damping
 	for !s.stop.Stopped() {
 		proximal := min(max(wanted, s.proximalFloor), mostProximal)
-		if s.weigh(proximal); s.system.Factor() {
+		if s.weigh(proximal); s.System.Factor() {
 			if share, accurate := s.findDirection(); accurate {
 				s.move(share)
 				return vec.Finite(s.scaled.SumAbs(s.X))
 			}
 		}
-		if !s.system.Pivots {
-			s.system.Pivots = true
+		if !s.System.Pivots {
+			s.System.Pivots = true
 			continue
 		}
 		if !(proximal < mostProximal) {
@@ -54,7 +54,7 @@ func (s *Solver) findDirection() (share float64, accurate bool) {
 		s.moves[t].aim = -s.sides[t].slack
 	}
 	s.loadEmbedded(1, -s.kappa, 0)
-	s.system.Solve(s.direction)
+	s.System.Solve(s.direction)
 	s.recoverMoves()
 
 	short := 1 - min(s.stepToBoundary(), 1)
@@ -71,7 +71,7 @@ func (s *Solver) findDirection() (share float64, accurate bool) {
 	const wanted, tolerated, rounding = 0.01, 10, 64 * vec.Epsilon
 	dual := max(wanted*s.dualError, wanted*s.mu/s.primalSize, rounding*s.dualSize)
 	primal := max(wanted*s.primalError, wanted*s.mu/s.dualSize, rounding*s.primalSize)
-	excess := s.system.SolveWithin(s.direction, dual, primal)
+	excess := s.System.SolveWithin(s.direction, dual, primal)
 	s.recoverMoves()
 	return 1 - centring, excess <= tolerated
 }

@@ -19,6 +19,7 @@ import (
 type Data struct {
 	vec.Space
 	M int
+	// The views G and A are for a program that is not Compressed.
 	// G is the upper triangle of a leading block of the Hessian, outside which that is diagonal.
 	G dense.View
 	// Diagonal is the whole diagonal of the Hessian.
@@ -28,26 +29,7 @@ type Data struct {
 	// Lower and Upper have M + N entries.
 	Lower, Upper []float64
 
-	index index
-}
-
-// SetRows replaces A.
-func (d *Data) SetRows(a dense.View) { d.A, d.M, d.index.state = a, a.Rows, unindexed }
-
-// SetHessian replaces G by the upper triangle of g, which is empty for a linear program.
-func (d *Data) SetHessian(g dense.View) {
-	d.Diagonal = vec.Zeros(d.Diagonal, d.N)
-	order := 0
-	for i := range g.Rows {
-		row := g.Row(i)
-		d.Diagonal[i] = row[i]
-		if tail := row[max(order, i+1):]; len(tail) > 0 && d.SumAbs(tail) != 0 {
-			for order = len(row); row[order-1] == 0; {
-				order--
-			}
-		}
-	}
-	d.G = dense.RowMajor(order, order, g.Data, g.RS)
+	storage
 }
 
 // IsEquality reports whether constraint k has equal sides.
@@ -75,6 +57,10 @@ func (d *Data) Violation(k int, value float64) float64 {
 
 // Curve sets gx = Gx.
 func (d *Data) Curve(gx, x []float64) {
+	if d.compressed {
+		d.curveCompressed(gx, x)
+		return
+	}
 	if d.G.Rows > 0 {
 		d.BLAS.Dsymv(blas.Upper, d.G.Rows, 1, d.G.Data, d.G.RS, x, 1, 0, gx, 1)
 	}
@@ -83,23 +69,39 @@ func (d *Data) Curve(gx, x []float64) {
 	}
 }
 
+func (d *Data) curveCompressed(gx, x []float64) {
+	for j, g := range d.Diagonal {
+		gx[j] = g * x[j]
+	}
+	l := &d.couplings
+	for i, t := 0, 0; t < len(l.Places); i++ {
+		sum, xi := gx[i], x[i]
+		for end := l.Start[i+1]; t < end; t++ {
+			j, g := l.Places[t], l.Values[t]
+			sum += g * x[j]
+			gx[j] += g * xi
+		}
+		gx[i] = sum
+	}
+}
+
 // Apply sets the first M entries of ax to Ax.
 func (d *Data) Apply(ax, x []float64) {
-	if d.index.state != sparse {
+	if d.listing != listed {
 		clear(ax[:d.M])
 		d.AddProduct(ax[:d.M], 1, blas.NoTrans, &d.A, x)
 		return
 	}
-	d.index.rows.multiply(ax[:d.M], x, 0)
+	d.rows.multiply(ax[:d.M], x, false)
 }
 
 // AddTransposed adds Aᵀy to sum, for the first M entries of y.
 func (d *Data) AddTransposed(sum, y []float64) {
-	if d.index.state != sparse {
+	if d.listing != listed {
 		d.AddProduct(sum[:d.N], 1, blas.Trans, &d.A, y)
 		return
 	}
-	d.index.columns.multiply(sum[:d.N], y, 1)
+	d.columns.multiply(sum[:d.N], y, true)
 }
 
 // Activities sets the M + N values of the constraints at x.
@@ -126,12 +128,12 @@ func (d *Data) CurveTerms(sum, x []float64) {
 	for j, g := range d.Diagonal {
 		sum[j] = math.Abs(g * x[j])
 	}
-	for i := range d.G.Rows {
-		row := d.G.Row(i)[i+1:]
-		later, sums, xi, total := x[i+1:][:len(row)], sum[i+1:][:len(row)], x[i], 0.0
-		for j, g := range row {
-			total += math.Abs(g * later[j])
-			sums[j] += math.Abs(g * xi)
+	for i, xi := range x[:d.N] {
+		columns, values := d.Couplings(i)
+		total := 0.0
+		for t, j := range columns {
+			total += math.Abs(values[t] * x[j])
+			sum[j] += math.Abs(values[t] * xi)
 		}
 		sum[i] += total
 	}

@@ -44,3 +44,9 @@ const (
 	// Descent means that Ray keeps every feasible point feasible, and lowers the objective without limit.
 	Descent
 )
+
+// Errors are how far a point is from a minimiser. Each is relative, in equilibrated units.
+type Errors struct{ Primal, Dual, Gap float64 }
+
+// Progress is told of each iteration of the interior point, with the value of the objective.
+type Progress func(iteration int, value float64, errors Errors)

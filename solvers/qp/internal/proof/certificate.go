@@ -94,7 +94,12 @@ func (c *Checker) contradicts(y []float64) bool {
 
 // Descends reports whether the ray, rid of noise, leaves no constraint, has no curvature, and lowers
 // the objective. If so it gives it length 1.
-func (c *Checker) Descends(ray []float64) bool {
+func (c *Checker) Descends(ray []float64) bool { return c.isRay(ray, true) }
+
+// Level is Descends for a ray along which the objective need not fall.
+func (c *Checker) Level(ray []float64) bool { return c.isRay(ray, false) }
+
+func (c *Checker) isRay(ray []float64, mustFall bool) bool {
 	d, u := c.data, c.units
 	u.Find(d)
 	top := 0.0
@@ -113,7 +118,7 @@ func (c *Checker) Descends(ray []float64) bool {
 			}
 			slope, terms = slope+d.C[j]*pruned[j], terms+math.Abs(d.C[j]*pruned[j])
 		}
-		if slope < -margin*terms && c.keepsRows(pruned) && c.isFlat(pruned) {
+		if (slope < -margin*terms || !mustFall) && c.keepsRows(pruned) && c.isFlat(pruned) {
 			c.normalize(ray, pruned)
 			return true
 		}

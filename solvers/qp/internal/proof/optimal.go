@@ -152,7 +152,7 @@ func (c *Checker) quickBound(p *program.Point) (worst float64) {
 func (c *Checker) someColumnTerms(p *program.Point, j int, enough float64) float64 {
 	d := c.data
 	sum := math.Abs(d.C[j]) + math.Abs(p.Force[j]-p.GX[j])
-	if all := sum + math.Abs(p.GX[j]); all >= enough || j >= d.G.Rows {
+	if all := sum + math.Abs(p.GX[j]); all >= enough || d.Compressed() || j >= d.G.Rows {
 		return all
 	}
 	for i := 0; i < d.G.Rows && sum < enough; i++ {
@@ -180,4 +180,31 @@ func ratio(a, b float64) float64 {
 		return 0
 	}
 	return a / b
+}
+
+// Errors evaluates a point that has fallen short, with its multipliers as they are. The violations are relative to
+// the largest equilibrated variable or side that is violated, the gradient to its largest terms, and the duality gap to its own.
+func (c *Checker) Errors(p *program.Point) program.Errors {
+	d, u := c.data, c.units
+	u.Find(d)
+	p.Evaluate(d)
+	c.findTerms(p)
+	var violation, size, gradient, terms, sides float64
+	for k, value := range p.Activity {
+		violation = max(violation, math.Abs(d.Violation(k, value))*u.Factor(k))
+		size = max(size, math.Abs(value)*u.Factor(k))
+		if side := d.Side(k, p.Y[k]); vec.Finite(side) {
+			sides += p.Y[k] * side
+		}
+	}
+	for j, unit := range u.Variable {
+		gradient = max(gradient, math.Abs(p.Force[j]+d.C[j]+p.Y[d.M+j])*unit)
+		terms = max(terms, (c.terms[d.M+j]+math.Abs(p.Y[d.M+j]))*unit)
+	}
+	curve, slope := d.Dot(p.X, p.GX), d.Dot(p.X, d.C)
+	return program.Errors{
+		Primal: ratio(violation, max(size, violation)),
+		Dual:   ratio(gradient, terms),
+		Gap:    ratio(math.Abs(curve+slope+sides), math.Abs(curve)+math.Abs(slope)+math.Abs(sides)),
+	}
 }

@@ -38,9 +38,10 @@ func (r *byRows) factor(k *System, boost float64) bool {
 	}
 	r.scaleColumns(k, width)
 	d.BLAS.Dsyrk(blas.Upper, blas.NoTrans, d.M, width, 1, w.Data, w.RS, 0, f.Data, f.RS)
+	_, columns := d.Lists()
 	for j := width; j < d.N; j++ {
 		if k.H[j] < Absent {
-			rows, values := d.Column(j)
+			rows, values := columns.Line(j)
 			addOuter(f, r.inverse[j], rows, values)
 		}
 	}

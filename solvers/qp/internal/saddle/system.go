@@ -8,6 +8,7 @@
 package saddle
 
 import (
+	"context"
 	"math"
 
 	"github.com/ballast/ballast/solvers/internal/vec"
@@ -33,12 +34,15 @@ type System struct {
 	Balance float64
 	// Pivots asks the next Factor for the stable form.
 	Pivots bool
+	// Context, if it ends, makes a sparse factorisation fail.
+	Context context.Context
 
 	data           *program.Data
 	form, cheapest form
 	byVariables    byVariables
 	byRows         byRows
 	pivoted        pivoted
+	sparse         sparseForm
 	// factors and scaled are for the form in use.
 	factors, scaled vec.Matrix
 
@@ -53,19 +57,37 @@ func (k *System) Reset(d *program.Data) {
 	for _, v := range []*[]float64{&k.right, &k.residual, &k.trial, &k.work} {
 		*v = vec.Resize(*v, d.N+d.M)
 	}
-	n, m, q := float64(d.N), float64(d.M), float64(d.G.Rows)
-	variables, rows := n*n*n/3, m*m*m/3+q*q*q/3+m*q*q+m*m*q
+	switch variables, rows := denseFlops(d); {
+	case d.Compressed():
+		k.cheapest = &k.sparse
+	case rows < variables:
+		k.cheapest = &k.byRows
+	default:
+		k.cheapest = &k.byVariables
+	}
+}
+
+// denseFlops returns the operations of a factorisation by variables, and of one by rows.
+func denseFlops(d *program.Data) (variables, rows float64) {
+	n, m, q := float64(d.N), float64(d.M), float64(d.CoupledOrder())
+	variables, rows = n*n*n/3, m*m*m/3+q*q*q/3+m*q*q+m*m*q
 	if !d.Sparse() {
 		variables, rows = variables+m*n*n, rows+m*m*(n-q)
 	}
-	if k.cheapest = &k.byVariables; rows < variables {
-		k.cheapest = &k.byRows
-	}
+	return variables, rows
+}
+
+// DenseCost returns the time of an iteration on the dense form of d, in that of one operation of a large product.
+func DenseCost(d *program.Data) float64 {
+	variables, rows := denseFlops(d)
+	flops := min(variables, rows)
+	order := math.Cbrt(3 * flops)
+	return flops + 100*order*order + 5*float64(d.M)*float64(d.N)
 }
 
 // Factor reports whether it could factor the matrix, or one close to it.
 func (k *System) Factor() bool {
-	if k.form = k.cheapest; k.Pivots {
+	if k.form = k.cheapest; k.Pivots && !k.data.Compressed() {
 		k.form = &k.pivoted
 	}
 	for boost := 4 * vec.Epsilon; boost < 1e-2; boost *= 32 {

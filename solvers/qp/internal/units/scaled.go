@@ -10,8 +10,8 @@ import (
 // unreachable is the equilibrated distance beyond which a side counts as infinite: its square would overflow.
 const unreachable = 0x1p400
 
-// Scaled is an equilibrated copy of a program. The variables that G couples come first, so that the
-// block of G that is not diagonal is as small as can be.
+// Scaled is an equilibrated copy of a program. In a dense one the variables that G couples come
+// first, so that the block of G that is not diagonal is as small as can be.
 type Scaled struct {
 	program.Data
 
@@ -26,7 +26,12 @@ type Scaled struct {
 func (s *Scaled) Set(d *program.Data, u *Units) {
 	u.Find(d)
 	s.units, s.Space = u, d.Space
-	s.setMatrices(d)
+	if d.Compressed() {
+		s.order = vec.Sequence(s.order, d.N)
+		s.SetScaled(d, u.Objective, u.Row, u.Variable)
+	} else {
+		s.setMatrices(d)
+	}
 	s.setVectors(d)
 }
 
@@ -61,14 +66,7 @@ func (s *Scaled) setMatrices(d *program.Data) {
 
 // orderVariables returns the number of coupled variables.
 func (s *Scaled) orderVariables(d *program.Data) (block int) {
-	s.coupled = vec.Zeros(s.coupled, d.N)
-	for i := range d.G.Rows {
-		for j, g := range d.G.Row(i)[i+1:] {
-			if g != 0 {
-				s.coupled[i], s.coupled[i+1+j] = true, true
-			}
-		}
-	}
+	s.coupled = d.Coupled(s.coupled)
 	s.order, s.place = s.order[:0], vec.Resize(s.place, d.N)
 	for _, first := range [2]bool{true, false} {
 		block = len(s.order)
@@ -121,3 +119,6 @@ func (s *Scaled) RestoreMultipliers(to, y []float64) {
 		to[k] = v * s.units.Factor(k) / s.units.Objective
 	}
 }
+
+// RestoreValue returns a value of the objective in the given units.
+func (s *Scaled) RestoreValue(value float64) float64 { return value / s.units.Objective }

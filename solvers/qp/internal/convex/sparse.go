@@ -1,0 +1,247 @@
+package convex
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/ballast/ballast/internal/csc"
+	"github.com/ballast/ballast/internal/supernodal"
+	"github.com/ballast/ballast/internal/symbolic"
+	"github.com/ballast/ballast/solvers/internal/vec"
+	"github.com/ballast/ballast/solvers/qp/internal/program"
+	"github.com/ballast/ballast/solvers/qp/internal/saddle"
+	"github.com/ballast/ballast/solvers/qp/internal/units"
+)
+
+// penalties are the multiples of EᵀE that are tried, beside a G of norm 1 and rows of length 1.
+var penalties = [...]float64{1, 1e3, 1e6}
+
+// sparseTest is the Cholesky factorisation of a Hessian with a shifted diagonal.
+type sparseTest struct {
+	hessian *csc.Symmetric // it has the diagonal first in each column
+	shifted []float64
+	factors *supernodal.Factor
+}
+
+// newSparseTest takes G + penalty·EᵀE.
+func newSparseTest(ctx context.Context, d *program.Data, e *program.Lines, penalty float64) (*sparseTest, error) {
+	var rows, columns []int32
+	var values []float64
+	add := func(i, j int32, v float64) {
+		rows, columns, values = append(rows, i), append(columns, j), append(values, v)
+	}
+	for i := range int32(d.N) {
+		add(i, i, d.Diagonal[i])
+		places, couplings := d.Couplings(int(i))
+		for t, j := range places {
+			add(j, i, couplings[t])
+		}
+	}
+	for k := range len(e.Start) - 1 {
+		places, entries := e.Line(k)
+		for s, i := range places {
+			for t, j := range places[:s+1] {
+				add(i, j, penalty*entries[s]*entries[t])
+			}
+		}
+	}
+	hessian, err := csc.NewSymmetric(d.N, rows, columns, values)
+	if err != nil {
+		return nil, err
+	}
+	analysis, err := symbolic.Analyze(ctx, hessian, symbolic.Options{Threads: d.Backend.Threads()})
+	if err != nil {
+		return nil, err
+	}
+	factors, err := supernodal.New(analysis, d.Backend)
+	return &sparseTest{hessian, slices.Clone(hessian.Lower.Value), factors}, err
+}
+
+// definiteWith reports whether the Hessian is definite, its zero rows aside, once share·weight is added to its
+// diagonal, with an allowance for the rounding of that.
+func (t *sparseTest) definiteWith(ctx context.Context, share float64, weight []float64) bool {
+	lower := &t.hessian.Lower
+	for j, w := range weight {
+		at := lower.Start[j]
+		t.shifted[at] = cmp.Or(lower.Value[at]*(1+16*vec.Epsilon)+share*w, 1)
+	}
+	return t.factors.Cholesky(ctx, t.shifted, 0) == nil
+}
+
+// examineCompressed is Examine with nothing dense. It finds G convex on the null space of the equalities Ex = e
+// if some G + penalty·EᵀE is semidefinite, and not convex if it meets a direction that proves it.
+func (a *Analysis) examineCompressed(ctx context.Context, d *program.Data, u *units.Units) error {
+	if a.dominant(d) {
+		return nil
+	}
+	plain, err := newSparseTest(ctx, d, new(program.Lines), 0)
+	if err != nil {
+		return err
+	}
+	a.Definite = len(a.curved) == d.N && plain.definiteWith(ctx, -safelyDefinite, a.weight)
+	if a.Definite || plain.definiteWith(ctx, noise(d.N), a.weight) {
+		return nil
+	}
+	a.noteEqualities(d, u)
+	equalities, e := a.shortEqualities(d)
+	tests := []*sparseTest{plain}
+	for _, share := range [...]float64{noise(d.N), DataRounding} {
+		for t := 0; t == 0 || t <= len(penalties) && len(equalities) > 0; t++ {
+			if t == len(tests) {
+				test, err := newSparseTest(ctx, d, e, penalties[t-1])
+				if err != nil {
+					return err
+				}
+				tests = append(tests, test)
+			}
+			if !tests[t].definiteWith(ctx, share, a.weight) {
+				continue
+			}
+			if t > 0 {
+				a.Rewrite = newPenalty(d, equalities, e, penalties[t-1], tests[t].hessian, a.scale)
+			}
+			return nil
+		}
+		a.Verdict = Nearly
+	}
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	start := d.Vector()
+	tests[len(tests)-1].factors.NegativeCurvature(start)
+	return a.searchDown(ctx, d, start)
+}
+
+// safelyDefinite is the share of its weight that the diagonal of a definite G must be able to spare.
+const safelyDefinite = 0x1p-30
+
+// dominant reports whether G is semidefinite by Gershgorin's discs, as a diagonal one is.
+func (a *Analysis) dominant(d *program.Data) bool {
+	definite := true
+	for j, g := range d.Diagonal {
+		if a.weight[j] > 2*g*(1+noise(d.N)) {
+			return false
+		}
+		definite = definite && a.weight[j] < 2*g*(1-safelyDefinite)
+	}
+	a.Definite = definite
+	return true
+}
+
+// shortEqualities returns the equalities whose squares are sparse, and their rows, of length 1 in the scaled
+// variables.
+func (a *Analysis) shortEqualities(d *program.Data) (equalities []int, e *program.Lines) {
+	longest := max(100, int(3*math.Sqrt(float64(d.N))))
+	e = new(program.Lines)
+	e.Clear()
+	for k, equal := range a.equal {
+		if !equal {
+			continue
+		}
+		places, values := d.Constraint(k)
+		if len(places) == 0 || len(places) > longest {
+			continue
+		}
+		e.Extend(places, values, 0)
+		e.End()
+		_, row := e.Line(len(equalities))
+		d.Scal(1/scaledLength(places, values, a.scale), row)
+		equalities = append(equalities, k)
+	}
+	return equalities, e
+}
+
+func scaledLength(places []int32, values, scale []float64) (length float64) {
+	for t, j := range places {
+		length = math.Hypot(length, values[t]*scale[j])
+	}
+	return length
+}
+
+// searchDown runs conjugate gradients on the null space of the equalities (Gould, Hribar and Nocedal, 2001) until
+// a direction curves down by more than DataRounding could cause. The first is the projection of start.
+func (a *Analysis) searchDown(ctx context.Context, d *program.Data, start []float64) error {
+	const mostSteps = 1000
+	project, err := a.newProjection(ctx, d)
+	if err != nil {
+		return err
+	}
+	residual, projected, direction, curve := d.Vector(), start, d.Vector(), d.Vector()
+	last := math.Inf(1)
+	for step := 0; step < mostSteps && ctx.Err() == nil; step++ {
+		project(projected)
+		for j, s := range a.scale {
+			residual[j] = projected[j] / s / s
+		}
+		square := d.Dot(residual, projected)
+		d.Scal(square/last, direction)
+		d.Axpy(1, projected, direction)
+		d.Curve(curve, direction)
+		for j, w := range a.weight {
+			curve[j] += DataRounding * w * direction[j]
+		}
+		curvature := d.Dot(curve, direction)
+		if curvature < 0 {
+			d.Scal(1/d.Norm(direction), direction)
+			a.Verdict, a.Direction = NotConvex, direction
+			return nil
+		}
+		if !(curvature > 0 && square > vec.Underflow) {
+			break
+		}
+		for j, s := range a.scale {
+			projected[j] -= square / curvature * curve[j] * s * s
+		}
+		last = square
+	}
+	a.Verdict = Unknown
+	return ctx.Err()
+}
+
+// newProjection returns a function that moves x to the nearest vector, in the scaled variables, that keeps the
+// equalities.
+func (a *Analysis) newProjection(ctx context.Context, d *program.Data) (func(x []float64), error) {
+	const softness, refinements = 1e-14, 3
+	flat, system := &program.Data{Space: d.Space}, &saddle.System{Context: ctx}
+	flat.SetCompressed(nil, d.Columns())
+	if _, err := system.Analyse(ctx, flat); err != nil {
+		return nil, err
+	}
+	if err := system.Allocate(flat); err != nil {
+		return nil, err
+	}
+	system.Reset(flat)
+	for j, s := range a.scale {
+		system.H[j] = 1 / s / s
+		if d.IsEquality(d.M + j) {
+			system.H[j] = math.MaxFloat64
+		}
+	}
+	for i := range system.S {
+		system.S[i] = math.MaxFloat64 / 2
+		places, values := d.Row(i)
+		if length := scaledLength(places, values, a.scale); d.IsEquality(i) && length > 0 {
+			system.S[i] = softness * length * length
+		}
+	}
+	if !system.Factor() {
+		return nil, cmp.Or(ctx.Err(), errors.New("the equalities are beyond the range of float64"))
+	}
+	v := make([]float64, d.N+d.M)
+	return func(x []float64) {
+		for range refinements {
+			for j := range x {
+				if d.IsEquality(d.M + j) {
+					x[j] = 0
+				}
+			}
+			clear(v[:d.N])
+			d.Apply(v[d.N:], x)
+			system.Solve(v)
+			d.Axpy(-1, v[:d.N], x)
+		}
+	}, nil
+}

@@ -1,0 +1,36 @@
+package driver
+
+import (
+	"github.com/ballast/ballast/solvers/internal/vec"
+	"github.com/ballast/ballast/solvers/qp/internal/convex"
+	"github.com/ballast/ballast/solvers/qp/internal/program"
+)
+
+// This file completes the statuses of a sparse program that has equalities alone.
+
+// DescendAlong follows a Solve that found G to curve down along a direction. It is Descent if some point is feasible.
+func (r *Driver) DescendAlong(direction []float64) (program.Outcome, error) {
+	d := r.given
+	flat := &program.Data{Space: d.Space, C: d.Vector(), Lower: d.Lower, Upper: d.Upper}
+	flat.SetCompressed(nil, d.Columns())
+	other := new(Driver)
+	other.Reset(flat, Settings{Storage: Sparse, Tolerance: r.Tolerance})
+	outcome, err := other.Solve(r.stop)
+	r.Answer, r.Iterations, r.Curvature.Verdict, r.analysed = other.Answer, other.Iterations, convex.Convex, false
+	if outcome != program.Optimal {
+		return outcome, err
+	}
+	r.Ray = append(r.Ray[:0], direction...)
+	d.Curve(r.Answer.GX, r.Answer.X)
+	if d.Dot(r.Ray, r.Answer.GX)+d.Dot(r.Ray, d.C) > 0 {
+		d.Scal(-1, r.Ray)
+	}
+	return program.Descent, nil
+}
+
+// Classify follows a Solve that was Optimal. It reports whether the rows are independent, and whether the
+// minimiser is unique. If it is not, Ray leads to others.
+func (r *Driver) Classify() (independent, unique bool) {
+	r.Ray = vec.Resize(r.Ray, r.given.N)
+	return r.interior.Classify(r.Ray, r.stop)
+}

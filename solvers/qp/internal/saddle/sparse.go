@@ -1,0 +1,143 @@
+package saddle
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/ballast/ballast/internal/supernodal"
+	"github.com/ballast/ballast/solvers/internal/vec"
+	"github.com/ballast/ballast/solvers/qp/internal/program"
+)
+
+// sparseForm factors a reduction without pivoting.
+type sparseForm struct {
+	*reduction
+	factors *supernodal.Factor
+	pivots  supernodal.Pivots
+	inverse []float64 // 1/H of each eliminated variable, and 0 of the others
+	vector  []float64 // for each unknown of the reduction
+	next    []int     // for each variable, the first entry of its column that no row has used
+}
+
+// Analyse orders the equations of a Compressed program, for use with any that has its pattern. It returns the
+// cost of an iteration, to be compared with DenseCost.
+func (k *System) Analyse(ctx context.Context, d *program.Data) (cost float64, err error) {
+	r, err := chooseReduction(ctx, d)
+	if err != nil {
+		return 0, err
+	}
+	k.sparse = sparseForm{reduction: r}
+	return r.cost(), nil
+}
+
+// Allocate follows Analyse. It fails if the factors do not fit in memory.
+func (k *System) Allocate(d *program.Data) (err error) {
+	f := &k.sparse
+	if f.factors, err = supernodal.New(f.analysis, d.Backend); err != nil {
+		return err
+	}
+	lower := &f.matrix.Lower
+	lower.Value = make([]float64, len(lower.Index))
+	f.inverse, f.vector, f.next = d.Vector(), make([]float64, lower.Cols), make([]int, d.N)
+	f.pivots = supernodal.Pivots{Least: make([]float64, lower.Cols), Replacement: make([]float64, lower.Cols)}
+	if len(f.kept) > 0 {
+		f.pivots.Sign = slices.Repeat([]int8{1}, lower.Cols)
+		vec.Fill(f.pivots.Sign[:len(f.kept)], -1)
+	}
+	return nil
+}
+
+// Forget lets go of the analysis and the sparse factors.
+func (k *System) Forget() { k.sparse = sparseForm{} }
+
+func (f *sparseForm) factor(k *System, boost float64) bool {
+	lower := &f.matrix.Lower
+	f.loadVariables(k)
+	f.loadRows(k)
+	for at, start := range lower.Start[:lower.Cols] {
+		size := math.Abs(lower.Value[start])
+		lower.Value[start] *= 1 + boost
+		f.pivots.Least[at], f.pivots.Replacement[at] = boost/4*size, Knob[0]*size
+	}
+	replaced, err := f.factors.QuasiDefinite(k.Context, lower.Value, f.pivots)
+	Replaced = replaced
+	return err == nil
+}
+
+var Knob = [20]float64{1e-6}
+var Replaced int
+
+func (f *sparseForm) loadVariables(k *System) {
+	d, lower := k.data, &f.matrix.Lower
+	_, columns := d.Lists()
+	for j, at := range f.place {
+		h := d.Diagonal[j] + k.H[j]
+		if at < 0 {
+			f.inverse[j] = 1 / h
+			continue
+		}
+		_, to := lower.Column(int(at))
+		_, couplings := d.Couplings(j)
+		to[0] = -h
+		for t, g := range couplings {
+			to[1+t] = -g
+		}
+		_, entries := columns.Line(j)
+		copy(to[1+len(couplings):], entries)
+	}
+}
+
+// loadRows forms diag(s) + Aₑ·Hₑ⁻¹·Aₑᵀ, a column at a time.
+func (f *sparseForm) loadRows(k *System) {
+	rows, columns := k.data.Lists()
+	first := len(f.kept)
+	sums := f.vector[first:]
+	clear(sums)
+	copy(f.next, columns.Start)
+	for i, s := range k.S {
+		sums[i] = s
+		variables, entries := rows.Line(i)
+		for t, j := range variables {
+			from, end := f.next[j], columns.Start[j+1]
+			f.next[j]++
+			if f.inverse[j] <= 1/Absent {
+				continue
+			}
+			factor, values := entries[t]*f.inverse[j], columns.Values[from:end]
+			for at, other := range columns.Places[from:end] {
+				sums[other] += factor * values[at]
+			}
+		}
+		places, to := f.matrix.Lower.Column(first + i)
+		for at, other := range places {
+			to[at], f.vector[other] = f.vector[other], 0
+		}
+	}
+}
+
+func (f *sparseForm) solve(k *System, x, y []float64) {
+	d, v, scaled := k.data, f.vector, k.work[:len(x)]
+	w := v[len(f.kept):]
+	for j, inverse := range f.inverse {
+		scaled[j] = x[j] * inverse
+	}
+	d.Apply(w, scaled)
+	for i, g := range y {
+		w[i] = g - w[i]
+	}
+	for at, j := range f.kept {
+		v[at] = -x[j]
+	}
+	f.factors.Solve(v, v)
+	d.AddTransposed(x, w)
+	for j, inverse := range f.inverse {
+		x[j] *= inverse
+	}
+	for at, j := range f.kept {
+		x[j] = v[at]
+	}
+	for i, value := range w {
+		y[i] = -value
+	}
+}
