@@ -14,7 +14,7 @@ var scalarBlock = int(tune("SBLK", 100))
 // factorBlock factors a supernode that has received all its updates.
 func (w *worker) factorBlock(block []float64, node *symbolic.Supernode) {
 	first, width, height := int(node.First), int(node.Width), int(node.Height)
-	if width == 1 || width*len(block) <= scalarBlock {
+	if width*len(block) <= scalarBlock {
 		w.eliminate(block, height, first, width, height)
 		return
 	}
@@ -37,20 +37,10 @@ func (w *worker) eliminate(block []float64, stride, first, columns, length int) 
 				column[i] -= weight * v
 			}
 		}
-		sign := w.sign[first+j]
-		size := sign * column[0]
-		if w.input.pivots.Least != nil {
-			size = w.regularize(size, first+j)
-		}
-		if !(size > 0 && size <= math.MaxFloat64) {
-			w.inverse[first+j] = column[0]
-			w.fail(int32(first + j))
+		scale := w.pivot(column[0], int32(first+j))
+		if scale == 0 {
 			return false
 		}
-		root := math.Sqrt(size)
-		inverse := 1 / root
-		column[0], w.inverse[first+j] = root, inverse
-		scale := sign * inverse
 		for i := 1; i < len(column); i++ {
 			column[i] *= scale
 		}
@@ -58,13 +48,22 @@ func (w *worker) eliminate(block []float64, stride, first, columns, length int) 
 	return true
 }
 
-// regularize returns what stands for pivot j, given its value times its sign.
-func (w *worker) regularize(size float64, j int) float64 {
-	if row := w.order[j]; size <= w.input.pivots.Least[row] && size >= -math.MaxFloat64 {
+// pivot takes d as pivot j, or replaces it. It returns the factor that turns the rest of the
+// column into L's, or 0 if the pivot fails.
+func (w *worker) pivot(d float64, j int32) float64 {
+	f := w.Factor
+	size := f.sign[j] * d
+	if rule := &f.input.pivots; rule.Least != nil && size <= rule.Least[f.order[j]] && size >= -math.MaxFloat64 {
+		size = rule.Replacement[f.order[j]]
 		w.replaced++
-		return w.input.pivots.Replacement[row]
 	}
-	return size
+	if !(size > 0 && size <= math.MaxFloat64) {
+		f.inverse[j] = d
+		f.fail(j)
+		return 0
+	}
+	f.inverse[j] = 1 / math.Sqrt(size)
+	return f.sign[j] * f.inverse[j]
 }
 
 // triangle is what a substitution needs of a diagonal block.

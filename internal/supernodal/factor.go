@@ -20,6 +20,7 @@ import (
 	"github.com/ballast/ballast/internal/dense"
 	"github.com/ballast/ballast/internal/interrupt"
 	"github.com/ballast/ballast/internal/memory"
+	"github.com/ballast/ballast/internal/pool"
 	"github.com/ballast/ballast/internal/symbolic"
 	"github.com/ballast/ballast/internal/tasktree"
 	"github.com/ballast/ballast/kernels"
@@ -29,13 +30,14 @@ import (
 // serves one goroutine at a time.
 type Factor struct {
 	symbolic.Layout
+	matrix  symbolic.Permuted
 	order   []int32
 	backend backend.Backend
 	kernels *kernels.Set
 	tasks   *tasktree.Tree
 	workers []worker
 
-	values  []float64 // of L
+	values  []float64 // of L, whose diagonal is not read
 	sign    []float64 // S
 	inverse []float64 // the reciprocals of L's diagonal
 
@@ -76,12 +78,9 @@ func (e *PivotError) Error() string {
 
 // Bytes returns a bound on the memory that [New] allocates, for a backend with so many threads.
 func Bytes(an *symbolic.Analysis, threads int) float64 {
-	return bytes(an.Size(), len(an.Order), threads)
-}
-
-func bytes(size symbolic.Size, n, threads int) float64 {
 	const perColumn = 6 // S, the reciprocals, a solve's vector, and the tree of tasks
-	return size.Bytes + 8*(size.Values+perColumn*float64(n)) + float64(threads)*workerBytes(size, n)
+	n := len(an.Order)
+	return an.Size.Bytes + 8*(an.Size.Values+perColumn*float64(n)) + float64(threads)*workerBytes(an.Size, n)
 }
 
 // New allocates a factor, unless it would not fit in memory. A nil backend is the default one.
@@ -89,21 +88,37 @@ func New(an *symbolic.Analysis, b backend.Backend) (*Factor, error) {
 	if b == nil {
 		b = backend.Default()
 	}
-	n, size, threads := len(an.Order), an.Size(), b.Threads()
+	n, threads := len(an.Order), b.Threads()
 	what := fmt.Sprintf("a factor of order %d with %d entries", n, an.NonZeros)
-	if err := memory.Check(what, bytes(size, n, threads)/8); err != nil {
+	if err := memory.Check(what, Bytes(an, threads)/8); err != nil {
 		return nil, err
 	}
-	f := &Factor{Layout: *an.Layout(), order: an.Order, backend: b, kernels: kernelsOf(b)}
-	f.values, f.sign, f.inverse = dense.Make(int(size.Values)), make([]float64, n), make([]float64, n)
-	f.tasks = f.planTasks()
+	f := &Factor{order: an.Order, backend: b, kernels: kernelsOf(b)}
+	halves := [...]func(){
+		func() {
+			f.Layout = an.Layout()
+			f.tasks = f.planTasks()
+			f.solver = newSolver(f)
+		},
+		func() {
+			f.matrix = an.Permuted()
+			f.values, f.sign, f.inverse = dense.Make(int(an.Size.Values)), make([]float64, n), make([]float64, n)
+		},
+	}
+	pool.For(threadsFor(an.Size.Values, threads), len(halves), func(i int) { halves[i]() })
 	f.workers = make([]worker, max(1, min(threads, len(f.tasks.Tasks)/tasksPerThread)))
 	for i := range f.workers {
-		f.workers[i] = newWorker(f, size)
+		f.workers[i] = newWorker(f, an.Size)
 	}
-	f.solver = newSolver(f)
 	return f, nil
 }
+
+// threadsFor returns how many of the threads are worth waking for a pass over so many values of L.
+func threadsFor(values float64, threads int) int {
+	return int(max(1, min(values/perThread, float64(threads))))
+}
+
+var perThread = tune("TVAL", 50000) // about 50 µs
 
 // kernelsOf returns the kernel set of a backend from package backend, or else the default set.
 func kernelsOf(b backend.Backend) *kernels.Set {
@@ -176,10 +191,11 @@ func (f *Factor) factor(in input) (replaced int, err error) {
 }
 
 func (f *Factor) setSigns(byRow []int8) {
+	sign := f.sign[:len(f.order)]
 	for j, row := range f.order {
-		f.sign[j] = 1
+		sign[j] = 1
 		if byRow != nil {
-			f.sign[j] = float64(byRow[row])
+			sign[j] = float64(byRow[row])
 		}
 	}
 }
@@ -192,8 +208,13 @@ func (f factoring) Do(thread, task int) {
 	if f.input.stop.Stopped() {
 		f.fail(0)
 	}
+	w.foreign = int32(t.First)
 	for s := t.First; s < t.End && f.Supernodes[s].First < f.failed.Load(); s++ {
-		w.factorSupernode(s, t.First)
+		if f.Supernodes[s].Width == 1 {
+			w.factorColumn(s)
+		} else {
+			w.factorSupernode(s)
+		}
 	}
 }
 

@@ -22,7 +22,7 @@ func (f *Factor) SolveMany(x, b dense.View) {
 	}
 	if b.Cols >= leastBundle {
 		count := dense.CeilDiv(b.Cols, bundle)
-		bundleLoop.Run(min(f.backend.Threads(), 1+count*len(f.values)/threadValues), count, bundles{f, x, b})
+		bundleLoop.Run(threadsFor(float64(count)*float64(len(f.values)), f.backend.Threads()), count, bundles{f, x, b})
 		return
 	}
 	scratch := dense.Borrow(len(f.order))

@@ -26,10 +26,7 @@ func newSolver(f *Factor) solver {
 	return s
 }
 
-// A solve uses one thread for each threadValues values of L, about 50 µs of work.
-var threadValues = int(tune("TVAL", 50000))
-
-func (f *Factor) solveThreads() int { return max(1, min(f.threads(), len(f.values)/threadValues)) }
+func (f *Factor) solveThreads() int { return threadsFor(float64(len(f.values)), f.threads()) }
 
 // Solve sets x = A⁻¹·b, for the matrix that was factored last. The two may be the same.
 func (f *Factor) Solve(x, b []float64) {
@@ -66,47 +63,79 @@ type forward struct{ *Factor }
 
 func (f forward) Do(thread, task int) {
 	w, t := &f.workers[thread], &f.tasks.Tasks[task]
-	sums := w.sums
-	for j := f.Supernodes[t.First].First; j < f.Supernodes[t.End].First; j++ {
-		sums[j] = f.from[f.order[j]]
-	}
+	first, end := f.Supernodes[t.First].First, f.Supernodes[t.End].First
+	own := w.sums[first:end]
+	gather(own, f.from, f.order[first:end])
 	for _, child := range t.Children {
 		below := &f.tasks.Tasks[child]
 		f.tasks.Await(below.First)
-		addOne(sums, f.RowsOf(&f.Supernodes[below.Exit]), f.passed[child])
+		addOne(w.sums, f.RowsOf(&f.Supernodes[below.Exit]), f.passed[child])
 	}
-	for s := t.First; s < t.End; s++ {
-		if node := &f.Supernodes[s]; node.Width > 1 && node.Width*node.Height > scalarSolve {
-			w.forwardBlock(node)
-		} else {
-			w.forwardColumns(node)
-		}
+	w.forwardSupernodes(f.Supernodes[t.First:t.End])
+	y, sign := f.pivoted[first:][:len(own)], f.sign[first:][:len(own)]
+	for j, v := range own {
+		y[j] = sign[j] * v
 	}
-	for j := f.Supernodes[t.First].First; j < f.Supernodes[t.End].First; j++ {
-		f.pivoted[j], sums[j] = f.sign[j]*sums[j], 0
-	}
+	clear(own)
 	if t.Exit >= 0 {
+		passed, sums := f.passed[task], w.sums
 		for i, row := range f.RowsOf(&f.Supernodes[t.Exit]) {
-			f.passed[task][i], sums[row] = sums[row], 0
+			passed[i], sums[row] = sums[row], 0
 		}
+	}
+}
+
+// gather sets y[i] = x[places[i]].
+func gather(y, x []float64, places []int32) {
+	y = y[:len(places)]
+	for i, at := range places {
+		y[i] = x[at]
 	}
 }
 
 // A supernode with no more values than scalarSolve is quicker without the kernels. A larger one
 // goes to them solveStrip columns at a time.
 var (
-	scalarSolve = int32(tune("SSOL", 48))
+	scalarSolve = int(tune("SSOL", 200))
 	solveStrip  = int(tune("STRIP", 8))
 )
 
-func (w *worker) forwardColumns(node *symbolic.Supernode) {
-	sums, rows, block := w.sums, w.RowsOf(node), w.values[node.Values:]
-	for j := range int(node.Width) {
-		column := block[j*len(rows):][:len(rows)]
-		y := sums[rows[j]] * w.inverse[rows[j]]
+// forwardSupernodes solves for their rows of sums, and subtracts their share from the later rows.
+func (w *worker) forwardSupernodes(nodes []symbolic.Supernode) {
+	sums, f := w.sums, w.Factor
+	for s := range nodes {
+		node := &nodes[s]
+		if node.Width > 1 {
+			w.forwardBlock(node)
+			continue
+		}
+		y := sums[node.First] * f.inverse[node.First]
+		sums[node.First] = y
+		rows := f.Rows[node.Rows+1 : node.Rows+int(node.Height)]
+		column := f.values[node.Values+1:][:len(rows)]
+		for i, row := range rows {
+			sums[row] -= column[i] * y
+		}
+	}
+}
+
+// forwardPairs is for a small supernode. It takes two columns in each pass over the rows.
+func forwardPairs(sums, block, inverse []float64, rows []int32) {
+	for j := 0; j < len(inverse); j += 2 {
+		first := block[j*len(rows):][:len(rows)]
+		y := sums[rows[j]] * inverse[j]
 		sums[rows[j]] = y
-		for i := j + 1; i < len(rows); i++ {
-			sums[rows[i]] -= column[i] * y
+		if j+1 == len(inverse) {
+			for i := j + 1; i < len(rows); i++ {
+				sums[rows[i]] -= first[i] * y
+			}
+			return
+		}
+		second := block[(j+1)*len(rows):][:len(rows)]
+		z := (sums[rows[j+1]] - first[j+1]*y) * inverse[j+1]
+		sums[rows[j+1]] = z
+		for i := j + 2; i < len(rows); i++ {
+			sums[rows[i]] -= first[i]*y + second[i]*z
 		}
 	}
 }
@@ -114,6 +143,10 @@ func (w *worker) forwardColumns(node *symbolic.Supernode) {
 func (w *worker) forwardBlock(node *symbolic.Supernode) {
 	width, height, block := int(node.Width), int(node.Height), w.block(node)
 	own, inverse, y := w.sums[node.First:][:width], w.inverse[node.First:][:width], w.gathered[:height]
+	if len(block) <= scalarSolve {
+		forwardPairs(w.sums, block, inverse, w.RowsOf(node))
+		return
+	}
 	copy(y, own)
 	clear(y[width:])
 	strip := dense.View{RS: height, CS: 1}
@@ -140,36 +173,60 @@ func (f backward) Do(thread, task int) {
 	if t.Exit >= 0 {
 		f.tasks.Await(t.Exit)
 	}
-	for s := t.End - 1; s >= t.First; s-- {
-		if node := &f.Supernodes[s]; node.Width > 1 && node.Width*node.Height > scalarSolve {
-			w.backwardBlock(node)
-		} else {
-			w.backwardColumns(node)
-		}
-	}
-	for j := f.Supernodes[t.First].First; j < f.Supernodes[t.End].First; j++ {
-		f.to[f.order[j]] = f.pivoted[j]
+	w.backwardSupernodes(f.Supernodes[t.First:t.End])
+	first, end := f.Supernodes[t.First].First, f.Supernodes[t.End].First
+	x, order := f.to, f.order[first:end]
+	for j, v := range f.pivoted[first:][:len(order)] {
+		x[order[j]] = v
 	}
 }
 
-func (w *worker) backwardColumns(node *symbolic.Supernode) {
-	x, rows, block := w.pivoted, w.RowsOf(node), w.values[node.Values:]
-	for j := int(node.Width) - 1; j >= 0; j-- {
-		column := block[j*len(rows):][:len(rows)]
-		sum := x[rows[j]]
-		for i := len(rows) - 1; i > j; i-- {
+// backwardSupernodes solves for their rows of pivoted, given the later rows.
+func (w *worker) backwardSupernodes(nodes []symbolic.Supernode) {
+	x, f := w.pivoted, w.Factor
+	for s := len(nodes) - 1; s >= 0; s-- {
+		node := &nodes[s]
+		if node.Width > 1 {
+			w.backwardBlock(node)
+			continue
+		}
+		rows := f.Rows[node.Rows+1 : node.Rows+int(node.Height)]
+		column, sum := f.values[node.Values+1:][:len(rows)], x[node.First]
+		// The nearest row was solved last, so it is taken last.
+		for i := len(rows) - 1; i >= 0; i-- {
 			sum -= column[i] * x[rows[i]]
 		}
-		x[rows[j]] = sum * w.inverse[rows[j]]
+		x[node.First] = sum * f.inverse[node.First]
+	}
+}
+
+// backwardPairs is the counterpart of forwardPairs.
+func backwardPairs(x, block, inverse []float64, rows []int32) {
+	for j := len(inverse) - 1; j >= 0; j -= 2 {
+		k := max(j-1, 0)
+		first, second := block[k*len(rows):][:len(rows)], block[j*len(rows):][:len(rows)]
+		y, z := x[rows[k]], x[rows[j]]
+		for i := len(rows) - 1; i > j; i-- {
+			later := x[rows[i]]
+			y -= first[i] * later
+			z -= second[i] * later
+		}
+		z *= inverse[j]
+		x[rows[j]] = z
+		if k < j {
+			x[rows[k]] = (y - first[j]*z) * inverse[k]
+		}
 	}
 }
 
 func (w *worker) backwardBlock(node *symbolic.Supernode) {
 	width, height, block := int(node.Width), int(node.Height), w.block(node)
 	own, inverse, x := w.pivoted[node.First:][:width], w.inverse[node.First:][:width], w.gathered[:height]
-	for i, row := range w.RowsOf(node) {
-		x[i] = w.pivoted[row]
+	if len(block) <= scalarSolve {
+		backwardPairs(w.pivoted, block, inverse, w.RowsOf(node))
+		return
 	}
+	gather(x[width:], w.pivoted, w.RowsOf(node)[width:])
 	strip := dense.View{RS: height, CS: 1}
 	for lo := (width - 1) / solveStrip * solveStrip; lo >= 0; lo -= solveStrip {
 		hi := min(lo+solveStrip, width)

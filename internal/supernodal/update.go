@@ -14,13 +14,24 @@ var scalarUpdate = int(tune("SUPD", 64))
 func (w *worker) update(block []float64, height int, u symbolic.Update) {
 	source := &w.Supernodes[u.Source]
 	rows := w.RowsOf(source)[u.Lo:]
+	from, signs, columns := w.values[source.Values+int(u.Lo):], w.sign[source.First:][:source.Width], int(u.Hi-u.Lo)
+	position := w.position
+	if len(signs) == 1 {
+		x := from[:len(rows)]
+		for j, col := range rows[:columns] {
+			column, weight := block[int(position[col])*height:][:height], signs[0]*x[j]
+			for i := j; i < len(x); i++ {
+				column[position[rows[i]]] -= weight * x[i]
+			}
+		}
+		return
+	}
 	relative := w.relative[:len(rows)]
 	for i, row := range rows {
-		relative[i] = w.position[row]
+		relative[i] = position[row]
 	}
-	to := target{block, height, relative, int(u.Hi - u.Lo)}
-	from, signs := w.values[source.Values+int(u.Lo):], w.sign[source.First:][:source.Width]
-	if len(signs) > 1 && len(signs)*to.columns*len(rows) > scalarUpdate {
+	to := target{block, height, relative, columns}
+	if len(signs)*columns*len(rows) > scalarUpdate {
 		w.updateByProducts(&to, dense.RowMajor(len(signs), len(rows), from, int(source.Height)), signs)
 		return
 	}

@@ -15,13 +15,14 @@ type worker struct {
 	left     []float64 // the first operand of a product
 	right    []float64 // a piece of the second
 	product  []float64 // a piece of the result
+	foreign  int32     // the supernodes before this one belong to other tasks
 	replaced int
-	_        [64]byte // keeps the next worker off the cache line of replaced
+	_        [64]byte // keeps the next worker off the cache line of those two
 }
 
 // operandSize returns the length of each of a worker's three matrices.
 func operandSize(size symbolic.Size) int {
-	return dense.Stride(size.Widest) * dense.Stride(min(size.Tallest, symbolic.MaxWidth)+8)
+	return dense.Stride(size.Widest) * dense.Stride(min(size.Tallest, max(size.Widest, pieceRows))+8)
 }
 
 func workerBytes(size symbolic.Size, n int) float64 {
@@ -42,31 +43,67 @@ func newWorker(f *Factor, size symbolic.Size) worker {
 	}
 }
 
-// factorSupernode computes the columns of supernode s. Those before the supernode foreign belong
-// to other tasks.
-func (w *worker) factorSupernode(s, foreign int) {
+// factorSupernode computes the columns of supernode s.
+func (w *worker) factorSupernode(s int) {
 	node := &w.Supernodes[s]
 	block, height := w.block(node), int(node.Height)
-	clear(block)
-	for _, e := range w.EntriesOf(s) {
-		block[e.To] = w.input.values[e.From]
-	}
-	for at := 0; at < len(block); at += height + 1 {
-		block[at] += w.input.shift
-	}
-	if updates := w.UpdatesOf(s); len(updates) > 0 {
-		for at, row := range w.RowsOf(node) {
-			w.position[row] = int32(at)
-		}
-		for _, u := range updates {
-			if int(u.Source) < foreign {
-				w.tasks.Await(int(u.Source))
-			}
+	w.assemble(block, node)
+	for _, u := range w.UpdatesOf(s) {
+		if u.Source < w.foreign {
+			w.tasks.Await(int(u.Source))
 			if node.First >= w.failed.Load() {
 				return
 			}
-			w.update(block, height, u)
 		}
+		w.update(block, height, u)
 	}
 	w.factorBlock(block, node)
+}
+
+// assemble sets the block to the supernode's part of A + shift·I, and notes the positions of its rows.
+func (w *worker) assemble(block []float64, node *symbolic.Supernode) {
+	position, values, height := w.position, w.input.values, int(node.Height)
+	for at, row := range w.RowsOf(node) {
+		position[row] = int32(at)
+	}
+	clear(block)
+	for j := range node.Width {
+		column := block[int(j)*height:][:height]
+		for _, e := range w.matrix.Column(node.First + j) {
+			column[position[e.Row]] = values[e.From]
+		}
+		column[j] += w.input.shift
+	}
+}
+
+// factorColumn is factorSupernode for a single column, which it sums in a dense vector. A very
+// sparse factor has little else, and takes the time of a code that knows no supernodes.
+func (w *worker) factorColumn(s int) {
+	f, sums := w.Factor, w.sums
+	node := &f.Supernodes[s]
+	for _, e := range f.matrix.Column(node.First) {
+		sums[e.Row] = f.input.values[e.From]
+	}
+	sums[node.First] += f.input.shift
+	for _, u := range f.UpdatesOf(s) {
+		if u.Source < w.foreign {
+			f.tasks.Await(int(u.Source))
+		}
+		source := &f.Supernodes[u.Source]
+		rows, from := f.Rows[source.Rows+int(u.Lo):source.Rows+int(source.Height)], source.Values+int(u.Lo)
+		for _, sign := range f.sign[source.First:][:source.Width] {
+			x := f.values[from:][:len(rows)]
+			weight := sign * x[0]
+			for i, row := range rows {
+				sums[row] -= weight * x[i]
+			}
+			from += int(source.Height)
+		}
+	}
+	rows := f.RowsOf(node)
+	column := f.values[node.Values:][:len(rows)]
+	scale := w.pivot(sums[node.First], node.First)
+	for i, row := range rows {
+		column[i], sums[row] = scale*sums[row], 0
+	}
 }

@@ -2,7 +2,8 @@
 //
 // [Analyze] orders the pivots, counts the entries of L and groups its columns into supernodes, in
 // memory proportional to the matrix. That predicts the cost. [Analysis.Layout] then lists the rows
-// of each supernode and the updates between them, which can take much more.
+// of each supernode and the updates between them, which can take much more, and [Analysis.Permuted]
+// where the entries of the matrix go.
 package symbolic
 
 import (
@@ -39,9 +40,12 @@ type Analysis struct {
 	NonZeros int64
 	// Flops is the sum of the squares of the columns' counts: n³/3 for a dense matrix.
 	Flops float64
+	Size  Size
 
 	pattern    csc.Matrix
 	supernodes []shape
+	step       []int32 // of each pivot, in the elimination that was chosen
+	earlier    lists   // of that elimination
 }
 
 // Analyze reads the pattern of a, whose Start and Index must not change afterwards. Every diagonal
@@ -66,11 +70,17 @@ func Analyze(ctx context.Context, a *csc.Symmetric, opts Options) (*Analysis, er
 	if err != nil {
 		return nil, err
 	}
-	order, supernodes := groupColumns(e)
+	an := &Analysis{Order: make([]int32, pattern.Cols), NonZeros: e.nonZeros, Flops: e.flops, pattern: pattern, earlier: e.earlier}
+	an.step, an.supernodes = groupColumns(e)
 	if opts.Order == nil {
-		gatherNeighbours(g, order, supernodes)
+		gatherNeighbours(e.earlier, an.step, an.supernodes)
 	}
-	return &Analysis{Order: order, NonZeros: e.nonZeros, Flops: e.flops, pattern: pattern, supernodes: splitWide(supernodes)}, nil
+	an.supernodes = splitWide(an.supernodes)
+	for j, step := range an.step {
+		an.Order[j] = e.vertex[step]
+	}
+	an.Size = an.predictSize()
+	return an, nil
 }
 
 // checkSize refuses a pattern whose analysis would not fit in memory.
@@ -78,8 +88,8 @@ func checkSize(pattern *csc.Matrix) error {
 	// The most that the graph, an ordering and the tree hold at once, in units of 8 bytes.
 	const perColumn, perEntry = 20, 4
 	n, entries := pattern.Cols, len(pattern.Index)
-	if entries > math.MaxInt32 {
-		return fmt.Errorf("the matrix has %d entries in one triangle; the limit is %d", entries, math.MaxInt32)
+	if entries >= math.MaxInt32 {
+		return fmt.Errorf("the matrix has %d entries in one triangle; the limit is %d", entries, math.MaxInt32-1)
 	}
 	return memory.Check(fmt.Sprintf("the analysis of a sparse matrix of order %d", n), perColumn*float64(n)+perEntry*float64(entries))
 }

@@ -18,11 +18,11 @@ func TestLayoutHoldsTheFactor(t *testing.T) {
 		}
 		an := must(Analyze(t.Context(), a, opts))
 		l := an.Layout()
-		checkRows(t, l, plainFactor(a, an.Order))
-		checkEntries(t, l, a, an.Order)
-		checkUpdates(t, l)
-		lists := 4*len(l.Rows) + 12*len(l.Updates) + 8*len(l.Entries)
-		if size := an.Size(); size.Values != float64(l.Supernodes[len(l.Supernodes)-1].Values) || size.Bytes < float64(lists) {
+		checkRows(t, &l, plainFactor(a, an.Order))
+		checkUpdates(t, &l)
+		checkEntries(t, an.Permuted(), a, an.Order)
+		lists := 4*len(l.Rows) + 12*len(l.Updates) + 8*len(a.Lower.Index)
+		if size := an.Size; size.Values != float64(l.Supernodes[len(l.Supernodes)-1].Values) || size.Bytes < float64(lists) {
 			t.Fatalf("%+v was predicted, and the lists take %d bytes", size, lists)
 		}
 	}
@@ -47,12 +47,12 @@ func checkRows(t *testing.T, l *Layout, columns [][]int32) {
 }
 
 // checkEntries requires that every entry goes to the place of its row and column.
-func checkEntries(t *testing.T, l *Layout, a *csc.Symmetric, order []int32) {
+func checkEntries(t *testing.T, p Permuted, a *csc.Symmetric, order []int32) {
 	t.Helper()
 	seen := map[int32]bool{}
-	for s, node := range l.Supernodes[:len(l.Supernodes)-1] {
-		for _, e := range l.EntriesOf(s) {
-			i, j := l.RowsOf(&node)[e.To%node.Height], node.First+e.To/node.Height
+	for j := range int32(len(order)) {
+		for _, e := range p.Column(j) {
+			i := e.Row
 			row, col := max(order[i], order[j]), min(order[i], order[j])
 			if i < j || a.Lower.Index[e.From] != row || int(e.From) < a.Lower.Start[col] || int(e.From) >= a.Lower.Start[col+1] {
 				t.Fatalf("entry %d goes to the place of (%d, %d)", e.From, row, col)

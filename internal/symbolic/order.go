@@ -85,8 +85,6 @@ func belowDiagonal(lower *csc.Matrix, j int) []int32 {
 	return rows
 }
 
-func neighbours(g ordering.Graph, v int32) []int32 { return g.Adjacent[g.Start[v]:g.Start[v+1]] }
-
 // accumulate replaces each count by the sum of those up to it.
 func accumulate[I csc.Index](counts []I) {
 	var sum I

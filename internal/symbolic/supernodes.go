@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/ballast/ballast/internal/dense"
-	"github.com/ballast/ballast/internal/ordering"
 )
 
 // shape is a supernode before its rows are known: consecutive columns of L, stored as if all
@@ -16,7 +15,7 @@ type shape struct {
 	panel  int32 // how many before it were cut from the same supernode
 }
 
-// groupColumns returns the supernodes in postorder, and the order of the pivots that makes
+// groupColumns returns the supernodes in postorder, and the steps in the order that makes
 // the columns of each consecutive.
 func groupColumns(e *elimination) (order []int32, supernodes []shape) {
 	owner, supernodes := exactSupernodes(e)
@@ -27,7 +26,7 @@ func groupColumns(e *elimination) (order []int32, supernodes []shape) {
 	}
 	order = make([]int32, len(owner))
 	for j, s := range owner {
-		order[next[s]] = e.order[j]
+		order[next[s]] = e.step[j]
 		next[s]++
 	}
 	return order, supernodes
@@ -132,7 +131,7 @@ func renumber(supernodes []shape, merged []bool, owner []int32) []shape {
 
 // gatherNeighbours sorts the columns of each wide supernode by their first neighbour, which adds no
 // entry. The columns that one descendant updates then lie together, in few panels and in long runs.
-func gatherNeighbours(g ordering.Graph, order []int32, supernodes []shape) {
+func gatherNeighbours(earlier lists, order []int32, supernodes []shape) {
 	wide := int32(tune("WIDE", 16))
 	place := invert(order)
 	var keys []int64
@@ -143,7 +142,7 @@ func gatherNeighbours(g ordering.Graph, order []int32, supernodes []shape) {
 			keys = keys[:0]
 			for _, v := range columns {
 				earliest := place[v]
-				for _, u := range neighbours(g, v) {
+				for _, u := range earlier.of(v) {
 					earliest = min(earliest, place[u])
 				}
 				keys = append(keys, int64(earliest)<<32|int64(v))

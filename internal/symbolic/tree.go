@@ -6,27 +6,37 @@ import (
 	"github.com/ballast/ballast/internal/ordering"
 )
 
-// elimination is an order of the pivots with its tree. Pivots are numbered in postorder.
+// lists has a list of numbers for each number.
+type lists struct{ start, items []int32 }
+
+func (l lists) of(i int32) []int32 { return l.items[l.start[i]:l.start[i+1]] }
+
+// elimination is an order of the pivots with its tree. A pivot's step is its place in that order.
 type elimination struct {
-	order    []int32 // the vertex of each pivot
-	parent   []int32
-	count    []int32 // the entries in each column of L, with the diagonal
+	vertex   []int32 // of each step
+	earlier  lists   // the steps of its earlier neighbours
 	nonZeros int64
 	flops    float64
+
+	// These are in a postorder of the tree, which gives the same factor.
+	step   []int32
+	parent []int32
+	count  []int32 // the entries in the column of L, with the diagonal
 }
 
 // eliminate finds the tree and the counts of an order, in nearly linear time.
 func eliminate(g ordering.Graph, order []int32) *elimination {
-	parent := eliminationTree(g, order)
+	earlier, later := splitEdges(g, order)
+	parent := eliminationTree(earlier)
 	number := postorder(parent)
-	e := &elimination{order: make([]int32, len(order)), parent: make([]int32, len(order))}
+	e := &elimination{vertex: order, earlier: earlier, step: invert(number), parent: make([]int32, len(order))}
 	for j, p := range parent {
 		if p != none {
 			p = number[p]
 		}
-		e.order[number[j]], e.parent[number[j]] = order[j], p
+		e.parent[number[j]] = p
 	}
-	e.count = columnCounts(g, e.order, e.parent)
+	e.count = columnCounts(later, e.step, e.parent)
 	for _, count := range e.count {
 		e.nonZeros += int64(count)
 		e.flops += float64(count) * float64(count)
@@ -34,20 +44,36 @@ func eliminate(g ordering.Graph, order []int32) *elimination {
 	return e
 }
 
-// eliminationTree returns the parent of each pivot: the first row below the diagonal in its column
-// of L. Pivot j adopts the roots of the trees that hold its earlier neighbours (Liu, 1986).
-func eliminationTree(g ordering.Graph, order []int32) []int32 {
-	place := invert(order)
-	parent := slices.Repeat([]int32{none}, len(order))
-	shortcut := make([]int32, len(order)) // to an ancestor; a root has itself
-	for k, v := range order {
-		j := int32(k)
-		shortcut[j] = j
-		for _, u := range neighbours(g, v) {
-			for i := place[u]; i < j; {
-				above := shortcut[i]
+// splitEdges returns the neighbours of each step that come before it, and those that come after.
+func splitEdges(g ordering.Graph, order []int32) (earlier, later lists) {
+	step, n, edges := invert(order), len(order), len(g.Adjacent)/2
+	earlier = lists{make([]int32, n+1), make([]int32, edges+1)}
+	later = lists{make([]int32, n+1), make([]int32, edges+1)}
+	var before, after int32
+	for j, v := range order {
+		// A branch here could not be predicted, so each neighbour is written to both, and kept in one.
+		for _, u := range g.Adjacent[g.Start[v]:g.Start[v+1]] {
+			i := step[u]
+			earlier.items[before], later.items[after] = i, i
+			isEarlier := int32(uint32(i-int32(j)) >> 31)
+			before += isEarlier
+			after += 1 - isEarlier
+		}
+		earlier.start[j+1], later.start[j+1] = before, after
+	}
+	return earlier, later
+}
+
+// eliminationTree returns the parent of each step: the first row below the diagonal in its column
+// of L. Step j adopts the roots of the trees that hold its earlier neighbours (Liu, 1986).
+func eliminationTree(earlier lists) []int32 {
+	parent := slices.Repeat([]int32{none}, len(earlier.start)-1)
+	shortcut := slices.Clone(parent) // to an ancestor
+	for j := range int32(len(parent)) {
+		for _, i := range earlier.of(j) {
+			for above := shortcut[i]; above != j; above = shortcut[i] {
 				shortcut[i] = j
-				if above == i {
+				if above == none {
 					parent[i] = j
 					break
 				}
@@ -105,22 +131,17 @@ func postorder(parent []int32) []int32 {
 // Row i of L is a subtree: the paths from i's earlier neighbours up to i. Put +1 on each of its leaves,
 // -1 where the paths from two consecutive leaves meet, and -1 on the parent of i. The sum of those
 // weights under a node is then 1 if the node is in the subtree, and 0 if not.
-func columnCounts(g ordering.Graph, order, parent []int32) []int32 {
-	place, size := invert(order), subtreeSizes(parent)
-	weight := make([]int32, len(order))
-	latest := slices.Repeat([]int32{none}, len(order)) // the last neighbour seen of each row
-	finished := slices.Repeat([]int32{none}, len(order))
-	for k, v := range order {
-		j := int32(k)
+func columnCounts(later lists, step, parent []int32) []int32 {
+	size, weight := subtreeSizes(parent), make([]int32, len(step))
+	latest := slices.Repeat([]int32{none}, len(step)) // the last neighbour seen of each row
+	finished := slices.Clone(latest)
+	for j := range int32(len(step)) {
 		if size[j] == 1 {
 			weight[j]++ // row j is its diagonal alone
 		}
-		for _, u := range neighbours(g, v) {
-			i := place[u]
-			if i < j {
-				continue
-			}
-			if isLeaf := latest[i] <= j-size[j]; isLeaf {
+		first := j - size[j] + 1
+		for _, i := range later.of(step[j]) {
+			if isLeaf := latest[i] < first; isLeaf {
 				weight[j]++
 				if latest[i] != none {
 					weight[findRoot(finished, latest[i])]--

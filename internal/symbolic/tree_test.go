@@ -83,7 +83,11 @@ func TestTreeAndCountsAgreeWithPlainElimination(t *testing.T) {
 		if want := countEntries(plainFactor(a, order)); e.nonZeros != want {
 			t.Fatalf("%d entries, want %d", e.nonZeros, want)
 		}
-		for j, rows := range plainFactor(a, e.order) {
+		postordered := make([]int32, n)
+		for j, step := range e.step {
+			postordered[j] = order[step]
+		}
+		for j, rows := range plainFactor(a, postordered) {
 			if parent := append(rows, none)[1]; e.parent[j] != parent || int(e.count[j]) != len(rows) {
 				t.Fatalf("column %d has the rows %v, but the parent %d and the count %d", j, rows, e.parent[j], e.count[j])
 			}
