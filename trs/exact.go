@@ -97,7 +97,7 @@ func (e *exact) forgetMatrix() {
 	e.factor.valid, e.hasDirect, e.hasInverted, e.hasPole = false, false, false, false
 	e.located, e.clustered = false, false
 	e.margin, e.minMargin = 0, 0
-	e.bracket.resetPole(e.p.a.normAbove)
+	e.bracket.resetPole(max(0, e.p.a.poleAbove))
 }
 
 // search reports whether it found the minimiser.
@@ -206,7 +206,7 @@ const undershoot = 1e-6
 
 // fromAbove continues from a shift above λ.
 func (e *exact) fromAbove() (next float64, done bool) {
-	shift := e.factor.shift
+	p, shift := e.p, e.factor.shift
 	if e.atPole() && shift > 4*e.margin && e.finishAtPole() {
 		return 0, true
 	}
@@ -227,12 +227,11 @@ func (e *exact) fromAbove() (next float64, done bool) {
 	if !e.hasPole || next >= e.bracket.poleUpper {
 		return next, false
 	}
-	_, errorBound := e.locatePole(next)
+	_, errorBound := e.locatePole(next, p.n)
 	if e.atPole() && e.finishAtPole() {
 		return 0, true
 	}
-	e.offset = max(e.margin, min(errorBound, (shift-e.bracket.poleLower)/2))
-	return max(next, e.bracket.poleLower+e.offset), false
+	return max(next, e.shiftAbovePole(errorBound)), false
 }
 
 // accept takes the step and lambda as the answer if their residual is small. The caller has shown that

@@ -15,10 +15,13 @@ import "math"
 type bracket struct {
 	lower, upper         float64
 	poleLower, poleUpper float64
+	poleFactored         bool // a factorisation has succeeded, so poleUpper rests on more than the entries of A
 }
 
-// resetPole starts afresh for a matrix with ‖A‖₂ ≤ norm.
-func (b *bracket) resetPole(norm float64) { b.poleLower, b.poleUpper = 0, norm }
+// resetPole starts afresh for a matrix whose pole is at most bound.
+func (b *bracket) resetPole(bound float64) {
+	b.poleLower, b.poleUpper, b.poleFactored = 0, bound, false
+}
 
 // resetMultiplier starts afresh for a solve with ‖A‖₂ ≤ norm.
 func (b *bracket) resetMultiplier(norm, gNorm, radius float64) {
@@ -28,6 +31,7 @@ func (b *bracket) resetMultiplier(norm, gNorm, radius float64) {
 // definiteAt records that A + shift·I has been factored. That overrules a lower bound on the pole which
 // rounding made too high.
 func (b *bracket) definiteAt(shift float64) {
+	b.poleFactored = true
 	b.poleLower, b.poleUpper = min(b.poleLower, shift), min(b.poleUpper, shift)
 }
 

@@ -25,7 +25,7 @@ func (s *Solver) Estimate(radius, tolerance float64) (Result, bool) {
 func (s *Solver) EstimateContext(ctx context.Context, radius, tolerance float64) (Result, bool) {
 	e, ok := s.method.(*exact)
 	p := &s.problem
-	budget := estimateBudget(len(p.gradient))
+	budget := estimateBudget(p.a.denseOrder)
 	if !ok || budget == 0 || len(e.work) != len(p.gradient) || !e.factor.valid || e.factor.shift != 0 || !e.previous.interior || !(tolerance > 0) {
 		return Result{}, false
 	}
@@ -44,11 +44,12 @@ func (s *Solver) EstimateContext(ctx context.Context, radius, tolerance float64)
 		return Result{}, false
 	}
 	r, err := p.restore(outcome{kind: Interior, residual: p.residual(0, e.work)}, units)
+	r.Storage, r.FactorEntries = p.storageUsed()
 	return r, err == nil
 }
 
 // estimateBudget returns the most iterations that Estimate may take, or 0 if they are too few to try.
-// A factorisation takes as long as n/120 of them.
+// A dense factorisation of order n takes as long as n/120 of them.
 func estimateBudget(n int) int {
 	if n < 600 {
 		return 0

@@ -43,6 +43,10 @@ const (
 // large enough to need no new proof, those products finish the problem.
 func (e *exact) firstShift() (shift, below float64, done bool) {
 	p := e.p
+	if p.gNorm == 0 && e.bracket.poleUpper == 0 {
+		clear(p.step)
+		return 0, 0, e.accept(Interior, 0)
+	}
 	if p.gNorm == 0 || e.previous.interior && e.previous.definite && !e.factor.valid && e.radius > p.gNorm {
 		return 0, 0, false
 	}
@@ -62,7 +66,7 @@ func (e *exact) firstShift() (shift, below float64, done bool) {
 	if raised {
 		e.offset = e.margin + e.ritzNoise()
 		if sol.err > shiftTolerance {
-			e.offset = max(e.offset, min(errorBound, growth*e.bracket.poleLower))
+			e.offset = max(e.offset, min(errorBound, growth*e.bracket.poleLower, e.sureOffset()))
 		}
 		shift = max(shift, e.bracket.poleLower+e.offset)
 	}

@@ -39,33 +39,44 @@ func (e *exact) notePole(l *ritzSpace) (errorBound float64, raised bool) {
 		return errorBound, false
 	}
 	l.expand(e.leastVector)
+	if l.layout.plain {
+		e.p.normalize(e.leastVector)
+	}
 	e.raisePole(bound)
 	return errorBound, true
+}
+
+// searchForPole makes a short Lanczos run on A from x, and returns the error bound of its least Ritz value.
+func (e *exact) searchForPole(x []float64) (errorBound float64) {
+	p, l := e.p, &e.inverted
+	l.start(p, &p.a, x)
+	if !l.growTo(shortRunSteps(p.n)) {
+		return math.Inf(1)
+	}
+	errorBound, raised := e.notePole(l)
+	if raised {
+		errorBound += e.ritzNoise()
+	}
+	return errorBound
 }
 
 // shiftAfterFailure improves the bound on the pole by a Lanczos run from the direction in which the
 // factorisation failed, and returns a shift that is probably above the pole.
 func (e *exact) shiftAfterFailure() float64 {
-	p, l := e.p, &e.inverted
+	p := e.p
 	e.failures++
 	e.p.randomDirection(e.work) // leads out of an invariant subspace
 	p.scale(0.01, e.work)
 	p.axpy(1, e.leastVector, e.work)
-	l.start(p, &p.a, e.work)
-	errorBound := math.Inf(1)
-	if l.growTo(shortRunSteps(p.n)) {
-		var raised bool
-		errorBound, raised = e.notePole(l)
-		if raised {
-			errorBound += e.ritzNoise()
-		}
-	}
+	errorBound := e.searchForPole(e.work)
 	factor := math.Pow(growth, float64(e.failures))
-	offset := min(errorBound, factor*e.bracket.poleLower)
+	offset := min(errorBound, factor*math.Abs(e.bracket.poleLower))
 	if e.failures > 1 {
 		offset = max(offset, factor*e.offset)
 	}
-	if width := e.bracket.poleUpper - e.bracket.poleLower; width > 0 {
+	if sure := e.sureOffset(); !e.bracket.poleFactored && sure < growth*offset {
+		offset = sure
+	} else if width := e.bracket.poleUpper - e.bracket.poleLower; width > 0 {
 		offset = min(offset, width/2)
 		if e.located { // the miss was narrow, but by how much is unknown: bisect its logarithm
 			offset = min(offset, math.Sqrt(width*max(e.offset, e.margin)))
@@ -82,9 +93,19 @@ func (e *exact) shiftAfterFailure() float64 {
 	return e.bracket.poleLower + e.offset
 }
 
+// sureOffset returns an offset from the lower bound on the pole that is sure to clear the pole. Before any
+// factorisation that rests on Gershgorin's bound, which is often close for a sparse A, and of no use for a dense one.
+func (e *exact) sureOffset() float64 {
+	if !e.p.a.isSparse {
+		return math.Inf(1)
+	}
+	return max(0, e.bracket.poleUpper-e.bracket.poleLower) + e.margin
+}
+
 // locatePole finds the least eigenvalue of A and its vector e.leastVector, by a Lanczos run on (A + σI)⁻¹.
-// It returns the pole, and how much higher that may be. It stops early if the pole is clearly below lambda.
-func (e *exact) locatePole(lambda float64) (pole, errorBound float64) {
+// It returns the pole, and how much higher that may be. It stops early if the pole is clearly below lambda, and
+// in any case after so many steps.
+func (e *exact) locatePole(lambda float64, steps int) (pole, errorBound float64) {
 	l, shift := &e.inverted, e.factor.shift
 	e.hasInverted, e.located = false, true
 	pole, errorBound = e.bracket.poleLower, shift
@@ -93,11 +114,11 @@ func (e *exact) locatePole(lambda float64) (pole, errorBound float64) {
 	e.p.randomDirection(e.leastVector)
 	e.factor.apply(e.work, e.leastVector)
 	l.start(e.p, &e.factor, e.work)
-	for !l.full() && l.grow() {
+	for !l.full() && l.order() < steps && l.grow() {
 		theta := l.selectRitz(1)
 		distance, r := 1/theta, l.lanczosResidual()/theta
 		l.expand(e.leastVector)
-		relative, noise := r, 8*epsilon*shift
+		relative, noise := r, 8*epsilon*math.Abs(shift)
 		if !e.clustered { // the error is r² over the gap to the next eigenvalue, taken to be 1e-3 or more
 			relative = min(r, 1e3*r*r)
 		}
@@ -108,7 +129,13 @@ func (e *exact) locatePole(lambda float64) (pole, errorBound float64) {
 			break
 		}
 	}
-	return max(pole, 0), errorBound
+	return pole, errorBound
+}
+
+// shiftAbovePole returns the shift to try after locatePole.
+func (e *exact) shiftAbovePole(errorBound float64) float64 {
+	e.offset = max(e.margin, min(errorBound, (e.factor.shift-e.bracket.poleLower)/2))
+	return e.bracket.poleLower + e.offset
 }
 
 // atPole reports whether the factor's shift is within rounding of the pole.
@@ -117,7 +144,7 @@ func (e *exact) atPole() bool { return e.hasPole && e.factor.shift-e.bracket.pol
 // finishAtPole solves the problem when the shift is within rounding of the pole and its step is inside
 // the region, so that λ is the pole.
 func (e *exact) finishAtPole() bool {
-	pole, _ := e.locatePole(0)
+	pole, _ := e.locatePole(0, e.p.n)
 	if !e.atPole() { // the eigenvector has shown that the margin is smaller
 		return false
 	}
@@ -127,7 +154,7 @@ func (e *exact) finishAtPole() bool {
 	e.factor.apply(e.work, e.leastVector) // removes the last of the other eigenvectors
 	e.shiftedStep()
 	e.moveToBoundary(e.work)
-	return e.accept(HardCase, pole)
+	return e.accept(HardCase, max(pole, 0))
 }
 
 // finishSingular solves the problem for an A that is semidefinite within rounding.

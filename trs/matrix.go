@@ -1,136 +1,48 @@
 package trs
 
-import (
-	"math"
+import "math"
 
-	"gonum.org/v1/gonum/blas"
-	"gonum.org/v1/gonum/blas/blas64"
-	"gonum.org/v1/gonum/mat"
-
-	"github.com/ballast/ballast/backend"
-	"github.com/ballast/ballast/internal/dense"
-	"github.com/ballast/ballast/internal/interrupt"
-	"github.com/ballast/ballast/internal/pool"
-)
-
-// matrix is the A of the standard form, with room for a Cholesky factor.
-//
-// As a rule A is a multiple of the caller's H, read in place. Where it has to be formed, it goes in the
-// half of the factor's storage that the factor leaves free: that has n+1 rows, the factor is the upper
-// triangle of the first n, and A the lower triangle of the last n.
+// matrix is the A of the standard form: what the methods know of it, and the storage that holds it.
 type matrix struct {
-	backend backend.Backend
-	blas    blas.Float64
-	source  blas64.Symmetric
-	weight  float64 // A = weight·source
-	exp     int     // see problem
+	held storage // one of the next two
+	denseMatrix
+	sparse   sparseMatrix
+	isSparse bool
 
+	exp        int // see problem
 	diagonal   []float64
 	isDiagonal bool
 	normBelow  float64 // at most ‖A‖₂
 	normAbove  float64 // at least ‖A‖₂
+	poleAbove  float64 // at least −λmin(A), within rounding
+
+	factorEntries int64 // of a Cholesky factor
+	terms         int   // the length of the sums that make an entry of the factor, by which their rounding is judged
+	denseOrder    int   // that of a dense matrix whose factorisation costs as many solves
 
 	products int // by apply, in this solve
+}
 
-	storage []float64
-	stride  int
-	bands   [measureBands]magnitude // scratch for measure
+// storage is all that the methods ask of A, so that they are the same for a dense and a sparse one.
+type storage interface {
+	// multiply sets dst = Ax.
+	multiply(dst, x []float64)
+	// factorize factors A + shift·I. It returns the row of the first pivot that is not positive, or −1.
+	factorize(p *problem, shift float64) (pivot int)
+	// solve sets dst = (A + shift·I)⁻¹x, after factorize has succeeded.
+	solve(p *problem, dst, x []float64)
+	// failure returns the pivot at which factorize has failed, in row k. With B the block that was eliminated
+	// before it and b the column beside that, it sets u = (−B⁻¹b, 1, 0, …), so that the pivot is uᵀ(A + shift·I)u.
+	failure(p *problem, k int, shift float64, u []float64) (pivot float64)
 }
 
 // zeroMatrixExp is the exponent given to H = 0: below that of ‖g‖/radius for all float64 data.
 const zeroMatrixExp = -1 << 14
 
-// set makes A from a finite h. size is the zero value unless h can be read in place.
-func (a *matrix) set(stop interrupt.Check, h mat.Symmetric, size magnitude, m *metric) error {
-	if size.moderate() && m.kind == ball {
-		a.source, _ = upperTriangle(h)
-		a.exp = 0
-	} else {
-		if err := a.form(stop, h, m); err != nil {
-			return err
-		}
-		size = a.measure(a.source)
-	}
-	n := a.source.N
-	frobenius := math.Sqrt(size.squares)
-	exp := exponent(frobenius)
-	a.weight = math.Ldexp(1, -exp)
-	a.exp += exp
-	if frobenius == 0 {
-		a.exp = zeroMatrixExp
-	}
-	a.diagonal = resize(a.diagonal, n)
-	for i := range n {
-		a.diagonal[i] = a.weight * a.source.Data[i*a.source.Stride+i]
-	}
-	a.isDiagonal = size.offDiagonal == 0 && onlyDiagonal(a.source)
-	a.normBelow = a.weight * math.Sqrt(max(size.longestRow, size.squares/float64(n)))
-	a.normAbove = a.weight * frobenius * (1 + float64(4*n)*epsilon)
-	return nil
-}
-
-// form writes R⁻ᵀHR⁻¹, scaled to have entries of at most 1, to the storage.
-func (a *matrix) form(stop interrupt.Check, h mat.Symmetric, m *metric) error {
-	largest, err := largestEntry(stop, "H", h)
-	if err != nil {
-		return err
-	}
-	n := h.SymmetricDim()
-	a.resize(n)
-	a.source = blas64.Symmetric{N: n, Stride: a.stride, Data: a.storage[a.stride:], Uplo: blas.Lower}
-	a.exp = exponent(largest)
-	for i := range n {
-		if err := canceled(stop); err != nil {
-			return err
-		}
-		row := a.source.Data[i*a.stride:][:i+1]
-		for j := range row {
-			row[j] = h.At(j, i)
-		}
-		scaleByPowerOfTwo(row, -a.exp)
-	}
-	if m.kind == ball {
-		return nil
-	}
-	m.reduce(stop, a.blas, a.source)
-	if err := canceled(stop); err != nil {
-		return err
-	}
-	largest = 0
-	for i := range n {
-		largest = max(largest, maxAbs(a.source.Data[i*a.stride:][:i+1]))
-	}
-	if !finite(largest) {
-		return errMetricRange
-	}
-	for i := range n {
-		scaleByPowerOfTwo(a.source.Data[i*a.stride:][:i+1], -exponent(largest))
-	}
-	a.exp += exponent(largest)
-	return nil
-}
-
-// resize sizes the storage for order n.
-func (a *matrix) resize(n int) {
-	a.stride = strideFor(n)
-	a.storage = resize(a.storage, (n+1)*a.stride)
-}
-
-// strideFor makes long rows whole cache lines, and an odd number of them, so that a column does not fall
-// in one cache set.
-func strideFor(n int) int {
-	if n < 256 {
-		return n
-	}
-	return dense.Stride(n)
-}
-
 // apply sets dst = Ax.
 func (a *matrix) apply(dst, x []float64) {
 	a.products++
-	s := &a.source
-	a.blas.Dsymv(s.Uplo, s.N, 1, s.Data, s.Stride, x, 1, 0, dst, 1) // with alpha = 1 it needs no scratch
-	a.blas.Dscal(s.N, a.weight, dst, 1)
+	a.held.multiply(dst, x)
 }
 
 // applyToLong is apply for an x of any norm. The source may be as large as 2³⁰⁰, and its product with a step
@@ -147,78 +59,13 @@ func (a *matrix) applyToLong(dst, x []float64, norm float64) {
 	scaleByPowerOfTwo(dst, excess)
 }
 
-// at returns A[i,j] for i ≤ j.
-func (a *matrix) at(i, j int) float64 {
-	if a.source.Uplo == blas.Lower {
-		i, j = j, i
-	}
-	return a.weight * a.source.Data[i*a.source.Stride+j]
-}
-
-// loadShifted writes A + shift·I where the factor goes.
-func (a *matrix) loadShifted(stop interrupt.Check, shift float64) {
-	s, n := &a.source, a.source.N
-	a.resize(n)
-	if s.Uplo == blas.Lower {
-		transposeLower(stop, a.storage, s.Data, n, a.stride)
-	}
-	loadLoop.Run(a.threadsFor(n), dense.CeilDiv(n, loadRows), loadJob{a, shift, stop})
-}
-
-// threadsFor returns the number of threads to share a pass over a matrix of order n.
-func (a *matrix) threadsFor(n int) int {
-	if n < 512 {
-		return 1
-	}
-	return a.backend.Threads()
-}
-
-// loadJob is shared among threads mainly for the page faults of fresh storage, which take longer
-// than the factorisation.
-type loadJob struct {
-	a     *matrix
-	shift float64
-	stop  interrupt.Check
-}
-
-const loadRows = 128
-
-var loadLoop pool.Loop[loadJob]
-
-func (j loadJob) Do(task int) {
-	if j.stop.Stopped() {
-		return
-	}
-	a, s := j.a, &j.a.source
-	for i := task * loadRows; i < min((task+1)*loadRows, s.N); i++ {
-		row := a.storage[i*a.stride+i : i*a.stride+s.N]
-		if s.Uplo == blas.Upper {
-			copy(row, s.Data[i*s.Stride+i:])
-		}
-		a.blas.Dscal(len(row), a.weight, row, 1)
-		row[0] += j.shift
-	}
-}
-
-// transposeLower copies the lower triangle of src to the upper triangle of dst.
-func transposeLower(stop interrupt.Check, dst, src []float64, n, stride int) {
-	const band = 16 // rows of dst written together, so that each line of src is read once
-	for first := 0; first < n && !stop.Stopped(); first += band {
-		for j := first; j < n; j++ {
-			for i, v := range src[j*stride+first : j*stride+min(first+band, j+1)] {
-				dst[(first+i)*stride+j] = v
-			}
-		}
-	}
-}
-
 // rounding returns how far the rounding errors of factoring A + shift·I can move the curvature along the
 // unit vector z. They are relative to the diagonal entries that z touches, not to ‖A‖, so the small
 // eigenvalues of a badly scaled matrix are still resolved.
 func (a *matrix) rounding(z []float64, shift float64) float64 {
-	size := shift + epsilon*epsilon
+	size := math.Abs(shift) + epsilon*epsilon
 	for i, d := range a.diagonal {
 		size += z[i] * z[i] * math.Abs(d)
 	}
-	return (32 + 8*math.Sqrt(float64(len(z)))) * epsilon * size
+	return (32 + 8*math.Sqrt(float64(a.terms))) * epsilon * size
 }

@@ -7,6 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/ballast/ballast/internal/csc"
 )
 
 const (
@@ -153,6 +155,10 @@ func (p *problem) multiplyByHessian(dst, v []float64) {
 	}
 	if h, ok := upperTriangle(p.hessian); ok {
 		p.blas.Dsymv(h.Uplo, h.N, 1, h.Data, h.Stride, v, 1, 0, dst, 1)
+		return
+	}
+	if h, ok := p.hessian.(*csc.Symmetric); ok {
+		h.AddMulVec(dst, 1, v)
 		return
 	}
 	if band, ok := p.hessian.(mat.RawSymBander); ok {

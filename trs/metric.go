@@ -9,8 +9,10 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/ballast/ballast/internal/csc"
 	"github.com/ballast/ballast/internal/dense"
 	"github.com/ballast/ballast/internal/interrupt"
+	"github.com/ballast/ballast/internal/memory"
 )
 
 var errMetricRange = errors.New("trs: the metric is too ill-conditioned for float64")
@@ -37,6 +39,15 @@ func (m *metric) set(p *problem, s mat.Symmetric) error {
 		m.kind, m.exp = ball, 0
 		return nil
 	}
+	_, diagonal := s.(mat.Diagonal)
+	if !diagonal && csc.IsSparse(s) {
+		compressed, err := compress("the metric", s)
+		if err != nil {
+			return err
+		}
+		s, diagonal = compressed, true
+		compressed.DoNonZero(func(i, j int, _ float64) { diagonal = diagonal && i == j })
+	}
 	n, largest := s.SymmetricDim(), 0.0
 	for i := range n {
 		v := s.At(i, i)
@@ -46,7 +57,7 @@ func (m *metric) set(p *problem, s mat.Symmetric) error {
 		largest = max(largest, v)
 	}
 	exp, kind := exponent(largest)/2, diagonalMetric
-	if _, ok := s.(mat.Diagonal); ok || n == 0 {
+	if diagonal || n == 0 {
 		m.spare = resize(m.spare, n)
 		for i := range n {
 			m.spare[i] = math.Ldexp(math.Sqrt(s.At(i, i)), -exp)
@@ -68,6 +79,12 @@ func (m *metric) factorDense(p *problem, s mat.Symmetric, exp int) error {
 		return err
 	}
 	n := s.SymmetricDim()
+	if csc.IsSparse(s) {
+		what := fmt.Sprintf("trs: a metric that is not diagonal is held dense, and so at order %d it", n)
+		if err := memory.Check(what, float64(n)*float64(n)); err != nil {
+			return err
+		}
+	}
 	m.spare = resize(m.spare, n*n)
 	for i := 0; i < n && !p.stop.Stopped(); i++ {
 		row := m.spare[i*n+i : (i+1)*n]

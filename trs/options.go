@@ -15,6 +15,8 @@ type Options struct {
 	// Metric is the positive definite M of the region √(sᵀMs) ≤ radius; nil means the identity.
 	// A mat.Diagonal, such as *mat.DiagDense, costs no factorisation and no n×n storage.
 	Metric mat.Symmetric
+	// Storage says whether H is factored as a dense or as a sparse matrix.
+	Storage Storage
 
 	// Preconditioner writes M⁻¹v to dst, for a positive definite M that resembles H. It also shapes the
 	// region, which becomes √(sᵀMs) ≤ radius. It is thus a Metric given by its inverse, and the two
@@ -31,4 +33,7 @@ type Options struct {
 	// the function that is being minimised, at x + step. A point where it is not finite ranks last. It
 	// must not keep step. Only Mixed takes one.
 	Objective func(step []float64) float64
+
+	// Progress, if not nil, is called before each Cholesky factorisation of H + σM.
+	Progress func()
 }

@@ -22,8 +22,8 @@ type problem struct {
 	lapack backend.LAPACK
 	stop   interrupt.Check // of the call in progress; see cancel.go
 
-	hessian     mat.Symmetric
-	hessianSize magnitude // of hessian, where it can be used in place
+	hessian     mat.Symmetric // a *csc.Symmetric if it is read by its nonzeros
+	hessianSize magnitude     // of hessian, where it can be used in place
 	gradient    []float64
 	hasGradient bool
 	metric      metric
@@ -44,12 +44,25 @@ type problem struct {
 	step  []float64
 	units units // of the solve in progress
 
+	storage   Storage  // as asked for
+	work      workload // of the method
 	objective func(step []float64) float64
+	progress  func()
 }
 
-func (p *problem) use(b backend.Backend) {
+// configure takes the options that a Solver and a Sweep have in common, but for the metric.
+func (p *problem) configure(opts Options) error {
+	b := opts.Backend
+	if b == nil {
+		b = backend.Default()
+	}
 	p.blas, p.lapack = b.BLAS(), b.LAPACK()
 	p.a.backend, p.a.blas = b, p.blas
+	p.storage, p.progress = opts.Storage, opts.Progress
+	if !opts.Storage.known() {
+		return fmt.Errorf("trs: unknown storage %v", opts.Storage)
+	}
+	return nil
 }
 
 func (p *problem) setHessian(h mat.Symmetric) error {
@@ -57,7 +70,13 @@ func (p *problem) setHessian(h mat.Symmetric) error {
 		return errors.New("trs: H is nil")
 	}
 	var size magnitude
-	if raw, ok := upperTriangle(h); ok {
+	if p.readsNonZeros(h) {
+		compressed, err := compress("H", h)
+		if err != nil {
+			return err
+		}
+		h = compressed
+	} else if raw, ok := upperTriangle(h); ok {
 		size = p.a.measure(raw)
 	}
 	if !size.moderate() {
@@ -119,7 +138,7 @@ func (p *problem) standardize() error {
 	}
 	if !p.matrixDone {
 		p.matrixID++
-		if err := p.a.set(p.stop, p.hessian, p.hessianSize, &p.metric); err != nil {
+		if err := p.setMatrix(); err != nil {
 			return err
 		}
 		p.matrixDone = true

@@ -33,7 +33,8 @@ func (s *Solver) release(step []float64) []float64 {
 	}
 	step = slices.Clone(step)
 	p := &s.problem
-	*p = problem{gradient: p.gradient, g: p.g, step: p.step, a: matrix{diagonal: p.a.diagonal, storage: p.a.storage}}
+	a := matrix{diagonal: p.a.diagonal, denseMatrix: denseMatrix{storage: p.a.storage}}
+	*p = problem{gradient: p.gradient, g: p.g, step: p.step, a: a}
 	*e = exact{direct: e.direct, inverted: e.inverted, leastVector: e.leastVector, work: e.work}
 	idle.Put(s)
 	return step

@@ -3,6 +3,7 @@ package trs
 import (
 	"gonum.org/v1/gonum/blas"
 
+	"github.com/ballast/ballast/internal/csc"
 	"github.com/ballast/ballast/internal/dense"
 )
 
@@ -12,7 +13,8 @@ import (
 //
 // It covers every method. Set a preconditioner first, since that doubles the length of the vectors. It does
 // not cover the factor that SetMetric makes, a Krylov space of more than 10,000 vectors, or the scratch
-// that a backend borrows from a pool which the whole process shares.
+// that a backend borrows from a pool which the whole process shares. Nor does it cover the factor of a sparse
+// H, whose size depends on the pattern: set such an H first, and no dense storage is reserved.
 func (s *Solver) Reserve(n int) {
 	if s.method == nil || n <= 0 {
 		return
@@ -37,7 +39,18 @@ func (p *problem) reserve(n int) {
 		return
 	}
 	reserve(n, &p.a.diagonal)
-	reserve((n+1)*strideFor(n), &p.a.storage)
+	if p.mayBeDense(n) {
+		reserve((n+1)*strideFor(n), &p.a.storage)
+	}
+}
+
+// mayBeDense reports whether to reserve dense storage: not for a large sparse H, nor where none could fit.
+func (p *problem) mayBeDense(n int) bool {
+	_, compressed := p.hessian.(*csc.Symmetric)
+	if p.storage == SparseStorage || p.storage == AutoStorage && compressed && n > smallOrder {
+		return false
+	}
+	return n <= maxWholeOrder || p.work.checkDense(n, "") == nil
 }
 
 func (e *exact) reserve(_ *problem, n int) {
@@ -69,6 +82,9 @@ func (t *spectrum) reserve(k int) {
 }
 
 func (e *eigen) reserve(p *problem, n int) {
+	if !p.mayBeDense(n) {
+		return
+	}
 	r, b := &e.reduction, &e.basis
 	reserve(n, &e.work, &r.diagonal, &r.off, &r.tau, &r.g, &b.values, &b.off, &b.g, &b.deflatedValues, &b.deflatedG)
 	reserve(n*n, &b.vectors)

@@ -33,6 +33,12 @@ type Result struct {
 	Products int
 	// Limited reports that CG or Lanczos stopped at the iteration limit, short of the tolerance.
 	Limited bool
+	// Storage says how H was held: DenseStorage or SparseStorage. It is AutoStorage for an H that is
+	// known by its products, or is empty.
+	Storage Storage
+	// FactorEntries counts the entries of the Cholesky factor L in that storage, whether or not the solve
+	// needed one. It is 0 for a method that never does.
+	FactorEntries int64
 }
 
 // Case says where a step lies in the region.

@@ -19,7 +19,12 @@ func basisLimit(n int) int { return min(n, max(32, min(n/16, 48))) }
 // start begins a space at x, which must be finite and not zero.
 func (l *ritzSpace) start(p *problem, op operator, x []float64) {
 	l.reserve(p.n)
-	first := l.reset(p, op, wholeBasis(basisLimit(p.n)))
+	layout := wholeBasis(basisLimit(p.n))
+	// Reorthogonalising would cost several times a product with a large sparse A. So short a run can do without.
+	if op == operator(&p.a) && p.a.isSparse && p.n > maxWholeOrder {
+		layout.plain = true
+	}
+	first := l.reset(p, op, layout)
 	copy(first, x)
 	l.startNorm = p.normalize(first)
 }

@@ -8,8 +8,6 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/mat"
-
-	"github.com/ballast/ballast/backend"
 )
 
 // Solve minimises gᵀs + sᵀHs/2 subject to ‖s‖ ≤ radius. It leaves its inputs unchanged.
@@ -65,13 +63,14 @@ func NewSolver(opts Options) (*Solver, error) {
 
 // configure gives a blank Solver the rest of its options.
 func (s *Solver) configure(opts Options) error {
-	b := opts.Backend
-	if b == nil {
-		b = backend.Default()
-	}
-	s.problem.use(b)
 	s.problem.matrixFree, s.problem.free.explores = opts.Method.MatrixFree(), opts.Method == Lanczos
-	s.problem.objective = opts.Objective
+	s.problem.objective, s.problem.work = opts.Objective, oneSolve
+	if opts.Method == Eigen {
+		s.problem.work = eigenvectors
+	}
+	if err := s.problem.configure(opts); err != nil {
+		return err
+	}
 	if opts.Objective != nil && opts.Method != Mixed {
 		return fmt.Errorf("trs: method %v cannot use an objective; only mixed can", opts.Method)
 	}
@@ -79,8 +78,8 @@ func (s *Solver) configure(opts Options) error {
 		s.SetTolerance(opts.Tolerance), s.SetMaxIterations(opts.MaxIterations))
 }
 
-// SetHessian sets H. The Solver refers to h and does not copy it: after changing h, call SetHessian
-// again before the next Solve.
+// SetHessian sets H. The Solver may refer to h in place of a copy: after changing h, call SetHessian
+// again before the next Solve. A sparse H with the pattern of the last keeps its ordering and analysis.
 func (s *Solver) SetHessian(h mat.Symmetric) error { return s.problem.setHessian(h) }
 
 // SetHessianProduct sets H, for a MatrixFree method, by a function that writes Hv to dst. The length of g
@@ -176,6 +175,7 @@ func (s *Solver) SolveContext(ctx context.Context, radius float64) (Result, erro
 		return Result{}, err
 	}
 	r, err := s.solve(radius)
+	r.Storage, r.FactorEntries = p.storageUsed()
 	if err := canceled(p.stop); err != nil {
 		p.matrixDone = false
 		clear(r.Step)

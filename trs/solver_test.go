@@ -26,9 +26,9 @@ func newSolver(t testing.TB, opts Options) *Solver {
 }
 
 // solveNew sets whichever of h and g is not nil, and solves.
-func solveNew(t testing.TB, s *Solver, h *mat.SymDense, g []float64, radius float64) Result {
+func solveNew(t testing.TB, s *Solver, h mat.Symmetric, g []float64, radius float64) Result {
 	var hErr, gErr error
-	if h != nil {
+	if !isNil(h) {
 		hErr = s.SetHessian(h)
 	}
 	if g != nil {

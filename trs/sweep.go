@@ -61,7 +61,9 @@ type Sweep struct {
 	problem   problem
 	reduction reduction
 	basis     eigenbasis
+	ladder    ladder  // in place of those two, for a sparse A
 	least     float64 // the least eigenvalue of A
+	margin    float64 // how far rounding may have moved it
 }
 
 // NewSweep decomposes h, in O(n³) time. It uses the Backend and Metric of opts, and leaves its inputs
@@ -79,12 +81,15 @@ func NewSweepContext(ctx context.Context, h mat.Symmetric, g []float64, form For
 	if opts.Preconditioner != nil {
 		return nil, errors.New("trs: a sweep takes no Preconditioner; give the Metric instead")
 	}
-	s := &Sweep{form: form, backend: opts.Backend}
-	if s.backend == nil {
-		s.backend = backend.Default()
-	}
+	s := &Sweep{form: form}
 	p := &s.problem
-	p.use(s.backend)
+	if err := p.configure(opts); err != nil {
+		return nil, err
+	}
+	s.backend, p.work = p.a.backend, wholeSweep
+	if form == Schur {
+		p.work.squares = eigenvectors.squares
+	}
 	p.watch(ctx)
 	defer p.unwatch()
 	if err := p.setMetric(opts.Metric); err != nil {
@@ -167,12 +172,23 @@ func (s *Sweep) update() error {
 	if err := p.standardize(); err != nil || p.n == 0 {
 		return err
 	}
+	if s.usesLadder() {
+		err := s.ladder.follow(p)
+		s.least, s.margin = 0-s.ladder.pole, s.ladder.margin
+		return err
+	}
 	newMatrix, err := s.basis.follow(&s.reduction, p)
 	if newMatrix && err == nil {
-		s.least = s.reduction.leastEigenvalue()
+		s.least, s.margin = s.reduction.leastEigenvalue(), s.reduction.roundingBound
 	}
 	return err
 }
+
+// usesLadder reports whether A is sparse, and has no decomposition.
+func (s *Sweep) usesLadder() bool { return s.problem.a.isSparse && !s.problem.a.isDiagonal }
+
+// Storage returns the way in which H is held, and the entries of a Cholesky factor there, as a Result does.
+func (s *Sweep) Storage() (storage Storage, factorEntries int64) { return s.problem.storageUsed() }
 
 // spectral reports whether the eigenbasis answers everything. A diagonal matrix is its own Schur form.
 func (s *Sweep) spectral() bool { return s.form == Schur || s.problem.a.isDiagonal }
@@ -238,6 +254,11 @@ func (s *Sweep) finishSteps(rows blas64.General, inEigenbasis bool) error {
 		s.leaveEigenbasis(rows)
 	}
 	s.reduction.reflect(blas.NoTrans, rows)
+	return s.restoreVariables(rows)
+}
+
+// restoreVariables undoes the metric's change of variables in each row, and checks that it is finite.
+func (s *Sweep) restoreVariables(rows blas64.General) error {
 	p := &s.problem
 	if m := &p.metric; m.kind == denseMetric {
 		m.solveRows(p.stop, p.blas, blas.Trans, rows)

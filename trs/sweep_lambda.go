@@ -43,6 +43,12 @@ func (s *Sweep) atLambdas(lambdas []float64, steps *mat.Dense) ([]Point, error) 
 	if s.problem.n == 0 || len(points) == 0 {
 		return points, nil
 	}
+	if s.usesLadder() {
+		if err := s.ladderPoints(points, rows); err != nil {
+			return nil, err
+		}
+		return points, s.restoreVariables(rows)
+	}
 	if !s.spectral() {
 		s.share(len(points), 2*lanes, func(lo, hi int, scratch []float64) {
 			for ; lo < hi; lo += lanes {
@@ -85,7 +91,7 @@ func (s *Sweep) shiftFor(lambda float64) shift {
 		clamped := min(exp, maxShiftExp)
 		t = shift{value: math.Ldexp(frac, clamped), excess: exp - clamped}
 	}
-	t.definite = t.value+s.least > max(s.reduction.roundingBound, leastGap)
+	t.definite = t.value+s.least > max(s.margin, leastGap)
 	if !t.definite {
 		t.value = 2
 	}

@@ -36,6 +36,12 @@ func (s *Sweep) atRadii(radii []float64, steps *mat.Dense) ([]Point, error) {
 	if err != nil || s.problem.n == 0 || len(points) == 0 {
 		return points, err
 	}
+	if s.usesLadder() {
+		if err := s.ladderRadii(points, radii, rows); err != nil {
+			return nil, err
+		}
+		return points, s.restoreVariables(rows)
+	}
 	if rows.Data != nil && !s.spectral() {
 		if err := s.solveRadii(points, radii, blas64.General{}); err != nil {
 			return nil, err
@@ -80,9 +86,12 @@ func (s *Sweep) solveRadius(p *problem, radius float64) (Point, error) {
 	if !ok {
 		return Point{}, errSecular
 	}
-	kind := s.basis.caseOf(root)
-	decay := decayRate(p.step, values, root.gap, p.norm(p.step))
-	r, err := p.restore(outcome{kind: kind, lambda: root.lambda}, u)
+	return s.restorePoint(p, u, s.basis.caseOf(root), root.lambda, decayRate(p.step, values, root.gap, p.norm(p.step)))
+}
+
+// restorePoint takes p.step and its figures to the caller's units. decay is −d log‖s‖/dλ.
+func (s *Sweep) restorePoint(p *problem, u units, kind Case, lambda, decay float64) (Point, error) {
+	r, err := p.restore(outcome{kind: kind, lambda: lambda}, u)
 	point := Point{Lambda: r.Lambda, Norm: r.Norm, Value: r.Value, Case: kind}
 	frac, exp := math.Frexp(r.Norm)
 	switch {

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/ballast/ballast/internal/csc"
 	"github.com/ballast/ballast/internal/interrupt"
 	"github.com/ballast/ballast/internal/pool"
 )
@@ -32,7 +33,7 @@ func (m magnitude) plus(part magnitude) magnitude {
 const measureBands = 8
 
 // measure makes one vectorised pass over s. It changes only a's scratch.
-func (a *matrix) measure(s blas64.Symmetric) (m magnitude) {
+func (a *denseMatrix) measure(s blas64.Symmetric) (m magnitude) {
 	measureLoop.Run(a.threadsFor(s.N), measureBands, measureJob{a, s})
 	for _, band := range a.bands {
 		m = m.plus(band)
@@ -41,7 +42,7 @@ func (a *matrix) measure(s blas64.Symmetric) (m magnitude) {
 }
 
 type measureJob struct {
-	a *matrix
+	a *denseMatrix
 	s blas64.Symmetric
 }
 
@@ -91,6 +92,9 @@ func upperTriangle(h mat.Symmetric) (blas64.Symmetric, bool) {
 
 // largestEntry returns the largest magnitude in s, or an error that names an entry that is not finite.
 func largestEntry(stop interrupt.Check, name string, s mat.Symmetric) (float64, error) {
+	if compressed, ok := s.(*csc.Symmetric); ok { // it was checked when it was built
+		return maxAbs(compressed.Lower.Value), nil
+	}
 	largest, n := 0.0, s.SymmetricDim()
 	width := n
 	if band, ok := s.(mat.SymBanded); ok {

@@ -17,6 +17,13 @@ type progress struct {
 	iteration int
 	measure   string // "" until the first iteration
 	value     float64
+	stage     string // of a solve that has no iterations
+}
+
+func (p *progress) setStage(stage string) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.stage = stage
 }
 
 func (p *progress) set(iteration int, measure string, value float64) {
@@ -29,6 +36,9 @@ func (p *progress) set(iteration int, measure string, value float64) {
 func (p *progress) detail() string {
 	p.mu.Lock()
 	defer p.mu.Unlock()
+	if p.stage != "" {
+		return ", " + p.stage
+	}
 	if p.measure == "" {
 		return ""
 	}

@@ -20,6 +20,7 @@ var sweepForms = []trs.Form{trs.Tridiagonal, trs.Schur}
 // sweepRequest is what the flags of sweep ask for.
 type sweepRequest struct {
 	form     trs.Form
+	storage  trs.Storage
 	values   []float64
 	byRadius bool // the values are radii, not multipliers
 }
@@ -34,7 +35,8 @@ where (H + lambda I)s = -g, or for the trust-region step of each radius.
 LIST is 0.1,1,10 or FROM:TO:COUNT, spaced geometrically; commas also join ranges. A lambda at or
 below minus the least eigenvalue of H has no step, and is reported as not-definite.
 
-H and g are files as for trs. --out writes the table of points.`,
+H and g are files as for trs. A sparse H is not decomposed: a few sparse factorisations serve all the
+points, whatever --method says. --out writes the table of points.`,
 		Example: `  ballast sweep examples/H.mtx examples/g.mtx --lambda 3,5,10
   ballast sweep examples/H.mtx examples/g.mtx --radius 0.01:10:200 --plot sweep.png
   ballast sweep H.npy g.npy --lambda 1e-3:1e3:1000 --out table.csv --steps steps.npy`,
@@ -48,6 +50,7 @@ H and g are files as for trs. --out writes the table of points.`,
 	completeWith(cmd, "method", trs.Tridiagonal.String(), trs.Schur.String())
 	completeWith(cmd, "lambda")
 	completeWith(cmd, "radius")
+	storage := addStorageFlag(cmd)
 	a.addPlotFlag(cmd, "the norm and the model value")
 	a.addFileFlags(cmd)
 	cmd.RunE = a.runE(withSolution, func(args []string) (outcome, error) {
@@ -55,6 +58,7 @@ H and g are files as for trs. --out writes the table of points.`,
 		if err != nil {
 			return outcome{}, err
 		}
+		request.storage = *storage
 		return a.sweep(args[0], args[1], request)
 	})
 	return cmd
@@ -104,21 +108,20 @@ func (a *app) sweep(hPath, gPath string, request sweepRequest) (outcome, error) 
 			squares = eigenSquares
 		}
 	}
-	if err := checkSolveFits(hPath, len(g), squares, more); err != nil {
+	if err := checkSubproblemFits(hPath, h, squares, more); err != nil {
 		return outcome{}, err
 	}
-	var points []trs.Point
-	var least float64
+	var found sweepResult
 	head := a.timed(func() string {
 		ctx, release := interruptible()
 		defer release()
-		points, least, err = request.solve(ctx, h, g, trs.Options{Backend: a.backend}, steps)
+		found, err = request.solve(ctx, h, g, a.subproblemOptions(request.storage), steps)
 		if err != nil {
 			return unsolvedStatus(err)
 		}
 		return "solved"
 	})
-	report := newSweepReport(head, request, points, least)
+	report := newSweepReport(head, request, found)
 	switch {
 	case unsolved(err):
 		return outcome{report: report, failure: err}, nil
@@ -127,22 +130,28 @@ func (a *app) sweep(hPath, gPath string, request sweepRequest) (outcome, error) 
 	}
 	o := outcome{report: report, steps: steps, figure: report.figure}
 	o.solution, o.columns = report.table()
-	if !slices.ContainsFunc(points, func(p trs.Point) bool { return !p.NotDefinite }) && !request.byRadius {
-		a.files.Notes = append(a.files.Notes, fmt.Sprintf("no λ in the list has a step: H + λI is definite only for λ above %v", number(0-least)))
+	if !slices.ContainsFunc(found.points, func(p trs.Point) bool { return !p.NotDefinite }) && !request.byRadius {
+		a.files.Notes = append(a.files.Notes, fmt.Sprintf("no λ in the list has a step: H + λI is definite only for λ above %v", number(0-found.least)))
 	}
 	return o, nil
 }
 
-// solve returns the points and the least eigenvalue of h, which is NaN if h was not decomposed.
-func (r sweepRequest) solve(ctx context.Context, h mat.Symmetric, g []float64, opts trs.Options, steps *mat.Dense) ([]trs.Point, float64, error) {
+// sweepResult is what a sweep found.
+type sweepResult struct {
+	points  []trs.Point
+	least   float64 // eigenvalue of H; NaN if H was not decomposed
+	storage storageReport
+}
+
+func (r sweepRequest) solve(ctx context.Context, h mat.Symmetric, g []float64, opts trs.Options, steps *mat.Dense) (sweepResult, error) {
 	s, err := trs.NewSweepContext(ctx, h, g, r.form, opts)
 	if err != nil {
-		return nil, math.NaN(), err
+		return sweepResult{least: math.NaN()}, err
 	}
 	at := s.AtLambdasContext
 	if r.byRadius {
 		at = s.AtRadiiContext
 	}
 	points, err := at(ctx, r.values, steps)
-	return points, s.LeastEigenvalue(), err
+	return sweepResult{points, s.LeastEigenvalue(), newStorageReport(s.Storage())}, err
 }

@@ -8,11 +8,11 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ballast/ballast/internal/chart"
-	"github.com/ballast/ballast/trs"
 )
 
 type sweepReport struct {
 	summary
+	storageReport
 	LeastEigenvalue number       `json:"least_eigenvalue"`
 	Points          []sweepPoint `json:"points"`
 
@@ -28,9 +28,15 @@ type sweepPoint struct {
 	Status     string `json:"status"`
 }
 
-func newSweepReport(head summary, request sweepRequest, points []trs.Point, least float64) sweepReport {
-	r := sweepReport{summary: head, LeastEigenvalue: number(least), Points: make([]sweepPoint, len(points)), byRadius: request.byRadius}
-	for i, p := range points {
+func newSweepReport(head summary, request sweepRequest, found sweepResult) sweepReport {
+	r := sweepReport{
+		summary:         head,
+		storageReport:   found.storage,
+		LeastEigenvalue: number(found.least),
+		Points:          make([]sweepPoint, len(found.points)),
+		byRadius:        request.byRadius,
+	}
+	for i, p := range found.points {
 		out := sweepPoint{Lambda: number(p.Lambda), Norm: number(p.Norm), Value: number(p.Value), Derivative: number(p.Derivative), Status: "solved"}
 		switch {
 		case request.byRadius:
@@ -64,6 +70,7 @@ func (p sweepPoint) cells() []number {
 
 func (r sweepReport) text(p *page) {
 	r.summary.text(p)
+	r.storageReport.text(p)
 	p.row("least eigenvalue", r.LeastEigenvalue.String())
 	p.row()
 	p.row(append(r.columns(), "status")...)

@@ -22,7 +22,8 @@ func (a *app) trsCommand() *cobra.Command {
 		Long: `Minimise g's + s'Hs/2 subject to |s| <= R. H is symmetric, and may be singular or indefinite.
 
 H and g are files in Matrix Market, NumPy .npy, CSV, TSV or space-separated form, gzipped or not;
-- reads standard input. g may be a row or a column.
+- reads standard input. g may be a row or a column. A Matrix Market coordinate file stays sparse,
+unless a dense factor is predicted to be faster.
 
 The methods exact, eigen and lanczos find the global minimiser. The others find a cheaper step that
 gains at least as much as cauchy; their status says only where that step lies.`,
@@ -40,17 +41,18 @@ gains at least as much as cauchy; their status says only where that step lies.`,
 	method := cmd.Flags().String("method", trs.Exact.String(), "`NAME` of the method: "+strings.Join(methods, ", "))
 	completeWith(cmd, "method", methods...)
 	completeWith(cmd, "radius")
+	storage := addStorageFlag(cmd)
 	a.addFileFlags(cmd)
 	cmd.RunE = a.runE(withSolution, func(args []string) (outcome, error) {
 		if !cmd.Flags().Changed("radius") {
 			return outcome{}, usageError(cmd, errors.New("--radius is required"))
 		}
-		return a.solveTRS(args[0], args[1], *radius, *method)
+		return a.solveTRS(args[0], args[1], *radius, *method, *storage)
 	})
 	return cmd
 }
 
-func (a *app) solveTRS(hPath, gPath string, radius float64, methodName string) (outcome, error) {
+func (a *app) solveTRS(hPath, gPath string, radius float64, methodName string, storage trs.Storage) (outcome, error) {
 	if !(radius > 0) || math.IsInf(radius, 1) {
 		return outcome{}, fmt.Errorf("--radius must be positive and finite, not %v", radius)
 	}
@@ -69,14 +71,16 @@ func (a *app) solveTRS(hPath, gPath string, radius float64, methodName string) (
 	case trs.Cauchy, trs.CG, trs.Lanczos:
 		squares = 0
 	}
-	if err := checkSolveFits(hPath, len(g), squares, 0); err != nil {
+	if err := checkSubproblemFits(hPath, h, squares, 0); err != nil {
 		return outcome{}, err
 	}
 	var result trs.Result
 	head := a.timed(func() string {
 		ctx, release := interruptible()
 		defer release()
-		result, err = trs.SolveContext(ctx, h, g, radius, trs.Options{Backend: a.backend, Method: method})
+		opts := a.subproblemOptions(storage)
+		opts.Method = method
+		result, err = trs.SolveContext(ctx, h, g, radius, opts)
 		if err != nil {
 			return unsolvedStatus(err)
 		}
@@ -102,10 +106,10 @@ func unsolvedStatus(err error) string {
 	return "not-converged"
 }
 
-// readQuadratic reads a symmetric matrix and a vector of the same order.
-func (a *app) readQuadratic(matrixPath, vectorPath string) (*mat.SymDense, []float64, error) {
+// readQuadratic reads a symmetric matrix and a vector of the same order. A coordinate file stays sparse.
+func (a *app) readQuadratic(matrixPath, vectorPath string) (mat.Symmetric, []float64, error) {
 	defer a.showProgress("reading")()
-	m, err := a.files.Symmetric(matrixPath)
+	m, err := a.files.SymmetricAsStored(matrixPath)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -137,6 +141,7 @@ func lengthHint(v []float64, want int) string {
 func trsOutcome(head summary, r trs.Result, err error) (outcome, error) {
 	o := outcome{failure: err, report: trsReport{
 		summary:        head,
+		storageReport:  newStorageReport(r.Storage, r.FactorEntries),
 		Lambda:         number(r.Lambda),
 		Value:          number(r.Value),
 		Norm:           number(r.Norm),
@@ -156,6 +161,7 @@ func trsOutcome(head summary, r trs.Result, err error) (outcome, error) {
 
 type trsReport struct {
 	summary
+	storageReport
 	Lambda         number   `json:"lambda"`
 	Value          number   `json:"value"`
 	Norm           number   `json:"norm"`
@@ -167,6 +173,7 @@ type trsReport struct {
 
 func (r trsReport) text(p *page) {
 	r.summary.text(p)
+	r.storageReport.text(p)
 	p.row("lambda", r.Lambda.String())
 	p.row("value", r.Value.String())
 	p.row("norm", r.Norm.String())
