@@ -75,7 +75,7 @@ func roughSubproblem(hessian func(n int) []float64) func(side, int) *trial {
 // is that of its decomposition alone.
 func sweep(form trs.Form, peer func(s side, g, lambdas []float64) *trial) func(side, int) *trial {
 	return func(s side, n int) *trial {
-		g, lambdas, norms := unitVector(n), floats.LogSpan(make([]float64, 1000), 4, 400), make([]float64, 1000)
+		g, lambdas := unitVector(n), floats.LogSpan(make([]float64, 1000), 4, 400)
 		if s.raw != nil {
 			return peer(s, g, lambdas)
 		}
@@ -83,18 +83,21 @@ func sweep(form trs.Form, peer func(s side, g, lambdas []float64) *trial) func(s
 			return nil
 		}
 		h := mat.NewSymDense(n, indefinite(n))
-		return solving(func() ([]float64, error) {
-			decomposed, err := trs.NewSweep(h, g, form, trs.Options{Backend: s.backend})
-			if err != nil {
-				return nil, err
-			}
-			points, err := decomposed.AtLambdas(lambdas, nil)
-			for i, p := range points {
-				norms[i] = p.Norm
-			}
-			return norms, err
-		})
+		return solving(func() ([]float64, error) { return sweepNorms(h, g, lambdas, form, s) })
 	}
+}
+
+func sweepNorms(h mat.Symmetric, g, lambdas []float64, form trs.Form, s side) ([]float64, error) {
+	decomposed, err := trs.NewSweep(h, g, form, trs.Options{Backend: s.backend})
+	if err != nil {
+		return nil, err
+	}
+	points, err := decomposed.AtLambdas(lambdas, nil)
+	norms := make([]float64, len(points))
+	for i, p := range points {
+		norms[i] = p.Norm
+	}
+	return norms, err
 }
 
 // sweepByDsyevd times dsyevd, which also forms the eigenvectors that a sweep does without.

@@ -35,6 +35,8 @@ func (b *benchmark) floats(n float64) float64 {
 		return 8 * n * n
 	}
 	switch b.group {
+	case gridGroup:
+		return 300 * n
 	case "skinny":
 		return 20 * n
 	case inequalityGroup:

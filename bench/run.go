@@ -161,7 +161,7 @@ func (r *Row) derive(b benchmark, peak float64) {
 }
 
 func benchmarks() []benchmark {
-	return slices.Concat(blasBenchmarks(), singleBenchmarks(), complexBenchmarks(), lapackBenchmarks(), hotPathBenchmarks(), solverBenchmarks(), inequalityBenchmarks(), constrainedBenchmarks(), matBenchmarks())
+	return slices.Concat(blasBenchmarks(), singleBenchmarks(), complexBenchmarks(), lapackBenchmarks(), hotPathBenchmarks(), gridBenchmarks(), solverBenchmarks(), inequalityBenchmarks(), constrainedBenchmarks(), matBenchmarks())
 }
 
 // Names lists the groups, and then the benchmarks.

@@ -110,7 +110,7 @@ func TestBadInput(t *testing.T) {
 	inScratch(t, map[string]string{
 		"skew.csv": "1,2\n3,4\n", "nan.csv": "1\nnan\n", "short.csv": "about 1\n2\n3\n4\n", "commas.csv": "1,5\n2,5\n3,5\n4,5\n",
 		"cut.mtx":  "%%MatrixMarket matrix array real general\n2 2\n1\n",
-		"huge.mtx": "%%MatrixMarket matrix coordinate real general\n999 999 0\n",
+		"huge.mtx": "%%MatrixMarket matrix coordinate real general\n99999 99999 0\n",
 	})
 	for line, want := range map[string]string{
 		"skew.csv g.mtx":                             "skew.csv: not symmetric: entry (1,2) is 2",

@@ -17,7 +17,7 @@ func TestSlipsAreExplained(t *testing.T) {
 		"pandas.csv": "0\n-3\n-11\n-7\n",
 		"gap.csv":    "-3\n\n-7\n",
 		"plain.txt":  "1 2.5\n2 4.5\n3 6.5\n",
-		"huge.mtx":   "%%MatrixMarket matrix coordinate real symmetric\n10000000 10000000 1\n1 1 1\n",
+		"huge.mtx":   "%%MatrixMarket matrix array real symmetric\n10000000 10000000\n1\n",
 	})
 	for line, want := range map[string]string{
 		"help nonsense":                                        `unknown command "nonsense"`,
