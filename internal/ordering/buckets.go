@@ -7,7 +7,8 @@ type buckets struct {
 	// and the list of key k starts at links[heads+k].
 	links []link
 	heads int32
-	least int32 // no key is lower
+	// No key lies outside these.
+	least, greatest int32
 }
 
 type link struct{ next, previous int32 }
@@ -15,7 +16,7 @@ type link struct{ next, previous int32 }
 // reset empties the queue, for vertices below n and keys below keys.
 func (b *buckets) reset(n, keys int) {
 	b.links = filled(b.links, n+keys, link{none, none})
-	b.heads, b.least = int32(n), int32(keys)
+	b.heads, b.least, b.greatest = int32(n), int32(keys), none
 }
 
 func (b *buckets) insert(v, key int32) {
@@ -26,7 +27,7 @@ func (b *buckets) insert(v, key int32) {
 	if next != none {
 		b.links[next].previous = v
 	}
-	b.least = min(b.least, key)
+	b.least, b.greatest = min(b.least, key), max(b.greatest, key)
 }
 
 // remove takes v out if it is in the queue.
@@ -44,10 +45,19 @@ func (b *buckets) remove(v int32) {
 
 // first returns a vertex of least key, or none if the queue is empty.
 func (b *buckets) first() int32 {
-	for heads := b.links[b.heads:]; int(b.least) < len(heads); b.least++ {
+	for heads := b.links[b.heads:]; b.least <= b.greatest; b.least++ {
 		if v := heads[b.least].next; v != none {
 			return v
 		}
 	}
 	return none
+}
+
+// clear empties the queue. No vertex may be removed until it has been inserted again.
+func (b *buckets) clear() {
+	heads := b.links[b.heads:]
+	for key := int(b.least); key <= int(b.greatest); key++ {
+		heads[key].next = none
+	}
+	b.least, b.greatest = int32(len(heads)), none
 }

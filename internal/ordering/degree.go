@@ -12,7 +12,11 @@ func MinimumDegree(ctx context.Context, g Graph) ([]int32, error) {
 	return denseLast(g, func(g Graph) ([]int32, error) {
 		var q quotient
 		q.load(g, nil, g.vertices())
-		return q.order(ctx, make([]int32, 0, g.vertices()))
+		order := q.order(ctx, make([]int32, 0, g.vertices()))
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		return order, nil
 	})
 }
 
@@ -81,8 +85,8 @@ func (q *quotient) load(g Graph, weights []int32, free int) {
 
 func (q *quotient) list(x *node) []int32 { return q.lists[x.start : x.start+x.length] }
 
-// order eliminates the free variables, and appends their vertices to order.
-func (q *quotient) order(ctx context.Context, order []int32) ([]int32, error) {
+// order eliminates the free variables, and appends their vertices to order. It stops early if ctx ends.
+func (q *quotient) order(ctx context.Context, order []int32) []int32 {
 	for pivot := q.queue.first(); pivot != none; pivot = q.queue.first() {
 		q.eliminate(pivot)
 		order = append(order, pivot)
@@ -96,7 +100,7 @@ func (q *quotient) order(ctx context.Context, order []int32) ([]int32, error) {
 			}
 		}
 	}
-	return order, ctx.Err()
+	return order
 }
 
 // eliminate turns the pivot into an element, and updates the variables in it.
@@ -270,9 +274,6 @@ func (q *quotient) mergeTwins() {
 		q.merge(into, h.variable)
 	}
 }
-
-// goldenRatio is 2³²/φ. A product with it spreads a sum into the high bits.
-const goldenRatio = 0x9e3779b9
 
 // areTwins reports whether two variables have the same list, and are both free or both not.
 func (q *quotient) areTwins(u, v int32) bool {

@@ -32,6 +32,14 @@ func (g Graph) checkSize() error {
 	return nil
 }
 
+// weighted is a graph whose vertices and edges stand for those of a finer one.
+type weighted struct {
+	Graph
+	weight   []int32 // how many unknowns each vertex stands for
+	strength []int32 // how many edges each entry of Adjacent stands for
+	total    int32   // the sum of the weights
+}
+
 // none stands where there is no vertex.
 const none = -1
 
@@ -48,6 +56,35 @@ func filled[T any](s []T, n int, value T) []T {
 	s = resized(s, n)
 	for i := range s {
 		s[i] = value
+	}
+	return s
+}
+
+// bit is 1 for true. Inner loops compute with it where a branch could not be predicted.
+func bit(b bool) int32 {
+	if b {
+		return 1
+	}
+	return 0
+}
+
+// goldenRatio is 2³²/φ. A product with it spreads a number into the high bits.
+const goldenRatio = 0x9e3779b9
+
+// scramble returns bits that look random, and are a function of v.
+func scramble(v int32) uint32 {
+	h := uint32(v+1) * goldenRatio
+	return (h ^ h>>15) * goldenRatio
+}
+
+// pick returns a number below n that looks random, and is a function of the seed.
+func pick(seed int32, n int) int32 { return int32(uint64(scramble(seed)) * uint64(n) >> 32) }
+
+// identity returns the numbers below n in order.
+func identity(n int) []int32 {
+	s := make([]int32, n)
+	for i := range s {
+		s[i] = int32(i)
 	}
 	return s
 }

@@ -135,3 +135,11 @@ func fill(t testing.TB, g Graph, order []int32) int {
 	}
 	return count
 }
+
+// unit gives each vertex and edge of g the weight 1.
+func unit(g Graph) *weighted {
+	n := g.vertices()
+	return &weighted{Graph: g, weight: filled(nil, n, int32(1)), strength: filled(nil, len(g.Adjacent), int32(1)), total: int32(n)}
+}
+
+func sorted(s []int32) []int32 { return slices.Sorted(slices.Values(s)) }
