@@ -106,9 +106,9 @@ func (q *quotient) order(ctx context.Context, order []int32) []int32 {
 // eliminate turns the pivot into an element, and updates the variables in it.
 func (q *quotient) eliminate(pivot int32) {
 	q.formElement(pivot)
-	largest := q.markOverlaps(pivot)
+	q.markOverlaps(pivot)
 	q.updateVariables(pivot)
-	q.clock += int64(largest) + 1
+	q.clock += maxEntries // no element weighs as much
 	q.mergeTwins()
 	q.requeue(pivot)
 }
@@ -175,9 +175,8 @@ func (q *quotient) compact() {
 	q.lists = q.lists[:to]
 }
 
-// markOverlaps sets the mark of each element that shares a variable with the
-// pivot's, and returns the largest weight of such an element.
-func (q *quotient) markOverlaps(pivot int32) (largest int32) {
+// markOverlaps sets the mark of each element that shares a variable with the pivot's.
+func (q *quotient) markOverlaps(pivot int32) {
 	nodes, clock := q.nodes, q.clock
 	for _, v := range q.list(&nodes[pivot]) {
 		x := &nodes[v]
@@ -189,11 +188,9 @@ func (q *quotient) markOverlaps(pivot int32) (largest int32) {
 			if mark < clock {
 				mark = clock + int64(element.degree)
 			}
-			largest = max(largest, element.degree)
 			element.mark = mark - weight
 		}
 	}
-	return largest
 }
 
 // updateVariables prunes the list of each variable in the pivot's element, and
