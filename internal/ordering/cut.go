@@ -35,27 +35,22 @@ func (w shares) lighter() side {
 	return left
 }
 
-const (
-	// maxRatio is how many times one side may outweigh the other. It keeps the
-	// depth of a dissection logarithmic.
-	maxRatio = 9
-	// imbalanceCost scales the penalty for unequal sides. At 1, the cost would be about s/(l·r).
-	imbalanceCost = 1.5
-)
+// maxRatio is how many times one side may outweigh the other. It keeps the
+// depth of a dissection logarithmic.
+const maxRatio = 9
 
 func (w shares) balanced() bool {
 	return int64(max(w[left], w[right])) < maxRatio*int64(min(w[left], w[right]))
 }
 
-// cost is what the search for a cut minimises: the weight of the separator for
-// that of the sides, raised where they are unequal. Any balanced cut costs less than any other.
+// cost is what the search for a cut minimises: s/l + s/r, for the weights of
+// the separator and the sides. Any balanced cut costs less than any other.
 func (w shares) cost() float64 {
 	l, r, s := float64(w[left]), float64(w[right]), float64(w[middle])
 	if !w.balanced() {
 		return math.MaxFloat32 * (1 + s + max(l, r))
 	}
-	product := 4 * l * r
-	return s * (product + imbalanceCost*(l-r)*(l-r)) / (product * (l + r))
+	return s * (l + r) / (l * r)
 }
 
 // grow sets c by a breadth-first search of g from root, which stops once its
