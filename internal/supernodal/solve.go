@@ -93,13 +93,6 @@ func gather(y, x []float64, places []int32) {
 	}
 }
 
-// A supernode with no more values than scalarSolve is quicker without the kernels. A larger one
-// goes to them solveStrip columns at a time.
-var (
-	scalarSolve = int(tune("SSOL", 200))
-	solveStrip  = int(tune("STRIP", 8))
-)
-
 // forwardSupernodes solves for their rows of sums, and subtracts their share from the later rows.
 func (w *worker) forwardSupernodes(nodes []symbolic.Supernode) {
 	sums, f := w.sums, w.Factor
@@ -119,50 +112,14 @@ func (w *worker) forwardSupernodes(nodes []symbolic.Supernode) {
 	}
 }
 
-// forwardPairs is for a small supernode. It takes two columns in each pass over the rows.
-func forwardPairs(sums, block, inverse []float64, rows []int32) {
-	for j := 0; j < len(inverse); j += 2 {
-		first := block[j*len(rows):][:len(rows)]
-		y := sums[rows[j]] * inverse[j]
-		sums[rows[j]] = y
-		if j+1 == len(inverse) {
-			for i := j + 1; i < len(rows); i++ {
-				sums[rows[i]] -= first[i] * y
-			}
-			return
-		}
-		second := block[(j+1)*len(rows):][:len(rows)]
-		z := (sums[rows[j+1]] - first[j+1]*y) * inverse[j+1]
-		sums[rows[j+1]] = z
-		for i := j + 2; i < len(rows); i++ {
-			sums[rows[i]] -= first[i]*y + second[i]*z
-		}
-	}
-}
-
 func (w *worker) forwardBlock(node *symbolic.Supernode) {
-	width, height, block := int(node.Width), int(node.Height), w.block(node)
-	own, inverse, y := w.sums[node.First:][:width], w.inverse[node.First:][:width], w.gathered[:height]
-	if len(block) <= scalarSolve {
-		forwardPairs(w.sums, block, inverse, w.RowsOf(node))
-		return
-	}
+	u := dense.View{Data: w.values[node.Values:], Rows: int(node.Width), Cols: int(node.Height), RS: int(node.Height), CS: 1}
+	own, y := w.sums[node.First:][:u.Rows], w.gathered
 	copy(y, own)
-	clear(y[width:])
-	strip := dense.View{RS: height, CS: 1}
-	for lo := 0; lo < width; lo += solveStrip {
-		hi := min(lo+solveStrip, width)
-		for j := lo; j < hi; j++ {
-			column, yj := block[j*height:][:hi], y[j]*inverse[j]
-			own[j] = yj
-			for i := j + 1; i < hi; i++ {
-				y[i] -= column[i] * yj
-			}
-		}
-		strip.Data, strip.Rows, strip.Cols = block[lo*height+hi:], hi-lo, height-hi
-		w.kernels.Combine(y[hi:], -1, &strip, own[lo:hi])
-	}
-	addOne(w.sums, w.RowsOf(node)[width:], y[width:])
+	clear(y[u.Rows:u.Cols])
+	w.kernels.ForwardTrapezoid(y, &u, w.inverse[node.First:])
+	copy(own, y)
+	addOne(w.sums, w.RowsOf(node)[u.Rows:], y[u.Rows:])
 }
 
 // backward is the sweep that solves with L′.
@@ -200,47 +157,13 @@ func (w *worker) backwardSupernodes(nodes []symbolic.Supernode) {
 	}
 }
 
-// backwardPairs is the counterpart of forwardPairs.
-func backwardPairs(x, block, inverse []float64, rows []int32) {
-	for j := len(inverse) - 1; j >= 0; j -= 2 {
-		k := max(j-1, 0)
-		first, second := block[k*len(rows):][:len(rows)], block[j*len(rows):][:len(rows)]
-		y, z := x[rows[k]], x[rows[j]]
-		for i := len(rows) - 1; i > j; i-- {
-			later := x[rows[i]]
-			y -= first[i] * later
-			z -= second[i] * later
-		}
-		z *= inverse[j]
-		x[rows[j]] = z
-		if k < j {
-			x[rows[k]] = (y - first[j]*z) * inverse[k]
-		}
-	}
-}
-
 func (w *worker) backwardBlock(node *symbolic.Supernode) {
-	width, height, block := int(node.Width), int(node.Height), w.block(node)
-	own, inverse, x := w.pivoted[node.First:][:width], w.inverse[node.First:][:width], w.gathered[:height]
-	if len(block) <= scalarSolve {
-		backwardPairs(w.pivoted, block, inverse, w.RowsOf(node))
-		return
-	}
-	gather(x[width:], w.pivoted, w.RowsOf(node)[width:])
-	strip := dense.View{RS: height, CS: 1}
-	for lo := (width - 1) / solveStrip * solveStrip; lo >= 0; lo -= solveStrip {
-		hi := min(lo+solveStrip, width)
-		strip.Data, strip.Rows, strip.Cols = block[lo*height+hi:], hi-lo, height-hi
-		w.kernels.Dots(own[lo:hi], -1, &strip, x[hi:])
-		for j := hi - 1; j >= lo; j-- {
-			column, sum := block[j*height:][:hi], own[j]
-			for i := hi - 1; i > j; i-- {
-				sum -= column[i] * x[i]
-			}
-			x[j] = sum * inverse[j]
-			own[j] = x[j]
-		}
-	}
+	u := dense.View{Data: w.values[node.Values:], Rows: int(node.Width), Cols: int(node.Height), RS: int(node.Height), CS: 1}
+	own, x := w.pivoted[node.First:][:u.Rows], w.gathered
+	copy(x, own)
+	gather(x[u.Rows:], w.pivoted, w.RowsOf(node)[u.Rows:])
+	w.kernels.BackwardTrapezoid(x, &u, w.inverse[node.First:])
+	copy(own, x)
 }
 
 // NegativeCurvature may follow a Cholesky that ended with a *[PivotError]. It sets z so that z[Row] is 1

@@ -3,6 +3,7 @@ package supernodal
 import (
 	"github.com/ballast/ballast/internal/dense"
 	"github.com/ballast/ballast/internal/symbolic"
+	"github.com/ballast/ballast/kernels"
 )
 
 // worker is the work space of one thread.
@@ -36,7 +37,7 @@ func newWorker(f *Factor, size symbolic.Size) worker {
 		position: make([]int32, n),
 		relative: make([]int32, size.Tallest),
 		sums:     make([]float64, n),
-		gathered: make([]float64, size.Tallest),
+		gathered: make([]float64, size.Tallest+kernels.TrapezoidRoom),
 		left:     make([]float64, operand),
 		right:    make([]float64, operand),
 		product:  make([]float64, operand),

@@ -33,7 +33,7 @@ func groupColumns(e *elimination) (order []int32, supernodes []shape) {
 }
 
 // Columns with fewer entries than thinColumn are quickest one by one.
-var thinColumn = int32(tune("THIN", 6))
+var thinColumn = int32(tune("THIN", 12))
 
 // exactSupernodes joins each column to one child that has the same rows, and returns the
 // supernode of each column. A parent follows its children.
@@ -79,8 +79,8 @@ func amalgamate(supernodes []shape) (merged []bool) {
 
 // The costs that decide a merger, in processor cycles.
 var (
-	supernodeCost = tune("NODE", 300) // the calls that a supernode makes, whatever its size
-	scatterCost   = tune("SCAT", 1)   // adding one element of an update to its place
+	supernodeCost = tune("NODE", 500) // the calls that a supernode makes, whatever its size
+	scatterCost   = tune("SCAT", 1.5)   // adding one element of an update to its place
 	storageCost   = tune("STOR", 6)   // clearing one stored zero, and passing over it in a few solves
 	flopCost      = tune("FLOP", 0.1)
 )
