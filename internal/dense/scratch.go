@@ -2,6 +2,7 @@ package dense
 
 import (
 	"math/bits"
+	"strings"
 	"sync"
 	"unsafe"
 )
@@ -34,9 +35,27 @@ func sizeClass(n int) (class, size int) {
 // Make returns n zeros, for use as a matrix.
 func Make(n int) []float64 { return allocate[float64](n) }
 
+// Reserve is Make for a caller that writes each value before it reads it. A large make clears its memory on one
+// thread, and so maps it in small pages before there is a chance to ask for huge ones.
+func Reserve(n int) []float64 {
+	if 8*n < hugeFrom {
+		return make([]float64, n)
+	}
+	// A Builder is the one way to memory that the collector owns and does not clear.
+	var b strings.Builder
+	b.Grow(8 * n)
+	b.WriteByte(0)
+	start := unsafe.StringData(b.String())
+	preferHugePages(unsafe.Slice(start, 8*n))
+	return unsafe.Slice((*float64)(unsafe.Pointer(start)), n)
+}
+
+// hugeFrom is the size in bytes from which memory is put on huge pages.
+const hugeFrom = 8 << 20
+
 func allocate[F Float](n int) []F {
 	x := make([]F, n)
-	if bytes := n * SizeOf[F](); bytes >= 8<<20 {
+	if bytes := n * SizeOf[F](); bytes >= hugeFrom {
 		preferHugePages(unsafe.Slice((*byte)(unsafe.Pointer(&x[0])), bytes))
 	}
 	return x

@@ -102,7 +102,7 @@ func New(an *symbolic.Analysis, b backend.Backend) (*Factor, error) {
 		},
 		func() {
 			f.matrix = an.Permuted()
-			f.values, f.sign, f.inverse = dense.Make(int(an.Size.Values)), make([]float64, n), make([]float64, n)
+			f.values, f.sign, f.inverse = dense.Reserve(int(an.Size.Values)), make([]float64, n), make([]float64, n)
 		},
 	}
 	pool.For(threadsFor(an.Size.Values, threads), len(halves), func(i int) { halves[i]() })

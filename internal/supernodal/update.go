@@ -65,8 +65,8 @@ func (t *target) subtractOuter(x []float64, sign float64) {
 // An operand is packed if it has more elements than inPlace, and is used for at least packedUses
 // rows of the product. A product is made pieceRows rows of the update at a time.
 var (
-	inPlace    = int(tune("INPL", 4096))
-	packedUses = int(tune("USES", 12))
+	inPlace    = int(tune("INPL", 8192))
+	packedUses = int(tune("USES", 32))
 	pieceRows  = int(tune("PIECE", 96))
 )
 

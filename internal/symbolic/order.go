@@ -28,7 +28,7 @@ func chooseOrder(ctx context.Context, g ordering.Graph, threads int, quick bool)
 	if quick || best.flops <= dissectFlops*entries || entries <= dissectFill*inA {
 		return best, nil
 	}
-	order, err = ordering.MinimumDegree(ctx, g)
+	order, err = ordering.Dissect(ctx, g, threads)
 	if err != nil {
 		return nil, err
 	}
