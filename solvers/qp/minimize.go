@@ -118,9 +118,9 @@ func (m *Minimizer) set(p *Problem, opts Options, repeated bool) error {
 	if opts.Method.needsDense() {
 		settings.Storage = driver.Dense
 	}
-	if report := opts.Progress; report != nil {
+	if observer := opts.Observer; observer != nil {
 		settings.Progress = func(iteration int, value float64, e program.Errors) {
-			report(Progress{iteration, value, e.Primal, e.Dual, e.Gap})
+			observer.Observe(Progress{iteration, value, e.Primal, e.Dual, e.Gap})
 		}
 	}
 	m.driver.Reset(&m.form.Data, settings)

@@ -92,6 +92,8 @@ type planted struct {
 	qp.Problem
 	status qp.Status
 	value  float64
+	// needsDense allows sparse storage to make no claim.
+	needsDense bool
 }
 
 // assemble takes the equalities, the rows and then the bounds.
@@ -161,7 +163,7 @@ func plantInequalities(s source, n int, status qp.Status) planted {
 	// A side far away makes it an inequality problem, whatever was drawn.
 	far := constraint{s.orthogonalTo(ray), -1e3 * float64(n), inf}
 	p := assemble(g, c, equalities, slices.Insert(all, equalities, far))
-	return planted{p, status, objective(p, x)}
+	return planted{Problem: p, status: status, value: objective(p, x)}
 }
 
 func contradiction(s source, all []constraint) constraint {
@@ -188,17 +190,24 @@ func (p planted) check(r qp.Result) error {
 	return checkEvidence(p.Problem, r)
 }
 
-// solveDisguised solves p by each method, in units of 10^±decades.
+// ways are each method, and the interior point on sparse storage, which has no other to fall back on.
+var ways = []qp.Options{{}, {Method: qp.InteriorPoint}, {Method: qp.ActiveSet}, {Storage: qp.SparseStorage}}
+
+// solveDisguised solves p in each way, in units of 10^±decades.
 func (p planted) solveDisguised(t *testing.T, b backend.Backend, seed uint64, decades float64) {
 	t.Helper()
 	d := newDisguise(newSource(seed).Rand, p.Problem, decades)
-	for _, method := range qp.InequalityMethods() {
-		r, err := qp.Minimize(t.Context(), d.apply(p.Problem), qp.Options{Backend: b, Method: method})
+	for _, options := range ways {
+		options.Backend = b
+		r, err := qp.Minimize(t.Context(), d.apply(p.Problem), options)
+		if p.needsDense && options.Storage == qp.SparseStorage && errors.Is(err, qp.ErrNotConverged) {
+			continue
+		}
 		if err == nil {
 			err = p.check(d.undo(p.Problem, r))
 		}
 		if err != nil {
-			t.Errorf("seed %d, %d variables, %v by %v in units of 1e±%v: %v", seed, len(p.C), p.status, method, decades, err)
+			t.Errorf("seed %d, %d variables, %v by %v, %v, in units of 1e±%v: %v", seed, len(p.C), p.status, options.Method, options.Storage, decades, err)
 		}
 	}
 }
@@ -236,9 +245,9 @@ func boxedProblem(s source) qp.Problem {
 
 func byEnumeration(p qp.Problem) planted {
 	if value := enumerate(p); value < inf {
-		return planted{p, qp.Optimal, value}
+		return planted{Problem: p, status: qp.Optimal, value: value}
 	}
-	return planted{p, qp.Infeasible, inf}
+	return planted{Problem: p, status: qp.Infeasible}
 }
 
 func TestAgainstEnumeration(t *testing.T) {
@@ -264,7 +273,8 @@ func TestConvexOnTheEqualities(t *testing.T) {
 			g.RankTwo(g, 1, mat.NewVecDense(n, mat.Row(nil, i, p.A)), mat.NewVecDense(n, v))
 			floats.AddScaled(p.C, -b, v)
 		}
-		p.G = g
+		// No multiple of AᵀA makes up for this term where G is flat on the null space of A.
+		p.G, p.needsDense = g, p.G == nil || mat.Cond(p.G, 2) > 1e6
 		p.solveDisguised(t, nil, seed, 0)
 		p.solveDisguised(t, nil, seed, 8)
 	}
@@ -310,7 +320,7 @@ func TestSolvingAgain(t *testing.T) {
 			r, err := m.Minimize(t.Context())
 			fresh := must(qp.Minimize(t.Context(), p, qp.Options{}))
 			if err == nil {
-				err = planted{p, fresh.Status, fresh.Value}.check(r)
+				err = planted{Problem: p, status: fresh.Status, value: fresh.Value}.check(r)
 			}
 			if err != nil {
 				t.Errorf("seed %d, change %d: %v", seed, change, err)

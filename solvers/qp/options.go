@@ -19,9 +19,12 @@ type Options struct {
 	Tolerance float64
 	// Storage chooses between dense and sparse factorisations. A Solver is always dense.
 	Storage Storage
-	// Progress, if it is not nil, is called at each iteration of the interior-point method, on the caller's goroutine.
-	Progress func(Progress)
+	// Observer, if it is not nil, is told of each iteration of the interior-point method.
+	Observer Observer
 }
+
+// Observer follows a solve. It is called on the goroutine that called Minimize.
+type Observer interface{ Observe(Progress) }
 
 // Progress describes an iterate of the interior-point method.
 type Progress struct {

@@ -80,17 +80,24 @@ func (r *Driver) runInteriorPoint() program.Outcome {
 	if outcome == program.Undecided && r.interior.Iterations > 0 {
 		r.keepLast()
 	}
-	if outcome == program.Infeasible && !r.data.Compressed() {
-		r.shortenCertificate()
-	}
 	return outcome
 }
 
 // shortenCertificate follows the interior point, whose certificate takes in every constraint that it can.
-// The active set's has none to spare, so it is preferred if it can be had for a few times the work.
+// The active set's has none to spare, so it is preferred if it can be had for a few times the work, or in
+// a fraction of a second.
 func (r *Driver) shortenCertificate() {
+	const quickOrder = 1000
+	d := r.given
 	r.savedY = append(r.savedY[:0], r.Answer.Y...)
-	if r.runActiveSet(150+4*r.data.N) != program.Infeasible {
+	if d.Compressed() && !(r.DenseWillDo() && d.M+d.N <= quickOrder) {
+		return
+	}
+	ready := !d.Compressed() || r.UseDense() == nil && r.analyse() == nil
+	if rewrite := r.Curvature.Rewrite; ready && rewrite != nil {
+		rewrite.Linear(r.data.C, d)
+	}
+	if !ready || r.runActiveSet(150+4*d.N) != program.Infeasible {
 		copy(r.Answer.Y, r.savedY)
 	}
 	r.Used, r.start = InteriorPoint, nothing

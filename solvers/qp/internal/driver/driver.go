@@ -129,6 +129,9 @@ func (r *Driver) solveAsStored() (program.Outcome, error) {
 	if outcome == program.Descent {
 		outcome = r.findFeasiblePoint()
 	}
+	if outcome == program.Infeasible && r.Used == InteriorPoint {
+		r.shortenCertificate()
+	}
 	if rewrite == nil || outcome == program.Infeasible {
 		return outcome, nil
 	}

@@ -17,24 +17,15 @@ const (
 
 // findDivergence looks for a certificate in y, and for a ray in x.
 func (s *Solver) findDivergence(answer *program.Point, stalled bool) program.Outcome {
-	d, p := &s.scaled.Data, &s.polished
 	threshold := convincing
 	if stalled || s.growth > 5 {
 		threshold = suggestive
 	}
-	if s.certificateError() < threshold {
-		clear(p.X)
-		copy(p.Y, s.Y)
-		if s.purify(answer, s.provesInfeasible) {
-			return program.Infeasible
-		}
+	if s.certificateError() < threshold && s.findCertificate(answer) {
+		return program.Infeasible
 	}
-	if s.rayError() < threshold {
-		copy(p.X, s.X)
-		clear(p.Y[:d.M])
-		if s.purify(answer, s.provesDescent) {
-			return program.Descent
-		}
+	if s.rayError() < threshold && s.findRay(answer) {
+		return program.Descent
 	}
 	return program.Undecided
 }
@@ -72,24 +63,56 @@ func (s *Solver) rayError() float64 {
 	return max(residual*min(s.dualSize, s.dualUnit), vec.MaxAbs(s.GX)*s.primalUnit) / descent
 }
 
-// purify takes proximal steps from the polished point on the equations of the active set, with zeros for c
-// and the sides, until it proves what is asked. That projects it on their null space.
-func (s *Solver) purify(answer *program.Point, proves func(*program.Point) bool) bool {
-	const mostSteps = 4
+// findCertificate starts from y, and lets go of the constraints whose multipliers take a side that is not there.
+func (s *Solver) findCertificate(answer *program.Point) bool {
 	d, p := &s.scaled.Data, &s.polished
+	clear(p.X)
+	copy(p.Y, s.Y)
+	return s.purify(answer, s.provesInfeasible, func(k int) float64 {
+		if p.Y[k] != 0 && !vec.Finite(d.Side(k, p.Y[k])) {
+			return 0
+		}
+		return s.held[k]
+	})
+}
+
+// findRay starts from x, and holds the constraints that it would cross.
+func (s *Solver) findRay(answer *program.Point) bool {
+	d, p := &s.scaled.Data, &s.polished
+	copy(p.X, s.X)
+	clear(p.Y)
+	return s.purify(answer, s.provesDescent, func(k int) float64 {
+		if rate := p.Activity[k]; s.held[k] == 0 && rate != 0 && vec.Finite(d.Side(k, rate)) {
+			return math.Copysign(1, rate)
+		}
+		return s.held[k]
+	})
+}
+
+// purify takes proximal steps from the polished point on the equations of the active set, with zeros for c
+// and the sides, until it proves what is asked. That projects it on their null space. Small entries may change
+// their signs on the way, so after each round the active set becomes what is wanted.
+func (s *Solver) purify(answer *program.Point, proves func(*program.Point) bool, wanted func(k int) float64) bool {
+	const mostRounds, mostSteps = 5, 3
 	if proves(answer) {
 		return true
 	}
-	if s.guessActiveSet(); !s.factorHeld(polishProximals[0]) {
-		return false
-	}
-	s.impose(0)
-	for range mostSteps {
-		p.Evaluate(d)
+	s.guessActiveSet()
+	for range mostRounds {
+		if !s.factorHeld(polishProximals[0]) {
+			return false
+		}
+		s.impose(0)
 		s.loadHeldResiduals(0)
-		s.correct()
-		if proves(answer) {
-			return true
+		for range mostSteps {
+			s.correct()
+			if proves(answer) {
+				return true
+			}
+			s.loadHeldResiduals(0)
+		}
+		if s.mendActiveSet(wanted) == 0 {
+			break
 		}
 	}
 	return false
@@ -121,7 +144,6 @@ func (s *Solver) Classify(ray []float64, stop interrupt.Check) (independent, uni
 	vec.Scatter(p.Y, 2)
 	s.impose(0)
 	for range steps {
-		p.Evaluate(d)
 		s.loadHeldResiduals(0)
 		s.correct()
 	}

@@ -8,83 +8,65 @@ package interior
 // If it removes the share η of the residuals r, then d is an ordinary Newton step that removes the share
 // η + dτ, with 2·dτ·slack taken from each aim. And with S = Σ slack·dual + κ, the equation of the gap is
 //
-//	dτ·S = dxᵀr_dual − dyᵀr_primal − (the corrector's second-order terms).
+//	dτ·S = dxᵀr_dual − dyᵀr_primal + (what the aims ask of S, beyond removing the share η).
 //
 // The system is symmetric, so one solve for (r_dual, −r_primal), the adjoint, turns the inner products on
 // the right into one with any right-hand side.
 type embedding struct {
-	dTau, dKappa float64
-	// adjoint is the adjoint's inner product with the residuals. The moves have its entries for the sides.
+	// adjoint is the adjoint's inner product with the residuals. The sides have its entries for their duals.
 	adjoint float64
+	// pivot is the coefficient of dτ, once d is eliminated.
+	pivot float64
 }
 
 func (s *Solver) solveAdjoint() {
-	for t := range s.moves {
-		s.moves[t].aim = 0
-	}
-	s.loadAims(-1, 1)
-	s.System.Solve(s.direction)
-	s.recoverMoves()
-	s.adjoint = s.scaled.Dot(s.gradient, s.direction)
+	v := &s.trial
+	clear(v.moves)
+	v.dTau = 0
+	s.solve(v, -1, 1)
+	adjoint, slacks := s.scaled.Dot(s.gradient, v.vector), 0.0
 	for _, k := range s.equalities {
-		s.adjoint += s.equalityMove(k) * (s.Activity[k] - s.scaled.Lower[k])
+		adjoint += s.equalityMove(v, k) * (s.Activity[k] - s.scaled.Lower[k])
 	}
 	for t := range s.sides {
-		m := &s.moves[t]
-		m.adjoint = m.dual
-		s.adjoint += m.dual * s.sides[t].residual
+		side := &s.sides[t]
+		side.adjoint = v.moves[t].dual
+		adjoint, slacks = adjoint+side.adjoint*side.residual, slacks+side.adjoint*side.slack
 	}
+	s.adjoint, s.pivot = adjoint, max(s.products()+adjoint-2*slacks, s.kappa) // κ bounds it, rounding aside
 }
 
-// loadEmbedded finds dτ and dκ for the aims of the sides and of τκ, and sets the right-hand side for d.
-func (s *Solver) loadEmbedded(share, kappaAim, secondOrder float64) {
-	fixed, perTau := -share*s.adjoint, -s.adjoint
+// solveEmbedded finds the direction for its aims, which removes a share of the residuals.
+func (s *Solver) solveEmbedded(v *direction, share float64) {
+	moves, sum := v.moves[:len(s.sides)], v.kappaAim+share*(s.products()-s.adjoint)
 	for t := range s.sides {
-		m := &s.moves[t]
-		fixed -= m.adjoint * m.aim
-		perTau += 2 * m.adjoint * s.sides[t].slack
+		side := &s.sides[t]
+		sum += (side.dual - side.adjoint) * moves[t].aim
 	}
-	s.dTau = (fixed - secondOrder) / max(s.mu*float64(len(s.sides)+1)-perTau, s.kappa) // κ bounds it, rounding aside
-	s.dKappa = kappaAim - s.kappa*s.dTau
-	for t := range s.sides {
-		s.moves[t].aim -= 2 * s.dTau * s.sides[t].slack
-	}
-	s.loadAims(share+s.dTau, share+s.dTau)
+	v.dTau = sum / s.pivot
+	v.dKappa = v.kappaAim - s.kappa*v.dTau
+	s.solve(v, share+v.dTau, share+v.dTau)
 }
 
-// stepToBoundary returns the length of step at which τ, κ, a slack or a dual first reaches zero, or 2.
-func (s *Solver) stepToBoundary() float64 {
-	length := 2.0
-	limit := func(value, move float64) {
-		if value+length*move < 0 {
-			length = -value / move
+// advance takes the best direction with these lengths, and divides each half of the iterate by its new τ
+// (Xu, Hung and Ye, 1996). It returns the larger 1/τ.
+func (s *Solver) advance(primal, dual float64) (growth float64) {
+	d, v := &s.scaled.Data, &s.best
+	primalGrowth, dualGrowth := 1/(1+primal*v.dTau), 1/(1+dual*v.dTau)
+	s.kappa = (s.kappa + dual*v.dKappa) * dualGrowth
+	primal, dual = primal*primalGrowth, dual*dualGrowth
+	s.flips = 0
+	d.Axpy(primal, v.vector[:d.N], s.X)
+	for _, k := range s.equalities {
+		s.Y[k] += dual * s.equalityMove(v, k)
+	}
+	for t := range s.sides {
+		side, m := &s.sides[t], &v.moves[t]
+		if active := m.slack < m.dual*side.ratio; active != side.active {
+			side.active, s.flips = active, s.flips+1
 		}
+		side.slack += primal * m.slack
+		side.dual += dual * m.dual
 	}
-	limit(1, s.dTau)
-	limit(s.kappa, s.dKappa)
-	for t := range s.sides {
-		side, m := &s.sides[t], &s.moves[t]
-		limit(side.slack, m.slack+s.dTau*side.slack)
-		limit(side.dual, m.dual+s.dTau*side.dual)
-	}
-	return length
-}
-
-// advance takes the step, and divides by the new τ. It returns 1/τ.
-func (s *Solver) advance(length float64) (growth float64) {
-	d := &s.scaled.Data
-	growth = 1 / (1 + length*s.dTau)
-	s.kappa = (s.kappa + length*s.dKappa) * growth
-	length *= growth
-	d.Axpy(length, s.direction[:d.N], s.X)
-	for _, k := range s.equalities {
-		s.Y[k] += length * s.equalityMove(k)
-	}
-	for t := range s.sides {
-		side, m := &s.sides[t], &s.moves[t]
-		side.active = m.slack*side.dual < m.dual*side.slack
-		side.slack += length * m.slack
-		side.dual += length * m.dual
-	}
-	return growth
+	return max(primalGrowth, dualGrowth)
 }

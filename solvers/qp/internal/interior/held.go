@@ -27,14 +27,13 @@ func (s *Solver) guessActiveSet() {
 func (s *Solver) factorHeld(proximal float64) bool {
 	d, system := &s.scaled.Data, &s.System
 	system.Balance = s.primalSize / s.dualSize
-	for i, held := range s.held[:d.M] {
-		if system.S[i] = saddle.Absent; held != 0 {
-			system.S[i] = proximal * system.Balance
-		}
-	}
-	for j, held := range s.held[d.M:] {
-		if system.H[j] = saddle.Absent; held == 0 {
-			system.H[j] = proximal / system.Balance
+	vec.Fill(system.S, saddle.Absent)
+	vec.Fill(system.H, proximal/system.Balance)
+	for k, held := range s.held {
+		if held != 0 && k < d.M {
+			system.S[k] = proximal * system.Balance
+		} else if held != 0 {
+			system.H[k-d.M] = saddle.Absent
 		}
 	}
 	return !s.stop.Stopped() && system.Factor()
@@ -59,7 +58,6 @@ func (s *Solver) refineHeld() float64 {
 	s.impose(1)
 	lastDual, lastPrimal := math.Inf(1), math.Inf(1)
 	for step := 0; ; step++ {
-		s.polished.Evaluate(d)
 		s.loadHeldResiduals(1)
 		dual, primal := vec.MaxAbs(s.correction[:d.N])/s.dualSize, vec.MaxAbs(s.correction[d.N:])/s.primalSize
 		if step == mostSteps || !(dual < lastDual/2 || primal < lastPrimal/2) {
@@ -70,9 +68,10 @@ func (s *Solver) refineHeld() float64 {
 	}
 }
 
-// loadHeldResiduals sets the correction to the residuals, and the multipliers of the held bounds.
+// loadHeldResiduals evaluates the polished point. It sets the correction to the residuals, and the multipliers of the held bounds.
 func (s *Solver) loadHeldResiduals(tau float64) {
 	d, p, v := &s.scaled.Data, &s.polished, s.correction
+	p.Evaluate(d)
 	for j, held := range s.held[d.M:] {
 		if v[j] = -p.Force[j] - tau*d.C[j]; held != 0 {
 			p.Y[d.M+j], v[j] = v[j], 0

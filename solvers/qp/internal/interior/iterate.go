@@ -13,6 +13,8 @@ type side struct {
 	sign, limit float64 // +1 for an upper side, and −1 for a lower
 	slack, dual float64
 	residual    float64
+	// For the present step: slack/dual, 1/(that + δ), and the entry of the embedding's adjoint.
+	ratio, weight, adjoint float64
 	// active says that the last step shrank the slack by a larger factor than the dual (Tapia's
 	// indicator). Unlike slack < dual, that does not depend on their units.
 	active bool
@@ -24,6 +26,8 @@ type iterate struct {
 	program.Point
 	sides      []side
 	equalities []int
+	// flips counts the sides that the last step has made active or inactive.
+	flips int
 
 	// gradient is Gx + c + Aᵀy[:M] + y[M:].
 	gradient []float64
@@ -40,6 +44,7 @@ type iterate struct {
 
 func (it *iterate) reset(d *program.Data) {
 	it.Reset(d)
+	it.flips = math.MaxInt
 	it.gradient = vec.Zeros(it.gradient, d.N)
 	it.sides, it.equalities = vec.Resize(it.sides, 2*(d.M+d.N))[:0], vec.Resize(it.equalities, d.M+d.N)[:0]
 	for k := range d.Lower {
@@ -93,6 +98,9 @@ func (it *iterate) measure(d *program.Data) {
 
 // vanished is the share of its size at the start below which x or y counts as converging to zero.
 const vanished = 1e-4
+
+// products returns the sum of κ and the products slack·dual.
+func (it *iterate) products() float64 { return it.mu * float64(len(it.sides)+1) }
 
 func (it *iterate) relativeGap() float64 {
 	return it.mu * float64(len(it.sides)) / max(it.objectiveSize, vanished*it.primalSize*it.dualSize)

@@ -46,9 +46,9 @@ func (s *Solver) polishPoint(answer *program.Point) bool {
 		if proved || math.IsInf(residual, 1) {
 			return proved
 		}
-		changes := s.mendActiveSet(noise)
+		changes := s.mendActiveSet(func(k int) float64 { return s.wanted(k, noise) })
 		if changes == 0 {
-			changes = s.mendActiveSet(0) // what is small beside the whole may matter to its own part
+			changes = s.mendActiveSet(func(k int) float64 { return s.wanted(k, 0) }) // what is small beside the whole may matter to its own part
 		}
 		if changes == 0 || changes > last || residual > noise && changes > few {
 			break
@@ -103,6 +103,9 @@ func (s *Solver) check(answer *program.Point) bool {
 			s.correction[k] = 0
 		}
 	}
+	if vec.IsZero(s.scaled.C) && vec.IsZero(s.scaled.Diagonal) { // any feasible point is optimal, with no multipliers
+		clear(s.correction)
+	}
 	s.scaled.RestoreVariables(answer.X, s.polished.X)
 	s.scaled.RestoreMultipliers(answer.Y, s.correction)
 	s.checker.Measure(answer, true)
@@ -133,9 +136,9 @@ func (s *Solver) fits() bool {
 }
 
 // mendActiveSet returns the number of changes that it makes.
-func (s *Solver) mendActiveSet(share float64) (changes int) {
+func (s *Solver) mendActiveSet(wanted func(k int) float64) (changes int) {
 	for k, held := range s.held {
-		if s.held[k] = s.wanted(k, share); s.held[k] != held {
+		if s.held[k] = wanted(k); s.held[k] != held {
 			changes++
 		}
 	}

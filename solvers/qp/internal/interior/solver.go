@@ -18,11 +18,12 @@ import (
 const (
 	mostIterations = 200
 	// patience is the number of iterations in which the embedding's residuals must halve.
-	patience = 10
-	// nearlySolved is the relative error at which the polish is first tried, and then again whenever the
-	// gap has fallen tenfold. Once that is exhausted and the residuals are noise, more steps show it nothing new.
-	nearlySolved = 1e-6
-	exhausted    = 1e-24
+	patience = 20
+	// The polish is first tried at the relative error nearlySolved if the active set has settled, and else at
+	// solved. It is tried again whenever the gap has fallen tenfold. Once that is exhausted and the residuals are
+	// noise, more steps show it nothing new.
+	nearlySolved, solved = 1e-3, 1e-8
+	exhausted            = 1e-24
 )
 
 // Solver holds the memory of the method.
@@ -83,14 +84,14 @@ func (s *Solver) report() {
 // follow follows the central path.
 func (s *Solver) follow(answer *program.Point) program.Outcome {
 	idle, polishBelow := 0, nearlySolved
-	for ; s.Iterations < mostIterations && idle < patience; s.Iterations++ {
+	for ; s.Iterations < mostIterations && idle <= patience; s.Iterations++ {
 		s.measure(&s.scaled.Data)
 		s.report()
 		if idle++; s.remaining < 0.5 {
 			s.remaining, idle = 1, 0
 		}
-		relative, stalled := s.relativeError(), idle == patience/2 || idle == patience
-		if relative <= nearlySolved && s.relativeGap() <= polishBelow || stalled {
+		relative, stalled := s.relativeError(), idle > 0 && idle%(patience/4) == 0
+		if s.looksSolved() && s.relativeGap() <= polishBelow || stalled {
 			if s.polishPoint(answer) {
 				return program.Optimal
 			}
@@ -104,4 +105,10 @@ func (s *Solver) follow(answer *program.Point) program.Outcome {
 		}
 	}
 	return program.Undecided
+}
+
+// looksSolved reports whether a polish is likely to succeed. One that fails costs as much as two steps.
+func (s *Solver) looksSolved() bool {
+	settled := s.flips <= 2+len(s.sides)/2000 || len(s.sides) == 0
+	return s.relativeError() <= solved || settled && s.relativeError() <= nearlySolved
 }

@@ -12,21 +12,20 @@ import (
 // range that is nearest to zero, and all products slack·dual start equal, so a distant side has no effect.
 func (s *Solver) start() bool {
 	const tight = 1e6 // the weight of an equality beside that of an inequality
-	d, system, v := &s.scaled.Data, &s.System, s.direction
+	d, system, v := &s.scaled.Data, &s.System, s.best.vector
 	for k := range d.Lower {
-		s.weight[k], s.offset[k] = 1, d.Violation(k, 0)
+		s.weight[k], s.best.offset[k] = 1, d.Violation(k, 0)
 		if d.IsEquality(k) {
 			s.weight[k] = tight
 		} else if k < d.M && !vec.Finite(d.Lower[k]) && !vec.Finite(d.Upper[k]) {
 			s.weight[k] = 1 / saddle.Absent
 		}
-		s.offset[k] *= s.weight[k]
+		s.best.offset[k] *= s.weight[k]
 	}
 	if s.setDiagonals(0); !system.Factor() {
 		return false
 	}
-	s.loadOffsets(0)
-	system.Solve(v)
+	s.solveForOffsets(&s.best, 0)
 	copy(s.X, v)
 	s.Evaluate(d)
 	for j := range d.N {

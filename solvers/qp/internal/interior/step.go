@@ -10,6 +10,9 @@ const (
 	mostProximal  = 1e-6
 )
 
+// A step that is shorter than longStep gets up to mostCorrectors of Gondzio's correctors.
+const longStep, mostCorrectors = 0.9, 2
+
 // history is what one step leaves for the next.
 type history struct {
 	// growth is 1/τ of the last step. Dividing by τ magnifies the error that the proximal terms leave,
@@ -34,7 +37,7 @@ func (s *Solver) step() bool {
 				return vec.Finite(s.scaled.SumAbs(s.X))
 			}
 		}
-		if !s.System.Pivots {
+		if !s.System.Pivots && !s.scaled.Compressed() {
 			s.System.Pivots = true
 			continue
 		}
@@ -50,37 +53,85 @@ func (s *Solver) step() bool {
 // of the residuals.
 func (s *Solver) findDirection() (share float64, accurate bool) {
 	s.solveAdjoint()
+	v := &s.best
 	for t := range s.sides {
-		s.moves[t].aim = -s.sides[t].slack
+		v.moves[t].aim = -s.sides[t].slack
 	}
-	s.loadEmbedded(1, -s.kappa, 0)
-	s.System.Solve(s.direction)
-	s.recoverMoves()
+	v.kappaAim = -s.kappa
+	s.solveEmbedded(v, 1)
 
-	short := 1 - min(s.stepToBoundary(), 1)
-	centring := short * short * short
-	secondOrder := s.dTau * s.dKappa
-	kappaAim := centring*s.mu - secondOrder - s.kappa
+	// The second-order terms of a predictor that is cut off early say little about the step.
+	const trusted = 0.3
+	reach := (min(v.primalReach, 1) + min(v.dualReach, 1)) / 2
+	centring, second := (1-reach)*(1-reach)*(1-reach), min(reach/trusted, 1)
+	target := centring * s.mu
+	v.kappaAim = target - second*v.dTau*v.dKappa - s.kappa
 	for t := range s.sides {
-		side, m := &s.sides[t], &s.moves[t]
-		term := (m.slack + s.dTau*side.slack) * (m.dual + s.dTau*side.dual)
-		m.aim, secondOrder = (centring*s.mu-term)/side.dual-side.slack, secondOrder+term
+		side, m := &s.sides[t], &v.moves[t]
+		term := (m.slack + v.dTau*side.slack) * (m.dual + v.dTau*side.dual)
+		m.aim = (target-second*term)/side.dual - side.slack
 	}
-	s.loadEmbedded(1-centring, kappaAim, secondOrder)
-	// Refinement aims at a hundredth of the residuals, or else of what the barrier hides. A tenth will do.
-	const wanted, tolerated, rounding = 0.01, 10, 64 * vec.Epsilon
-	dual := max(wanted*s.dualError, wanted*s.mu/s.primalSize, rounding*s.dualSize)
-	primal := max(wanted*s.primalError, wanted*s.mu/s.dualSize, rounding*s.primalSize)
-	excess := s.System.SolveWithin(s.direction, dual, primal)
-	s.recoverMoves()
-	return 1 - centring, excess <= tolerated
+	share = 1 - centring
+	s.solveEmbedded(v, share)
+	for range mostCorrectors {
+		if min(v.primalReach, v.dualReach) > longStep || !s.centre(target, share) {
+			break
+		}
+	}
+	return share, s.refine(share)
 }
 
-// move goes most of the way to the boundary, and more of it near the end.
+// centre tries Gondzio's corrector (1996): it aims at a longer step, and moves the products that would be far
+// from the target there towards it. It reports whether the step has grown enough to try again.
+func (s *Solver) centre(target, share float64) bool {
+	v, trial := &s.best, &s.trial
+	const further, worthwhile = 0.3, 0.06
+	primal, dual := min(v.primalReach+further, 1), min(v.dualReach+further, 1)
+	least, most := target/10, target*10
+	correction := func(product float64) float64 {
+		switch {
+		case product < least:
+			return least - product
+		case product > most:
+			return max(most-product, -most)
+		}
+		return 0
+	}
+	trial.kappaAim = v.kappaAim + correction((1+primal*v.dTau)*(s.kappa+dual*v.dKappa))
+	for t := range s.sides {
+		side, m := &s.sides[t], &v.moves[t]
+		product := (side.slack + primal*(m.slack+v.dTau*side.slack)) * (side.dual + dual*(m.dual+v.dTau*side.dual))
+		trial.moves[t].aim = m.aim + correction(product)/side.dual
+	}
+	s.solveEmbedded(trial, share)
+	gain := min(trial.primalReach, 1) + min(trial.dualReach, 1) - min(v.primalReach, 1) - min(v.dualReach, 1)
+	if gain > 0 {
+		*v, *trial = *trial, *v
+	}
+	return gain > worthwhile
+}
+
+// refine aims at a hundredth of the residuals, or else of what the barrier hides. A tenth will do.
+func (s *Solver) refine(share float64) (accurate bool) {
+	const wanted, tolerated, rounding = 0.01, 10, 64 * vec.Epsilon
+	v := &s.best
+	dual := max(wanted*s.dualError, wanted*s.mu/s.primalSize, rounding*s.dualSize)
+	primal := max(wanted*s.primalError, wanted*s.mu/s.dualSize, rounding*s.primalSize)
+	excess, changed := s.System.Refine(v.vector, v.right, dual, primal)
+	if changed {
+		s.recoverMoves(v, share+v.dTau)
+	}
+	return excess <= tolerated
+}
+
+// move goes most of the way to the boundary: more of it near the end, and less if the step is short, since an
+// iterate that is close to the boundary has only short steps to follow.
 func (s *Solver) move(share float64) {
-	length := min(1, s.stepToBoundary()*min(max(0.99, 1-s.relativeError()), 0.999))
-	s.remaining *= 1 - length*share
-	s.growth = s.advance(length)
+	short := 1 - min(s.best.primalReach, s.best.dualReach, 1)
+	fraction := min(max(0.99, 1-s.relativeError()), 0.999) - 0.2*short
+	primal, dual := min(1, fraction*s.best.primalReach), min(1, fraction*s.best.dualReach)
+	s.remaining *= 1 - min(primal, dual)*share
+	s.growth = s.advance(primal, dual)
 	if s.growth < 2 {
 		s.damping = 1
 	} else {

@@ -29,7 +29,7 @@ type reduction struct {
 }
 
 // newReduction eliminates the variables that G does not couple, and that are in at most longest rows.
-func newReduction(ctx context.Context, d *program.Data, coupled []bool, longest int) (*reduction, error) {
+func newReduction(d *program.Data, coupled []bool, longest int) *reduction {
 	r := &reduction{place: make([]int32, d.N)}
 	_, columns := d.Lists()
 	for j := range r.place {
@@ -41,16 +41,21 @@ func newReduction(ctx context.Context, d *program.Data, coupled []bool, longest 
 			r.products += float64(count) * float64(count+1) / 2
 		}
 	}
+	return r
+}
+
+// analyse lists the pattern, and orders it.
+func (r *reduction) analyse(ctx context.Context, d *program.Data) error {
 	lower := &r.matrix.Lower
 	lower.Rows, lower.Cols = len(r.kept)+d.M, len(r.kept)+d.M
 	lower.Start = make([]int, 1, lower.Cols+1)
 	r.listVariables(d)
 	if err := r.listRows(d); err != nil {
-		return nil, err
+		return err
 	}
 	var err error
 	r.analysis, err = symbolic.Analyze(ctx, &r.matrix, symbolic.Options{Threads: d.Backend.Threads()})
-	return r, err
+	return err
 }
 
 // listVariables lists the columns of the kept variables.
@@ -119,21 +124,33 @@ func (r *reduction) forEachPair(d *program.Data, visit func(later, earlier int32
 
 // cost is the time of an iteration, in that of one operation of a large dense product.
 func (r *reduction) cost() float64 {
-	return 2*r.analysis.Flops + 20*r.products + 250*float64(r.analysis.NonZeros)
+	return 2*r.analysis.Flops + productCost*r.products + entryCost*float64(r.analysis.NonZeros)
 }
 
-// chooseReduction analyses the normal equations, with the long columns kept. If their factors are so costly that
-// another analysis may pay, it also tries the augmented system.
+// In those units, these are the times of a product in the normal equations, and of an entry of L in all the solves.
+const productCost, entryCost = 50, 250
+
+// chooseReduction analyses the normal equations, with the long columns kept, or the augmented system if there are
+// more rows than variables. If the factors are so costly that another analysis may pay, it tries the other too. The
+// normal equations are the more stable, and win unless they cost twice as much.
 func chooseReduction(ctx context.Context, d *program.Data) (*reduction, error) {
 	rows, _ := d.Lists()
 	coupled, entries := d.Coupled(nil), len(rows.Places)
-	normal, err := newReduction(ctx, d, coupled, max(40, 10*entries/d.N))
-	if err == nil && (len(normal.kept) == d.N || normal.cost() < 3000*float64(entries+d.N)) {
-		return normal, nil
+	normal, augmented := newReduction(d, coupled, min(max(40, 10*entries/d.N), 200)), newReduction(d, coupled, 2)
+	first, second, handicap := normal, augmented, 2.0
+	if d.M > d.N {
+		first, second, handicap = augmented, normal, 0.5
 	}
-	augmented, augmentedErr := newReduction(ctx, d, coupled, 2)
-	if err != nil || augmentedErr == nil && augmented.cost() < normal.cost()/2 {
-		return augmented, augmentedErr
+	err := first.analyse(ctx, d)
+	if len(first.kept) == len(second.kept) {
+		return first, err
 	}
-	return normal, nil
+	if err != nil {
+		return second, second.analyse(ctx, d)
+	}
+	cheap := first.cost() < 3000*float64(entries+d.N) || first.cost() < handicap*productCost*second.products
+	if !cheap && second.analyse(ctx, d) == nil && handicap*second.cost() < first.cost() {
+		return second, nil
+	}
+	return first, nil
 }

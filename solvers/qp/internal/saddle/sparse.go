@@ -55,18 +55,52 @@ func (f *sparseForm) factor(k *System, boost float64) bool {
 	lower := &f.matrix.Lower
 	f.loadVariables(k)
 	f.loadRows(k)
-	for at, start := range lower.Start[:lower.Cols] {
-		size := math.Abs(lower.Value[start])
-		lower.Value[start] *= 1 + boost
-		f.pivots.Least[at], f.pivots.Replacement[at] = boost/4*size, Knob[0]*size
+	f.estimateSizes(k.data)
+	for at, size := range f.vector {
+		diagonal := &lower.Value[lower.Start[at]]
+		*diagonal += math.Copysign(boost*size, *diagonal)
+		f.pivots.Least[at], f.pivots.Replacement[at] = boost/4*size, replacement*size
 	}
-	replaced, err := f.factors.QuasiDefinite(k.Context, lower.Value, f.pivots)
-	Replaced = replaced
+	_, err := f.factors.QuasiDefinite(k.Context, lower.Value, f.pivots)
 	return err == nil
 }
 
-var Knob = [20]float64{1e-6}
-var Replaced int
+// estimateSizes sets the vector to the size of the terms that each pivot is made of, to which its rounding error is
+// in proportion: the diagonal, and what the earlier pivots of the other sign add to that.
+func (f *sparseForm) estimateSizes(d *program.Data) {
+	lower, sizes, first := &f.matrix.Lower, f.vector, int32(len(f.kept))
+	for at := range sizes {
+		sizes[at] = math.Abs(lower.Value[lower.Start[at]])
+	}
+	if first == 0 {
+		return
+	}
+	// A size is negative once its turn has passed, and so takes no more terms.
+	rows, columns := d.Lists()
+	add := func(at int32, term float64) {
+		if sizes[at] > 0 {
+			sizes[at] += term
+		}
+	}
+	for _, at := range f.analysis.Order {
+		inverse := 1 / sizes[at]
+		sizes[at] = -sizes[at]
+		if at < first {
+			places, values := columns.Line(int(f.kept[at]))
+			for t, i := range places {
+				add(first+i, values[t]*values[t]*inverse)
+			}
+			continue
+		}
+		places, values := rows.Line(int(at - first))
+		for t, j := range places {
+			if f.place[j] >= 0 {
+				add(f.place[j], values[t]*values[t]*inverse)
+			}
+		}
+	}
+	d.Scal(-1, sizes)
+}
 
 func (f *sparseForm) loadVariables(k *System) {
 	d, lower := k.data, &f.matrix.Lower
@@ -141,3 +175,7 @@ func (f *sparseForm) solve(k *System, x, y []float64) {
 		y[i] = -value
 	}
 }
+
+// replacement is the share of its size that a pivot gets once rounding has cancelled it. So large a one leaves its
+// unknown nearly unchanged, for refinement to mend.
+const replacement = 1e-6

@@ -46,17 +46,16 @@ type System struct {
 	// factors and scaled are for the form in use.
 	factors, scaled vec.Matrix
 
-	right, residual, trial []float64 // each for x and then y
-	work                   []float64
+	work []float64
+	refiner
 }
 
 // Reset turns k to d, and takes the form that costs least.
 func (k *System) Reset(d *program.Data) {
 	k.data, k.Balance, k.Pivots = d, 1, false
 	k.H, k.S = vec.Resize(k.H, d.N), vec.Resize(k.S, d.M)
-	for _, v := range []*[]float64{&k.right, &k.residual, &k.trial, &k.work} {
-		*v = vec.Resize(*v, d.N+d.M)
-	}
+	k.work = vec.Resize(k.work, d.N+d.M)
+	k.refiner.reset(d.N + d.M)
 	switch variables, rows := denseFlops(d); {
 	case d.Compressed():
 		k.cheapest = &k.sparse
@@ -100,58 +99,6 @@ func (k *System) Factor() bool {
 
 // Solve overwrites v = (f, g) with (x, y).
 func (k *System) Solve(v []float64) { k.form.solve(k, v[:k.data.N], v[k.data.N:]) }
-
-// SolveWithin is Solve with refinement, until no error in the first block of equations is above dual
-// and none in the second above primal. It returns the factor by which the worst exceeds that.
-func (k *System) SolveWithin(v []float64, dual, primal float64) (excess float64) {
-	const mostSteps = 6
-	copy(k.right, v)
-	k.Solve(v)
-	excess = k.measure(v, dual, primal)
-	for step := 0; step < mostSteps && excess > 1; step++ {
-		k.Solve(k.residual)
-		copy(k.trial, v)
-		k.data.Axpy(1, k.residual, k.trial)
-		before, after := excess, k.measure(k.trial, dual, primal)
-		if after < before {
-			copy(v, k.trial)
-			excess = after
-		}
-		if !(after < before/2) {
-			break
-		}
-	}
-	return excess
-}
-
-// measure sets the residual of v, and returns its excess.
-func (k *System) measure(v []float64, dual, primal float64) float64 {
-	d := k.data
-	x, y, rx, ry := v[:d.N], v[d.N:], k.residual[:d.N], k.residual[d.N:]
-	d.Curve(rx, x)
-	d.AddTransposed(rx, y)
-	d.Apply(ry, x)
-	for j, h := range k.H {
-		rx[j] = k.right[j] - rx[j] - h*x[j]
-	}
-	for i, s := range k.S {
-		ry[i] = k.right[d.N+i] - ry[i] + s*y[i]
-	}
-	if !vec.Finite(d.SumAbs(k.residual)) {
-		return math.Inf(1)
-	}
-	return max(largestError(rx, k.right[:d.N])/dual, largestError(ry, k.right[d.N:])/primal)
-}
-
-// largestError leaves out the rounding of the right-hand side, which is huge where the diagonal is.
-func largestError(residual, right []float64) (top float64) {
-	for i, r := range residual {
-		if r = math.Abs(r) - 0x1p-40*math.Abs(right[i]); r > top {
-			top = r
-		}
-	}
-	return top
-}
 
 func boostDiagonal(m *vec.Matrix, boost float64) {
 	for i := range m.Rows {

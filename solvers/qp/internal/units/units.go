@@ -22,7 +22,7 @@ type Units struct {
 
 	found        bool
 	counts, sums []float64
-	balanced     []float64 // Row and Variable, as balance left them
+	scales       []float64 // Row and then Variable
 	parts        []part
 	anchors
 	samples []float64
@@ -33,12 +33,12 @@ type Units struct {
 func (u *Units) Reset(d *program.Data) {
 	all := d.M + d.N
 	u.found = false
-	u.Variable, u.Row = vec.Resize(u.Variable, d.N), vec.Resize(u.Row, d.M)
+	u.scales = vec.Resize(u.scales, all)
+	u.Row, u.Variable = u.scales[:d.M], u.scales[d.M:]
 	u.Part, u.Size, u.parts = vec.Resize(u.Part, all), vec.Resize(u.Size, all), vec.Resize(u.parts, all)
 	u.counts, u.sums = vec.Resize(u.counts, all), vec.Resize(u.sums, d.N)
 	u.samples, u.members = vec.Resize(u.samples, all), vec.Resize(u.members, d.N)
-	u.balanced = vec.Resize(u.balanced, all)
-	u.resizeAnchors(d)
+	u.groupOf, u.pull = vec.Resize(u.groupOf, all), vec.Resize(u.pull, all)
 }
 
 // Find computes the units, unless it has since the last Reset.
@@ -50,24 +50,9 @@ func (u *Units) Find(d *program.Data) {
 	d.Sparse()
 	u.connect(d)
 	u.balance(d)
-	u.balanced = append(append(u.balanced[:0], u.Row...), u.Variable...)
 	u.sizeParts(d)
-	// Where most entries of a row are negligible, as in a sampled Gaussian, balancing takes those for the
-	// true ones. The rest of the data then lies scattered, and the given units may serve better.
-	if inRows, elsewhere := u.outliers(d); inRows > 0 && elsewhere > 0 {
-		u.keepGiven(d)
-		u.sizeParts(d)
-		if givenInRows, givenElsewhere := u.outliers(d); givenInRows+givenElsewhere >= inRows+elsewhere {
-			copy(u.Variable, u.balanced[d.M:])
-			copy(u.Row, u.balanced)
-			u.sizeParts(d)
-		}
-	}
-	for j, v := range u.Variable {
-		u.Variable[j] = powerOfTwo(v)
-	}
-	for i, v := range u.Row {
-		u.Row[i] = powerOfTwo(v)
+	for k, v := range u.scales {
+		u.scales[k] = powerOfTwo(v)
 	}
 }
 
@@ -126,8 +111,8 @@ const (
 // iteration. That scaling minimises Σ |a| − log|a| over the nonzeros, so it is unique, which Ruiz's by
 // largest entries is not; and unlike geometric means it is not led astray by negligible entries.
 func (u *Units) balance(d *program.Data) {
-	vec.Fill(u.Variable, 1)
-	vec.Fill(u.Row, 1)
+	vec.Fill(u.scales, 1)
+	clear(u.pull)
 	u.findAnchors(d)
 	for sweep := range mostSweeps {
 		clear(u.sums)
@@ -140,17 +125,17 @@ func (u *Units) balance(d *program.Data) {
 			if sum == 0 {
 				continue
 			}
-			factor := inRange(u.counts[i] / sum)
+			factor := inRange((u.counts[i] + u.pull[i]) / sum)
 			for t, j := range columns {
 				u.sums[j] += math.Abs(values[t]) * factor
 			}
 			u.Row[i] = factor
 		}
-		u.pullTowardsAnchors(d, sweep)
+		u.pullTowardsAnchors(sweep)
 		settled := sweep > leapingSweeps
 		for j, sum := range u.sums {
 			if sum > 0 {
-				next := inRange((u.counts[d.M+j] + u.pull[j]) / sum)
+				next := inRange((u.counts[d.M+j] + u.pull[d.M+j]) / sum)
 				settled = settled && next < steady*u.Variable[j] && u.Variable[j] < steady*next
 				u.Variable[j] = next
 			}
@@ -159,29 +144,6 @@ func (u *Units) balance(d *program.Data) {
 			return
 		}
 	}
-}
-
-// keepGiven starts from the given units of the variables, and makes the largest entry 1 in each row and
-// then in each column.
-func (u *Units) keepGiven(d *program.Data) {
-	clear(u.sums)
-	for i := range d.M {
-		columns, values := d.Row(i)
-		u.Row[i] = reciprocalOrOne(vec.MaxAbs(values))
-		for t, j := range columns {
-			u.sums[j] = max(u.sums[j], math.Abs(values[t])*u.Row[i])
-		}
-	}
-	for j, top := range u.sums {
-		u.Variable[j] = reciprocalOrOne(top)
-	}
-}
-
-func reciprocalOrOne(v float64) float64 {
-	if v == 0 {
-		return 1
-	}
-	return inRange(1 / v)
 }
 
 func inRange(v float64) float64 { return min(max(v, 0x1p-1000), 0x1p1000) }
