@@ -7,12 +7,15 @@ import (
 	"github.com/ballast/ballast/internal/memory"
 )
 
-// The bytes that reading takes at its peak, when the reader's lists and the finished model are both
-// in memory. TestTheBudgetCoversTheMemory measures them.
+// The bytes that reading takes at its peak, when the reader's lists and the finished model are both in
+// memory. With its garbage it takes up to twice as many, which TestTheBudgetCoversTheMemory checks.
 const (
 	nameBytes  = 256 // a row or a column, with its place in an index
 	entryBytes = 96  // a nonzero
 )
+
+// longestWord is the most bytes of a name or a number. Other programs stop at 255.
+const longestWord = 4096
 
 // budget counts a model's size as it is read, and ends the reading before it outgrows its limit or the memory.
 type budget struct {
@@ -24,6 +27,9 @@ type budget struct {
 }
 
 func (b *budget) addName(name string) error {
+	if len(name) > longestWord {
+		return fmt.Errorf("the name that starts %s has more than %d bytes", quote(name), longestWord)
+	}
 	b.names++
 	return b.add(nameBytes + int64(len(name)))
 }

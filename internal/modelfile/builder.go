@@ -57,6 +57,14 @@ func newBuilder(opts Options) *builder {
 	}
 }
 
+// push appends, and doubles a full list. The quarter by which append grows a long one would copy it four times as often.
+func push[T any](list []T, item T) []T {
+	if len(list) == cap(list) {
+		list = append(make([]T, 0, 2*len(list)+8), list...)
+	}
+	return append(list, item)
+}
+
 // note keeps the first message on each topic.
 func (b *builder) note(topic, format string, args ...any) {
 	if !b.noted[topic] {
@@ -71,7 +79,7 @@ func (b *builder) column(name string) (int, error) {
 	}
 	j := len(b.columns)
 	b.columnIndex[name] = j
-	b.columns = append(b.columns, column{name: name, upper: math.Inf(1)})
+	b.columns = push(b.columns, column{name: name, upper: math.Inf(1)})
 	return j, b.size.addName(name)
 }
 
@@ -81,7 +89,7 @@ func (b *builder) isColumn(name string) bool {
 }
 
 func (b *builder) addEntry(to *[]entry, i, j int, value float64) error {
-	*to = append(*to, entry{int32(i), int32(j), b.line, value})
+	*to = push(*to, entry{int32(i), int32(j), b.line, value})
 	return b.size.addEntry()
 }
 

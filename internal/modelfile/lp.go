@@ -218,7 +218,7 @@ func (r *lpReader) readConstraint() error {
 	if !s.opensLine && s.kind != endOfFile && s.labelLength() == 0 {
 		return r.expected("the end of the line, since only a number may follow a row's relation")
 	}
-	r.rows = append(r.rows, row{name, lower, upper})
+	r.rows = push(r.rows, row{name, lower, upper})
 	return r.size.addName(name)
 }
 

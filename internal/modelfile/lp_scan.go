@@ -102,7 +102,7 @@ func (s *scanner) isIndented() bool { return s.start > 0 && s.text[s.start-1] !=
 func (s *scanner) labelLength() int {
 	rest := s.text[s.start:]
 	end := 0
-	for end < len(rest) && !isSpace(rest[end]) && !strings.ContainsRune(`:\<>=`, rune(rest[end])) {
+	for end < min(len(rest), longestWord+1) && !isSpace(rest[end]) && !strings.ContainsRune(`:\<>=`, rune(rest[end])) {
 		end += groupLength(rest[end:])
 	}
 	colon := len(rest) - len(strings.TrimLeft(rest[end:], " \t"))
@@ -173,9 +173,10 @@ var endsName = func() (ends [256]bool) {
 	return ends
 }()
 
+// nameLength stops once the name is too long to be accepted.
 func nameLength(text string) int {
 	end := 1
-	for end < len(text) && !endsName[text[end]] {
+	for end < min(len(text), longestWord+1) && !endsName[text[end]] {
 		end += groupLength(text[end:])
 	}
 	return end

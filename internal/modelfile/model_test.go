@@ -156,9 +156,26 @@ func allocated(work func()) int {
 	return int(after.TotalAlloc - before.TotalAlloc)
 }
 
+func TestTheBudgetCoversTheMemory(t *testing.T) {
+	const n = 8200 // just after the lists have doubled
+	for _, each := range []int{1, 10} {
+		for format, text := range largeModels(n, each) {
+			budget := 2*n*nameBytes + each*n*entryBytes
+			if bytes := allocated(func() { parsed(t, text, Options{}) }); bytes > 2*budget || bytes < budget/2 {
+				t.Errorf("%s with %d nonzeros a row: %d bytes, for a budget of %d", format, each, bytes, budget)
+			}
+		}
+	}
+}
+
 func TestALongLineTakesNoMemory(t *testing.T) {
-	long := strings.Repeat("1 ", 1<<20)
-	for _, text := range []string{long, "ROWS\n" + long, "ROWS\n N c\nCOLUMNS\n" + long, "OBJSENSE " + long, "Minimize\n" + long} {
+	var texts []string
+	for _, piece := range []string{"1 ", "d", "(", "9"} {
+		for _, start := range []string{"", "*", "ROWS\n", "ROWS\n N ", "ROWS\n N c\nCOLUMNS\n x c ", "OBJSENSE ", "Minimize\n", "min\nst\n"} {
+			texts = append(texts, start+strings.Repeat(piece, 1<<19))
+		}
+	}
+	for _, text := range texts {
 		var err error
 		if bytes := allocated(func() { _, err = Parse(text, Options{}) }); err == nil || len(err.Error()) > 300 || bytes > 1<<18 {
 			t.Errorf("%.20q: %d bytes, and %.400v", text, bytes, err)

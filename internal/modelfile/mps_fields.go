@@ -9,7 +9,7 @@ import (
 // mostWords is more than any line of data has. What follows them is a comment or a fault, and is not split.
 const mostWords = 8
 
-// appendWords splits a line at spaces.
+// appendWords splits a line at spaces. It cuts a word short once it is too long to be accepted.
 func appendWords(words []string, line string) []string {
 	for at := 0; len(words) < mostWords; {
 		for at < len(line) && isSpace(line[at]) {
@@ -22,7 +22,7 @@ func appendWords(words []string, line string) []string {
 		for at < len(line) && !isSpace(line[at]) {
 			at++
 		}
-		words = append(words, line[start:at])
+		words = append(words, line[start:min(at, start+longestWord+1)])
 	}
 	return words
 }

@@ -16,11 +16,7 @@ type mpsRow struct {
 }
 
 func (r *mpsReader) malformed(fields []string, want string) error {
-	shown := make([]string, len(fields))
-	for k, field := range fields {
-		shown[k] = fmt.Sprintf("%.40s", field)
-	}
-	return fmt.Errorf("a line of %s has %s, but this is %s", r.section, want, quote(strings.Join(shown, " ")))
+	return fmt.Errorf("a line of %s has %s, but this is %s", r.section, want, quote(strings.Join(fields, " ")))
 }
 
 func (r *mpsReader) readSense(fields []string) error {
@@ -57,7 +53,7 @@ func (r *mpsReader) readRow(fields []string) error {
 		r.objective = name
 	}
 	r.rowIndex[name] = len(r.declared)
-	r.declared = append(r.declared, mpsRow{name: name, kind: kind[0]})
+	r.declared = push(r.declared, mpsRow{name: name, kind: kind[0]})
 	return r.size.addName(name)
 }
 

@@ -13,6 +13,9 @@ var otherSpellings = strings.NewReplacer("D", "e", "d", "e", "−", "-")
 
 // parseLimit reads a number that may be infinite.
 func parseLimit(field string) (float64, error) {
+	if len(field) > longestWord {
+		return 0, fmt.Errorf("%s is too long for a number", quote(field))
+	}
 	v, err := strconv.ParseFloat(field, 64)
 	if errors.Is(err, strconv.ErrSyntax) {
 		v, err = strconv.ParseFloat(otherSpellings.Replace(field), 64)
