@@ -44,7 +44,7 @@ func (m *model) findParameters() (doubt string) {
 // suspicion says why a name that is no column may not be meant as a parameter, or returns "".
 func (m *model) suspicion(name string, used []string) string {
 	if m.left.Minus(m.right).TakesForE(name) {
-		return "e looks like Euler's number"
+		return name + " looks like Euler's number"
 	}
 	for _, column := range m.table.Names() {
 		isUsed := slices.ContainsFunc(used, func(other string) bool { return m.table.Match(other) == column })

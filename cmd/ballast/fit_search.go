@@ -88,7 +88,8 @@ func (m *model) search(ctx context.Context, p solvers.LeastSquaresProblem, o sol
 		found.RSS = m.rss(found.X)
 	}
 	for j, value := range found.X { // whole turns change neither the fit nor its uncertainty
-		if angle := math.Remainder(value, 2*math.Pi); tape.IsPhase(j) && m.lower[j] < angle && angle < m.upper[j] && found.States[j] == solvers.Determined {
+		turn := tape.Turn(j)
+		if angle := math.Remainder(value, turn); turn > 0 && m.lower[j] < angle && angle < m.upper[j] && found.States[j] == solvers.Determined {
 			found.X[j] = angle
 		}
 	}

@@ -59,6 +59,7 @@ var families = []family{
 	{"compound", "a*b^x+c", 0, 30, "a=1:9,b=0.7:1.2,c=0:9"},
 	{"sine", "a*sin(w*x+p)+c", 0, 10, "a=1:5,w=0.5:25,p=-3:3,c=-5:5"},
 	{"sine on trend", "a*sin(2*pi*(x-s)/p)+b*x+c", 1990, 2020, "a=1:5,s=0:1,p=0.8:11,b=0.5:2,c=0:9"},
+	{"cosine in degrees", "a*cosd(w*x-p)+c", 0, 360, "a=1:5,w=1:6,p=-170:170,c=-5:5"},
 	{"damped", "a*exp(-b*x)*cos(2*pi*f*x+p)", 0, 0.01, "a=1:5,b=50:600,f=200:3000,p=-3:3"},
 	{"two sines", "a*sin(u*x+p)+b*sin(v*x+q)", 0, 20, "a=2:5,u=1:5,p=-3:3,b=0.5:2,v=6:12,q=-3:3"},
 	{"sinc", "a*(sin(k*(x-m))/(k*(x-m)))^2", -10, 10, "a=1:5,k=0.5:2,m=-4:4"},

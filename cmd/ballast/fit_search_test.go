@@ -179,6 +179,8 @@ func TestSlipsAreNotTakenForParameters(t *testing.T) {
 		"y=a*time+b*tmie":        "tmie looks like the column time",
 		"y=a*time+b*temp":        `temp looks like the column "Temperature (K)"`,
 		"y=a*x1+b*x3":            "x3 looks like the column x1",
+		"y=a*E^(-b*time)":        "write exp(x) for E^x",
+		"y=a*pow(ℯ,time/b)":      "ℯ looks like Euler's number",
 		"y=a*e^(-b*time)":        "write exp(x)",
 		"y=time":                 "no parameter to fit",
 		"log(y)=a*time":          "line 5: log(y) is -Inf",
@@ -187,7 +189,7 @@ func TestSlipsAreNotTakenForParameters(t *testing.T) {
 	} {
 		wantRefusal(t, ballast("fit - --model "+model, table), want)
 	}
-	for _, model := range []string{"y=a*(x1-x0)", "y=e*(time-time0)", "y=lime*time+e^2", "y=a*time+temp --bounds temp=:", "y-a*time=0", "a*time+b=y"} {
+	for _, model := range []string{"y=a*(x1-x0)", "y=e*(time-time0)", "y=E*time+E^2", "y=E^time --bounds E=0:", "y=lime*time+e^2", "y=a*time+temp --bounds temp=:", "y-a*time=0", "a*time+b=y"} {
 		if r := ballast("fit - --model "+model, table); r.status != 0 {
 			t.Errorf("%s: got %+v", model, r)
 		}

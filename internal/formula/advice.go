@@ -49,9 +49,27 @@ func (s source) notAFunction(tokens []token, startsEquation bool) error {
 			name.text, inner.spelling())
 	}
 	names := slices.AppendSeq([]string{conditionalNames[0]}, maps.Keys(functions))
+	names = slices.AppendSeq(names, maps.Keys(definitions))
 	slices.Sort(names)
 	return s.errorAt(name.at, "unknown function %q; for a product write %s*(…); the functions are %s",
 		name.text, name.spelling(), strings.Join(names, ", "))
+}
+
+// wrongCount explains a call with too many or too few arguments.
+func (s source) wrongCount(name token, wanted, count int) error {
+	advice := ""
+	switch plainName(name.text) {
+	case "log": // languages disagree on which argument is the base
+		advice = "; for another base write log(x, base=10)"
+	case "atan", "atand":
+		advice = "; for the angle of a point write atan2(y, x)"
+	case "ndtr", "expit":
+		advice = fmt.Sprintf("; for a centre and a width write %s((x - centre)/width)", name.text)
+	case "min", "max":
+		advice = "; it compares values within one row, and cannot look through a column"
+	}
+	takes := []string{"one argument", "two arguments", "three arguments"}[wanted-1]
+	return s.errorAt(name.at, "%s takes %s, not %d%s", name.text, takes, count, advice)
 }
 
 // dottedName explains df.x, df$x or Sepal.Length, of which the text at a byte of the source is the first part.
@@ -74,18 +92,21 @@ func (f *Formula) bareCondition() error {
 // hint adds to the error for an unknown name.
 func hint(name string) string {
 	switch {
-	case name == "e":
-		return " (write exp(x) for e^x, and leave out an error term)"
+	case isE(name):
+		return fmt.Sprintf(" (write exp(x) for %s^x, and leave out an error term)", name)
 	case isFunction(name):
 		return " (a function's argument goes in brackets)"
 	}
 	return ""
 }
 
-// TakesForE reports whether the formula uses the name as people use Euler's number: it is e, and raised to a power
+// isE reports whether a name is a way to write Euler's number: Mathematica and SymPy have E, and Julia has ℯ.
+func isE(name string) bool { return slices.Contains([]string{"e", "E", "ℯ", "ⅇ", "𝑒"}, name) }
+
+// TakesForE reports whether the formula uses the name as people use Euler's number: it is e or E, and raised to a power
 // that is not a plain number.
 func (f *Formula) TakesForE(name string) bool {
-	if name != "e" {
+	if !isE(name) {
 		return false
 	}
 	found := false

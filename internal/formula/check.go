@@ -100,7 +100,7 @@ func (c *checker) endArgument(inner *level, t token) error {
 	case t.kind == commaToken && !inner.arguments:
 		return s.errorAt(t.at, "a comma only parts a function's arguments; the decimal mark is a point")
 	case t.kind == equalsToken && (inner.arguments || len(inner.awaiting) > 0):
-		return s.errorAt(t.at, "this %s is not expected; to compare two values write ==", t.text)
+		return s.errorAt(t.at, "this %s is not expected; to compare two values write ==, and give arguments in order, without their names", t.text)
 	case (t.kind == equalsToken || t.kind == endToken) && len(c.levels) > 1:
 		return s.errorAt(inner.open.at, "this %s is not closed", inner.open.text)
 	case len(inner.awaiting) > 0:

@@ -1,6 +1,7 @@
 package formula
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strings"
@@ -49,27 +50,28 @@ var functions = map[string]*operation{
 	"hypot": hypotenuse,
 }
 
-// synonyms gives the name in functions for what NumPy, SciPy and C call otherwise.
+// synonyms gives the name in functions or definitions for what NumPy, SciPy, R, MATLAB and C call otherwise.
 var synonyms = map[string]string{
 	"arcsin": "asin", "arccos": "acos", "arctan": "atan", "arctan2": "atan2",
 	"arcsinh": "asinh", "arccosh": "acosh", "arctanh": "atanh",
 	"power": "pow", "minimum": "min", "maximum": "max", "fabs": "abs", "absolute": "abs",
 	"gammaln": "lgamma", "tgamma": "gamma",
+	"pmin": "min", "pmax": "max", "fmin": "min", "fmax": "max", "clamp": "clip", "deg2rad": "radians", "rad2deg": "degrees",
+	"plogis": "expit", "sigmoid": "expit", "qlogis": "logit", "pnorm": "ndtr", "normcdf": "ndtr",
 }
 
-// function returns the operation of that name, or nil.
-func function(name string) *operation {
+// plainName returns the name that a function has in the tables.
+func plainName(name string) string {
 	name = strings.ToLower(name)
-	if plain, ok := synonyms[name]; ok {
-		name = plain
-	}
-	return functions[name]
+	return cmp.Or(synonyms[name], name)
 }
 
 func isConditional(name string) bool { return slices.Contains(conditionalNames, strings.ToLower(name)) }
 
 // isFunction reports whether a formula may call the name.
-func isFunction(name string) bool { return function(name) != nil || isConditional(name) }
+func isFunction(name string) bool {
+	return functions[plainName(name)] != nil || definitions[plainName(name)] != "" || isConditional(name)
+}
 
 // unary makes an operation from f, its slope d given x and v = f(x), and its curvature given all three.
 func unary(f func(float64) float64, slope func(x, v float64) float64, curvature func(x, v, d float64) float64) *operation {

@@ -131,7 +131,30 @@ func (s source) scan() ([]token, error) {
 	if len(tokens) == 0 {
 		return nil, errors.New("the formula is empty")
 	}
-	return append(tokens, token{kind: endToken, at: len(s)}), nil
+	return append(withoutNamedBases(tokens), token{kind: endToken, at: len(s)}), nil
+}
+
+// withoutNamedBases rewrites log(x, base=b) as logb(x, b). No other argument has a name.
+func withoutNamedBases(tokens []token) []token {
+	var kept []token
+	var open []int // in kept, the brackets that are not closed yet
+	for _, t := range tokens {
+		last := len(kept) - 1
+		switch {
+		case t.kind == openToken:
+			open = append(open, len(kept))
+		case t.kind == closeToken && len(open) > 0:
+			open = open[:len(open)-1]
+		case t.text == "=" && t.kind == equalsToken && len(open) > 0 && kept[last].text == "base" && kept[max(last-1, 0)].kind == commaToken:
+			called := &kept[max(open[len(open)-1]-1, 0)]
+			if name := plainName(called.text); called.kind == functionToken && (name == "log" || name == "logb") {
+				called.text, kept = "logb", kept[:last]
+				continue
+			}
+		}
+		kept = append(kept, t)
+	}
+	return kept
 }
 
 // reclassify tells functions and keywords from names, by their neighbours.

@@ -1,5 +1,7 @@
 package formula
 
+import "math"
+
 // Linear returns variables in which, all together, the formula is affine. It takes them in order, so of a and b in
 // a*b*x it has a. Those that are fixed count as constants.
 func (t *Tape) Linear(fixed func(variable int) bool) []int {
@@ -38,21 +40,31 @@ func (t *Tape) degree(chosen []bool, degrees []int) int {
 	return degrees[t.result]
 }
 
-// IsPhase reports whether a variable is only ever added to the argument of sin, cos or tan, or subtracted from it,
-// so that a change of 2π in it changes nothing.
-func (t *Tape) IsPhase(variable int) bool {
-	shifted := make([]bool, len(t.steps))
+// Turn returns the change in a phase that changes nothing: 2π, or 360 for one in degrees. A phase is a variable that
+// is only ever added to the argument of sin, cos or tan, or subtracted from it. For any other variable, Turn is 0.
+func (t *Tape) Turn(variable int) float64 {
+	const radiansPerDegree = math.Pi / 180
+	turns, turn := make([]float64, len(t.steps)), 0.0 // for a step that the variable shifts, the turn if it is an angle
 	for k, s := range t.steps {
+		a, b := turns[s.a], turns[s.b]
 		switch {
-		case s.op == nil:
-			shifted[k] = s.active && s.variable == variable
-		case s.op == add || s.op == subtract || s.op == negate:
-			shifted[k] = shifted[s.a] || shifted[s.b]
-		case (shifted[s.a] || shifted[s.b]) && !s.op.isPeriodic():
-			return false
+		case s.op == nil && s.active && s.variable == variable:
+			turns[k] = 2 * math.Pi
+		case s.op == nil || a == 0 && b == 0:
+		case (s.op == add || s.op == subtract || s.op == negate) && (a == b || a == 0 || b == 0):
+			turns[k] = max(a, b)
+		case s.op == multiply && a == 2*math.Pi && t.steps[s.b].constant == radiansPerDegree:
+			turns[k] = 360
+		case s.op.isPeriodic() && (turn == 0 || turn == a):
+			turn = a
+		default:
+			return 0
 		}
 	}
-	return !shifted[t.result]
+	if turns[t.result] != 0 {
+		return 0
+	}
+	return turn
 }
 
 func (op *operation) isPeriodic() bool {

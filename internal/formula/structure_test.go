@@ -42,11 +42,12 @@ func TestLinear(t *testing.T) {
 	}
 }
 
-func TestIsPhase(t *testing.T) {
-	for text, want := range map[string]bool{
-		"a*sin(b*x+c)": true, "cos(x-c)^2+tan(-c)": true, "sin(b*(x-c))": false, "sin(x+c)+c": false, "exp(x+c)": false,
+func TestTurn(t *testing.T) {
+	for text, want := range map[string]float64{
+		"a*sin(b*x+c)": 2 * math.Pi, "cos(x-c)^2+tan(-c)": 2 * math.Pi, "sin(b*(x-c))": 0, "sin(x+c)+c": 0, "exp(x+c)": 0, "a*x": 0,
+		"a*cosd(b*x-c)": 360, "sin(radians(c)+x)": 360, "sind(c)+sin(c)": 0, "sind(radians(c))": 0, "sin(radians(c)+c)": 0, "radians(c)": 0,
 	} {
-		if got := bindToX(t, text, []float64{1}).IsPhase(2); got != want {
+		if got := bindToX(t, text, []float64{1}).Turn(2); got != want {
 			t.Errorf("%s: got %v", text, got)
 		}
 	}

@@ -136,19 +136,41 @@ func (s side) conditional(nodes ...ast.Node) (*term, error) {
 }
 
 func (s side) call(name token, arguments []ast.Node) (*term, error) {
-	op := function(name.text)
-	switch {
-	case isConditional(name.text) && len(arguments) != 3:
-		return nil, s.source.errorAt(name.at, "%s takes three arguments, not %d: a condition, the value where it holds, and the value elsewhere",
-			name.text, len(arguments))
-	case isConditional(name.text):
-		return s.conditional(arguments...)
-	case op.db == nil && len(arguments) != 1:
-		return nil, s.source.errorAt(name.at, "%s takes one argument, not %d", name.text, len(arguments))
-	case op.db != nil && len(arguments) != 2:
-		return nil, s.source.errorAt(name.at, "%s takes two arguments, not %d", name.text, len(arguments))
+	operands, err := s.operands(arguments...)
+	if err != nil {
+		return nil, err
 	}
-	return s.apply(op, arguments...)
+	plain, count := plainName(name.text), len(operands)
+	op, defined, wanted := functions[plain], definition(plain), 1
+	switch {
+	case isConditional(plain) && count != 3:
+		return nil, s.source.errorAt(name.at, "%s takes three arguments, not %d: a condition, the value where it holds, and the value elsewhere",
+			name.text, count)
+	case isConditional(plain):
+		return choose(operands[0], operands[1], operands[2]), nil
+	case (plain == "min" || plain == "max") && count >= 2:
+		return fold(op, operands), nil
+	case defined != nil:
+		wanted = len(defined.Names())
+	case op.db != nil:
+		wanted = 2
+	}
+	switch {
+	case count != wanted:
+		return nil, s.source.wrongCount(name, wanted, count)
+	case defined != nil:
+		return defined.root.with(operands), nil
+	}
+	return &term{op: op, operands: operands}, nil
+}
+
+// fold applies an operation of two arguments to the first two operands, then to that and the third, and so on.
+func fold(op *operation, operands []*term) *term {
+	result := operands[0]
+	for _, next := range operands[1:] {
+		result = binary(op, result, next)
+	}
+	return result
 }
 
 func (s side) apply(op *operation, nodes ...ast.Node) (*term, error) {
