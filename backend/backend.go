@@ -106,6 +106,7 @@ type instance struct {
 	blas              everyType
 	lapack            LAPACK
 	set               *kernels.Set
+	routed            bool      // some calls go to OpenBLAS
 	small             *instance // for ForSmallProblems, or nil
 }
 
@@ -118,8 +119,9 @@ func (b *instance) ForSmallProblems() Backend {
 	return b.small
 }
 
-// Kernels returns the kernel set, for the sparse factorisation, whose blocks are too small to repay a call of the BLAS.
-func (b *instance) Kernels() *kernels.Set { return b.set }
+// Kernels returns the kernel set, for the sparse factorisation, most of whose blocks are too small to repay a call of
+// the BLAS. It also reports whether the BLAS is built on that set alone.
+func (b *instance) Kernels() (set *kernels.Set, alone bool) { return b.set, !b.routed }
 
 func (b *instance) Name() string        { return b.name }
 func (b *instance) Description() string { return b.description }

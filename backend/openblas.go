@@ -50,6 +50,7 @@ func mixWithOpenBLAS(b *instance, set *kernels.Set) *instance {
 // route puts r in front of b's own routines.
 func (b *instance) route(r *router) {
 	b.blas, b.lapack = routedBLAS{b.blas, r}, routedLAPACK{b.lapack, r, columnMajor{}}
+	b.routed = true
 }
 
 // Netlib gives package bench gonum's own binding, as it comes.

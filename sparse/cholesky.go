@@ -12,6 +12,7 @@ import (
 
 	"github.com/ballast/ballast/backend"
 	"github.com/ballast/ballast/internal/dense"
+	"github.com/ballast/ballast/internal/memory"
 	"github.com/ballast/ballast/internal/supernodal"
 	"github.com/ballast/ballast/internal/symbolic"
 )
@@ -151,8 +152,8 @@ func (c *Cholesky) Solve(x, b []float64) error {
 	return nil
 }
 
-// SolveMany is [Cholesky.Solve] for each column of b, and is several times as fast for each. An empty x
-// is resized. The two may be the same.
+// SolveMany is [Cholesky.Solve] for each column of b, and is faster for each if there are many. An
+// empty x is resized. The two may be the same.
 func (c *Cholesky) SolveMany(x *mat.Dense, b mat.Matrix) error {
 	c.mu.Lock()
 	defer c.mu.Unlock()
@@ -186,6 +187,11 @@ func (c *Cholesky) checkSides(x *mat.Dense, b mat.Matrix) error {
 	}
 	if r, k := x.Dims(); !x.IsEmpty() && (r != rows || k != cols) {
 		return fmt.Errorf("sparse: x is %d×%d, and b is %d×%d", r, k, rows, cols)
+	}
+	if x.IsEmpty() {
+		if err := memory.Check(fmt.Sprintf("a %d×%d solution", rows, cols), float64(rows)*float64(cols)); err != nil {
+			return fmt.Errorf("sparse: %w", err)
+		}
 	}
 	for i := range rows {
 		for j := range cols {

@@ -8,16 +8,9 @@ import (
 	"github.com/ballast/ballast/internal/symbolic"
 )
 
-// A block with no more multiplications than scalarBlock is quicker without the kernel.
-var scalarBlock = int(tune("SBLK", 100))
-
 // factorBlock factors a supernode that has received all its updates.
 func (w *worker) factorBlock(block []float64, node *symbolic.Supernode) {
 	first, width, height := int(node.First), int(node.Width), int(node.Height)
-	if width*len(block) <= scalarBlock {
-		w.eliminate(block, height, first, width, height)
-		return
-	}
 	u := dense.RowMajor(width, height, block, height)
 	lower, ok := w.factorTriangle(&u, first)
 	if ok {
@@ -129,20 +122,10 @@ func (w *worker) solveRows(u *dense.View, t *triangle) {
 		w.kernels.Forward(&t.signed, t.inverse, &rest, u.Cols-n)
 		return
 	}
-	near := w.signedNear(t)
 	for lo := n; lo < u.Cols; lo += pieceRows {
 		piece := u.ColRange(lo, min(lo+pieceRows, u.Cols))
 		packed, home := w.pack(w.right, piece), piece.Panels(lanes)
-		w.kernels.Forward(&near, t.inverse, &packed, piece.Cols)
+		w.kernels.Forward(&t.signed, t.inverse, &packed, piece.Cols)
 		w.kernels.Copy(&home, &packed, n, piece.Cols)
 	}
-}
-
-// signedNear returns a copy of the triangle whose rows are contiguous.
-func (w *worker) signedNear(t *triangle) dense.View {
-	lanes, n := w.kernels.Width(), t.signed.Rows
-	near := dense.RowMajor(n, n, w.product, dense.Stride(n))
-	to, from := near.Panels(lanes), t.signed.T().Panels(lanes)
-	w.kernels.Transpose(&to, &from, n, n)
-	return near
 }

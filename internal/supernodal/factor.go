@@ -16,6 +16,8 @@ import (
 	"math"
 	"sync/atomic"
 
+	"gonum.org/v1/gonum/blas"
+
 	"github.com/ballast/ballast/backend"
 	"github.com/ballast/ballast/internal/dense"
 	"github.com/ballast/ballast/internal/interrupt"
@@ -34,6 +36,7 @@ type Factor struct {
 	order   []int32
 	backend backend.Backend
 	kernels *kernels.Set
+	blas    blas.Float64 // for the large updates, or nil
 	tasks   *tasktree.Tree
 	workers []worker
 
@@ -76,11 +79,12 @@ func (e *PivotError) Error() string {
 	return fmt.Sprintf("the pivot of row %d is %g", e.Row, e.Value)
 }
 
-// Bytes returns a bound on the memory that [New] allocates, for a backend with so many threads.
+// Bytes predicts the memory that [New] allocates, for a backend with so many threads.
 func Bytes(an *symbolic.Analysis, threads int) float64 {
-	const perColumn = 6 // S, the reciprocals, a solve's vector, and the tree of tasks
+	const perColumn = 6 // S, the reciprocals, a solve's vector, and the planning of the tasks
 	n := len(an.Order)
-	return an.Size.Bytes + 8*(an.Size.Values+perColumn*float64(n)) + float64(threads)*workerBytes(an.Size, n)
+	passed := float64(min(n, tasktree.Usual)) * float64(an.Size.Tallest)
+	return an.Size.Bytes + 8*(an.Size.Values+passed+perColumn*float64(n)) + float64(threads)*workerBytes(an.Size, n)
 }
 
 // New allocates a factor, unless it would not fit in memory. A nil backend is the default one.
@@ -93,7 +97,8 @@ func New(an *symbolic.Analysis, b backend.Backend) (*Factor, error) {
 	if err := memory.Check(what, Bytes(an, threads)/8); err != nil {
 		return nil, err
 	}
-	f := &Factor{order: an.Order, backend: b, kernels: kernelsOf(b)}
+	f := &Factor{order: an.Order, backend: b}
+	f.kernels, f.blas = arithmeticOf(b)
 	halves := [...]func(){
 		func() {
 			f.Layout = an.Layout()
@@ -120,12 +125,19 @@ func threadsFor(values float64, threads int) int {
 
 var perThread = tune("TVAL", 50000) // about 50 µs
 
-// kernelsOf returns the kernel set of a backend from package backend, or else the default set.
-func kernelsOf(b backend.Backend) *kernels.Set {
-	if own, ok := b.(interface{ Kernels() *kernels.Set }); ok {
-		return own.Kernels()
+// arithmeticOf returns the kernel set of a backend, and its BLAS if that is more than the set. A type that embeds a
+// backend shows no set, and gets the default one.
+func arithmeticOf(b backend.Backend) (*kernels.Set, blas.Float64) {
+	own, ok := b.(interface{ Kernels() (*kernels.Set, bool) })
+	if !ok {
+		set, _ := arithmeticOf(backend.Default())
+		return set, b.BLAS()
 	}
-	return kernelsOf(backend.Default())
+	set, alone := own.Kernels()
+	if alone {
+		return set, nil
+	}
+	return set, b.BLAS()
 }
 
 // A task takes at least some tens of microseconds, and a thread is woken only for several.

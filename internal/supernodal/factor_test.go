@@ -95,7 +95,7 @@ func checkSolution(t *testing.T, a *csc.Symmetric, shift float64, x, b []float64
 
 func checkSolves(t *testing.T, r *rand.Rand, f *Factor, a *csc.Symmetric, shift float64) {
 	t.Helper()
-	n, k := a.SymmetricDim(), 1+r.IntN(30)
+	n, k := a.SymmetricDim(), 1+r.IntN(64>>r.IntN(5))
 	b, x := randomVector(r, n*k), make([]float64, n*k)
 	f.Solve(x[:n], b[:n])
 	checkSolution(t, a, shift, x[:n], b[:n])

@@ -26,7 +26,14 @@ func newSolver(f *Factor) solver {
 	return s
 }
 
-func (f *Factor) solveThreads() int { return threadsFor(float64(len(f.values)), f.threads()) }
+// solveThreads is 1 for a tree that is nearly a chain, since a solve cannot overlap the tasks of one.
+func (f *Factor) solveThreads() int {
+	const leastBranching = 1.1
+	if f.tasks.Branching < leastBranching {
+		return 1
+	}
+	return threadsFor(float64(len(f.values)), f.threads())
+}
 
 // Solve sets x = A⁻¹·b, for the matrix that was factored last. The two may be the same.
 func (f *Factor) Solve(x, b []float64) {
@@ -82,14 +89,6 @@ func (f forward) Do(thread, task int) {
 		for i, row := range f.RowsOf(&f.Supernodes[t.Exit]) {
 			passed[i], sums[row] = sums[row], 0
 		}
-	}
-}
-
-// gather sets y[i] = x[places[i]].
-func gather(y, x []float64, places []int32) {
-	y = y[:len(places)]
-	for i, at := range places {
-		y[i] = x[at]
 	}
 }
 

@@ -26,6 +26,8 @@ type Task struct {
 type Tree struct {
 	// Tasks are in the order of their nodes.
 	Tasks []Task
+	// Branching is all the work, over the most that lies on one path to a root.
+	Branching float64
 
 	owner   []int32 // the task of each node
 	urgency []int   // the tasks, from the farthest from a root to the nearest
@@ -38,6 +40,9 @@ type Tree struct {
 
 // pieces is the number of tasks to aim at. It leaves many to each of sixteen threads.
 const pieces = 256
+
+// Usual is a number of tasks that a tree seldom exceeds: most of them come out smaller than aimed at.
+const Usual = 4 * pieces
 
 // New cuts a forest into tasks. Its nodes are in postorder, and a root has a negative parent.
 // Grain is the least work that repays a task.
@@ -58,7 +63,7 @@ func New(parent []int32, work []float64, grain float64) *Tree {
 			above.Children = append(above.Children, i)
 		}
 	}
-	t.rank()
+	t.Branching = total / t.rank()
 	t.state, t.ended.L = make([]atomic.Int32, len(t.Tasks)), &t.mu
 	return t
 }
@@ -90,8 +95,9 @@ func partition(parent []int32, work []float64, limit float64) []Task {
 	return tasks
 }
 
-// rank sorts the tasks by the work on their paths to a root. A child comes before its parent.
-func (t *Tree) rank() {
+// rank sorts the tasks by the work on their paths to a root. A child comes before its parent. It returns
+// the most work on a path.
+func (t *Tree) rank() (longest float64) {
 	path := make([]float64, len(t.Tasks))
 	t.urgency = make([]int, len(t.Tasks))
 	for i, task := range slices.Backward(t.Tasks) {
@@ -99,6 +105,8 @@ func (t *Tree) rank() {
 		if task.Exit >= 0 {
 			path[i] += path[t.owner[task.Exit]]
 		}
+		longest = max(longest, path[i])
 	}
 	slices.SortStableFunc(t.urgency, func(a, b int) int { return cmp.Compare(path[b], path[a]) })
+	return longest
 }
