@@ -166,9 +166,8 @@ func (c *Cholesky) SolveMany(x *mat.Dense, b mat.Matrix) error {
 	rows, cols := b.Dims()
 	if x.IsEmpty() {
 		x.ReuseAs(rows, cols)
-	}
-	if t, ok := b.(mat.Untransposer); ok && t.Untranspose() == mat.Matrix(x) {
-		b = mat.DenseCopyOf(b) // gonum cannot copy a matrix onto its transpose
+	} else if _, transposed := b.(mat.Untransposer); transposed {
+		b = mat.DenseCopyOf(b) // it may be x's, and gonum cannot transpose in place
 	}
 	x.Copy(b)
 	raw := x.RawMatrix()

@@ -81,7 +81,7 @@ func (e *PivotError) Error() string {
 
 // Bytes predicts the memory that [New] allocates, for a backend with so many threads.
 func Bytes(an *symbolic.Analysis, threads int) float64 {
-	const perColumn = 6 // S, the reciprocals, a solve's vector, and the planning of the tasks
+	const perColumn = 8 // S, the reciprocals, a solve's vector, and the planning of the tasks
 	n := len(an.Order)
 	passed := float64(min(n, tasktree.Usual)) * float64(an.Size.Tallest)
 	return an.Size.Bytes + 8*(an.Size.Values+passed+perColumn*float64(n)) + float64(threads)*workerBytes(an.Size, n)

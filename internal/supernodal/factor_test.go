@@ -7,8 +7,10 @@ import (
 	"math/rand/v2"
 	"runtime"
 	"slices"
+	"sync/atomic"
 	"testing"
 
+	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
@@ -275,4 +277,61 @@ func TestRefactoringAndSolvingDoNotAllocate(t *testing.T) {
 	if allocations != 0 {
 		t.Errorf("%v allocations", allocations)
 	}
+}
+
+func TestBytesCoversWhatNewAllocates(t *testing.T) {
+	for _, a := range []*csc.Symmetric{must(mesh.Grid(20000, 1)), must(mesh.Irregular(150, 2)), must(mesh.Grid(24, 3))} {
+		an, b := must(symbolic.Analyze(t.Context(), a, symbolic.Options{})), backend.Default()
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		must(New(an, b))
+		runtime.ReadMemStats(&after)
+		if used, predicted := float64(after.TotalAlloc-before.TotalAlloc), Bytes(an, b.Threads()); used > predicted || predicted > 1.5*used {
+			t.Errorf("order %d: %g bytes were predicted, and %g used", a.SymmetricDim(), predicted, used)
+		}
+	}
+}
+
+// counting is a backend with a BLAS of its own.
+type counting struct {
+	backend.Backend
+	blas.Float64
+	products atomic.Int32
+	onCall   func()
+}
+
+func (c *counting) BLAS() blas.Float64 { return c }
+
+func (c *counting) Dgemm(tA, tB blas.Transpose, m, n, k int, alpha float64, a []float64, lda int, b []float64, ldb int, beta float64, out []float64, ldc int) {
+	c.products.Add(1)
+	c.onCall()
+	c.Float64.Dgemm(tA, tB, m, n, k, alpha, a, lda, b, ldb, beta, out, ldc)
+}
+
+func TestLargeUpdatesGoToAForeignBLASAndCanBeCancelled(t *testing.T) {
+	a := must(mesh.Grid(24, 3))
+	b := &counting{Backend: backend.Default(), Float64: backend.Default().BLAS(), onCall: func() {}}
+	f := newFactor(a, b)
+	if err := f.Cholesky(t.Context(), a.Lower.Value, 0); err != nil {
+		t.Fatal(err)
+	}
+	all := b.products.Swap(0)
+
+	ctx, cancel := context.WithCancel(t.Context())
+	b.onCall = cancel
+	if err := f.Cholesky(ctx, a.Lower.Value, 0); !errors.Is(err, context.Canceled) || 2*b.products.Load() > all {
+		t.Fatalf("got %v after %d of %d products", err, b.products.Load(), all)
+	}
+	if err := f.Cholesky(t.Context(), a.Lower.Value, 1); err != nil {
+		t.Fatal(err)
+	}
+	checkSolves(t, rand.New(rand.NewPCG(7, 7)), f, a, 1)
+}
+
+func TestAnEmptyMatrixHasAFactor(t *testing.T) {
+	f := newFactor(must(csc.NewSymmetric[int](0, nil, nil, nil)), nil)
+	if err := f.Cholesky(t.Context(), nil, 0); err != nil || f.LogDet() != 0 {
+		t.Fatal(err, f.LogDet())
+	}
+	f.Solve(nil, nil)
 }

@@ -1,7 +1,6 @@
 package supernodal
 
 import (
-	"github.com/ballast/ballast/internal/dense"
 	"github.com/ballast/ballast/internal/symbolic"
 	"github.com/ballast/ballast/kernels"
 )
@@ -23,7 +22,8 @@ type worker struct {
 
 // operandSize returns the length of each of a worker's three matrices.
 func operandSize(size symbolic.Size) int {
-	return dense.Stride(size.Widest) * dense.Stride(min(size.Tallest, max(size.Widest, pieceRows))+8)
+	const padding = 16 // the most that a stride, or a last panel, adds to a side
+	return (size.Widest + padding) * (min(size.Tallest, max(size.Widest, pieceRows)) + padding)
 }
 
 func workerBytes(size symbolic.Size, n int) float64 {

@@ -80,7 +80,7 @@ func amalgamate(supernodes []shape) (merged []bool) {
 // The costs that decide a merger, in processor cycles.
 var (
 	supernodeCost = tune("NODE", 500) // the calls that a supernode makes, whatever its size
-	scatterCost   = tune("SCAT", 1.5)   // adding one element of an update to its place
+	scatterCost   = tune("SCAT", 1.5) // adding one element of an update to its place
 	storageCost   = tune("STOR", 6)   // clearing one stored zero, and passing over it in a few solves
 	flopCost      = tune("FLOP", 0.1)
 )
