@@ -54,6 +54,8 @@ trs reads; - reads standard input.`,
 	var f qpFlags
 	cmd.Flags().StringVar(&f.method, "method", qp.Auto.String(), "`NAME` of the method: "+strings.Join(names, ", "))
 	completeWith(cmd, "method", names...)
+	cmd.Flags().StringVar(&f.storage, "storage", qp.AutoStorage.String(), "`NAME` of the way to hold the matrices and their factors: auto, dense or sparse")
+	completeWith(cmd, "storage", "auto", "dense", "sparse")
 	f.addInequalities(cmd)
 	f.addOverrides(cmd)
 	a.addFileFlags(cmd)
@@ -72,6 +74,11 @@ func (a *app) solveQP(paths []string, f *qpFlags) (outcome, error) {
 	if err != nil {
 		return outcome{}, err
 	}
+	storage, err := qp.ParseStorage(f.storage)
+	if err != nil {
+		return outcome{}, err
+	}
+	opts := qp.Options{Backend: a.backend, Method: method, Storage: storage, Tolerance: f.tolerance}
 	var p namedProblem
 	if len(paths) == 1 {
 		p, err = a.readModelFile(paths[0], f)
@@ -86,7 +93,7 @@ func (a *app) solveQP(paths []string, f *qpFlags) (outcome, error) {
 	if err := checkDenseFits(paths[0], p.Problem, method, equalitiesAlone); err != nil {
 		return outcome{}, err
 	}
-	head, result, err := a.minimizeQP(&p, qp.Options{Backend: a.backend, Method: method, Tolerance: f.tolerance})
+	head, result, err := a.minimizeQP(&p, opts)
 	switch {
 	case errors.Is(err, qp.ErrNotConverged), errors.Is(err, context.Canceled):
 		return p.shortOutcome(head, result, err), nil
@@ -102,6 +109,7 @@ func (a *app) solveQP(paths []string, f *qpFlags) (outcome, error) {
 
 // minimizeQP runs the solve, and keeps its notes.
 func (a *app) minimizeQP(p *namedProblem, opts qp.Options) (head summary, r qp.Result, err error) {
+	opts.Observer = qpObserver{&a.progress, p}
 	head = a.timed(func() string {
 		ctx, release := interruptible()
 		defer release()
@@ -117,6 +125,17 @@ func (a *app) minimizeQP(p *namedProblem, opts qp.Options) (head summary, r qp.R
 		a.files.Notes = append(a.files.Notes, fmt.Sprintf("%s; read the other way, the value is %v", d.Reason, p.value(r.Value)+number(d.Shift)))
 	}
 	return head, r, err
+}
+
+// qpObserver passes each iteration on to the line of progress.
+type qpObserver struct {
+	line    *progress
+	problem *namedProblem
+}
+
+func (o qpObserver) Observe(at qp.Progress) {
+	residual := max(at.PrimalResidual, at.DualResidual, at.Gap)
+	o.line.setStage(fmt.Sprintf("iteration %d, value %.8g, residual %.1e", at.Iteration, float64(o.problem.value(at.Value)), residual))
 }
 
 // checkDenseFits refuses a dense problem whose solve would not fit in memory. What a sparse one needs

@@ -14,6 +14,7 @@ func equalityOutcome(head summary, r qp.Result) outcome {
 	report := equalityReport{
 		summary:     head,
 		Method:      r.Method.String(),
+		Storage:     r.Storage.String(),
 		Value:       number(r.Value),
 		Residual:    number(r.Residual),
 		Rank:        r.Rank,
@@ -45,6 +46,7 @@ func equalityOutcome(head summary, r qp.Result) outcome {
 type equalityReport struct {
 	summary
 	Method      string   `json:"method"`
+	Storage     string   `json:"storage"`
 	Value       number   `json:"value"`
 	Residual    number   `json:"residual"`
 	Rank        int      `json:"rank"`
@@ -59,6 +61,7 @@ type equalityReport struct {
 func (r equalityReport) text(p *page) {
 	r.summary.text(p)
 	p.row("method", r.Method)
+	p.row("storage", r.Storage)
 	p.row("value", r.Value.String())
 	p.row("residual", fmt.Sprintf("%.2g", float64(r.Residual)))
 	if len(r.Y) > 0 {

@@ -151,7 +151,7 @@ func (p *namedProblem) value(solved float64) number {
 
 func (p *namedProblem) report(head summary, r qp.Result) inequalityReport {
 	return inequalityReport{
-		summary: head, Method: r.Method.String(), Iterations: r.Iterations, Value: p.value(r.Value), Residual: number(r.Residual),
+		summary: head, Method: r.Method.String(), Storage: r.Storage.String(), Iterations: r.Iterations, Value: p.value(r.Value), Residual: number(r.Residual),
 		X: numbers(r.X), Y: numbers(r.Y), RowMultipliers: numbers(r.RowMultipliers), BoundMultipliers: numbers(r.BoundMultipliers),
 		Direction: numbers(r.Direction), VariableNames: p.ColumnNames, RowNames: p.RowNames, Active: []qpConstraint{}, size: sizeOf(p.Problem),
 	}
@@ -165,7 +165,9 @@ func (p *namedProblem) shortOutcome(head summary, r qp.Result, cause error) outc
 	if r.X == nil {
 		return outcome{report: head, failure: cause}
 	}
-	return outcome{report: p.report(head, r), failure: fmt.Errorf("%w; the point shown is the last one, and no solution", cause)}
+	report := p.report(head, r)
+	report.Shortfall = &shortfall{number(r.PrimalResidual), number(r.DualResidual), number(r.Gap)}
+	return outcome{report: report, failure: fmt.Errorf("%w; the point shown is the last one, and no solution", cause)}
 }
 
 func (p *namedProblem) outcome(head summary, r qp.Result) outcome {

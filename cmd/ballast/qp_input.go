@@ -20,7 +20,7 @@ import (
 
 // qpFlags are the flags of qp. Each side is a number or the name of a file, and "" if it is not given.
 type qpFlags struct {
-	method                           string
+	method, storage                  string
 	tolerance                        float64
 	rows                             string
 	rowLower, rowUpper, lower, upper string

@@ -79,6 +79,40 @@ func TestALargeModelIsSummarised(t *testing.T) {
 	wantRefusal(t, ballast("qp - --max-mib 1", chain(5000)), "more than the limit of 1 MiB (see --max-mib)")
 }
 
+func TestStorageIsChosenOrForced(t *testing.T) {
+	for flag, want := range map[string]string{"auto": "sparse", "sparse": "sparse", "dense": "dense"} {
+		got := decode[struct {
+			Storage string
+			Value   float64
+		}](t, ballast("qp - --json --storage "+flag, chain(201)))
+		if got.Storage != want || math.Abs(got.Value-100.5) > 1e-9 {
+			t.Errorf("%s: got %+v", flag, got)
+		}
+	}
+	wantRefusal(t, ballast("qp - --storage packed", chain(3)), "auto, dense")
+}
+
+func TestARunThatFallsShortPrintsItsLastPoint(t *testing.T) {
+	inScratch(t, nil)
+	// The point nearest to the origin on a plane, to a tolerance that rounding does not allow.
+	var squares, plane strings.Builder
+	for j := range 40 {
+		fmt.Fprintf(&squares, " + %v x%d^2", math.Sqrt(float64(j+2)), j)
+		fmt.Fprintf(&plane, " + %v x%d", math.Pow(float64(j+2), 0.25), j)
+	}
+	model := fmt.Sprintf("max\n 1 - [%s ]/2\nst\n%s >= 4\nend\n", &squares, &plane)
+	const line = "qp - --tolerance 1e-300 --out x.csv"
+	r := ballast(line+" --json", model)
+	got := decodeFailure[inequalityJSON](t, r)
+	if _, missing := os.Stat("x.csv"); missing == nil || got.Status != "not-converged" || len(got.X) != 40 || math.Abs(*got.Value-0.8) > 1e-6 ||
+		!strings.Contains(r.stdout, `"residuals":{"primal":`) || !strings.Contains(r.stderr, "the last one") {
+		t.Errorf("got %+v", r)
+	}
+	if r := ballast(line, model); !strings.Contains(r.stdout, "x[x39]") || !strings.Contains(r.stdout, "(primal ") {
+		t.Errorf("got %+v", r)
+	}
+}
+
 func TestControlCharactersAreEscaped(t *testing.T) {
 	const name, escaped = "a\x1b[2J\x01\u009b", `a\x1b[2J\x01\u009b`
 	inScratch(t, map[string]string{

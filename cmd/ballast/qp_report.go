@@ -20,9 +20,11 @@ const (
 type inequalityReport struct {
 	summary
 	Method           string         `json:"method"`
+	Storage          string         `json:"storage"`
 	Iterations       int            `json:"iterations"`
 	Value            number         `json:"value"`
 	Residual         number         `json:"residual"`
+	Shortfall        *shortfall     `json:"residuals,omitempty"`
 	X                []number       `json:"x"`
 	Y                []number       `json:"y"`
 	RowMultipliers   []number       `json:"row_multipliers"`
@@ -34,6 +36,13 @@ type inequalityReport struct {
 	RowNames         []string       `json:"row_names,omitempty"`
 
 	size programSize
+}
+
+// shortfall has the parts of the residual at the last point of a solve that ended with no answer.
+type shortfall struct {
+	Primal number `json:"primal"`
+	Dual   number `json:"dual"`
+	Gap    number `json:"gap"`
 }
 
 // programSize counts the nonzeros of G in both triangles.
@@ -65,13 +74,18 @@ func (r inequalityReport) text(p *page) {
 		p.row("size", r.size.String())
 	}
 	p.row("method", r.Method)
+	p.row("storage", r.Storage)
 	p.row("iterations", strconv.Itoa(r.Iterations))
 	p.row("value", r.Value.String())
 	if r.Status == qp.Infeasible.String() {
 		r.constraintTable(p, "conflict", "weight", r.Conflict)
 		return
 	}
-	p.row("residual", fmt.Sprintf("%.2g", float64(r.Residual)))
+	residual := fmt.Sprintf("%.2g", float64(r.Residual))
+	if s := r.Shortfall; s != nil {
+		residual += fmt.Sprintf(" (primal %.2g, dual %.2g, gap %.2g)", float64(s.Primal), float64(s.Dual), float64(s.Gap))
+	}
+	p.row("residual", residual)
 	if !r.size.isSmall() {
 		r.summarize(p)
 		return
