@@ -27,6 +27,13 @@ func Check(what string, floats float64) error {
 	return nil
 }
 
+// The heap grows by whole arenas, each with some memory for its index. A large block cannot lie partly in new
+// arenas and partly in the scraps that are idle in old ones.
+const (
+	arena      = 64 << 20
+	arenaIndex = 1 << 20
+)
+
 // available returns the bytes that Linux will still give this process, which has mapped idle bytes
 // that it can use again. Other systems lack these files, and get only a generous bound.
 func available(root fs.FS, idle float64) float64 {
@@ -45,7 +52,7 @@ func available(root fs.FS, idle float64) float64 {
 	for resource, use := range map[string]string{"Max address space": "VmSize:", "Max data size": "VmData:"} {
 		if limit, ok := field(root, "proc/self/limits", resource); ok {
 			used, _ := field(root, "proc/self/status", use)
-			free = min(free, limit-kib*used+idle)
+			free = min(free, max(arena*math.Floor((limit-kib*used)/(arena+arenaIndex)), idle))
 		}
 	}
 	return max(free, 0)

@@ -85,8 +85,8 @@ func Analyze(ctx context.Context, a *csc.Symmetric, opts Options) (*Analysis, er
 
 // checkSize refuses a pattern whose analysis would not fit in memory.
 func checkSize(pattern *csc.Matrix) error {
-	// The most that the graph, an ordering and the tree hold at once, in units of 8 bytes.
-	const perColumn, perEntry = 20, 4
+	// What the graph, minimum degree and the tree allocate, in units of 8 bytes.
+	const perColumn, perEntry = 27, 4
 	n, entries := pattern.Cols, len(pattern.Index)
 	if entries >= math.MaxInt32 {
 		return fmt.Errorf("the matrix has %d entries in one triangle; the limit is %d", entries, math.MaxInt32-1)

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/ballast/ballast/internal/csc"
+	"github.com/ballast/ballast/internal/memory"
 	"github.com/ballast/ballast/internal/ordering"
 )
 
@@ -27,6 +28,12 @@ func chooseOrder(ctx context.Context, g ordering.Graph, threads int, quick bool)
 	entries, inA := float64(best.nonZeros), float64(len(order)+len(g.Adjacent)/2)
 	if quick || best.flops <= dissectFlops*entries || entries <= dissectFill*inA {
 		return best, nil
+	}
+	// The coarser graphs and the parts of each level, with what the collector has not yet taken back.
+	const perVertex, perEdge = 45, 24
+	floats := perVertex*float64(len(order)) + perEdge*float64(len(g.Adjacent)/2)
+	if err := memory.Check(fmt.Sprintf("the nested dissection of a matrix of order %d", len(order)), floats); err != nil {
+		return nil, err
 	}
 	order, err = ordering.Dissect(ctx, g, threads)
 	if err != nil {
