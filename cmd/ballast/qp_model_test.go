@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"encoding/xml"
 	"errors"
 	"fmt"
@@ -9,6 +10,9 @@ import (
 	"os"
 	"strings"
 	"testing"
+
+	"github.com/ballast/ballast/internal/modelfile"
+	"github.com/ballast/ballast/solvers/qp"
 )
 
 func TestSenseAndRelaxation(t *testing.T) {
@@ -92,24 +96,43 @@ func TestStorageIsChosenOrForced(t *testing.T) {
 	wantRefusal(t, ballast("qp - --storage packed", chain(3)), "auto, dense")
 }
 
+// canceling is the command's observer, and ends the solve at its second iteration.
+type canceling struct {
+	qpObserver
+	cancel context.CancelFunc
+}
+
+func (c canceling) Observe(at qp.Progress) {
+	c.qpObserver.Observe(at)
+	if at.Iteration == 1 {
+		c.cancel()
+	}
+}
+
 func TestARunThatFallsShortPrintsItsLastPoint(t *testing.T) {
-	inScratch(t, nil)
-	// The point nearest to the origin on a plane, to a tolerance that rounding does not allow.
-	var squares, plane strings.Builder
-	for j := range 40 {
-		fmt.Fprintf(&squares, " + %v x%d^2", math.Sqrt(float64(j+2)), j)
-		fmt.Fprintf(&plane, " + %v x%d", math.Pow(float64(j+2), 0.25), j)
+	m, err := modelfile.ReadFile("../../examples/qp/portfolio.qps")
+	if err != nil {
+		t.Fatal(err)
 	}
-	model := fmt.Sprintf("max\n 1 - [%s ]/2\nst\n%s >= 4\nend\n", &squares, &plane)
-	const line = "qp - --tolerance 1e-300 --out x.csv"
-	r := ballast(line+" --json", model)
-	got := decodeFailure[inequalityJSON](t, r)
-	if _, missing := os.Stat("x.csv"); missing == nil || got.Status != "not-converged" || len(got.X) != 40 || math.Abs(*got.Value-0.8) > 1e-6 ||
-		!strings.Contains(r.stdout, `"residuals":{"primal":`) || !strings.Contains(r.stderr, "the last one") {
-		t.Errorf("got %+v", r)
+	m.Maximize, m.Constant = true, -100
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	p, line := &namedProblem{*m}, new(progress)
+	r, err := qp.Minimize(ctx, m.Problem, qp.Options{Method: qp.InteriorPoint, Observer: canceling{qpObserver{line, p}, cancel}})
+	o := p.shortOutcome(summary{Status: unsolvedStatus(err)}, r, err)
+	var text, object strings.Builder
+	if err := errors.Join(writeText(&text, o.report), writeJSON(&object, o.report)); err != nil {
+		t.Fatal(err)
 	}
-	if r := ballast(line, model); !strings.Contains(r.stdout, "x[x39]") || !strings.Contains(r.stdout, "(primal ") {
-		t.Errorf("got %+v", r)
+	got := decode[inequalityJSON](t, result{stdout: object.String()})
+	if got.Status != "canceled" || len(got.X) != 4 || math.Abs(*got.Value-m.Objective(got.X)) > 1e-9 || !strings.Contains(object.String(), `"residuals":{"primal":`) {
+		t.Errorf("got %s", &object)
+	}
+	if o.solution != nil || !strings.Contains(o.failure.Error(), "the last one") || !strings.Contains(text.String(), "(primal ") || strings.Count(text.String(), "x[") != 4 {
+		t.Errorf("got %s with %v", &text, o.failure)
+	}
+	if shown := line.detail(); !strings.Contains(shown, "iteration 1, value ") {
+		t.Errorf("the line of progress has %q", shown)
 	}
 }
 
