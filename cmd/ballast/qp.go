@@ -12,6 +12,7 @@ import (
 
 	"github.com/ballast/ballast/internal/csc"
 	"github.com/ballast/ballast/internal/matfile"
+	"github.com/ballast/ballast/internal/memory"
 	"github.com/ballast/ballast/solvers/qp"
 )
 
@@ -94,6 +95,9 @@ func (a *app) solveQP(paths []string, f *qpFlags) (outcome, error) {
 		return outcome{}, err
 	}
 	head, result, err := a.minimizeQP(&p, opts)
+	if err := a.checkReportFits(result); err != nil {
+		return outcome{}, err
+	}
 	switch {
 	case errors.Is(err, qp.ErrNotConverged), errors.Is(err, context.Canceled):
 		return p.shortOutcome(head, result, err), nil
@@ -136,6 +140,16 @@ type qpObserver struct {
 func (o qpObserver) Observe(at qp.Progress) {
 	residual := max(at.PrimalResidual, at.DualResidual, at.Gap)
 	o.line.setStage(fmt.Sprintf("iteration %d, value %.8g, residual %.1e", at.Iteration, float64(o.problem.value(at.Value)), residual))
+}
+
+// checkReportFits refuses a report that would not fit in memory. Where that is short, the check also has the
+// solver's workspace collected, which as a rule makes the room.
+func (a *app) checkReportFits(r qp.Result) error {
+	floatsEach := 20.0 // for a variable or a row
+	if a.flags.json || matfile.Extension(a.flags.out) == ".json" {
+		floatsEach = 100
+	}
+	return memory.Check("the report", floatsEach*float64(len(r.X)+len(r.Y)+len(r.RowMultipliers)))
 }
 
 // checkDenseFits refuses a dense problem whose solve would not fit in memory. What a sparse one needs

@@ -180,7 +180,7 @@ func (p *namedProblem) outcome(head summary, r qp.Result) outcome {
 	case qp.Unbounded:
 		o.failure = errors.New("unbounded: the objective improves without limit along a feasible direction")
 	default:
-		report.Active = append(report.Active, p.active(r)...)
+		report.Active = p.active(r)
 		if o.solution = mat.NewVecDense(len(r.X), r.X); p.ColumnNames != nil {
 			o.solution, o.columns = mat.NewDense(1, len(r.X), r.X), p.ColumnNames
 		}
@@ -189,7 +189,8 @@ func (p *namedProblem) outcome(head summary, r qp.Result) outcome {
 	return o
 }
 
-func (p *namedProblem) active(r qp.Result) (list []qpConstraint) {
+func (p *namedProblem) active(r qp.Result) []qpConstraint {
+	list := make([]qpConstraint, 0, len(r.Y)+len(r.RowMultipliers)+len(r.BoundMultipliers))
 	for _, g := range p.groups(r) {
 		values, terms := g.values(r.X)
 		for i, multiplier := range g.multipliers {
