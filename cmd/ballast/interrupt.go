@@ -29,7 +29,7 @@ func plainInterrupt(err error) error {
 // time, but first removes the file that is half written.
 func tidily(work func() error) error {
 	signals := make(chan os.Signal, 1)
-	for _, s := range []os.Signal{os.Interrupt, syscall.SIGTERM, syscall.SIGHUP} {
+	for _, s := range endingSignals {
 		if !signal.Ignored(s) {
 			signal.Notify(signals, s)
 		}
