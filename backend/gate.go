@@ -27,11 +27,12 @@ type gate struct {
 	// most is the library's own thread count, which honours OPENBLAS_NUM_THREADS.
 	most int
 
-	// queue is held by the first call that waits, so that no later one overtakes it.
-	queue sync.Mutex
+	// queue holds a token of the first call that waits, so that no later one overtakes it.
+	queue chan struct{}
+	// left holds a token if a call has left since that one last looked.
+	left chan struct{}
 
 	mu      sync.Mutex
-	left    sync.Cond // signalled when a call leaves
 	calls   int
 	threads int // of each of those calls
 }
@@ -39,15 +40,15 @@ type gate struct {
 var library = newGate()
 
 func newGate() *gate {
-	g := &gate{build: openblasThreading(), most: max(openblasThreads(), 1)}
-	g.left.L = &g.mu
-	return g
+	return &gate{
+		build: openblasThreading(), most: max(openblasThreads(), 1),
+		queue: make(chan struct{}, 1), left: make(chan struct{}, 1),
+	}
 }
 
-// run waits for its turn, and then makes a call into OpenBLAS on at most so many threads.
+// run makes the call into OpenBLAS that has entered for so many threads, and leaves.
 func (g *gate) run(threads int, call func()) {
 	threads = min(threads, g.most)
-	g.enter(threads)
 	defer g.leave()
 	switch {
 	case g.build != openMP:
@@ -71,30 +72,63 @@ func gated[T any](threads int, call func() T) (result T) {
 	return result
 }
 
-func (g *gate) enter(threads int) {
+// enter waits for a turn to make a call on at most so many threads, and reports
+// false if done is closed first. After true, the caller must run or leave.
+func (g *gate) enter(threads int, done <-chan struct{}) bool {
+	select {
+	case g.queue <- struct{}{}:
+	case <-done:
+		return false
+	}
+	defer func() { <-g.queue }()
+	for !ended(done) {
+		if g.admit(min(threads, g.most)) {
+			return true
+		}
+		select {
+		case <-g.left:
+		case <-done:
+		}
+	}
+	return false
+}
+
+func ended(done <-chan struct{}) bool {
+	select {
+	case <-done:
+		return true
+	default:
+		return false
+	}
+}
+
+// admit counts a call in if there is room for it.
+func (g *gate) admit(threads int) bool {
 	room := min(runtime.GOMAXPROCS(0), mostCalls)
 	if threads > 1 || g.build == serial {
 		room = 1
 	}
-	g.queue.Lock()
-	defer g.queue.Unlock()
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	for g.calls >= room || g.calls > 0 && g.threads != threads {
-		g.left.Wait()
+	if g.calls >= room || g.calls > 0 && g.threads != threads {
+		return false
 	}
 	if g.build == pthreads && g.threads != threads {
 		setOpenBLASThreads(threads)
 	}
 	g.calls++
 	g.threads = threads
+	return true
 }
 
 func (g *gate) leave() {
 	g.mu.Lock()
 	g.calls--
 	g.mu.Unlock()
-	g.left.Signal()
+	select {
+	case g.left <- struct{}{}:
+	default:
+	}
 }
 
 // setThreads sets the count of the calling OS thread. OpenBLAS meanwhile changes

@@ -3,6 +3,7 @@
 package backend
 
 import (
+	"context"
 	"os"
 	"runtime"
 	"slices"
@@ -62,6 +63,7 @@ func TestTheGateAdmitsNoMoreThanTheBuildCanTake(t *testing.T) {
 			room = 1
 		}
 		group.Go(func() {
+			library.enter(threads, nil)
 			library.run(threads, func() {
 				defer inside.Add(-1)
 				if calls := int(inside.Add(1)); calls > room {
@@ -82,6 +84,7 @@ func TestAPanicReachesTheCallerAndFreesTheGate(t *testing.T) {
 					t.Errorf("%d threads: recovered %v", threads, got)
 				}
 			}()
+			library.enter(threads, nil)
 			library.run(threads, func() { panic("misuse") })
 		}()
 	}
@@ -129,4 +132,50 @@ func TestManySmallProductsAtOnceAreAllRight(t *testing.T) {
 		})
 	}
 	group.Wait()
+}
+
+func TestAnEndedContextLeavesTheQueueAndNeverEnters(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	library.enter(1, nil)
+	defer FillGate()()
+	var group sync.WaitGroup
+	for i := range 8 {
+		group.Go(func() {
+			if library.enter(1+i%2, ctx.Done()) {
+				t.Error("a call entered the full gate")
+			}
+		})
+	}
+	for !GateIsAwaited() {
+		runtime.Gosched()
+	}
+	cancel()
+	group.Wait()
+	library.leave()
+	for range 100 {
+		if library.enter(1, ctx.Done()) {
+			t.Fatal("a call entered after its context had ended")
+		}
+	}
+	library.enter(1, nil)
+	library.leave()
+}
+
+func TestAnEndedContextGetsRightAnswersWhileTheGateIsFull(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	b := openOrFail(t).(*instance).Until(ctx)
+	defer FillGate()()
+	go cancel()
+	a := []float64{4, 2, 2, 10}
+	if pivot := b.LAPACK().DpotrfPivot(blas.Upper, 2, a, 2); pivot != -1 || !slices.Equal(a, []float64{2, 1, 2, 3}) {
+		t.Errorf("got the factor %v and pivot %d", a, pivot)
+	}
+	droppable, d := b.LAPACK().(routedLAPACK).Droppable(), []float64{1, 1}
+	droppable.DpotrfPivot(blas.Upper, 2, a, 2)
+	droppable.Tridiagonalize(2, a, 2, d, []float64{1}, []float64{0})
+	droppable.TridiagonalEigen(2, d, []float64{1}, a, 2)
+	droppable.TridiagonalProject(2, d, []float64{1}, a[:2])
+	if !slices.Equal(a, []float64{2, 1, 2, 3}) || !slices.Equal(d, []float64{1, 1}) {
+		t.Errorf("the dropped calls wrote %v and %v", a, d)
+	}
 }

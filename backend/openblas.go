@@ -3,6 +3,7 @@
 package backend
 
 import (
+	"context"
 	"runtime"
 	"sync"
 
@@ -19,6 +20,7 @@ var netlibBLAS netlib.Implementation
 
 // openblasVerdict is the result of checking the library, once.
 var openblasVerdict = sync.OnceValue(func() error {
+	library.enter(1, nil)
 	return gated(1, func() error { return crossCheck(openblasName(), netlibBLAS, openblasLAPACK{}) })
 })
 
@@ -49,8 +51,21 @@ func mixWithOpenBLAS(b *instance, set *kernels.Set) *instance {
 
 // route puts r in front of b's own routines.
 func (b *instance) route(r *router) {
-	b.blas, b.lapack = routedBLAS{b.blas, r}, routedLAPACK{b.lapack, r, columnMajor{}}
+	b.blas, b.lapack = routedBLAS{b.blas, r}, routedLAPACK{LAPACK: b.lapack, route: r}
 	b.routed = true
+}
+
+// Until returns b for work that ends with ctx. From then on its calls neither
+// wait at the gate nor enter OpenBLAS: they run on ballast's own routines.
+func (b *instance) Until(ctx context.Context) Backend {
+	routed, ok := b.lapack.(routedLAPACK)
+	if !ok || ctx.Done() == nil || ctx.Done() == routed.route.done {
+		return b
+	}
+	bound := *b
+	bound.blas, bound.lapack = b.blas.(routedBLAS).everyType, routed.LAPACK
+	bound.route(&router{from: routed.route.from, limit: routed.route.limit, done: ctx.Done()})
+	return &bound
 }
 
 // Netlib gives package bench gonum's own binding, as it comes.
@@ -63,7 +78,7 @@ func (columnMajor) Netlib() (blas.Float64, lapack.Float64) {
 // calling goroutine stays on it from now on.
 func (columnMajor) FollowThreads() {
 	threads := min(pool.Threads(0), library.most)
-	library.enter(threads)
+	library.enter(threads, nil)
 	defer library.leave()
 	if library.build == openMP {
 		runtime.LockOSThread()

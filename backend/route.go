@@ -53,7 +53,12 @@ const leastThreaded = 1 << 17
 type router struct {
 	from  [routines]int
 	limit int
+	done  <-chan struct{} // of the caller's context, or nil
 }
+
+// enter waits for a turn at the gate, which the caller must then use. It reports
+// false if the context ends first; ballast's own routine then takes the call.
+func (r *router) enter(threads int) bool { return library.enter(threads, r.done) }
 
 // threads returns the number of threads on which OpenBLAS is to make a call of
 // about m·n·k multiplications (m·n in level 2), or 0 if ballast's own routine is to.

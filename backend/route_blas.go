@@ -20,7 +20,7 @@ func order(s blas.Side, m, n int) int {
 }
 
 func (r routedBLAS) Dgemv(tA blas.Transpose, m, n int, alpha float64, a []float64, lda int, x []float64, incX int, beta float64, y []float64, incY int) {
-	if threads := r.route.threads(level2, m, n, n, lda, incX, incY, len(a), len(x), len(y)); threads > 0 {
+	if threads := r.route.threads(level2, m, n, n, lda, incX, incY, len(a), len(x), len(y)); threads > 0 && r.route.enter(threads) {
 		library.run(threads, func() { netlibBLAS.Dgemv(tA, m, n, alpha, a, lda, x, incX, beta, y, incY) })
 		return
 	}
@@ -28,7 +28,7 @@ func (r routedBLAS) Dgemv(tA blas.Transpose, m, n int, alpha float64, a []float6
 }
 
 func (r routedBLAS) Dger(m, n int, alpha float64, x []float64, incX int, y []float64, incY int, a []float64, lda int) {
-	if threads := r.route.threads(level2, m, n, n, incX, incY, lda, len(x), len(y), len(a)); threads > 0 {
+	if threads := r.route.threads(level2, m, n, n, incX, incY, lda, len(x), len(y), len(a)); threads > 0 && r.route.enter(threads) {
 		library.run(threads, func() { netlibBLAS.Dger(m, n, alpha, x, incX, y, incY, a, lda) })
 		return
 	}
@@ -36,7 +36,7 @@ func (r routedBLAS) Dger(m, n int, alpha float64, x []float64, incX int, y []flo
 }
 
 func (r routedBLAS) Dsymv(ul blas.Uplo, n int, alpha float64, a []float64, lda int, x []float64, incX int, beta float64, y []float64, incY int) {
-	if threads := r.route.threads(level2, n, n, n, lda, incX, incY, len(a), len(x), len(y)); threads > 0 {
+	if threads := r.route.threads(level2, n, n, n, lda, incX, incY, len(a), len(x), len(y)); threads > 0 && r.route.enter(threads) {
 		library.run(threads, func() { netlibBLAS.Dsymv(ul, n, alpha, a, lda, x, incX, beta, y, incY) })
 		return
 	}
@@ -44,7 +44,7 @@ func (r routedBLAS) Dsymv(ul blas.Uplo, n int, alpha float64, a []float64, lda i
 }
 
 func (r routedBLAS) Dtrmv(ul blas.Uplo, tA blas.Transpose, d blas.Diag, n int, a []float64, lda int, x []float64, incX int) {
-	if threads := r.route.threads(level2, n, n, n, lda, incX, len(a), len(x)); threads > 0 {
+	if threads := r.route.threads(level2, n, n, n, lda, incX, len(a), len(x)); threads > 0 && r.route.enter(threads) {
 		library.run(threads, func() { netlibBLAS.Dtrmv(ul, tA, d, n, a, lda, x, incX) })
 		return
 	}
@@ -52,7 +52,7 @@ func (r routedBLAS) Dtrmv(ul blas.Uplo, tA blas.Transpose, d blas.Diag, n int, a
 }
 
 func (r routedBLAS) Dtrsv(ul blas.Uplo, tA blas.Transpose, d blas.Diag, n int, a []float64, lda int, x []float64, incX int) {
-	if threads := r.route.threads(level2, n, n, n, lda, incX, len(a), len(x)); threads > 0 {
+	if threads := r.route.threads(level2, n, n, n, lda, incX, len(a), len(x)); threads > 0 && r.route.enter(threads) {
 		library.run(threads, func() { netlibBLAS.Dtrsv(ul, tA, d, n, a, lda, x, incX) })
 		return
 	}
@@ -60,7 +60,7 @@ func (r routedBLAS) Dtrsv(ul blas.Uplo, tA blas.Transpose, d blas.Diag, n int, a
 }
 
 func (r routedBLAS) Dsyr(ul blas.Uplo, n int, alpha float64, x []float64, incX int, a []float64, lda int) {
-	if threads := r.route.threads(level2, n, n, n, incX, lda, len(x), len(a)); threads > 0 {
+	if threads := r.route.threads(level2, n, n, n, incX, lda, len(x), len(a)); threads > 0 && r.route.enter(threads) {
 		library.run(threads, func() { netlibBLAS.Dsyr(ul, n, alpha, x, incX, a, lda) })
 		return
 	}
@@ -68,7 +68,7 @@ func (r routedBLAS) Dsyr(ul blas.Uplo, n int, alpha float64, x []float64, incX i
 }
 
 func (r routedBLAS) Dsyr2(ul blas.Uplo, n int, alpha float64, x []float64, incX int, y []float64, incY int, a []float64, lda int) {
-	if threads := r.route.threads(level2, n, n, n, incX, incY, lda, len(x), len(y), len(a)); threads > 0 {
+	if threads := r.route.threads(level2, n, n, n, incX, incY, lda, len(x), len(y), len(a)); threads > 0 && r.route.enter(threads) {
 		library.run(threads, func() { netlibBLAS.Dsyr2(ul, n, alpha, x, incX, y, incY, a, lda) })
 		return
 	}
@@ -76,7 +76,7 @@ func (r routedBLAS) Dsyr2(ul blas.Uplo, n int, alpha float64, x []float64, incX 
 }
 
 func (r routedBLAS) Dgemm(tA, tB blas.Transpose, m, n, k int, alpha float64, a []float64, lda int, b []float64, ldb int, beta float64, c []float64, ldc int) {
-	if threads := r.route.threads(level3, m, n, k, lda, ldb, ldc, len(a), len(b), len(c)); threads > 0 {
+	if threads := r.route.threads(level3, m, n, k, lda, ldb, ldc, len(a), len(b), len(c)); threads > 0 && r.route.enter(threads) {
 		library.run(threads, func() { netlibBLAS.Dgemm(tA, tB, m, n, k, alpha, a, lda, b, ldb, beta, c, ldc) })
 		return
 	}
@@ -84,7 +84,7 @@ func (r routedBLAS) Dgemm(tA, tB blas.Transpose, m, n, k int, alpha float64, a [
 }
 
 func (r routedBLAS) Dsyrk(ul blas.Uplo, t blas.Transpose, n, k int, alpha float64, a []float64, lda int, beta float64, c []float64, ldc int) {
-	if threads := r.route.threads(level3, n, n, k, lda, ldc, len(a), len(c)); threads > 0 {
+	if threads := r.route.threads(level3, n, n, k, lda, ldc, len(a), len(c)); threads > 0 && r.route.enter(threads) {
 		library.run(threads, func() { netlibBLAS.Dsyrk(ul, t, n, k, alpha, a, lda, beta, c, ldc) })
 		return
 	}
@@ -92,7 +92,7 @@ func (r routedBLAS) Dsyrk(ul blas.Uplo, t blas.Transpose, n, k int, alpha float6
 }
 
 func (r routedBLAS) Dsyr2k(ul blas.Uplo, t blas.Transpose, n, k int, alpha float64, a []float64, lda int, b []float64, ldb int, beta float64, c []float64, ldc int) {
-	if threads := r.route.threads(level3, n, n, k, lda, ldb, ldc, len(a), len(b), len(c)); threads > 0 {
+	if threads := r.route.threads(level3, n, n, k, lda, ldb, ldc, len(a), len(b), len(c)); threads > 0 && r.route.enter(threads) {
 		library.run(threads, func() { netlibBLAS.Dsyr2k(ul, t, n, k, alpha, a, lda, b, ldb, beta, c, ldc) })
 		return
 	}
@@ -100,7 +100,7 @@ func (r routedBLAS) Dsyr2k(ul blas.Uplo, t blas.Transpose, n, k int, alpha float
 }
 
 func (r routedBLAS) Dsymm(s blas.Side, ul blas.Uplo, m, n int, alpha float64, a []float64, lda int, b []float64, ldb int, beta float64, c []float64, ldc int) {
-	if threads := r.route.threads(level3, m, n, order(s, m, n), lda, ldb, ldc, len(a), len(b), len(c)); threads > 0 {
+	if threads := r.route.threads(level3, m, n, order(s, m, n), lda, ldb, ldc, len(a), len(b), len(c)); threads > 0 && r.route.enter(threads) {
 		library.run(threads, func() { netlibBLAS.Dsymm(s, ul, m, n, alpha, a, lda, b, ldb, beta, c, ldc) })
 		return
 	}
@@ -108,7 +108,7 @@ func (r routedBLAS) Dsymm(s blas.Side, ul blas.Uplo, m, n int, alpha float64, a 
 }
 
 func (r routedBLAS) Dtrmm(s blas.Side, ul blas.Uplo, tA blas.Transpose, d blas.Diag, m, n int, alpha float64, a []float64, lda int, b []float64, ldb int) {
-	if threads := r.route.threads(level3, m, n, order(s, m, n), lda, ldb, len(a), len(b)); threads > 0 {
+	if threads := r.route.threads(level3, m, n, order(s, m, n), lda, ldb, len(a), len(b)); threads > 0 && r.route.enter(threads) {
 		library.run(threads, func() { netlibBLAS.Dtrmm(s, ul, tA, d, m, n, alpha, a, lda, b, ldb) })
 		return
 	}
@@ -116,7 +116,7 @@ func (r routedBLAS) Dtrmm(s blas.Side, ul blas.Uplo, tA blas.Transpose, d blas.D
 }
 
 func (r routedBLAS) Dtrsm(s blas.Side, ul blas.Uplo, tA blas.Transpose, d blas.Diag, m, n int, alpha float64, a []float64, lda int, b []float64, ldb int) {
-	if threads := r.route.threads(level3, m, n, order(s, m, n), lda, ldb, len(a), len(b)); threads > 0 {
+	if threads := r.route.threads(level3, m, n, order(s, m, n), lda, ldb, len(a), len(b)); threads > 0 && r.route.enter(threads) {
 		library.run(threads, func() { netlibBLAS.Dtrsm(s, ul, tA, d, m, n, alpha, a, lda, b, ldb) })
 		return
 	}

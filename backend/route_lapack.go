@@ -19,7 +19,18 @@ type routedLAPACK struct {
 	LAPACK
 	route *router
 	columnMajor
+	droppable bool
 }
+
+// Droppable returns r for a caller that stops waiting when r's context ends, and
+// so wants no results after that. DpotrfPivot and the tridiagonal routines then
+// do nothing, unless they are in OpenBLAS already.
+func (r routedLAPACK) Droppable() LAPACK {
+	r.droppable = true
+	return r
+}
+
+func (r routedLAPACK) dropped() bool { return r.droppable && ended(r.route.done) }
 
 // ordinary reports whether OpenBLAS can be trusted to pivot in, or to scale, a matrix
 // with this largest magnitude. It may choose a NaN, and inverts a subnormal pivot.
@@ -31,15 +42,18 @@ func inRange(ipiv []int) bool {
 }
 
 func (r routedLAPACK) Dpotrf(ul blas.Uplo, n int, a []float64, lda int) bool {
-	if threads := r.route.threads(cholesky, n, n, n, lda, len(a)); threads > 0 {
+	if threads := r.route.threads(cholesky, n, n, n, lda, len(a)); threads > 0 && r.route.enter(threads) {
 		return gated(threads, func() bool { return openblasLAPACK{}.Dpotrf(ul, n, a, lda) })
 	}
 	return r.LAPACK.Dpotrf(ul, n, a, lda)
 }
 
 func (r routedLAPACK) DpotrfPivot(ul blas.Uplo, n int, a []float64, lda int) int {
-	if threads := r.route.threads(cholesky, n, n, n, lda, len(a)); threads > 0 {
+	if threads := r.route.threads(cholesky, n, n, n, lda, len(a)); threads > 0 && r.route.enter(threads) {
 		return gated(threads, func() int { return openblasLAPACK{}.DpotrfPivot(ul, n, a, lda) })
+	}
+	if r.dropped() {
+		return 0
 	}
 	return r.LAPACK.DpotrfPivot(ul, n, a, lda)
 }
@@ -49,7 +63,7 @@ func (r routedLAPACK) DpotrfPivot(ul blas.Uplo, n int, a []float64, lda int) int
 func (r routedLAPACK) Dpbtrf(ul blas.Uplo, n, kd int, ab []float64, ldab int) bool {
 	args.Band(ul, n, kd, ab, ldab)
 	width := min(kd, n-1)
-	if threads := r.route.threads(bandCholesky, width, width, width, n, ldab, len(ab)); threads > 0 && finiteBand(ul, n, kd, ab, ldab) {
+	if threads := r.route.threads(bandCholesky, width, width, width, n, ldab, len(ab)); threads > 0 && finiteBand(ul, n, kd, ab, ldab) && r.route.enter(threads) {
 		return gated(threads, func() bool { return r.ColumnDpbtrf(flipped(ul), n, kd, ab, ldab) == 0 })
 	}
 	return r.LAPACK.Dpbtrf(ul, n, kd, ab, ldab)
@@ -69,14 +83,14 @@ func finiteBand(ul blas.Uplo, n, kd int, ab []float64, ldab int) bool {
 }
 
 func (r routedLAPACK) Dpotri(ul blas.Uplo, n int, a []float64, lda int) bool {
-	if threads := r.route.threads(cholesky, n, n, n, lda, len(a)); threads > 0 {
+	if threads := r.route.threads(cholesky, n, n, n, lda, len(a)); threads > 0 && r.route.enter(threads) {
 		return gated(threads, func() bool { return openblasLAPACK{}.Dpotri(ul, n, a, lda) })
 	}
 	return r.LAPACK.Dpotri(ul, n, a, lda)
 }
 
 func (r routedLAPACK) Dpstrf(uplo blas.Uplo, n int, a []float64, lda int, piv []int, tol float64, work []float64) (rank int, ok bool) {
-	if threads := r.route.threads(cholesky, n, n, n, lda, len(a)); threads > 0 && ordinary(r.Dlansy(lapack.MaxAbs, uplo, n, a, lda, nil)) {
+	if threads := r.route.threads(cholesky, n, n, n, lda, len(a)); threads > 0 && ordinary(r.Dlansy(lapack.MaxAbs, uplo, n, a, lda, nil)) && r.route.enter(threads) {
 		library.run(threads, func() { rank, ok = openblasLAPACK{}.Dpstrf(uplo, n, a, lda, piv, tol, work) })
 		return rank, ok
 	}
@@ -84,14 +98,14 @@ func (r routedLAPACK) Dpstrf(uplo blas.Uplo, n int, a []float64, lda int, piv []
 }
 
 func (r routedLAPACK) Dtrtri(uplo blas.Uplo, diag blas.Diag, n int, a []float64, lda int) bool {
-	if threads := r.route.threads(cholesky, n, n, n, lda, len(a)); threads > 0 {
+	if threads := r.route.threads(cholesky, n, n, n, lda, len(a)); threads > 0 && r.route.enter(threads) {
 		return gated(threads, func() bool { return openblasLAPACK{}.Dtrtri(uplo, diag, n, a, lda) })
 	}
 	return r.LAPACK.Dtrtri(uplo, diag, n, a, lda)
 }
 
 func (r routedLAPACK) LDL(n int, a []float64, lda int, e []float64, swaps []int) (positive, negative, zero int) {
-	if threads := r.route.threads(cholesky, n, n, n, lda, len(a)); threads > 0 {
+	if threads := r.route.threads(cholesky, n, n, n, lda, len(a)); threads > 0 && r.route.enter(threads) {
 		var inertia [3]int // not the results, which the closure would move to the heap on every call
 		library.run(threads, func() { inertia[0], inertia[1], inertia[2] = openblasLAPACK{}.LDL(n, a, lda, e, swaps) })
 		return inertia[0], inertia[1], inertia[2]
@@ -100,7 +114,7 @@ func (r routedLAPACK) LDL(n int, a []float64, lda int, e []float64, swaps []int)
 }
 
 func (r routedLAPACK) Dpotrs(ul blas.Uplo, n, nrhs int, a []float64, lda int, b []float64, ldb int) {
-	if threads := r.route.threads(level3, n, n, nrhs, lda, ldb, len(a), len(b)); threads > 0 {
+	if threads := r.route.threads(level3, n, n, nrhs, lda, ldb, len(a), len(b)); threads > 0 && r.route.enter(threads) {
 		library.run(threads, func() { openblasLAPACK{}.Dpotrs(ul, n, nrhs, a, lda, b, ldb) })
 		return
 	}
@@ -108,14 +122,14 @@ func (r routedLAPACK) Dpotrs(ul blas.Uplo, n, nrhs int, a []float64, lda int, b 
 }
 
 func (r routedLAPACK) Dtrtrs(uplo blas.Uplo, trans blas.Transpose, diag blas.Diag, n, nrhs int, a []float64, lda int, b []float64, ldb int) bool {
-	if threads := r.route.threads(level3, n, n, nrhs, lda, ldb, len(a), len(b)); threads > 0 {
+	if threads := r.route.threads(level3, n, n, nrhs, lda, ldb, len(a), len(b)); threads > 0 && r.route.enter(threads) {
 		return gated(threads, func() bool { return openblasLAPACK{}.Dtrtrs(uplo, trans, diag, n, nrhs, a, lda, b, ldb) })
 	}
 	return r.LAPACK.Dtrtrs(uplo, trans, diag, n, nrhs, a, lda, b, ldb)
 }
 
 func (r routedLAPACK) LDLSolve(n, nrhs int, a []float64, lda int, e []float64, swaps []int, b []float64, ldb int) {
-	if threads := r.route.threads(level3, n, n, nrhs, lda, ldb, len(a), len(b)); threads > 0 {
+	if threads := r.route.threads(level3, n, n, nrhs, lda, ldb, len(a), len(b)); threads > 0 && r.route.enter(threads) {
 		library.run(threads, func() { openblasLAPACK{}.LDLSolve(n, nrhs, a, lda, e, swaps, b, ldb) })
 		return
 	}
@@ -123,21 +137,21 @@ func (r routedLAPACK) LDLSolve(n, nrhs int, a []float64, lda int, e []float64, s
 }
 
 func (r routedLAPACK) Dgetrf(m, n int, a []float64, lda int, ipiv []int) bool {
-	if threads := r.route.threads(lu, m, n, min(m, n), lda, len(a)); threads > 0 && ordinary(r.Dlange(lapack.MaxAbs, m, n, a, lda, nil)) {
+	if threads := r.route.threads(lu, m, n, min(m, n), lda, len(a)); threads > 0 && ordinary(r.Dlange(lapack.MaxAbs, m, n, a, lda, nil)) && r.route.enter(threads) {
 		return gated(threads, func() bool { return openblasLAPACK{}.Dgetrf(m, n, a, lda, ipiv) })
 	}
 	return r.LAPACK.Dgetrf(m, n, a, lda, ipiv)
 }
 
 func (r routedLAPACK) Dgetri(n int, a []float64, lda int, ipiv []int, work []float64, lwork int) bool {
-	if threads := r.route.threads(lu, n, n, n, lda, lwork, len(a)); threads > 0 && inRange(ipiv) {
+	if threads := r.route.threads(lu, n, n, n, lda, lwork, len(a)); threads > 0 && inRange(ipiv) && r.route.enter(threads) {
 		return gated(threads, func() bool { return openblasLAPACK{}.Dgetri(n, a, lda, ipiv, work, lwork) })
 	}
 	return r.LAPACK.Dgetri(n, a, lda, ipiv, work, lwork)
 }
 
 func (r routedLAPACK) Dgetrs(trans blas.Transpose, n, nrhs int, a []float64, lda int, ipiv []int, b []float64, ldb int) {
-	if threads := r.route.threads(lu, n, n, nrhs, lda, ldb, len(a), len(b)); threads > 0 && inRange(ipiv) {
+	if threads := r.route.threads(lu, n, n, nrhs, lda, ldb, len(a), len(b)); threads > 0 && inRange(ipiv) && r.route.enter(threads) {
 		library.run(threads, func() { openblasLAPACK{}.Dgetrs(trans, n, nrhs, a, lda, ipiv, b, ldb) })
 		return
 	}
@@ -145,7 +159,7 @@ func (r routedLAPACK) Dgetrs(trans blas.Transpose, n, nrhs int, a []float64, lda
 }
 
 func (r routedLAPACK) Dgeqrf(m, n int, a []float64, lda int, tau, work []float64, lwork int) {
-	if threads := r.route.threads(qr, m, n, min(m, n), lda, lwork, len(a)); threads > 0 {
+	if threads := r.route.threads(qr, m, n, min(m, n), lda, lwork, len(a)); threads > 0 && r.route.enter(threads) {
 		library.run(threads, func() { openblasLAPACK{}.Dgeqrf(m, n, a, lda, tau, work, lwork) })
 		return
 	}
@@ -153,7 +167,7 @@ func (r routedLAPACK) Dgeqrf(m, n int, a []float64, lda int, tau, work []float64
 }
 
 func (r routedLAPACK) Dgelqf(m, n int, a []float64, lda int, tau, work []float64, lwork int) {
-	if threads := r.route.threads(qr, m, n, min(m, n), lda, lwork, len(a)); threads > 0 {
+	if threads := r.route.threads(qr, m, n, min(m, n), lda, lwork, len(a)); threads > 0 && r.route.enter(threads) {
 		library.run(threads, func() { openblasLAPACK{}.Dgelqf(m, n, a, lda, tau, work, lwork) })
 		return
 	}
@@ -161,7 +175,7 @@ func (r routedLAPACK) Dgelqf(m, n int, a []float64, lda int, tau, work []float64
 }
 
 func (r routedLAPACK) Dgeqp3(m, n int, a []float64, lda int, jpvt []int, tau, work []float64, lwork int) {
-	if threads := r.route.threads(qr, m, n, min(m, n), lda, lwork, len(a)); threads > 0 && (lwork == -1 || ordinary(r.Dlange(lapack.MaxAbs, m, n, a, lda, nil))) {
+	if threads := r.route.threads(qr, m, n, min(m, n), lda, lwork, len(a)); threads > 0 && (lwork == -1 || ordinary(r.Dlange(lapack.MaxAbs, m, n, a, lda, nil))) && r.route.enter(threads) {
 		library.run(threads, func() { openblasLAPACK{}.Dgeqp3(m, n, a, lda, jpvt, tau, work, lwork) })
 		return
 	}
@@ -170,7 +184,7 @@ func (r routedLAPACK) Dgeqp3(m, n int, a []float64, lda int, jpvt []int, tau, wo
 
 func (r routedLAPACK) Dgels(trans blas.Transpose, m, n, nrhs int, a []float64, lda int, b []float64, ldb int, work []float64, lwork int) bool {
 	threads := r.route.threads(qr, m, n, min(m, n), lda, ldb, lwork, len(a), len(b))
-	if threads > 0 && nrhs <= longestSide && (lwork == -1 || ordinary(r.Dlange(lapack.MaxAbs, m, n, a, lda, nil))) {
+	if threads > 0 && nrhs <= longestSide && (lwork == -1 || ordinary(r.Dlange(lapack.MaxAbs, m, n, a, lda, nil))) && r.route.enter(threads) {
 		return gated(threads, func() bool { return openblasLAPACK{}.Dgels(trans, m, n, nrhs, a, lda, b, ldb, work, lwork) })
 	}
 	return r.LAPACK.Dgels(trans, m, n, nrhs, a, lda, b, ldb, work, lwork)
@@ -178,7 +192,7 @@ func (r routedLAPACK) Dgels(trans blas.Transpose, m, n, nrhs int, a []float64, l
 
 // Dorgqr answers a query that has no stride itself: gonum allows one, and LAPACKE does not.
 func (r routedLAPACK) Dorgqr(m, n, k int, a []float64, lda int, tau, work []float64, lwork int) {
-	if threads := r.route.threads(qr, m, n, k, lda, lwork, len(a)); threads > 0 && lda >= n {
+	if threads := r.route.threads(qr, m, n, k, lda, lwork, len(a)); threads > 0 && lda >= n && r.route.enter(threads) {
 		library.run(threads, func() { openblasLAPACK{}.Dorgqr(m, n, k, a, lda, tau, work, lwork) })
 		return
 	}
@@ -186,7 +200,7 @@ func (r routedLAPACK) Dorgqr(m, n, k int, a []float64, lda int, tau, work []floa
 }
 
 func (r routedLAPACK) Dorglq(m, n, k int, a []float64, lda int, tau, work []float64, lwork int) {
-	if threads := r.route.threads(qr, m, n, k, lda, lwork, len(a)); threads > 0 {
+	if threads := r.route.threads(qr, m, n, k, lda, lwork, len(a)); threads > 0 && r.route.enter(threads) {
 		library.run(threads, func() { openblasLAPACK{}.Dorglq(m, n, k, a, lda, tau, work, lwork) })
 		return
 	}
@@ -194,7 +208,7 @@ func (r routedLAPACK) Dorglq(m, n, k int, a []float64, lda int, tau, work []floa
 }
 
 func (r routedLAPACK) Dormqr(side blas.Side, trans blas.Transpose, m, n, k int, a []float64, lda int, tau, c []float64, ldc int, work []float64, lwork int) {
-	if threads := r.route.threads(qr, m, n, k, lda, ldc, lwork, len(a), len(c)); threads > 0 {
+	if threads := r.route.threads(qr, m, n, k, lda, ldc, lwork, len(a), len(c)); threads > 0 && r.route.enter(threads) {
 		library.run(threads, func() { openblasLAPACK{}.Dormqr(side, trans, m, n, k, a, lda, tau, c, ldc, work, lwork) })
 		return
 	}
@@ -203,7 +217,7 @@ func (r routedLAPACK) Dormqr(side blas.Side, trans blas.Transpose, m, n, k int, 
 
 func (r routedLAPACK) Dormlq(side blas.Side, trans blas.Transpose, m, n, k int, a []float64, lda int, tau, c []float64, ldc int, work []float64, lwork int) {
 	// The binding does not check ldc.
-	if threads := r.route.threads(qr, m, n, k, lda, ldc, lwork, len(a), len(c)); threads > 0 && ldc >= n {
+	if threads := r.route.threads(qr, m, n, k, lda, ldc, lwork, len(a), len(c)); threads > 0 && ldc >= n && r.route.enter(threads) {
 		library.run(threads, func() { openblasLAPACK{}.Dormlq(side, trans, m, n, k, a, lda, tau, c, ldc, work, lwork) })
 		return
 	}
@@ -211,36 +225,38 @@ func (r routedLAPACK) Dormlq(side blas.Side, trans blas.Transpose, m, n, k int, 
 }
 
 func (r routedLAPACK) Dsyev(jobz lapack.EVJob, uplo blas.Uplo, n int, a []float64, lda int, w, work []float64, lwork int) bool {
-	if threads := r.route.threads(symmetricEigen, n, n, n, lda, len(a)); threads > 0 {
+	if threads := r.route.threads(symmetricEigen, n, n, n, lda, len(a)); threads > 0 && r.route.enter(threads) {
 		return gated(threads, func() bool { return openblasLAPACK{}.Dsyev(jobz, uplo, n, a, lda, w, work, lwork) })
 	}
 	return r.LAPACK.Dsyev(jobz, uplo, n, a, lda, w, work, lwork)
 }
 
 func (r routedLAPACK) Tridiagonalize(n int, a []float64, lda int, d, e, tau []float64) {
-	if threads := r.route.threads(symmetricEigen, n, n, n, lda, len(a)); threads > 0 {
+	if threads := r.route.threads(symmetricEigen, n, n, n, lda, len(a)); threads > 0 && r.route.enter(threads) {
 		library.run(threads, func() { openblasLAPACK{}.Tridiagonalize(n, a, lda, d, e, tau) })
 		return
 	}
-	r.LAPACK.Tridiagonalize(n, a, lda, d, e, tau)
+	if !r.dropped() {
+		r.LAPACK.Tridiagonalize(n, a, lda, d, e, tau)
+	}
 }
 
 func (r routedLAPACK) TridiagonalEigen(n int, d, e, z []float64, ldz int) bool {
-	if threads := r.route.threads(symmetricEigen, n, n, n, ldz, len(z)); threads > 0 {
+	if threads := r.route.threads(symmetricEigen, n, n, n, ldz, len(z)); threads > 0 && r.route.enter(threads) {
 		return gated(threads, func() bool { return openblasLAPACK{}.TridiagonalEigen(n, d, e, z, ldz) })
 	}
-	return r.LAPACK.TridiagonalEigen(n, d, e, z, ldz)
+	return !r.dropped() && r.LAPACK.TridiagonalEigen(n, d, e, z, ldz)
 }
 
 func (r routedLAPACK) TridiagonalProject(n int, d, e, x []float64) bool {
-	if threads := r.route.threads(symmetricEigen, n, n, n); threads > 0 {
+	if threads := r.route.threads(symmetricEigen, n, n, n); threads > 0 && r.route.enter(threads) {
 		return gated(threads, func() bool { return openblasLAPACK{}.TridiagonalProject(n, d, e, x) })
 	}
-	return r.LAPACK.TridiagonalProject(n, d, e, x)
+	return !r.dropped() && r.LAPACK.TridiagonalProject(n, d, e, x)
 }
 
 func (r routedLAPACK) Dgesvd(jobU, jobVT lapack.SVDJob, m, n int, a []float64, lda int, s, u []float64, ldu int, vt []float64, ldvt int, work []float64, lwork int) bool {
-	if threads := r.route.threads(svd, m, n, min(m, n), lda, ldu, ldvt, len(a), len(u), len(vt)); threads > 0 {
+	if threads := r.route.threads(svd, m, n, min(m, n), lda, ldu, ldvt, len(a), len(u), len(vt)); threads > 0 && r.route.enter(threads) {
 		return gated(threads, func() bool {
 			return openblasLAPACK{}.Dgesvd(jobU, jobVT, m, n, a, lda, s, u, ldu, vt, ldvt, work, lwork)
 		})
@@ -249,7 +265,7 @@ func (r routedLAPACK) Dgesvd(jobU, jobVT lapack.SVDJob, m, n int, a []float64, l
 }
 
 func (r routedLAPACK) Dgeev(jobvl lapack.LeftEVJob, jobvr lapack.RightEVJob, n int, a []float64, lda int, wr, wi []float64, vl []float64, ldvl int, vr []float64, ldvr int, work []float64, lwork int) int {
-	if threads := r.route.threads(generalEigen, n, n, n, lda, ldvl, ldvr, lwork, len(a), len(vl), len(vr)); threads > 0 {
+	if threads := r.route.threads(generalEigen, n, n, n, lda, ldvl, ldvr, lwork, len(a), len(vl), len(vr)); threads > 0 && r.route.enter(threads) {
 		return gated(threads, func() int {
 			return openblasLAPACK{}.Dgeev(jobvl, jobvr, n, a, lda, wr, wi, vl, ldvl, vr, ldvr, work, lwork)
 		})

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/ballast/ballast/backend"
+	"github.com/ballast/ballast/internal/interrupt"
 	"github.com/ballast/ballast/solvers/internal/barrier"
 	"github.com/ballast/ballast/solvers/internal/feasible"
 	"github.com/ballast/ballast/solvers/internal/iterate"
@@ -41,6 +42,7 @@ func newSetup(ctx context.Context, p *Problem, x0 []float64, opts Options) (*set
 	if opts.Backend == nil {
 		opts.Backend = backend.Default()
 	}
+	opts.Backend = interrupt.Bind(ctx, opts.Backend)
 	s := &setup{ctx: ctx, opts: opts, space: vec.NewSpace(opts.Backend, len(x0)), x: slices.Clone(x0)}
 	box, err := feasible.NewBox(p.Lower, p.Upper, len(x0))
 	s.set, s.bounds = box, box.Bounds

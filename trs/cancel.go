@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/blas"
 
+	"github.com/ballast/ballast/backend"
 	"github.com/ballast/ballast/internal/dense"
 	"github.com/ballast/ballast/internal/interrupt"
 )
@@ -14,8 +15,23 @@ import (
 // that. The exported call asks canceled at its end, and then forgets the work that may be spoilt.
 
 // watch makes ctx that of the call in progress. The caller defers unwatch.
-func (p *problem) watch(ctx context.Context) { p.stop.Context = ctx }
-func (p *problem) unwatch()                  { p.stop.Context = nil }
+func (p *problem) watch(ctx context.Context) {
+	p.stop.Context = ctx
+	p.bind()
+}
+
+func (p *problem) unwatch() {
+	p.stop.Context = nil
+	p.bind()
+}
+
+// bind takes the routines from the backend, for the context of the call in progress.
+func (p *problem) bind() {
+	if p.a.backend != nil {
+		b := interrupt.Bind(p.stop.Context, p.a.backend)
+		p.blas, p.a.blas, p.lapack = b.BLAS(), b.BLAS(), b.LAPACK()
+	}
+}
 
 // canceled returns nil while the context lasts, and then an error that wraps its error and its cause.
 func canceled(stop interrupt.Check) error {
@@ -46,13 +62,22 @@ const vectorsPerPiece = 192
 // await runs a call that cannot poll. If the context ends first, the call runs on alone, and keeps the
 // buffers: they are set to nil here, so the call must have its own copies of the slices.
 func (p *problem) await(call func(), buffers ...*[]float64) (finished bool) {
-	if !p.stop.Stopped() && p.stop.Await(call) {
+	if !p.stop.Stopped() && p.stop.Await(call) && !p.stop.Stopped() {
 		return true
 	}
 	for _, x := range buffers {
 		*x = nil
 	}
 	return false
+}
+
+// droppable returns the LAPACK for such a call. If that is still waiting for its turn when the context ends,
+// it is not made at all.
+func (p *problem) droppable() backend.LAPACK {
+	if queued, ok := p.lapack.(interface{ Droppable() backend.LAPACK }); ok {
+		return queued.Droppable()
+	}
+	return p.lapack
 }
 
 // factorUpper is DpotrfPivot on the upper triangle in *buffer.
@@ -65,7 +90,8 @@ func (p *problem) factorUpper(n int, buffer *[]float64, stride int) (pivot int) 
 		return own.DpotrfPivotUntil(p.stop, blas.Upper, n, a, stride)
 	}
 	var result int
-	if !p.await(func() { result = impl.DpotrfPivot(blas.Upper, n, a, stride) }, buffer) {
+	droppable := p.droppable()
+	if !p.await(func() { result = droppable.DpotrfPivot(blas.Upper, n, a, stride) }, buffer) {
 		return 0
 	}
 	return result
@@ -83,7 +109,8 @@ func (r *reduction) reduceStorage() {
 		own.TridiagonalizeUntil(p.stop, n, a, stride, d, e, tau)
 		return
 	}
-	p.await(func() { impl.Tridiagonalize(n, a, stride, d, e, tau) }, &p.a.storage, &r.diagonal, &r.off, &r.tau)
+	droppable := p.droppable()
+	p.await(func() { droppable.Tridiagonalize(n, a, stride, d, e, tau) }, &p.a.storage, &r.diagonal, &r.off, &r.tau)
 }
 
 // diagonalize is TridiagonalEigen on b.values and b.off, or without vectors TridiagonalProject on b.g.
@@ -91,7 +118,7 @@ func (b *eigenbasis) diagonalize(vectors bool) error {
 	p := b.r.p
 	var ok bool
 	if p.worthInterrupting(eigenWork, p.n) {
-		impl, own, converged := p.lapack, *b, false
+		impl, own, converged := p.droppable(), *b, false
 		ok = p.await(func() { converged = own.callLAPACK(impl, vectors) }, &b.values, &b.off, &b.g, &b.vectors) && converged
 	} else {
 		ok = b.callLAPACK(p.lapack, vectors)

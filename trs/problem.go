@@ -56,8 +56,8 @@ func (p *problem) configure(opts Options) error {
 	if b == nil {
 		b = backend.Default()
 	}
-	p.blas, p.lapack = b.BLAS(), b.LAPACK()
-	p.a.backend, p.a.blas = b, p.blas
+	p.a.backend = b
+	p.bind()
 	p.storage, p.progress = opts.Storage, opts.Progress
 	if !opts.Storage.known() {
 		return fmt.Errorf("trs: unknown storage %v", opts.Storage)

@@ -60,6 +60,15 @@ func (c Check) Split(work dense.Flops, n, unit int, do func(lo, hi int)) {
 	}
 }
 
+// Bind returns the backend b for work that ends with ctx. A backend whose calls may have to wait for those of
+// other goroutines stops waiting then, and still gives right results. Any other is returned as it is.
+func Bind[Backend any](ctx context.Context, b Backend) Backend {
+	if waits, ok := any(b).(interface{ Until(context.Context) Backend }); ok && ctx != nil {
+		return waits.Until(ctx)
+	}
+	return b
+}
+
 // Await runs a call that cannot poll, and waits until it returns or c stops. It reports false in the second
 // case. The call is then still running, and all the memory that it uses must be left to it for good.
 // c must have a context. A panic in the call is raised again here, unless the wait is over.
