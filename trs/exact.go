@@ -112,7 +112,7 @@ func (e *exact) search() bool {
 	if done {
 		return true
 	}
-	for i := 0; i < maxShifts && !p.stop.Stopped(); i++ {
+	for i := 0; i < maxShifts && !p.halted(); i++ {
 		hasFactor := i == 0 && e.factor.valid // from an earlier solve
 		if !hasFactor {
 			hasFactor = e.factorize(shift)
@@ -227,7 +227,7 @@ func (e *exact) fromAbove() (next float64, done bool) {
 	if !e.hasPole || next >= e.bracket.poleUpper {
 		return next, false
 	}
-	_, errorBound := e.locatePole(next, p.n)
+	_, errorBound, next := e.locatePole(next, p.n)
 	if e.atPole() && e.finishAtPole() {
 		return 0, true
 	}

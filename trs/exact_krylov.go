@@ -129,10 +129,17 @@ func (e *exact) directGoal(sol krylovSolution) (tolerance float64, most int) {
 	}
 	// While the pole may lie above the estimate of λ, the first shift is likely to miss the range between
 	// them. A longer run costs less than the search for the pole and the second factorisation.
-	if least, errorBound := l.leastRitz(); least < 0 && errorBound > sol.gap {
-		most *= 3
+	if e.poleInDoubt(l, sol.gap) {
+		most = max(3*most, e.p.a.cheapProducts)
 	}
 	return shiftTolerance, min(most, l.limit())
+}
+
+// poleInDoubt reports whether a run on A has shown a pole, and may be out by more than gap, and whether going on
+// could bound it better than Gershgorin's discs do.
+func (e *exact) poleInDoubt(l *ritzSpace, gap float64) bool {
+	least, errorBound := l.extremeRitz(-1)
+	return least < 0 && errorBound > gap && !(e.p.a.isSparse && e.bracket.poleUpper+least < errorBound)
 }
 
 // tooSlow reports whether the error, at its rate so far, will be well short of krylovTolerance when the
@@ -140,6 +147,16 @@ func (e *exact) directGoal(sol krylovSolution) (tolerance float64, most int) {
 func (l *ritzSpace) tooSlow(err float64) bool {
 	k := l.order()
 	return k >= 12 && l.limit() < l.p.n && err > math.Pow(krylovTolerance, 0.5*float64(k)/float64(l.limit()))
+}
+
+// poleComesFirst reports whether a run on B is to give way to locatePole: its λ is unproven, and far closer to a
+// pole than the run knows that pole.
+func (e *exact) poleComesFirst(sol krylovSolution) bool {
+	if !e.hasPole || sol.usable || sol.space.order() < 6 {
+		return false
+	}
+	theta, errorBound := sol.space.extremeRitz(1)
+	return errorBound/theta/theta > 10*sol.gap
 }
 
 // correct takes the step s ← b − δBs of a fixed-point iteration on (I + δB)s = b, if that converges. It
@@ -193,7 +210,7 @@ func (e *exact) solveWithFactor() krylovSolution {
 			sol.correct(delta)
 		}
 		// A re-solve fills the basis before it gives up the factor.
-		if sol.err <= tolerance || l.full() || e.out.factorizations > 0 && l.tooSlow(sol.err) {
+		if sol.err <= tolerance || l.full() || e.poleComesFirst(sol) || e.out.factorizations > 0 && l.tooSlow(sol.err) {
 			return sol
 		}
 		e.hasInverted = l.growToReduce(1, delta, tolerance/sol.err, l.limit())

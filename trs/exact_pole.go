@@ -38,10 +38,7 @@ func (e *exact) notePole(l *ritzSpace) (errorBound float64, raised bool) {
 	if bound <= e.bracket.poleLower {
 		return errorBound, false
 	}
-	l.expand(e.leastVector)
-	if l.layout.plain {
-		e.p.normalize(e.leastVector)
-	}
+	l.sketch(e.leastVector)
 	e.raisePole(bound)
 	return errorBound, true
 }
@@ -50,7 +47,11 @@ func (e *exact) notePole(l *ritzSpace) (errorBound float64, raised bool) {
 func (e *exact) searchForPole(x []float64) (errorBound float64) {
 	p, l := e.p, &e.inverted
 	l.start(p, &p.a, x)
-	if !l.growTo(shortRunSteps(p.n)) {
+	ok := l.growTo(shortRunSteps(p.n))
+	for ok && l.order() < p.a.cheapProducts && !l.closed && e.poleInDoubt(l, e.margin) {
+		ok = l.grow()
+	}
+	if !ok {
 		return math.Inf(1)
 	}
 	errorBound, raised := e.notePole(l)
@@ -103,9 +104,9 @@ func (e *exact) sureOffset() float64 {
 }
 
 // locatePole finds the least eigenvalue of A and its vector e.leastVector, by a Lanczos run on (A + σI)⁻¹.
-// It returns the pole, and how much higher that may be. It stops early if the pole is clearly below lambda, and
-// in any case after so many steps.
-func (e *exact) locatePole(lambda float64, steps int) (pole, errorBound float64) {
+// It returns the pole, how much higher that may be, and lambda, an estimate from below that it raises if that is
+// positive. It stops early if the pole is clearly below lambda, and in any case after so many steps.
+func (e *exact) locatePole(lambda float64, steps int) (pole, errorBound, raised float64) {
 	l, shift := &e.inverted, e.factor.shift
 	e.hasInverted, e.located = false, true
 	pole, errorBound = e.bracket.poleLower, shift
@@ -124,12 +125,16 @@ func (e *exact) locatePole(lambda float64, steps int) (pole, errorBound float64)
 		}
 		pole, errorBound = shift-distance, distance*relative+2*noise
 		e.raisePole(pole - noise)
+		if lambda > 0 { // the step's part along the eigenvector fits in the region; its angle is taken to be within 30r
+			along := math.Abs(e.p.dot(e.p.g, e.leastVector)) - 30*r*e.p.gNorm
+			lambda = max(lambda, pole+along/e.radius)
+		}
 		distant := l.order() >= 8 && r < 0.01 && pole+distance*r < lambda
 		if distant || errorBound <= e.margin/2+2*noise {
 			break
 		}
 	}
-	return pole, errorBound
+	return pole, errorBound, lambda
 }
 
 // shiftAbovePole returns the shift to try after locatePole.
@@ -144,7 +149,7 @@ func (e *exact) atPole() bool { return e.hasPole && e.factor.shift-e.bracket.pol
 // finishAtPole solves the problem when the shift is within rounding of the pole and its step is inside
 // the region, so that λ is the pole.
 func (e *exact) finishAtPole() bool {
-	pole, _ := e.locatePole(0, e.p.n)
+	pole, _, _ := e.locatePole(0, e.p.n)
 	if !e.atPole() { // the eigenvector has shown that the margin is smaller
 		return false
 	}

@@ -25,12 +25,12 @@ func (e *exact) findPole(p *problem) (pole float64, ok bool) {
 	if e.bracket.poleLower < 0 { // A may well be definite, and then 0 is nearer to the pole than that run can tell
 		shift = min(shift, 0)
 	}
-	for i := 0; i < maxShifts && !p.stop.Stopped(); i++ {
+	for i := 0; i < maxShifts && !p.halted(); i++ {
 		if !e.factorize(shift) {
 			shift = e.shiftAfterFailure()
 			continue
 		}
-		pole, errorBound = e.locatePole(math.Inf(-1), poleSteps)
+		pole, errorBound, _ = e.locatePole(math.Inf(-1), poleSteps)
 		if e.atPole() {
 			return pole, !p.stop.Stopped()
 		}

@@ -34,10 +34,9 @@ type lanczos struct {
 
 // basisLayout says what a Lanczos process stores.
 type basisLayout struct {
-	kept  int  // vectors that are stored for good
-	ring  int  // further places, which the later vectors take in turn; 0 if the basis is whole
-	steps int  // the order of T to make room for
-	plain bool // the vectors are not reorthogonalised, as they cannot be with a ring
+	kept  int // vectors that are stored for good
+	ring  int // further places, which the later vectors take in turn; 0 if the basis is whole
+	steps int // the order of T to make room for
 }
 
 // wholeBasis stores every vector of a process of at most so many steps.
@@ -56,7 +55,7 @@ func unlimitedBasis(n int) basisLayout {
 
 // ringBasis stores the first 8 to 256 vectors, in as much memory as the largest whole basis where it can.
 func ringBasis(n, steps int) basisLayout {
-	return basisLayout{kept: min(max(maxWholeOrder*maxWholeOrder/n, 8), 256), ring: 3, steps: steps, plain: true}
+	return basisLayout{kept: min(max(maxWholeOrder*maxWholeOrder/n, 8), 256, steps+1), ring: 3, steps: steps}
 }
 
 // reset forgets the space, and returns the storage in which the caller puts the unit pair q₀. There must be
@@ -145,7 +144,7 @@ func (l *lanczos) advance() {
 		p.axpy(-previous, p.dual(l.slot(k-1)), w)
 	}
 	alpha, beta := p.inner(q, next), 0.0
-	if k+1 < p.n || l.layout.plain { // n orthogonal vectors leave no room for another
+	if k+1 < p.n || l.layout.ring > 0 { // n orthogonal vectors leave no room for another
 		p.axpy(-alpha, p.dual(q), w)
 		beta = l.orthonormalize(next, k+1)
 	}
@@ -159,7 +158,7 @@ func (l *lanczos) advance() {
 // orthonormalize completes qₖ from its dual half, and returns the length that it had.
 func (l *lanczos) orthonormalize(q []float64, k int) float64 {
 	p := l.p
-	if l.layout.plain {
+	if l.layout.ring > 0 {
 		p.precondition(q)
 		return p.normalizePair(q)
 	}

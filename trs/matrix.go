@@ -19,6 +19,7 @@ type matrix struct {
 	factorEntries int64 // of a Cholesky factor
 	terms         int   // the length of the sums that make an entry of the factor, by which their rounding is judged
 	denseOrder    int   // that of a dense matrix whose factorisation costs as many solves
+	cheapProducts int   // for a large sparse A, the length of a run that costs less than a factor and its solves; else 0
 
 	products int // by apply, in this solve
 }

@@ -58,7 +58,7 @@ func (a *matrix) setDense(stop interrupt.Check, h mat.Symmetric, size magnitude,
 	a.normBelow = a.weight * math.Sqrt(max(size.longestRow, size.squares/float64(n)))
 	a.normAbove = a.weight * frobenius * (1 + float64(4*n)*epsilon)
 	a.poleAbove = a.normAbove
-	a.factorEntries, a.terms, a.denseOrder = int64(n)*int64(n+1)/2, n, n
+	a.factorEntries, a.terms, a.denseOrder, a.cheapProducts = int64(n)*int64(n+1)/2, n, n, 0
 	return nil
 }
 

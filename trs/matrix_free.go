@@ -33,7 +33,8 @@ type implicit struct {
 	limit     int
 	explores  bool // the method looks beyond the Krylov space of g
 
-	// err is the first fault of a callback in this solve. From then on products are zero.
+	// err is the first fault of a callback in this solve, after which products are zero, or the want of memory
+	// for a sparse factor.
 	err error
 
 	steepest      []float64 // the unit pair along M⁻¹g, or zero

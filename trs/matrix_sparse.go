@@ -19,9 +19,10 @@ import (
 type sparseMatrix struct {
 	entries  csc.Symmetric // the pattern is H's, and the values are A's
 	analysis *symbolic.Analysis
-	factor   *supernodal.Factor
-	pivot    float64   // at which the last factorisation failed
-	rows     []rowSums // scratch
+	fits     bool               // the memory has been checked
+	factor   *supernodal.Factor // made when it is first needed, since products alone finish many solves
+	pivot    float64            // at which the last factorisation failed
+	rows     []rowSums          // scratch
 }
 
 // rowSums describes the entries of one row that are off the diagonal.
@@ -46,7 +47,7 @@ func (s *sparseMatrix) analyze(stop interrupt.Check, h *csc.Symmetric, b backend
 	if s.analysis != nil && s.entries.Lower.SamePattern(&h.Lower) {
 		return nil
 	}
-	s.analysis, s.factor = nil, nil
+	s.analysis, s.fits, s.factor = nil, false, nil
 	analysis, err := symbolic.Analyze(contextOf(stop), h, symbolic.Options{Threads: b.Threads()})
 	if err != nil {
 		return fmt.Errorf("trs: %w", err)
@@ -57,17 +58,15 @@ func (s *sparseMatrix) analyze(stop interrupt.Check, h *csc.Symmetric, b backend
 	return nil
 }
 
-// allocate makes the factor, if that fits together with all else that a solve needs.
-func (s *sparseMatrix) allocate(b backend.Backend) (err error) {
-	if s.factor != nil {
+// checkMemory refuses a factor that does not fit, together with all else that a solve needs.
+func (s *sparseMatrix) checkMemory(b backend.Backend) error {
+	if s.fits {
 		return nil
 	}
 	n, entries := s.entries.SymmetricDim(), len(s.entries.Lower.Index)
 	what := fmt.Sprintf("trs: a solve of order %d, with %d entries in its sparse factor,", n, s.analysis.NonZeros)
-	if err := memory.Check(what, supernodal.Bytes(s.analysis, b.Threads())/8+float64(entries)+sparseVectors*float64(n)); err != nil {
-		return err
-	}
-	s.factor, err = supernodal.New(s.analysis, b)
+	err := memory.Check(what, supernodal.Bytes(s.analysis, b.Threads())/8+float64(entries)+sparseVectors*float64(n))
+	s.fits = err == nil
 	return err
 }
 
@@ -77,7 +76,7 @@ func (a *matrix) setSparse(stop interrupt.Check, h *csc.Symmetric, m *metric) er
 	if err := s.analyze(stop, h, a.backend); err != nil {
 		return err
 	}
-	if err := s.allocate(a.backend); err != nil {
+	if err := s.checkMemory(a.backend); err != nil {
 		return err
 	}
 	a.held, a.isSparse = s, true
@@ -147,6 +146,12 @@ func (a *matrix) measureSparse() {
 	a.factorEntries = s.analysis.NonZeros
 	a.terms = min(n, max(mostEntries, int(math.Sqrt(2*entries))))
 	a.denseOrder = int(1.5 * s.analysis.Flops / entries)
+	a.cheapProducts = 0
+	if n > maxWholeOrder {
+		const solves, fewest, most = 16, 48, 256
+		perSolve := entries / float64(len(lower.Value)+2*n)
+		a.cheapProducts = int(min(max(solves*perSolve, fewest), most))
+	}
 }
 
 func (r *rowSums) add(v float64) {
@@ -158,6 +163,12 @@ func (r *rowSums) add(v float64) {
 func (s *sparseMatrix) multiply(dst, x []float64) { s.entries.MulVec(dst, x) }
 
 func (s *sparseMatrix) factorize(p *problem, shift float64) (pivot int) {
+	if s.factor == nil && !p.halted() {
+		s.factor, p.free.err = supernodal.New(s.analysis, p.a.backend)
+	}
+	if p.halted() {
+		return 0
+	}
 	err := s.factor.Cholesky(contextOf(p.stop), s.entries.Lower.Value, shift)
 	if err == nil {
 		return -1
@@ -179,7 +190,7 @@ func (s *sparseMatrix) solve(p *problem, dst, x []float64) {
 }
 
 func (s *sparseMatrix) failure(p *problem, _ int, _ float64, u []float64) (pivot float64) {
-	if p.stop.Stopped() {
+	if p.halted() {
 		return math.NaN()
 	}
 	s.factor.NegativeCurvature(u)

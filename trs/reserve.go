@@ -62,13 +62,17 @@ func (e *exact) reserve(_ *problem, n int) {
 	e.inverted.reserve(n)
 }
 
-func (l *ritzSpace) reserve(n int) {
-	if n <= l.reserved {
-		return
+func (l *ritzSpace) reserve(n int) { l.reserveLayout(wholeBasis(basisLimit(n)), n) }
+
+func (l *ritzSpace) reserveLayout(layout basisLayout, n int) {
+	if layout.ring == 0 {
+		if n <= l.reserved {
+			return
+		}
+		l.reserved = n
 	}
-	l.reserved = n
-	k := basisLimit(n)
-	l.lanczos.reserve(wholeBasis(k), n)
+	k := layout.steps
+	l.lanczos.reserve(layout, n)
 	reserve(k, &l.y, &l.d, &l.g)
 	l.ritz.reserve(k)
 }

@@ -6,7 +6,7 @@ import "math"
 // Ritz vectors, the subproblem projected on the space is diagonal.
 type ritzSpace struct {
 	lanczos
-	reserved  int // the largest n that there is room for
+	reserved  int // the largest n whose whole basis there is room for
 	startNorm float64
 	ritz      spectrum  // of T
 	y         []float64 // a vector of the space, in the basis of Ritz vectors
@@ -18,12 +18,12 @@ func basisLimit(n int) int { return min(n, max(32, min(n/16, 48))) }
 
 // start begins a space at x, which must be finite and not zero.
 func (l *ritzSpace) start(p *problem, op operator, x []float64) {
-	l.reserve(p.n)
 	layout := wholeBasis(basisLimit(p.n))
-	// Reorthogonalising would cost several times a product with a large sparse A. So short a run can do without.
-	if op == operator(&p.a) && p.a.isSparse && p.n > maxWholeOrder {
-		layout.plain = true
+	// To store a vector and reorthogonalise it costs several products with a large sparse A.
+	if op == operator(&p.a) && p.a.cheapProducts > 0 {
+		layout = ringBasis(p.n, p.a.cheapProducts)
 	}
+	l.reserveLayout(layout, p.n)
 	first := l.reset(p, op, layout)
 	copy(first, x)
 	l.startNorm = p.normalize(first)
@@ -42,12 +42,14 @@ const (
 	forecastMargin = 1.0 / 4
 )
 
-// grow adds vectors and decomposes T, and reports whether that worked. For small n a decomposition costs
-// more than a vector, so it adds several.
+// grow adds vectors and decomposes T, and reports whether that worked. For small n, or in a long run, a
+// decomposition costs more than a vector, so it adds several.
 func (l *ritzSpace) grow() bool {
 	count := 1
 	if l.p.n < cheapDecomposition {
 		count = min(max(l.order(), 2), 4)
+	} else if l.layout.ring > 0 {
+		count += l.order() / 8
 	}
 	return l.growTo(l.order() + count)
 }
@@ -111,20 +113,25 @@ func (l *ritzSpace) overhang() float64 {
 	return sum * l.beta[l.order()-1]
 }
 
-// leastRitz returns the least Ritz value, and a bound on its distance from an eigenvalue.
-func (l *ritzSpace) leastRitz() (value, errorBound float64) {
-	i := leastIndex(l.ritz.values)
-	return l.ritz.values[i], math.Abs(l.ritz.last[i]) * l.beta[l.order()-1]
-}
-
-// selectRitz points l.y at the Ritz vector with the least value (sign −1) or the greatest (sign 1).
-func (l *ritzSpace) selectRitz(sign float64) (value float64) {
-	best := 0
+// extremeIndex returns that of the least Ritz value (sign −1) or the greatest (sign 1).
+func (l *ritzSpace) extremeIndex(sign float64) (best int) {
 	for i, v := range l.ritz.values {
 		if sign*v > sign*l.ritz.values[best] {
 			best = i
 		}
 	}
+	return best
+}
+
+// extremeRitz returns that value, and a bound on its distance from an eigenvalue.
+func (l *ritzSpace) extremeRitz(sign float64) (value, errorBound float64) {
+	i := l.extremeIndex(sign)
+	return l.ritz.values[i], math.Abs(l.ritz.last[i]) * l.beta[l.order()-1]
+}
+
+// selectRitz points l.y at its Ritz vector.
+func (l *ritzSpace) selectRitz(sign float64) (value float64) {
+	best := l.extremeIndex(sign)
 	clear(l.y)
 	l.y[best] = 1
 	return l.ritz.values[best]
@@ -134,4 +141,14 @@ func (l *ritzSpace) selectRitz(sign float64) (value float64) {
 func (l *ritzSpace) expand(x []float64) {
 	l.ritz.multiply(l.y)
 	l.combine(x, l.y)
+}
+
+// sketch is expand for a unit vector of which a rough direction will do. It leaves out the Lanczos vectors that
+// would have to be made again.
+func (l *ritzSpace) sketch(x []float64) {
+	l.ritz.multiply(l.y)
+	l.combine(x, l.y[:min(len(l.y), l.layout.kept)])
+	if l.layout.ring > 0 {
+		l.p.normalize(x)
+	}
 }

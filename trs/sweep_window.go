@@ -1,6 +1,7 @@
 package trs
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -67,11 +68,13 @@ func (l *ladder) follow(p *problem) error {
 		return nil
 	}
 	var ok bool
+	p.free.err = nil
 	l.pole, ok = l.exact.findPole(p)
 	l.margin = l.exact.margin
 	if !ok {
 		l.version = version{}
-		return fmt.Errorf("%w: the least eigenvalue of H was not found in %d factorisations", ErrNotConverged, l.exact.out.factorizations)
+		count := l.exact.out.factorizations
+		return cmp.Or(p.free.err, fmt.Errorf("%w: the least eigenvalue of H was not found in %d factorisations", ErrNotConverged, count))
 	}
 	return nil
 }
