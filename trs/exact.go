@@ -97,7 +97,7 @@ func (e *exact) forgetMatrix() {
 	e.factor.valid, e.hasDirect, e.hasInverted, e.hasPole = false, false, false, false
 	e.located, e.clustered = false, false
 	e.margin, e.minMargin = 0, 0
-	e.bracket.resetPole(max(0, e.p.a.poleAbove))
+	e.bracket.resetPole(e.p.a.normAbove, max(0, e.p.a.poleAbove))
 }
 
 // search reports whether it found the minimiser.
@@ -141,12 +141,14 @@ func (e *exact) factorize(shift float64) bool {
 		clear(e.leastVector)
 		e.leastVector[i] = 1
 		e.raisePole(-p.a.diagonal[i])
+		e.bracket.failedAt(shift)
 		return false
 	}
 	e.out.factorizations++
 	pivot := e.factor.factorize(p, shift)
 	if pivot >= 0 {
 		e.raisePole(shift - e.factor.failureDirection(p, pivot, e.leastVector))
+		e.bracket.failedAt(shift)
 		return false
 	}
 	e.bracket.definiteAt(shift)

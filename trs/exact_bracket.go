@@ -15,12 +15,12 @@ import "math"
 type bracket struct {
 	lower, upper         float64
 	poleLower, poleUpper float64
-	poleFactored         bool // a factorisation has succeeded, so poleUpper rests on more than the entries of A
+	factored             float64 // the bound on the pole from ‖A‖ and factorisations alone
 }
 
-// resetPole starts afresh for a matrix whose pole is at most bound.
-func (b *bracket) resetPole(bound float64) {
-	b.poleLower, b.poleUpper, b.poleFactored = 0, bound, false
+// resetPole starts afresh for a matrix with ‖A‖₂ ≤ norm, whose entries show that the pole is at most bound.
+func (b *bracket) resetPole(norm, bound float64) {
+	b.poleLower, b.poleUpper, b.factored = 0, bound, norm
 }
 
 // resetMultiplier starts afresh for a solve with ‖A‖₂ ≤ norm.
@@ -31,8 +31,16 @@ func (b *bracket) resetMultiplier(norm, gNorm, radius float64) {
 // definiteAt records that A + shift·I has been factored. That overrules a lower bound on the pole which
 // rounding made too high.
 func (b *bracket) definiteAt(shift float64) {
-	b.poleFactored = true
+	b.factored = min(b.factored, shift)
 	b.poleLower, b.poleUpper = min(b.poleLower, shift), min(b.poleUpper, shift)
+}
+
+// failedAt records that A + shift·I could not be factored. Rounding can do that at the bound from A's entries,
+// which then has to give way.
+func (b *bracket) failedAt(shift float64) {
+	if shift >= b.poleUpper {
+		b.poleUpper = b.factored
+	}
 }
 
 // indefiniteBelow records that A has a direction of curvature −shift or less.

@@ -139,7 +139,7 @@ func (e *exact) directGoal(sol krylovSolution) (tolerance float64, most int) {
 // could bound it better than Gershgorin's discs do.
 func (e *exact) poleInDoubt(l *ritzSpace, gap float64) bool {
 	least, errorBound := l.extremeRitz(-1)
-	return least < 0 && errorBound > gap && !(e.p.a.isSparse && e.bracket.poleUpper+least < errorBound)
+	return least < 0 && errorBound > gap && !(e.p.a.isSparse && e.p.a.poleAbove+least < errorBound)
 }
 
 // tooSlow reports whether the error, at its rate so far, will be well short of krylovTolerance when the

@@ -75,7 +75,7 @@ func (e *exact) shiftAfterFailure() float64 {
 	if e.failures > 1 {
 		offset = max(offset, factor*e.offset)
 	}
-	if sure := e.sureOffset(); !e.bracket.poleFactored && sure < growth*offset {
+	if sure := e.sureOffset(); e.failures == 1 && !e.located && sure < growth*offset {
 		offset = sure
 	} else if width := e.bracket.poleUpper - e.bracket.poleLower; width > 0 {
 		offset = min(offset, width/2)
@@ -94,13 +94,13 @@ func (e *exact) shiftAfterFailure() float64 {
 	return e.bracket.poleLower + e.offset
 }
 
-// sureOffset returns an offset from the lower bound on the pole that is sure to clear the pole. Before any
-// factorisation that rests on Gershgorin's bound, which is often close for a sparse A, and of no use for a dense one.
+// sureOffset returns an offset from the lower bound on the pole that Gershgorin's discs show to clear it. They
+// are often close for a sparse A, and are not found for a dense one.
 func (e *exact) sureOffset() float64 {
 	if !e.p.a.isSparse {
 		return math.Inf(1)
 	}
-	return max(0, e.bracket.poleUpper-e.bracket.poleLower) + e.margin
+	return max(0, e.p.a.poleAbove-e.bracket.poleLower) + e.margin
 }
 
 // locatePole finds the least eigenvalue of A and its vector e.leastVector, by a Lanczos run on (A + σI)⁻¹.

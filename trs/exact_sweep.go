@@ -11,6 +11,7 @@ const poleSteps = 12
 // it is no lower, and a factorisation within that margin that it is no higher.
 func (e *exact) findPole(p *problem) (pole float64, ok bool) {
 	e.begin(p, 0)
+	e.forgetMatrix()
 	defer e.forgetPole()
 	least := leastIndex(p.a.diagonal)
 	clear(e.leastVector)
@@ -43,6 +44,7 @@ func (e *exact) findPole(p *problem) (pole float64, ok bool) {
 func (e *exact) forgetPole() {
 	e.hasPole = e.bracket.poleLower+e.margin > 0
 	e.bracket.poleLower, e.bracket.poleUpper = max(0, e.bracket.poleLower), max(0, e.bracket.poleUpper)
+	e.bracket.factored = max(0, e.bracket.factored)
 }
 
 // factorFor makes e.factor that of A + shift·I, unless it is so already, and reports whether that is definite.

@@ -1,6 +1,7 @@
 package trs
 
 import (
+	"errors"
 	"fmt"
 	"math"
 
@@ -28,12 +29,12 @@ func (s *Sweep) ladderPoints(points []Point, rows blas64.General) error {
 	for k, indices := range members {
 		var steps []pendingStep
 		for _, i := range indices {
-			w, err := l.open(k)
-			if err != nil {
-				return err
-			}
 			t := s.shiftFor(points[i].Lambda)
-			m, y, err := l.solve(k, t.value-w.shift, rows.Data != nil)
+			m, y, err := l.stepAt(k, t.value, rows.Data != nil)
+			if errors.Is(err, errRounding) {
+				s.describe(&points[i], rowOf(rows, i), shift{}, m)
+				continue
+			}
 			if err != nil {
 				return err
 			}
@@ -45,6 +46,15 @@ func (s *Sweep) ladderPoints(points []Point, rows blas64.General) error {
 		}
 	}
 	return nil
+}
+
+// stepAt is solve for a shift that lies in window k.
+func (l *ladder) stepAt(k int, lambda float64, forStep bool) (m moments, y []float64, err error) {
+	w, err := l.open(k)
+	if err != nil {
+		return m, nil, err
+	}
+	return l.solve(k, lambda-w.shift, forStep)
 }
 
 // radiusQuery is a call of AtRadii on a sparse A.
@@ -69,11 +79,14 @@ func (s *Sweep) ladderRadii(points []Point, radii []float64, rows blas64.General
 	for k, last := 0, p.gNorm == 0; len(left) > 0 && !last; k++ {
 		lower := max(floor, l.pole+l.leastGap(k))
 		last = lower == floor
-		var err error
-		left, err = q.solveInWindow(k, lower, left)
+		beyond, err := q.solveInWindow(k, lower, left)
+		if errors.Is(err, errRounding) {
+			break
+		}
 		if err != nil {
 			return err
 		}
+		left = beyond
 	}
 	if err := q.solveAtPole(left); err != nil {
 		return err
@@ -92,18 +105,20 @@ func (q radiusQuery) solveInWindow(k int, lower float64, list []int) (left []int
 	if err != nil {
 		return nil, err
 	}
-	// The unknown is the distance from the lower end, which has more digits than λ where the window is narrow.
+	// The unknown is δ, which has more digits than λ where the window is narrow, moved so as to be positive.
+	origin := min(0, 2*(lower-w.shift))
+	start := lower - w.shift - origin
 	var m moments
 	var y []float64
-	evaluate := func(above, radius float64) secular.Point {
+	evaluate := func(unknown, radius float64) secular.Point {
 		if err == nil {
-			m, y, err = l.solve(k, lower-w.shift+above, q.rows.Data != nil)
+			m, y, err = l.solve(k, origin+unknown, q.rows.Data != nil)
 		}
-		return secular.Point{Lambda: above, Ratio: math.Sqrt(m.squares) / radius, Rate: m.curvature / m.squares}
+		return secular.Point{Lambda: unknown, Ratio: math.Sqrt(m.squares) / radius, Rate: m.curvature / m.squares}
 	}
-	longest := evaluate(0, 1).Ratio
-	if err != nil || !m.valid() {
-		return list, err
+	longest := evaluate(start, 1).Ratio
+	if err != nil {
+		return nil, err
 	}
 	var steps []pendingStep
 	for _, i := range list {
@@ -112,8 +127,8 @@ func (q radiusQuery) solveInWindow(k int, lower float64, list []int) (left []int
 			left = append(left, i)
 			continue
 		}
-		at := func(above float64) secular.Point { return evaluate(above, u.radius) }
-		root, ok := secular.Search{Upper: math.Inf(1), MaxRatio: 1 + 4*epsilon}.Solve(at(0), at)
+		at := func(unknown float64) secular.Point { return evaluate(unknown, u.radius) }
+		root, ok := secular.Search{Upper: math.Inf(1), MaxRatio: 1 + 4*epsilon}.Solve(at(start), at)
 		if err != nil {
 			return nil, err
 		}
@@ -121,7 +136,7 @@ func (q radiusQuery) solveInWindow(k int, lower float64, list []int) (left []int
 			return nil, errSecular
 		}
 		norm := math.Sqrt(m.squares)
-		step := stationary{Boundary, lower + root.Lambda, u.radius, m.slope / norm, root.Rate}
+		step := stationary{Boundary, lower + (root.Lambda - start), u.radius, m.slope / norm, root.Rate}
 		if u.radius > longest {
 			step.kind, step.norm = Interior, norm
 		}

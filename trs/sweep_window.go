@@ -2,6 +2,7 @@ package trs
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -41,7 +42,8 @@ type window struct {
 	startNorm   float64
 	slope       float64 // gᵀb
 	alpha, beta []float64
-	closed      bool
+	closed      bool // the space is invariant
+	lost        bool // the factorisation has failed
 }
 
 const (
@@ -55,7 +57,12 @@ const (
 	maxWindowOrder = 1000
 )
 
-var errWindow = fmt.Errorf("%w: a Krylov space of the sweep did not reach its accuracy", ErrNotConverged)
+var (
+	errWindow = fmt.Errorf("%w: a Krylov space of the sweep did not reach its accuracy", ErrNotConverged)
+	// errRounding marks a shift above the margin at which A + λI is still not definite to working precision. The
+	// margin is that of one eigenvector, and another whose eigenvalue is as low may be stiffer.
+	errRounding = errors.New("trs: the shift is within rounding of the pole")
+)
 
 // follow brings the ladder up to date with p.
 func (l *ladder) follow(p *problem) error {
@@ -95,10 +102,15 @@ func (l *ladder) open(k int) (*window, error) {
 		l.windows = append(l.windows, window{})
 	}
 	w := &l.windows[k]
+	if w.lost {
+		return w, errRounding
+	}
 	if len(w.alpha) > 0 {
 		return w, nil
 	}
-	return w, l.extend(k, 1)
+	err := l.extend(k, 1)
+	w.lost = errors.Is(err, errRounding)
+	return w, err
 }
 
 // extend takes window k to the given order, or until its space is closed.
@@ -134,14 +146,8 @@ func (l *ladder) resume(k int) error {
 		w.startNorm, l.live = p.normalize(start), k
 		return nil
 	}
-	// Rounding can defeat a factorisation just above the pole, but not one far above it.
-	for gap := max(l.leastGap(k)*math.Sqrt(windowRatio), 2*l.margin); !l.exact.factorFor(p, l.pole+gap); gap *= 4 {
-		if err := canceled(p.stop); err != nil {
-			return err
-		}
-		if gap > p.a.normAbove {
-			return errWindow
-		}
+	if !l.exact.factorFor(p, l.pole+max(l.leastGap(k)*math.Sqrt(windowRatio), 2*l.margin)) {
+		return cmp.Or(canceled(p.stop), errRounding)
 	}
 	start := l.process.reset(p, factor, layout)
 	factor.apply(start, p.g)
@@ -181,12 +187,12 @@ func (l *ladder) systemAt(k int, delta float64, forStep bool) system {
 }
 
 // solve returns the moments of the step at δ above the shift of window k, and its coordinates y along the
-// Lanczos vectors, which last until the next call. The moments are not valid if the projection is not definite.
+// Lanczos vectors, which last until the next call.
 func (l *ladder) solve(k int, delta float64, forStep bool) (m moments, y []float64, err error) {
 	w, s := &l.windows[k], l.systemAt(k, delta, forStep)
 	order, err := l.orderFor(k, s)
-	if err != nil || order == 0 {
-		return moments{slope: math.NaN()}, nil, err
+	if err != nil {
+		return m, nil, err
 	}
 	t := &l.small
 	t.p, t.alpha, t.beta = l.p, resize(t.alpha, maxWindowOrder)[:order], resize(t.beta, maxWindowOrder)[:order]
@@ -195,7 +201,7 @@ func (l *ladder) solve(k int, delta float64, forStep bool) (m moments, y []float
 	l.p.scaleTo(t.alpha, s.b, w.alpha[:order])
 	l.p.scaleTo(t.beta, s.b, w.beta[:order])
 	if !t.factorize(s.a) {
-		return moments{slope: math.NaN()}, nil, nil
+		return m, nil, errRounding
 	}
 	clear(t.y)
 	t.y[0] = 1
@@ -205,7 +211,7 @@ func (l *ladder) solve(k int, delta float64, forStep bool) (m moments, y []float
 	return w.moments(l.p, k == 0, delta, t.y, t.w), t.y, nil
 }
 
-// orderFor extends window k until it solves s, and returns the order that does, or 0 if s is not definite.
+// orderFor extends window k until it solves s, and returns the order that does.
 // That is one more than meets the tolerance, as the derivative needs where δ is small. Vectors beyond it are
 // ignored, so that an answer does not depend on which others have been asked for.
 //
@@ -221,7 +227,7 @@ func (l *ladder) orderFor(k int, s system) (order int, err error) {
 		}
 		pivot, off := s.a+s.b*w.alpha[i]-fill, s.b*w.beta[i]
 		if !(pivot > 0) {
-			return 0, nil
+			return 0, errRounding
 		}
 		if math.Abs(residual) <= max(s.residual, s.relativeError*s.least*math.Sqrt(yy)) || w.closed && i+1 == len(w.alpha) {
 			return i + 1, nil
