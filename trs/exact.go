@@ -53,7 +53,8 @@ type warmStart struct {
 const (
 	// maxShifts bounds the iteration; the hardest problems in the tests take under 10.
 	maxShifts = 60
-	// residualTolerance is the largest relative KKT residual that is returned.
+	// residualTolerance is the largest relative KKT residual that is returned, unless a row has over 90,000
+	// entries. The roundings in a sum of m like terms need not cancel, and then come to nearly m·ε.
 	residualTolerance = 2e-11
 	// krylovTolerance is the relative error at which a Krylov solve is complete.
 	krylovTolerance = 0x1p-45
@@ -242,5 +243,5 @@ func (e *exact) accept(kind Case, lambda float64) bool {
 	p := e.p
 	p.fitStep(kind, e.radius)
 	e.out.kind, e.out.lambda, e.out.residual = kind, lambda, p.residual(lambda, e.work)
-	return e.out.residual <= residualTolerance
+	return e.out.residual <= max(residualTolerance, float64(p.a.terms)*epsilon)
 }
