@@ -1,10 +1,21 @@
 package trs
 
+import "github.com/ballast/ballast/internal/supernodal"
+
 // cholesky is the factor of A + shift·I. It lives in A's storage.
 type cholesky struct {
 	p     *problem
 	shift float64
 	valid bool
+
+	// Where it was made.
+	held   storage
+	sparse *supernodal.Factor
+}
+
+// intact reports whether the factor has outlasted a change of A, as it does in the same storage and pattern.
+func (c *cholesky) intact() bool {
+	return c.valid && c.held == c.p.a.held && c.sparse == c.p.a.sparse.factor
 }
 
 // factorize returns the row of the first pivot that is not positive, or −1. It fails at 0 if the
@@ -17,7 +28,7 @@ func (c *cholesky) factorize(p *problem, shift float64) int {
 	if p.stop.Stopped() {
 		pivot = 0
 	}
-	*c = cholesky{p: p, shift: shift, valid: pivot < 0}
+	*c = cholesky{p: p, shift: shift, valid: pivot < 0, held: p.a.held, sparse: p.a.sparse.factor}
 	return pivot
 }
 

@@ -14,7 +14,7 @@ import (
 //
 // It reports false, and Solve should follow, unless the method is Exact, the last Solve factored a definite
 // H, the step lies inside the region, and finding it takes less time than a factorisation would. That
-// needs at least 600 variables, and a metric that is not dense. The error is estimated with the old factor,
+// needs at least 600 variables, or a sparse factor as costly and the same pattern, and a metric that is not dense. The error is estimated with the old factor,
 // so it holds only while H stays near the H of that factor.
 func (s *Solver) Estimate(radius, tolerance float64) (Result, bool) {
 	return s.EstimateContext(context.Background(), radius, tolerance)
@@ -36,7 +36,7 @@ func (s *Solver) EstimateContext(ctx context.Context, radius, tolerance float64)
 	p.watch(ctx)
 	defer p.unwatch()
 	p.a.products = 0
-	if !(radius > 0 && finite(radius)) || p.standardize() != nil || p.gNorm == 0 {
+	if !(radius > 0 && finite(radius)) || p.standardize() != nil || p.gNorm == 0 || !e.factor.intact() {
 		return Result{}, false
 	}
 	units := p.unitsFor(radius)

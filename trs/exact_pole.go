@@ -43,33 +43,27 @@ func (e *exact) notePole(l *ritzSpace) (errorBound float64, raised bool) {
 	return errorBound, true
 }
 
-// searchForPole makes a short Lanczos run on A from x, and returns the error bound of its least Ritz value.
-func (e *exact) searchForPole(x []float64) (errorBound float64) {
-	p, l := e.p, &e.inverted
-	l.start(p, &p.a, x)
-	ok := l.growTo(shortRunSteps(p.n))
-	for ok && l.order() < p.a.cheapProducts && !l.closed && e.poleInDoubt(l, e.margin) {
-		ok = l.grow()
-	}
-	if !ok {
-		return math.Inf(1)
-	}
-	errorBound, raised := e.notePole(l)
-	if raised {
-		errorBound += e.ritzNoise()
-	}
-	return errorBound
-}
-
 // shiftAfterFailure improves the bound on the pole by a Lanczos run from the direction in which the
 // factorisation failed, and returns a shift that is probably above the pole.
 func (e *exact) shiftAfterFailure() float64 {
-	p := e.p
+	p, l := e.p, &e.inverted
 	e.failures++
 	e.p.randomDirection(e.work) // leads out of an invariant subspace
 	p.scale(0.01, e.work)
 	p.axpy(1, e.leastVector, e.work)
-	errorBound := e.searchForPole(e.work)
+	l.start(p, &p.a, e.work)
+	ok := l.growTo(shortRunSteps(p.n))
+	for ok && l.order() < p.a.cheapProducts && !l.closed && e.poleInDoubt(l, e.margin) {
+		ok = l.grow()
+	}
+	errorBound := math.Inf(1)
+	if ok {
+		var raised bool
+		errorBound, raised = e.notePole(l)
+		if raised {
+			errorBound += e.ritzNoise()
+		}
+	}
 	factor := math.Pow(growth, float64(e.failures))
 	offset := min(errorBound, factor*math.Abs(e.bracket.poleLower))
 	if e.failures > 1 {

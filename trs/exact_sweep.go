@@ -9,7 +9,7 @@ const poleSteps = 12
 
 // findPole returns −λmin(A), of either sign, and leaves its rounding bound in e.margin. A Ritz value shows that
 // it is no lower, and a factorisation within that margin that it is no higher.
-func (e *exact) findPole(p *problem) (pole float64, ok bool) {
+func (e *exact) findPole(p *problem) (float64, bool) {
 	e.begin(p, 0)
 	e.forgetMatrix()
 	defer e.forgetPole()
@@ -18,20 +18,13 @@ func (e *exact) findPole(p *problem) (pole float64, ok bool) {
 	e.leastVector[least] = 1
 	e.bracket.poleLower, e.bracket.poleUpper = math.Inf(-1), p.a.poleAbove
 	e.raisePole(-p.a.diagonal[least])
-
-	p.randomDirection(e.work)
-	errorBound := e.searchForPole(e.work)
-	e.offset = max(e.margin, min(errorBound, growth*math.Abs(e.bracket.poleLower), e.sureOffset()))
-	shift := e.bracket.poleLower + e.offset
-	if e.bracket.poleLower < 0 { // A may well be definite, and then 0 is nearer to the pole than that run can tell
-		shift = min(shift, 0)
-	}
+	shift := min(0, p.a.poleAbove+e.margin)
 	for i := 0; i < maxShifts && !p.halted(); i++ {
 		if !e.factorize(shift) {
 			shift = e.shiftAfterFailure()
 			continue
 		}
-		pole, errorBound, _ = e.locatePole(math.Inf(-1), poleSteps)
+		pole, errorBound, _ := e.locatePole(math.Inf(-1), poleSteps)
 		if e.atPole() {
 			return pole, !p.stop.Stopped()
 		}

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/ballast/ballast/sparse"
 	"github.com/ballast/ballast/trs"
 )
 
@@ -74,4 +75,27 @@ func ExampleSolver_SetHessianProduct() {
 	// Output:
 	// cg: interior, value -0.5000
 	// lanczos: hard-case, value -4.1667
+}
+
+// A chain of 100,000 springs is pressed until it buckles. Dense storage would take 80 GB.
+func ExampleSolve_sparse() {
+	const n = 100_000
+	var rows, cols []int
+	var values []float64
+	for i := range n {
+		rows, cols, values = append(rows, i), append(cols, i), append(values, 1.5)
+		if i > 0 {
+			rows, cols, values = append(rows, i), append(cols, i-1), append(values, -1)
+		}
+	}
+	h, err := sparse.NewSymmetric(n, rows, cols, values)
+	if err != nil {
+		log.Fatal(err)
+	}
+	r, err := trs.Solve(h, make([]float64, n), 1, trs.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%v, λ = %.6f, %v storage with %d entries in L\n", r.Case, r.Lambda, r.Storage, r.FactorEntries)
+	// Output: hard-case, λ = 0.500000, sparse storage with 199999 entries in L
 }

@@ -15,6 +15,7 @@ import (
 
 	"github.com/ballast/ballast/backend"
 	"github.com/ballast/ballast/internal/matfile"
+	"github.com/ballast/ballast/internal/mesh"
 	"github.com/ballast/ballast/internal/testenv"
 	"github.com/ballast/ballast/sparse"
 )
@@ -332,4 +333,68 @@ func TestSparseSolveSurvivesCancellation(t *testing.T) {
 			t.Fatalf("value %v, want %v", r.Value, want.Value)
 		}
 	})
+}
+
+// Estimate may use a sparse factor for new values, but not once another pattern or storage has replaced it.
+func TestEstimateOnASparseFactor(t *testing.T) {
+	cube, err := mesh.Grid(27, 3)
+	if err != nil || testing.Short() || testenv.Race {
+		t.Skip("the factor must be costly", err)
+	}
+	n := cube.SymmetricDim()
+	g, s := unitVector(seeded(1), n), newSolver(t, Options{})
+	solveNew(t, s, cube, g, 1e3)
+	cube.Lower.Value[0] *= 1.01
+	if err := s.SetHessian(cube); err != nil {
+		t.Fatal(err)
+	}
+	if r, ok := s.Estimate(1e3, 1e-10); !ok || verifySparse(cube, g, 1e3, r) != nil {
+		t.Errorf("for new values: %v, with the residual %g", ok, r.Residual)
+	}
+	chain := sparseFamily(nil, "chain", n).shift(1).matrix()
+	if err := s.SetHessian(chain); err != nil {
+		t.Fatal(err)
+	}
+	if _, ok := s.Estimate(1e3, 1e-10); ok {
+		t.Error("an estimate for another pattern")
+	}
+	if err := verifySparse(chain, g, 1e3, solveNew(t, s, nil, nil, 1e3)); err != nil {
+		t.Error(err)
+	}
+}
+
+// The null vectors of a weighted graph's components differ in stiffness. Rounding then defeats a factorisation at
+// shifts that Gershgorin's discs, or the margin of one null vector, would allow.
+func TestComponentsOfUnevenStiffness(t *testing.T) {
+	for seed := range 1500 {
+		rng := seeded(seed)
+		h, p := sparseProblem(rng, "stiff-components", gradients[1+seed%3], 3+rng.IntN(10))
+		p.radius = math.Pow(10, 4+10*rng.Float64())
+		if err := p.verify(mustSolve(t, h, p.g, p.radius, keepSparse)); err != nil {
+			t.Errorf("seed %d: %v", seed, err)
+		}
+		var steps mat.Dense
+		points, err := mustSweep(t, h, p.g, Tridiagonal, keepSparse).AtRadii([]float64{p.radius}, &steps)
+		if err == nil {
+			err = verifySparse(h, p.g, p.radius, Result{Step: steps.RawRowView(0), Lambda: points[0].Lambda})
+		}
+		if err != nil {
+			t.Errorf("seed %d, in a sweep: %v", seed, err)
+		}
+	}
+}
+
+// The like terms of a long row round the same way. The least eigenvalue is that of a 2×2 matrix.
+func TestRowOfAMillionEntries(t *testing.T) {
+	testenv.Thorough(t)
+	const n = 1_000_000
+	arrow := &triplets{n: n}
+	for i := 1; i < n; i++ {
+		arrow.add(0, i, 1e-4)
+		arrow.add(i, i, 0.7)
+	}
+	r := mustSolve(t, arrow.shift(-0.3).matrix(), make([]float64, n), 1, Options{})
+	if want := math.Sqrt(0.35*0.35+1e-8*(n-1)) - 0.05; r.Case != HardCase || !near(r.Lambda, want, 1e-10) {
+		t.Errorf("%v with λ = %v, want %v", r.Case, r.Lambda, want)
+	}
 }

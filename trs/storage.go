@@ -8,7 +8,6 @@ import (
 
 	"github.com/ballast/ballast/internal/csc"
 	"github.com/ballast/ballast/internal/memory"
-	"github.com/ballast/ballast/internal/symbolic"
 )
 
 // Storage is the way in which H and its factor are held.
@@ -47,7 +46,7 @@ type workload struct {
 var (
 	oneSolve     = workload{dense: 1, sparse: 1, squares: 1.2}
 	eigenvectors = workload{dense: 1, squares: 3.6}
-	wholeSweep   = workload{dense: 6, sparse: 6, squares: 1.6}
+	wholeSweep   = workload{dense: 6, sparse: 3, squares: 1.6}
 )
 
 // smallOrder is the n up to which a dense solve takes no longer than ordering a sparse H would.
@@ -61,9 +60,12 @@ const (
 	sparseFlopCost  = 1.5
 )
 
-// prefersDense reports whether the work is predicted to take less time in dense storage.
-func (w workload) prefersDense(n float64, an *symbolic.Analysis) bool {
-	return w.dense*(n*n*n/3+denseEntryCost*n*n/2) < w.sparse*(sparseFlopCost*an.Flops+sparseEntryCost*float64(an.NonZeros))
+// prefersDense reports whether dense storage fits, and is predicted to be faster than a sparse factor of so many
+// entries and operations.
+func (w workload) prefersDense(order int, entries, flops float64) bool {
+	n := float64(order)
+	dense, sparse := n*n*n/3+denseEntryCost*n*n/2, sparseFlopCost*flops+sparseEntryCost*entries
+	return w.dense*dense < w.sparse*sparse && w.checkDense(order, "") == nil
 }
 
 // checkDense refuses dense storage that does not fit. why names the part of the problem that needs it.
@@ -140,10 +142,15 @@ func (p *problem) staysSparse(h *csc.Symmetric) (bool, error) {
 		}
 		return false, p.work.checkDense(p.n, needsDense)
 	}
+	// The factor has at least the entries of h, which may settle the matter without an analysis.
+	if least := float64(len(h.Lower.Value)); p.work.prefersDense(p.n, least, least*least/float64(p.n)) {
+		return false, nil
+	}
 	if err := p.a.sparse.analyze(p.stop, h, p.a.backend); err != nil {
 		return false, err
 	}
-	return !p.work.prefersDense(float64(p.n), p.a.sparse.analysis) || p.work.checkDense(p.n, "") != nil, nil
+	analysis := p.a.sparse.analysis
+	return !p.work.prefersDense(p.n, float64(analysis.NonZeros), analysis.Flops), nil
 }
 
 // storageUsed returns the storage of the present H, and the entries of its factor.

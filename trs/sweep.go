@@ -53,7 +53,8 @@ type Point struct {
 	NotDefinite bool
 }
 
-// Sweep answers any number of multipliers or radii from one decomposition of H, at O(n) each.
+// Sweep answers any number of multipliers or radii from one decomposition of H, at O(n) each. A sparse H
+// is not decomposed: a few Cholesky factors and their Krylov spaces answer them, whatever the Form.
 // It comes from NewSweep and is not safe for concurrent use.
 type Sweep struct {
 	form      Form
@@ -66,8 +67,8 @@ type Sweep struct {
 	margin    float64 // how far rounding may have moved it
 }
 
-// NewSweep decomposes h, in O(n³) time. It uses the Backend and Metric of opts, and leaves its inputs
-// unchanged.
+// NewSweep decomposes h, in O(n³) time, or finds the least eigenvalue of a sparse h. It uses the Backend,
+// Metric, Storage and Progress of opts, and leaves its inputs unchanged.
 func NewSweep(h mat.Symmetric, g []float64, form Form, opts Options) (*Sweep, error) {
 	return NewSweepContext(context.Background(), h, g, form, opts)
 }
@@ -134,7 +135,7 @@ func (s *Sweep) SetHessianContext(ctx context.Context, h mat.Symmetric) error {
 	return err
 }
 
-// SetGradient replaces g, in O(n²) time.
+// SetGradient replaces g, in O(n²) time. For a sparse H, the next points take new factorisations.
 func (s *Sweep) SetGradient(g []float64) error {
 	if s.backend == nil {
 		return errNoSweep

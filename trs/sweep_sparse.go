@@ -13,6 +13,14 @@ import (
 // ladderPoints fills the points, whose λ is set, one window after another.
 func (s *Sweep) ladderPoints(points []Point, rows blas64.General) error {
 	l := &s.ladder
+	least, greatest := math.Inf(1), 0.0 // of the gaps below the top window
+	for _, point := range points {
+		t := s.shiftFor(point.Lambda)
+		if gap := t.value - l.pole; t.definite && gap < l.topGap() {
+			least, greatest = min(least, gap), max(greatest, gap)
+		}
+	}
+	l.centerOn(least, greatest)
 	var members [][]int // of each window
 	for i := range points {
 		t := s.shiftFor(points[i].Lambda)
@@ -20,7 +28,7 @@ func (s *Sweep) ladderPoints(points []Point, rows blas64.General) error {
 			s.describe(&points[i], rowOf(rows, i), t, moments{})
 			continue
 		}
-		k := l.windowOf(t.value)
+		k := l.windowOf(t.value - l.pole)
 		for len(members) <= k {
 			members = append(members, nil)
 		}
@@ -77,7 +85,7 @@ func (s *Sweep) ladderRadii(points []Point, radii []float64, rows blas64.General
 	}
 	floor := max(0, l.pole+l.margin)
 	for k, last := 0, p.gNorm == 0; len(left) > 0 && !last; k++ {
-		lower := max(floor, l.pole+l.leastGap(k))
+		lower := max(floor, l.pole+l.lowerEnd(k))
 		last = lower == floor
 		beyond, err := q.solveInWindow(k, lower, left)
 		if errors.Is(err, errRounding) {

@@ -30,6 +30,7 @@ type ladder struct {
 	margin  float64 // a gap up to this is lost to rounding
 	version version
 
+	anchor  float64 // the greatest gap of window 1, which may overlap the top one
 	windows []window
 	live    int // the window that the process belongs to, or −1
 	process lanczos
@@ -77,7 +78,7 @@ func (l *ladder) follow(p *problem) error {
 	var ok bool
 	p.free.err = nil
 	l.pole, ok = l.exact.findPole(p)
-	l.margin = l.exact.margin
+	l.margin, l.anchor = l.exact.margin, l.topGap()
 	if !ok {
 		l.version = version{}
 		count := l.exact.out.factorizations
@@ -86,14 +87,36 @@ func (l *ladder) follow(p *problem) error {
 	return nil
 }
 
-// leastGap returns the gap at the lower end of window k.
-func (l *ladder) leastGap(k int) float64 {
-	return (l.p.a.normAbove + math.Abs(l.pole)) / topCondition / math.Pow(windowRatio, float64(k))
+// topGap returns the least gap of the top window.
+func (l *ladder) topGap() float64 { return (l.p.a.normAbove + math.Abs(l.pole)) / topCondition }
+
+// lowerEnd returns the least gap of window k.
+func (l *ladder) lowerEnd(k int) float64 {
+	if k == 0 {
+		return l.topGap()
+	}
+	return l.anchor / math.Pow(windowRatio, float64(k))
 }
 
-// windowOf returns the window of a shift that is above the pole.
-func (l *ladder) windowOf(lambda float64) int {
-	return int(max(0, math.Ceil(math.Log(l.leastGap(0)/(lambda-l.pole))/math.Log(windowRatio))))
+// windowOf returns the window of a gap.
+func (l *ladder) windowOf(gap float64) int {
+	if gap >= l.topGap() {
+		return 0
+	}
+	return int(max(1, math.Ceil(math.Log(l.anchor/gap)/math.Log(windowRatio))))
+}
+
+// centerOn places the lower windows so that as few as can cover the gaps from least to greatest, unless one of
+// them is in use.
+func (l *ladder) centerOn(least, greatest float64) {
+	if len(l.windows) > 1 || !(least <= greatest) {
+		return
+	}
+	count := math.Floor(math.Log(greatest/least)/math.Log(windowRatio)) + 1
+	l.anchor = math.Sqrt(least * greatest * math.Pow(windowRatio, count))
+	for l.anchor < l.topGap() {
+		l.anchor *= windowRatio
+	}
 }
 
 // open returns window k, with at least one vector.
@@ -146,7 +169,7 @@ func (l *ladder) resume(k int) error {
 		w.startNorm, l.live = p.normalize(start), k
 		return nil
 	}
-	if !l.exact.factorFor(p, l.pole+max(l.leastGap(k)*math.Sqrt(windowRatio), 2*l.margin)) {
+	if !l.exact.factorFor(p, l.pole+max(l.lowerEnd(k)*math.Sqrt(windowRatio), 2*l.margin)) {
 		return cmp.Or(canceled(p.stop), errRounding)
 	}
 	start := l.process.reset(p, factor, layout)
