@@ -14,8 +14,8 @@ import (
 //
 // It reports false, and Solve should follow, unless the method is Exact, the last Solve factored a definite
 // H, the step lies inside the region, and finding it takes less time than a factorisation would. That
-// needs at least 600 variables, or a sparse factor as costly and the same pattern, and a metric that is not dense. The error is estimated with the old factor,
-// so it holds only while H stays near the H of that factor.
+// needs at least 600 variables or a sparse H of the same pattern, and a metric that is not dense. The error is
+// estimated with the old factor, so it holds only while H stays near the H of that factor.
 func (s *Solver) Estimate(radius, tolerance float64) (Result, bool) {
 	return s.EstimateContext(context.Background(), radius, tolerance)
 }

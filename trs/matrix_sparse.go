@@ -145,7 +145,8 @@ func (a *matrix) measureSparse() {
 	entries := float64(s.analysis.NonZeros)
 	a.factorEntries = s.analysis.NonZeros
 	a.terms = min(n, max(mostEntries, int(math.Sqrt(2*entries))))
-	a.denseOrder = int(1.5 * s.analysis.Flops / entries)
+	// A dense factor has 2n/3 operations for each entry. The thinnest sparse one still takes as long as five solves.
+	a.denseOrder = 600 + int(1.5*s.analysis.Flops/entries)
 	a.cheapProducts = 0
 	if n > maxWholeOrder {
 		const solves, fewest, most = 16, 48, 256

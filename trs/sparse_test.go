@@ -15,7 +15,6 @@ import (
 
 	"github.com/ballast/ballast/backend"
 	"github.com/ballast/ballast/internal/matfile"
-	"github.com/ballast/ballast/internal/mesh"
 	"github.com/ballast/ballast/internal/testenv"
 	"github.com/ballast/ballast/sparse"
 )
@@ -337,18 +336,16 @@ func TestSparseSolveSurvivesCancellation(t *testing.T) {
 
 // Estimate may use a sparse factor for new values, but not once another pattern or storage has replaced it.
 func TestEstimateOnASparseFactor(t *testing.T) {
-	cube, err := mesh.Grid(27, 3)
-	if err != nil || testing.Short() || testenv.Race {
-		t.Skip("the factor must be costly", err)
-	}
-	n := cube.SymmetricDim()
+	const n = 20 * 20
+	changed := grid(20)
+	changed.add(0, 0, 0.01)
+	h := changed.matrix()
 	g, s := unitVector(seeded(1), n), newSolver(t, Options{})
-	solveNew(t, s, cube, g, 1e3)
-	cube.Lower.Value[0] *= 1.01
-	if err := s.SetHessian(cube); err != nil {
+	solveNew(t, s, grid(20).matrix(), g, 1e3)
+	if err := s.SetHessian(h); err != nil {
 		t.Fatal(err)
 	}
-	if r, ok := s.Estimate(1e3, 1e-10); !ok || verifySparse(cube, g, 1e3, r) != nil {
+	if r, ok := s.Estimate(1e3, 1e-10); !ok || verifySparse(h, g, 1e3, r) != nil {
 		t.Errorf("for new values: %v, with the residual %g", ok, r.Residual)
 	}
 	chain := sparseFamily(nil, "chain", n).shift(1).matrix()
