@@ -1,13 +1,17 @@
 package qp
 
-import "errors"
+import (
+	"errors"
+
+	"github.com/ballast/ballast/solvers/qp/internal/equality"
+)
 
 var (
 	// ErrNotApplicable is wrapped by the error of RangeSpace on a problem that needs another method.
-	ErrNotApplicable = errors.New("qp: the range-space method does not apply")
+	ErrNotApplicable = equality.ErrNotApplicable
 	// ErrNotConverged is wrapped by the error of a solve that had valid input but found no answer it
 	// could vouch for.
-	ErrNotConverged = errors.New("qp: not converged")
+	ErrNotConverged = equality.ErrNotConverged
 	// ErrNotConvex is wrapped by the error of Minimize for a G that curves down on the null space of the
 	// equalities. The Result that comes with it has the Direction.
 	ErrNotConvex = errors.New("qp: the objective is not convex")

@@ -12,11 +12,3 @@ func backendFor(b backend.Backend, rows, columns, threaded int) backend.Backend 
 	}
 	return b
 }
-
-// threadsFor returns the number of threads for a pass over so many rows and columns.
-func (p *problem) threadsFor(rows, columns int) int {
-	if rows*columns < threadedEqualities/2 {
-		return 1
-	}
-	return p.host.Threads()
-}

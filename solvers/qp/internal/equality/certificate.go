@@ -1,4 +1,4 @@
-package qp
+package equality
 
 import (
 	"fmt"
@@ -41,7 +41,8 @@ func (s *Solver) contradiction(b []float64) bool {
 	return true
 }
 
-var errUnproved = fmt.Errorf("%w: some rows are dependent to working precision, and neither hold together nor provably contradict each other", ErrNotConverged)
+// ErrUnproved says that the rows are too close to dependent for any status.
+var ErrUnproved = fmt.Errorf("%w: some rows are dependent to working precision, and neither hold together nor provably contradict each other", ErrNotConverged)
 
 // prove has the contradiction checked, and gives r the certificate.
 func (s *Solver) prove(r *Result) error {
@@ -49,7 +50,7 @@ func (s *Solver) prove(r *Result) error {
 	s.units.Reset(&p.Data)
 	s.checker.Reset(&p.Data, &s.units)
 	if !s.checker.Infeasible(s.certificate) {
-		return errUnproved
+		return ErrUnproved
 	}
 	r.Certificate, s.rows = s.certificate[:p.M:p.M], vec.Resize(s.rows, p.M)[:0]
 	for i, v := range r.Certificate {

@@ -1,4 +1,4 @@
-package qp
+package equality
 
 import (
 	"math"

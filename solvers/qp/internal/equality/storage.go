@@ -1,10 +1,7 @@
-package qp
+package equality
 
 import (
 	"math"
-
-	"gonum.org/v1/gonum/blas"
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/ballast/ballast/internal/dense"
 	"github.com/ballast/ballast/solvers/internal/vec"
@@ -46,16 +43,4 @@ func scaledMax(x, s []float64) (top float64) {
 		}
 	}
 	return top
-}
-
-// upperView returns the upper triangle of g where it lies, if it is stored so, and else a copy of it in spare.
-func upperView(g mat.Symmetric, spare *vec.Matrix) dense.View {
-	n := g.SymmetricDim()
-	if r, ok := g.(mat.RawSymmetricer); ok && r.RawSymmetric().Uplo == blas.Upper {
-		raw := r.RawSymmetric()
-		return dense.RowMajor(n, n, raw.Data, raw.Stride)
-	}
-	spare.Reshape(n, n)
-	copyPart(spare.View, g, dense.Upper)
-	return spare.View
 }

@@ -1,4 +1,4 @@
-package qp
+package equality
 
 import (
 	"fmt"
@@ -62,7 +62,7 @@ func (f *rangeSpace) factorHessian(p *problem) float64 {
 			return 0
 		}
 	}
-	loadLoop.Run(p.threadsFor(p.N/2, p.N), dense.CeilDiv(p.N, loadRows), load{f, false})
+	loadLoop.Run(p.threadsFor(p.N/2*p.N), dense.CeilDiv(p.N, loadRows), load{f, false})
 	return f.g.factor(p)
 }
 
@@ -82,7 +82,7 @@ func (f *rangeSpace) factorRows(rows []int) float64 {
 	if m == 0 {
 		return 1
 	}
-	loadLoop.Run(p.threadsFor(m, n), dense.CeilDiv(m, loadRows), load{f, true})
+	loadLoop.Run(p.threadsFor(m*n), dense.CeilDiv(m, loadRows), load{f, true})
 	p.BLAS.Dtrsm(blas.Right, blas.Upper, blas.NoTrans, blas.NonUnit, m, n, 1, u.Data, u.RS, w.Data, w.RS)
 	p.BLAS.Dsyrk(blas.Upper, blas.NoTrans, m, n, 1, w.Data, w.RS, 0, s.Data, s.RS)
 	return f.schur.factor(p)
@@ -96,6 +96,15 @@ type load struct {
 }
 
 const loadRows = 32 // in one task
+
+// threadsFor returns the number of threads for a pass over so many entries.
+func (p *problem) threadsFor(entries int) int {
+	const threaded = 200_000
+	if entries < threaded {
+		return 1
+	}
+	return p.Backend.Threads()
+}
 
 var loadLoop pool.Loop[load]
 

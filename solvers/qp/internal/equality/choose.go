@@ -1,25 +1,27 @@
-package qp
+package equality
 
 import (
+	"fmt"
+
 	"github.com/ballast/ballast/internal/dense"
 	"github.com/ballast/ballast/solvers/internal/valid"
 	"github.com/ballast/ballast/solvers/internal/vec"
 )
 
-// factor factors the problem by the method that the options ask for.
-func (s *Solver) factor() error {
+// Factor factors the problem by the Method, and sets the Curvature. It refuses a G that is not finite.
+func (s *Solver) Factor() error {
 	p := &s.problem
-	s.all, s.rank, s.curvature = vec.Sequence(s.all, p.M), p.M, Definite
+	s.all, s.rank, s.Curvature = vec.Sequence(s.all, p.M), p.M, Definite
 	p.parts.count = 0
-	if s.method == Auto && s.mayBeIndependent() &&
+	if s.Method == Auto && s.mayBeIndependent() &&
 		s.rangeSpace.factorHessian(p) > safeEigenvalue && s.rangeSpace.factorRows(s.all) > safeEigenvalue {
 		s.use(RangeSpace, &s.rangeSpace)
 		return nil
 	}
 	if err := valid.View(&p.Space, "G", p.g, dense.Upper); err != nil {
-		return refusal(err)
+		return fmt.Errorf("qp: %w", err)
 	}
-	switch s.method {
+	switch s.Method {
 	case RangeSpace:
 		return s.factorRange()
 	case LDL:
@@ -111,7 +113,7 @@ func (s *Solver) factorNull() error {
 	if other := s.rival(definite); other != nil && other.reduce(definite) == nil && other.flats < s.null.flats {
 		s.null = other
 	}
-	s.curvature = s.null.curvature
+	s.Curvature = s.null.curvature
 	s.use(NullSpace, s.null)
 	return nil
 }
