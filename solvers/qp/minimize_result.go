@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/ballast/ballast/solvers/internal/vec"
 	"github.com/ballast/ballast/solvers/qp/internal/convex"
@@ -13,6 +14,9 @@ import (
 
 const nearlyConvexNote = "G is not convex, but only by what rounding its entries to six digits could cause; " +
 	"the answer satisfies the optimality conditions of G as it is given"
+
+const insideNote = "the active constraints could not be told from the others, so the answer is proved by its duality gap: " +
+	"it lies just inside them, and the others have tiny multipliers in place of zeros"
 
 // results is the memory that a Result of Minimize refers to.
 type results struct {
@@ -111,6 +115,9 @@ func (m *Minimizer) result(outcome program.Outcome, err error) (Result, error) {
 		r.Status, r.Value, r.Direction = Unbounded, math.Inf(-1), evidence[:f.N]
 		copy(r.Direction, d.Ray)
 		return r, nil
+	}
+	if d.Inside() {
+		r.Note = strings.TrimPrefix(r.Note+"; "+insideNote, "; ")
 	}
 	for k, y := range p.Y {
 		multipliers[k] = y + 0

@@ -132,11 +132,7 @@ func (s *Solver) Solve(checker *proof.Checker, answer *program.Point, budget int
 		s.finishPass(pass > 0)
 		progress := s.base.Residual < least/2
 		if checker.Accepts(&s.base) && (s.base.Residual <= proof.Settled || !progress) {
-			copy(answer.X, s.base.X)
-			copy(answer.Y, s.base.Y)
-			copy(answer.Activity, s.base.Activity)
-			copy(answer.GX, s.base.GX)
-			answer.Residual = s.base.Residual
+			answer.Copy(&s.base)
 			return program.Optimal
 		}
 		length := weightedSum(s.lastStep, s.metric.scale[s.data.M:])

@@ -71,7 +71,7 @@ func (r *Driver) runInteriorPoint() program.Outcome {
 	if r.start = nothing; r.stop.Stopped() {
 		return program.Undecided
 	}
-	r.interior.Progress = r.Progress
+	r.interior.Progress, r.interior.MayStayInside = r.Progress, r.data.Compressed()
 	outcome := r.interior.Solve(r.data, &r.units, &r.checker, &r.Answer, r.stop)
 	r.Used, r.Iterations = InteriorPoint, r.Iterations+r.interior.Iterations
 	if outcome == program.Optimal {

@@ -196,12 +196,13 @@ func (r *Driver) adopt(rewrite *convex.Rewrite) error {
 func (r *Driver) keepLast() {
 	d := r.given
 	if d.AllFinite(r.Answer.X) && d.AllFinite(r.Answer.Y) {
-		r.Last.Reset(d)
-		copy(r.Last.X, r.Answer.X)
-		copy(r.Last.Y, r.Answer.Y)
+		r.Last.Copy(&r.Answer)
 		r.HasLast = true
 	}
 }
+
+// Inside reports whether the minimiser is an interior point, whose active set is not known.
+func (r *Driver) Inside() bool { return r.Used == InteriorPoint && r.interior.Inside }
 
 // LastErrors evaluates the Last point in the given program.
 func (r *Driver) LastErrors() program.Errors {
@@ -243,6 +244,10 @@ func (r *Driver) restore(rewrite *convex.Rewrite, outcome program.Outcome) bool 
 		r.start = nothing
 	}
 	rewrite.Restore(&r.Answer)
-	r.checker.Measure(&r.Answer, true)
+	if r.Inside() {
+		r.checker.MeasureInside(&r.Answer)
+	} else {
+		r.checker.Measure(&r.Answer, true)
+	}
 	return r.checker.Accepts(&r.Answer)
 }

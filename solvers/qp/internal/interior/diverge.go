@@ -9,7 +9,7 @@ import (
 )
 
 // The errors at which an iterate looks enough like a certificate or a ray to be worth a factorisation:
-// in any case, and if it is growing fast or has stalled.
+// in any case, and if it is growing fast or has stalled. After an attempt, the error must fall before the next.
 const (
 	convincing = 1e-5
 	suggestive = 0.1
@@ -17,14 +17,17 @@ const (
 
 // findDivergence looks for a certificate in y, and for a ray in x.
 func (s *Solver) findDivergence(answer *program.Point, stalled bool) program.Outcome {
-	threshold := convincing
-	if stalled || s.growth > 5 {
-		threshold = suggestive
+	due := func(e float64, tried *float64) bool {
+		if stalled && e < suggestive || e < *tried/4 && (e < convincing || e < suggestive && s.growth > 5) {
+			*tried = e
+			return true
+		}
+		return false
 	}
-	if s.certificateError() < threshold && s.findCertificate(answer) {
+	if due(s.certificateError(), &s.certificateTried) && s.findCertificate(answer) {
 		return program.Infeasible
 	}
-	if s.rayError() < threshold && s.findRay(answer) {
+	if due(s.rayError(), &s.rayTried) && s.findRay(answer) {
 		return program.Descent
 	}
 	return program.Undecided

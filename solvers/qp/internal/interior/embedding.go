@@ -63,7 +63,8 @@ func (s *Solver) advance(primal, dual float64) (growth float64) {
 	for t := range s.sides {
 		side, m := &s.sides[t], &v.moves[t]
 		if active := m.slack < m.dual*side.ratio; active != side.active {
-			side.active, s.flips = active, s.flips+1
+			side.active = active
+			s.flips++
 		}
 		side.slack += primal * m.slack
 		side.dual += dual * m.dual

@@ -28,6 +28,8 @@ type iterate struct {
 	equalities []int
 	// flips counts the sides that the last step has made active or inactive.
 	flips int
+	// aimless says that the objective is zero, so that any feasible point is optimal, with no multipliers.
+	aimless bool
 
 	// gradient is Gx + c + Aᵀy[:M] + y[M:].
 	gradient []float64
@@ -44,7 +46,7 @@ type iterate struct {
 
 func (it *iterate) reset(d *program.Data) {
 	it.Reset(d)
-	it.flips = math.MaxInt
+	it.flips, it.aimless = math.MaxInt, vec.IsZero(d.C) && vec.IsZero(d.Diagonal)
 	it.gradient = vec.Zeros(it.gradient, d.N)
 	it.sides, it.equalities = vec.Resize(it.sides, 2*(d.M+d.N))[:0], vec.Resize(it.equalities, d.M+d.N)[:0]
 	for k := range d.Lower {
@@ -108,5 +110,8 @@ func (it *iterate) relativeGap() float64 {
 
 // relativeError is the largest of the relative residuals and the relative duality gap.
 func (it *iterate) relativeError() float64 {
+	if it.aimless {
+		return it.primalError / it.primalSize
+	}
 	return max(it.primalError/it.primalSize, it.dualError/it.dualSize, it.relativeGap())
 }

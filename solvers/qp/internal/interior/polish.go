@@ -103,7 +103,7 @@ func (s *Solver) check(answer *program.Point) bool {
 			s.correction[k] = 0
 		}
 	}
-	if vec.IsZero(s.scaled.C) && vec.IsZero(s.scaled.Diagonal) { // any feasible point is optimal, with no multipliers
+	if s.aimless {
 		clear(s.correction)
 	}
 	s.scaled.RestoreVariables(answer.X, s.polished.X)

@@ -2,12 +2,14 @@
 // embedding of the program. Proximal terms in both the variables and the multipliers (Friedlander and
 // Orban, 2012; Schwan, Jiang, Kuhn and Jones, 2023) admit a singular G and dependent rows.
 //
-// Its iterates are never the answer. Once they show which constraints are active, a polish solves for
+// Its iterates are the answer only as a last resort. Once they show which constraints are active, a polish solves for
 // those as equalities, and the result is checked. Where there is no minimiser the iterates grow, and the
 // same equations turn their direction into a certificate or a ray.
 package interior
 
 import (
+	"math"
+
 	"github.com/ballast/ballast/internal/interrupt"
 	"github.com/ballast/ballast/solvers/qp/internal/program"
 	"github.com/ballast/ballast/solvers/qp/internal/proof"
@@ -24,12 +26,17 @@ const (
 	// noise, more steps show it nothing new.
 	nearlySolved, solved = 1e-3, 1e-8
 	exhausted            = 1e-24
+	// sparePolishes may fail at iterates that are optimal as they stand, before one of those is the answer.
+	sparePolishes = 3
 )
 
 // Solver holds the memory of the method.
 type Solver struct {
 	// Iterations counts the steps of the last Solve.
 	Iterations int
+	// MayStayInside lets an iterate be the answer, if its duality gap proves it optimal and no polish succeeds.
+	// Inside says that it is.
+	MayStayInside, Inside bool
 	// Progress may be nil.
 	Progress program.Progress
 	// System must have analysed a program that is Compressed.
@@ -38,6 +45,7 @@ type Solver struct {
 	scaled  units.Scaled
 	checker *proof.Checker
 	stop    interrupt.Check
+	inside  program.Point
 
 	iterate
 	newton
@@ -48,7 +56,7 @@ type Solver struct {
 
 // Solve solves d in the units u, and leaves the evidence in answer, or else the last iterate.
 func (s *Solver) Solve(d *program.Data, u *units.Units, checker *proof.Checker, answer *program.Point, stop interrupt.Check) program.Outcome {
-	s.checker, s.stop, s.Iterations = checker, stop, 0
+	s.checker, s.stop, s.Iterations, s.Inside = checker, stop, 0, false
 	s.System.Context = stop.Context
 	defer s.forget()
 	s.scaled.Set(d, u)
@@ -57,15 +65,19 @@ func (s *Solver) Solve(d *program.Data, u *units.Units, checker *proof.Checker, 
 	s.iterate.reset(scaled)
 	s.newton.reset(scaled, len(s.sides))
 	s.polish.reset(scaled)
-	s.history = history{growth: 1, damping: 1, remaining: 1}
+	s.history = history{growth: 1, damping: 1, remaining: 1, certificateTried: 1, rayTried: 1}
 	if !s.start() {
 		return program.Undecided
 	}
 	outcome := s.follow(answer)
+	s.Inside = s.Inside && outcome == program.Undecided && !stop.Stopped()
+	if s.Inside {
+		answer.Copy(&s.inside)
+		return program.Optimal
+	}
 	if outcome == program.Undecided {
 		s.measure(scaled)
-		s.scaled.RestoreVariables(answer.X, s.X)
-		s.scaled.RestoreMultipliers(answer.Y, s.Y)
+		s.publish(answer)
 	}
 	return outcome
 }
@@ -83,32 +95,55 @@ func (s *Solver) report() {
 
 // follow follows the central path.
 func (s *Solver) follow(answer *program.Point) program.Outcome {
-	idle, polishBelow := 0, nearlySolved
+	idle, polishBelow, spare := 0, math.Inf(1), sparePolishes
 	for ; s.Iterations < mostIterations && idle <= patience; s.Iterations++ {
 		s.measure(&s.scaled.Data)
 		s.report()
-		if idle++; s.remaining < 0.5 {
+		idle++
+		if s.remaining < 0.5 {
 			s.remaining, idle = 1, 0
 		}
-		relative, stalled := s.relativeError(), idle > 0 && idle%(patience/4) == 0
+		stalled := idle > 0 && idle%(patience/4) == 0
 		if s.looksSolved() && s.relativeGap() <= polishBelow || stalled {
 			if s.polishPoint(answer) {
 				return program.Optimal
 			}
 			polishBelow = min(polishBelow, s.relativeGap()/10)
+			if s.MayStayInside && s.keepIfOptimal(answer) {
+				spare--
+			}
 		}
 		if outcome := s.findDivergence(answer, stalled); outcome != program.Undecided {
 			return outcome
 		}
-		if relative < noise && s.relativeGap() < exhausted || !s.step() {
+		if spare == 0 || s.relativeError() < noise && s.relativeGap() < exhausted || !s.step() {
 			break
 		}
 	}
 	return program.Undecided
 }
 
+// keepIfOptimal has the iterate checked as it stands, by its duality gap, and reports whether it passes.
+func (s *Solver) keepIfOptimal(answer *program.Point) bool {
+	if !(s.relativeError() <= s.checker.Tolerance) {
+		return false
+	}
+	s.publish(answer)
+	s.checker.MeasureInside(answer)
+	if s.checker.Accepts(answer) {
+		s.inside.Copy(answer)
+		s.Inside = true
+	}
+	return s.checker.Accepts(answer)
+}
+
+func (s *Solver) publish(answer *program.Point) {
+	s.scaled.RestoreVariables(answer.X, s.X)
+	s.scaled.RestoreMultipliers(answer.Y, s.Y)
+}
+
 // looksSolved reports whether a polish is likely to succeed. One that fails costs as much as two steps.
 func (s *Solver) looksSolved() bool {
-	settled := s.flips <= 2+len(s.sides)/2000 || len(s.sides) == 0
-	return s.relativeError() <= solved || settled && s.relativeError() <= nearlySolved
+	settled := s.flips <= 2+len(s.sides)/2000
+	return len(s.sides) == 0 || s.relativeError() <= solved || settled && s.relativeError() <= nearlySolved
 }

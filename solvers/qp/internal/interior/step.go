@@ -22,6 +22,8 @@ type history struct {
 	proximalFloor float64
 	// remaining is the share of the embedding's residuals that is left since it was last set to 1.
 	remaining float64
+	// These are the errors at which the iterate was last tried as a certificate, and as a ray.
+	certificateTried, rayTried float64
 }
 
 // step takes one predictor-corrector step, and reports whether it could. While the equations cannot be

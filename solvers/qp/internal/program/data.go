@@ -87,21 +87,21 @@ func (d *Data) curveCompressed(gx, x []float64) {
 
 // Apply sets the first M entries of ax to Ax.
 func (d *Data) Apply(ax, x []float64) {
-	if d.listing != listed {
-		clear(ax[:d.M])
+	clear(ax[:d.M])
+	if d.listing == listed {
+		d.rows.addProduct(ax, x, &d.columns)
+	} else {
 		d.AddProduct(ax[:d.M], 1, blas.NoTrans, &d.A, x)
-		return
 	}
-	d.rows.multiply(ax[:d.M], x, false)
 }
 
 // AddTransposed adds Aᵀy to sum, for the first M entries of y.
 func (d *Data) AddTransposed(sum, y []float64) {
-	if d.listing != listed {
+	if d.listing == listed {
+		d.columns.addProduct(sum, y, &d.rows)
+	} else {
 		d.AddProduct(sum[:d.N], 1, blas.Trans, &d.A, y)
-		return
 	}
-	d.columns.multiply(sum[:d.N], y, true)
 }
 
 // Activities sets the M + N values of the constraints at x.

@@ -8,6 +8,7 @@ type Lines struct {
 	Start  []int
 	Places []int32
 	Values []float64
+	lines  []int32 // of each entry, once they are numbered
 }
 
 // Line returns the entries of line i.
@@ -33,22 +34,42 @@ func (l *Lines) Extend(places []int32, values []float64, offset int) {
 // End closes a line.
 func (l *Lines) End() { l.Start = append(l.Start, len(l.Places)) }
 
-// multiply sets y = Lx, or adds that to y.
-func (l *Lines) multiply(y, x []float64, add bool) {
-	places, values, t := l.Places, l.Values[:len(l.Places)], 0
-	for i, end := range l.Start[1:][:len(y)] {
-		sum := 0.0
-		if add {
-			sum = y[i]
-		}
-		for ; t < end; t++ {
-			sum += values[t] * x[places[t]]
-		}
-		y[i] = sum
+// long reports whether the lines are so long that a loop over each pays. The processor mispredicts its end.
+func (l *Lines) long() bool { return len(l.Places) > 16*len(l.Start) }
+
+// number lists the line of each entry.
+func (l *Lines) number() {
+	l.lines = vec.Resize(l.lines, len(l.Places))
+	for i := range len(l.Start) - 1 {
+		vec.Fill(l.lines[l.Start[i]:l.Start[i+1]], int32(i))
 	}
 }
 
-// setTranspose makes l the transpose of other, whose lines have n places.
+// addProduct adds Lx to y. Unless the lines are long, it makes one pass over the numbered entries of the transpose.
+func (l *Lines) addProduct(y, x []float64, transpose *Lines) {
+	if !l.long() {
+		lines, values := transpose.lines[:len(transpose.Places)], transpose.Values[:len(transpose.Places)]
+		for t, i := range transpose.Places {
+			y[i] += values[t] * x[lines[t]]
+		}
+		return
+	}
+	for i := range len(l.Start) - 1 {
+		places, values := l.Line(i)
+		values = values[:len(places)]
+		var even, odd float64
+		for t := 1; t < len(places); t += 2 {
+			even += values[t-1] * x[places[t-1]]
+			odd += values[t] * x[places[t]]
+		}
+		if last := len(places) - 1; last%2 == 0 {
+			even += values[last] * x[places[last]]
+		}
+		y[i] += even + odd
+	}
+}
+
+// setTranspose makes l the transpose of other, whose lines have n places, and numbers both.
 func (l *Lines) setTranspose(other *Lines, n int) {
 	l.Start = vec.Zeros(l.Start, n+2)
 	l.Places, l.Values = vec.Resize(l.Places, len(other.Places)), vec.Resize(l.Values, len(other.Places))
@@ -66,12 +87,14 @@ func (l *Lines) setTranspose(other *Lines, n int) {
 		}
 	}
 	l.Start = l.Start[:n+1]
+	l.number()
+	other.number()
 }
 
 // setScaled makes l a copy of other whose entry (i, j) is multiplied by factor·lines[i]·places[j].
 func (l *Lines) setScaled(other *Lines, factor float64, lines, places []float64) {
 	l.Start, l.Places = append(l.Start[:0], other.Start...), append(l.Places[:0], other.Places...)
-	l.Values = vec.Resize(l.Values, len(other.Values))
+	l.Values, l.lines = vec.Resize(l.Values, len(other.Values)), append(l.lines[:0], other.lines...)
 	for i, scale := range lines {
 		for t := l.Start[i]; t < l.Start[i+1]; t++ {
 			l.Values[t] = factor * scale * other.Values[t] * places[l.Places[t]]

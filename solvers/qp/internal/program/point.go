@@ -23,6 +23,12 @@ func (p *Point) Reset(d *Data) {
 	p.Y, p.Activity, p.Residual = vec.Zeros(p.Y, d.M+d.N), vec.Zeros(p.Activity, d.M+d.N), 0
 }
 
+// Copy makes p a copy of another point, but for the Ray.
+func (p *Point) Copy(from *Point) {
+	p.X, p.Y, p.Residual = append(p.X[:0], from.X...), append(p.Y[:0], from.Y...), from.Residual
+	p.Activity, p.GX, p.Force = append(p.Activity[:0], from.Activity...), append(p.GX[:0], from.GX...), append(p.Force[:0], from.Force...)
+}
+
 // Evaluate computes the products at X and Y.
 func (p *Point) Evaluate(d *Data) {
 	d.Activities(p.Activity, p.X)

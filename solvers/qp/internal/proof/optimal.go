@@ -26,8 +26,9 @@ type Checker struct {
 	// Tolerance is the largest relative residual of a minimiser.
 	Tolerance float64
 
-	data  *program.Data
-	units *units.Units
+	data   *program.Data
+	units  *units.Units
+	inside bool // during MeasureInside
 	// The errors and terms are for the M rows and then the N columns.
 	errors, terms []float64
 	// primal and dual are the sizes of the unknowns in each part, and the scales what its data account for.
@@ -78,6 +79,22 @@ func (c *Checker) Measure(p *program.Point, lenient bool) {
 	}
 }
 
+// MeasureInside is Measure for a point at which a constraint may have both slack and a multiplier. It keeps the
+// multipliers of the bounds, and counts each product of the two in the duality gap.
+func (c *Checker) MeasureInside(p *program.Point) {
+	d := c.data
+	c.inside = true
+	c.Measure(p, true)
+	c.inside = false
+	products := 0.0
+	for k, y := range p.Y {
+		if y != 0 {
+			products += math.Abs(y * (p.Activity[k] - d.Side(k, y)))
+		}
+	}
+	p.Residual += ratio(products, c.objectiveSize(p))
+}
+
 // weight returns the magnitude of the unknown that multiplies equation k in the duality gap.
 func (c *Checker) weight(p *program.Point, k int) float64 {
 	if k < c.data.M {
@@ -99,13 +116,16 @@ func (c *Checker) findErrors(p *program.Point) {
 	p.Evaluate(d)
 	for i, y := range p.Y[:d.M] {
 		c.errors[i] = math.Abs(d.Violation(i, p.Activity[i]))
-		if y != 0 {
+		if y != 0 && !c.inside {
 			c.errors[i] = math.Abs(p.Activity[i] - d.Side(i, y))
 		}
 	}
 	for j, x := range p.X {
 		slope := p.Force[j] + d.C[j]
-		p.Y[d.M+j], c.errors[d.M+j] = 0, math.Abs(slope)
+		if !c.inside {
+			p.Y[d.M+j] = 0
+		}
+		c.errors[d.M+j] = math.Abs(slope + p.Y[d.M+j])
 		if x == lower[j] && slope > 0 || x == upper[j] && slope < 0 {
 			p.Y[d.M+j], c.errors[d.M+j] = -slope, 0
 		}

@@ -77,7 +77,7 @@ func (u *Units) pullTowardsAnchors(sweep int) {
 		g := &u.groups[a.group]
 		distance := a.log + roughLog(u.scales[a.constraint]) - g.centre
 		if sweep > leapingSweeps {
-			distance = min(max(distance, -anchorRange), anchorRange)
+			distance = clamp(distance, -anchorRange, anchorRange)
 			u.pull[a.constraint] -= a.weight / anchorRange * distance
 		}
 		g.total += a.weight * distance
