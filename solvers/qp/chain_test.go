@@ -30,16 +30,16 @@ func unit(n, j int, value float64) []float64 {
 	return x
 }
 
-// solvesOrMakesNoClaim wants the value from every method if solve is set, and else allows ErrNotConverged.
+// solvesOrMakesNoClaim wants the value, or else ErrNotConverged, which the default options must not give if solve is set.
 func solvesOrMakesNoClaim(t *testing.T, name string, p qp.Problem, value float64, solve bool) {
 	t.Helper()
-	for _, method := range qp.InequalityMethods() {
-		r, err := qp.Minimize(t.Context(), p, qp.Options{Method: method})
-		if errors.Is(err, qp.ErrNotConverged) && !(solve && method == qp.Auto) {
+	for _, options := range ways {
+		r, err := qp.Minimize(t.Context(), p, options)
+		if errors.Is(err, qp.ErrNotConverged) && !(solve && options == qp.Options{}) {
 			continue
 		}
 		if err != nil || r.Status != qp.Optimal || !(math.Abs(r.Value/value-1) < 1e-5) {
-			t.Errorf("%s by %v: got %v with the value %g, and %v; want %g", name, method, r.Status, r.Value, err, value)
+			t.Errorf("%s by %+v: got %v with the value %g, and %v; want %g", name, options, r.Status, r.Value, err, value)
 		}
 	}
 }

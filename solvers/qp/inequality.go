@@ -14,6 +14,7 @@ import (
 	"github.com/ballast/ballast/internal/memory"
 	"github.com/ballast/ballast/solvers/internal/valid"
 	"github.com/ballast/ballast/solvers/internal/vec"
+	"github.com/ballast/ballast/solvers/qp/internal/driver"
 	"github.com/ballast/ballast/solvers/qp/internal/program"
 )
 
@@ -60,8 +61,8 @@ func (f *standardForm) set(p *Problem) error {
 	}
 	f.equalities, f.hessian = equalities, dense.View{}
 	var err error
-	if anySparse(p.G, p.A, p.Rows) {
-		err = f.setSparse(p)
+	if g := banded(p.G); anySparse(g, p.A, p.Rows) {
+		err = f.setSparse(g, p.A, p.Rows)
 	} else {
 		f.setRows([2]mat.Matrix{p.A, p.Rows}, [2]int{equalities, others})
 		err = f.setHessian(p.G)
@@ -78,16 +79,27 @@ func anySparse(matrices ...mat.Matrix) bool {
 	return slices.ContainsFunc(matrices, func(m mat.Matrix) bool { return !valid.IsNil(m) && csc.IsSparse(m) })
 }
 
-func (f *standardForm) setSparse(p *Problem) (err error) {
+// banded returns a diagonal matrix that is too large to copy as a band matrix, which lists its nonzeros.
+func banded(g mat.Symmetric) mat.Symmetric {
+	d, ok := g.(*mat.DiagDense)
+	if !ok || d == nil || d.Diag() <= driver.AffordableOrder {
+		return g
+	}
+	var band mat.SymBandDense
+	band.SetRawSymBand(d.RawSymBand())
+	return &band
+}
+
+func (f *standardForm) setSparse(hessian mat.Symmetric, a, rows mat.Matrix) (err error) {
 	var g *csc.Symmetric
-	if !valid.IsNil(p.G) {
-		if g, err = csc.SymmetricOf(p.G); err != nil {
+	if !valid.IsNil(hessian) {
+		if g, err = csc.SymmetricOf(hessian); err != nil {
 			return fmt.Errorf("G: %w", err)
 		}
 	}
 	var blocks []*csc.Matrix
-	for _, part := range [2]mat.Matrix{p.A, p.Rows} {
-		if rows, _ := valid.Dims(part); rows > 0 {
+	for _, part := range [2]mat.Matrix{a, rows} {
+		if count, _ := valid.Dims(part); count > 0 {
 			block, err := csc.Of(part)
 			if err != nil {
 				return err

@@ -22,7 +22,7 @@ func (m *Minimizer) solveEqualities(stop interrupt.Check) (Result, error) {
 		// A Solver says more about a singular problem: its rank, and its curvature whatever the status.
 		r, err := m.solveSparseEqualities(stop)
 		regular := r.Status == Optimal && r.Rank == m.form.equalities && r.Note == ""
-		if regular || stop.Stopped() || m.form.Compressed() && !d.DenseWillDo() && m.form.hessian.Empty() || m.options.Storage == SparseStorage {
+		if regular || stop.Stopped() || m.form.Compressed() && !d.MayBeDense() {
 			return r, err
 		}
 		if err := d.UseDense(); err != nil {
@@ -41,7 +41,7 @@ func (m *Minimizer) solveSparseEqualities(stop interrupt.Check) (Result, error) 
 	if indefinite {
 		outcome, err = d.DescendAlong(d.Curvature.Direction)
 	}
-	if !f.Compressed() {
+	if !f.Compressed() { // the driver has turned to dense storage, where the Solver takes over
 		return Result{}, err
 	}
 	r, err := m.result(outcome, err)
@@ -55,19 +55,31 @@ func (m *Minimizer) solveSparseEqualities(stop interrupt.Check) (Result, error) 
 	case r.Status == Unbounded:
 		r.Curvature = Semidefinite
 	case r.Status == Optimal:
-		independent, unique := d.Classify()
-		if independent {
-			r.Rank = f.equalities
-		}
-		r.Curvature = Definite
-		if !unique {
-			r.Status, r.Curvature, r.Direction = NonUnique, Semidefinite, slices.Clone(d.Ray)
-		}
+		m.classify(&r)
 	}
 	if stop.Stopped() {
 		return Result{}, refusal(stop.Err())
 	}
 	return r, nil
+}
+
+const doubtfulNote = "the problem is close to singular, and sparse storage cannot tell whether there are other minimisers"
+
+// classify completes an Optimal result of the sparse equations.
+func (m *Minimizer) classify(r *Result) {
+	independent, unique, flat := m.driver.Classify()
+	if independent {
+		r.Rank = m.form.equalities
+	}
+	switch {
+	case r.Note != "":
+	case flat:
+		r.Status, r.Curvature, r.Direction = NonUnique, Semidefinite, slices.Clone(m.driver.Ray)
+	case unique || m.driver.Definite:
+		r.Curvature = Definite
+	default:
+		r.Note = doubtfulNote
+	}
 }
 
 // solveDenseEqualities hands the problem to a Solver.

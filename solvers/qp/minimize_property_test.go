@@ -311,10 +311,10 @@ func TestNotConvexIsRefusedWithItsDirection(t *testing.T) {
 // TestSolvingAgain changes the vectors by much or little, through every status, and compares each solve
 // with one from nothing.
 func TestSolvingAgain(t *testing.T) {
-	for seed := range trials(120) {
+	for seed := range trials(160) {
 		s := newSource(seed)
 		p := plantInequalities(s, 1+s.IntN(25), qp.Optimal).Problem
-		m := must(qp.NewMinimizer(p, qp.Options{Method: qp.InequalityMethods()[seed%3]}))
+		m := must(qp.NewMinimizer(p, ways[seed/2%4]))
 		original := p
 		for change := range 12 {
 			r, err := m.Minimize(t.Context())
@@ -373,7 +373,7 @@ func TestWildMagnitudes(t *testing.T) {
 				}
 			}
 		}
-		r, err := qp.Minimize(t.Context(), p, qp.Options{Method: qp.InequalityMethods()[s.IntN(3)]})
+		r, err := qp.Minimize(t.Context(), p, ways[s.IntN(len(ways))])
 		if err != nil {
 			plantInequalities(s, 1+s.IntN(6), qp.Optimal).solveDisguised(t, nil, seed, 0)
 			continue

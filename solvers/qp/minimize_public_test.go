@@ -53,10 +53,11 @@ func (p publicProblem) check(r qp.Result) error {
 // TestPublicProblems logs the counts that docs/qp.md gives.
 func TestPublicProblems(t *testing.T) {
 	problems := publicProblems(t)
-	for _, method := range qp.InequalityMethods() {
+	for _, options := range []qp.Options{{}, {Method: qp.InteriorPoint, Storage: qp.DenseStorage}, {Method: qp.ActiveSet}, {Storage: qp.SparseStorage}} {
+		method := fmt.Sprintf("%v with %v storage", options.Method, options.Storage)
 		var quadratic, within6, within9 int
 		for _, p := range problems {
-			r, err := qp.Minimize(t.Context(), p.Problem, qp.Options{Method: method})
+			r, err := qp.Minimize(t.Context(), p.Problem, options)
 			if err == nil {
 				err = p.check(r)
 			}

@@ -301,11 +301,11 @@ func (c countdown) Err() error {
 }
 
 func TestCancellingAtAnyPoint(t *testing.T) {
-	for _, method := range qp.InequalityMethods() {
+	for _, method := range ways {
 		p := denseProblem(20, 12)
 		want := must(qp.Minimize(t.Context(), p, qp.Options{}))
 		for polls := 0; ; polls++ {
-			m, left := must(qp.NewMinimizer(p, qp.Options{Method: method})), polls
+			m, left := must(qp.NewMinimizer(p, method)), polls
 			_, err := m.Minimize(countdown{t.Context(), &left})
 			if err == nil && polls > 5 {
 				break

@@ -71,8 +71,8 @@ func TestGradedSpectra(t *testing.T) {
 	}
 }
 
-// sparse plants exact ranks with small integers: G = BᵀB, and x is the only minimiser if [B; A] has rank n.
-func sparse(rng *rand.Rand, n int) instance {
+// sparseIntegers plants exact ranks with small integers: G = BᵀB, and x is the only minimiser if [B; A] has rank n.
+func sparseIntegers(rng *rand.Rand, n int) instance {
 	entry := func(int, int) float64 { return float64(rng.IntN(2) * (rng.IntN(5) - 2)) }
 	k, m := rng.IntN(n+2), rng.IntN(n+2)
 	both := testmat.New(k+m, n, entry)
@@ -97,7 +97,7 @@ func sparse(rng *rand.Rand, n int) instance {
 func TestSparseIntegers(t *testing.T) {
 	for seed := range trials(3000) {
 		rng := rand.New(rand.NewPCG(seed, 2))
-		p := sparse(rng, 1+rng.IntN(7))
+		p := sparseIntegers(rng, 1+rng.IntN(7))
 		u := randomUnits(rng, p, float64(seed%2*50), float64(seed%3*4))
 		solveInUnits(t, nil, seed, p, u, 1e-9)
 	}
@@ -107,7 +107,7 @@ func TestSparseIntegers(t *testing.T) {
 func TestSeparateScales(t *testing.T) {
 	for seed := range trials(2000) {
 		rng := rand.New(rand.NewPCG(seed, 3))
-		p := sparse(rng, 1+rng.IntN(7))
+		p := sparseIntegers(rng, 1+rng.IntN(7))
 		for _, part := range [][]float64{p.g.Data, p.c, p.b} {
 			copy(part, plus(make([]float64, len(part)), math.Pow(10, 60*rng.Float64()-30), part))
 		}

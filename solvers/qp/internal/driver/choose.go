@@ -9,8 +9,7 @@ const smallProgram = 16
 func (r *Driver) run() program.Outcome {
 	d := r.data
 	if d.Compressed() {
-		r.startAfresh()
-		return r.runInteriorPoint()
+		return r.runSparse()
 	}
 	// brief iterations of the active set cost about as much as the whole interior point, and full are
 	// far more than any program has needed, unless rounding has made the method cycle.
@@ -39,6 +38,18 @@ func (r *Driver) run() program.Outcome {
 		return outcome
 	}
 	return r.runActiveSet(full)
+}
+
+// runSparse has only the interior point. Its warm start is the polish of the last active set.
+func (r *Driver) runSparse() program.Outcome {
+	if r.start == lastAnswer && r.Method == Auto && !r.Inside() {
+		r.Iterations++
+		if r.interior.Resume(r.data, &r.Answer, r.stop) {
+			return program.Optimal
+		}
+	}
+	r.startAfresh()
+	return r.runInteriorPoint()
 }
 
 func (r *Driver) runActiveSet(budget int) program.Outcome {
@@ -77,7 +88,7 @@ func (r *Driver) runInteriorPoint() program.Outcome {
 	if outcome == program.Optimal {
 		r.start = lastAnswer
 	}
-	if outcome == program.Undecided && r.interior.Iterations > 0 {
+	if outcome == program.Undecided && r.interior.Started {
 		r.keepLast()
 	}
 	return outcome
@@ -87,10 +98,9 @@ func (r *Driver) runInteriorPoint() program.Outcome {
 // The active set's has none to spare, so it is preferred if it can be had for a few times the work, or in
 // a fraction of a second.
 func (r *Driver) shortenCertificate() {
-	const quickOrder = 1000
 	d := r.given
 	r.savedY = append(r.savedY[:0], r.Answer.Y...)
-	if d.Compressed() && !(r.DenseWillDo() && d.M+d.N <= quickOrder) {
+	if d.Compressed() && !r.denseUpTo(quickOrder) {
 		return
 	}
 	ready := !d.Compressed() || r.UseDense() == nil && r.analyse() == nil

@@ -97,8 +97,7 @@ func (r *Driver) Forget() {
 func (r *Driver) Solve(stop interrupt.Check) (program.Outcome, error) {
 	r.stop, r.Iterations, r.HasLast = stop, 0, false
 	outcome, err := r.solveAsStored()
-	// Dense storage has pivoting, the active set, and an exact test on the null space to fall back on.
-	if err == nil && outcome == program.Undecided && r.given.Compressed() && r.DenseWillDo() && !stop.Stopped() {
+	if err == nil && outcome == program.Undecided && r.given.Compressed() && r.denseMayHelp() {
 		if err = r.UseDense(); err == nil {
 			outcome, err = r.solveAsStored()
 		}
@@ -107,6 +106,15 @@ func (r *Driver) Solve(stop interrupt.Check) (program.Outcome, error) {
 		err = cmp.Or(stop.Err(), err)
 	}
 	return outcome, err
+}
+
+// denseMayHelp is for a sparse solve that is in doubt. Dense storage has pivoting, the active set, and an exact test
+// of convexity on the null space.
+func (r *Driver) denseMayHelp() bool {
+	if r.stop.Stopped() || r.Curvature.Verdict == convex.NotConvex {
+		return false
+	}
+	return r.denseUpTo(AffordableOrder) || r.MayBeDense() && r.Curvature.DependsOnRows(r.given)
 }
 
 func (r *Driver) solveAsStored() (program.Outcome, error) {
@@ -119,7 +127,7 @@ func (r *Driver) solveAsStored() (program.Outcome, error) {
 	if verdict == convex.NotConvex || verdict == convex.Unknown {
 		return program.Undecided, nil
 	}
-	if r.given.Compressed() && r.DenseWillDo() && r.Curvature.DependsOnRows(r.given) {
+	if r.given.Compressed() && r.Curvature.DependsOnRows(r.given) && r.denseMayHelp() {
 		return program.Undecided, nil
 	}
 	if rewrite != nil {

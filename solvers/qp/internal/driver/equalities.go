@@ -28,9 +28,10 @@ func (r *Driver) DescendAlong(direction []float64) (program.Outcome, error) {
 	return program.Descent, nil
 }
 
-// Classify follows a Solve that was Optimal. It reports whether the rows are independent, and whether the
-// minimiser is unique. If it is not, Ray leads to others.
-func (r *Driver) Classify() (independent, unique bool) {
-	r.Ray = vec.Resize(r.Ray, r.given.N)
-	return r.interior.Classify(r.Ray, r.stop)
+// Classify follows a Solve that was Optimal. It reports whether it has found the rows independent, the minimiser
+// unique, and a flat Ray that leads to others.
+func (r *Driver) Classify() (independent, unique, flat bool) {
+	r.Ray = vec.Zeros(r.Ray, r.given.N)
+	independent, unique = r.interior.Classify(r.Ray, r.stop)
+	return independent, unique, !unique && r.checker.Level(r.Ray)
 }

@@ -20,16 +20,22 @@ const (
 const (
 	// Up to SmallOrder rows and variables together, a dense solve takes less time than a sparse analysis.
 	SmallOrder = 100
-	// Up to affordableOrder, a dense solve takes a few seconds at most.
-	affordableOrder = 3000
+	// Up to AffordableOrder, a dense solve takes a few seconds at most.
+	// Up to quickOrder, it takes a fraction of a second.
+	AffordableOrder, quickOrder = 3000, 1000
 	// Beside the dense interior point, the active set takes these shares of the time: for a definite G, and from
 	// a warm start.
 	definiteShare, warmShare = 0.3, 0.05
 )
 
-// DenseWillDo reports whether the choice of storage is open, and a dense solve would be affordable.
-func (r *Driver) DenseWillDo() bool {
-	return r.Storage == Either && r.given.M+r.given.N <= affordableOrder
+// MayBeDense reports whether dense storage is among the choices: the program came so, or is small.
+func (r *Driver) MayBeDense() bool {
+	return r.denseUpTo(AffordableOrder) || r.Storage == Either && !r.givenCompressed
+}
+
+// denseUpTo reports whether the choice of storage is open, and the program has at most so many rows and variables.
+func (r *Driver) denseUpTo(order int) bool {
+	return r.Storage == Either && r.given.M+r.given.N <= order
 }
 
 // PrefersSparse chooses the storage, if that is still to be done, and reports whether it is sparse.
@@ -56,7 +62,7 @@ func (r *Driver) UseDense() error {
 // chooseStorage compares the predicted costs, unless the answer is plain without an analysis.
 func (r *Driver) chooseStorage() error {
 	d := r.given
-	open := r.DenseWillDo() || r.Storage == Either && !r.givenCompressed
+	open := r.MayBeDense()
 	if r.Storage == Dense || r.Method == ActiveSet || open && (d.M+d.N <= SmallOrder || !d.MostlyZero()) {
 		return d.Expand()
 	}

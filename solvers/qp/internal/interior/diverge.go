@@ -133,7 +133,7 @@ func (s *Solver) provesDescent(answer *program.Point) bool {
 
 // Classify follows a Solve that was Optimal, of a program that has equalities alone. It projects a random point
 // on the null space of the optimality conditions. What is left of y shows that the rows depend on each other,
-// and what is left of x is a flat direction, which goes to ray.
+// and what is left of x goes to ray, to be checked as a flat direction.
 func (s *Solver) Classify(ray []float64, stop interrupt.Check) (independent, unique bool) {
 	const steps, nothing = 6, 1e-8
 	d, p := &s.scaled.Data, &s.polished
@@ -141,7 +141,7 @@ func (s *Solver) Classify(ray []float64, stop interrupt.Check) (independent, uni
 	defer s.forget()
 	s.guessActiveSet()
 	if !s.factorHeld(polishProximals[1]) {
-		return false, true
+		return false, false
 	}
 	vec.Scatter(p.X, 1)
 	vec.Scatter(p.Y, 2)
@@ -151,5 +151,5 @@ func (s *Solver) Classify(ray []float64, stop interrupt.Check) (independent, uni
 		s.correct()
 	}
 	s.scaled.RestoreVariables(ray, p.X)
-	return vec.MaxAbs(p.Y[:d.M]) < nothing, vec.MaxAbs(p.X) < nothing || !s.checker.Level(ray)
+	return vec.MaxAbs(p.Y[:d.M]) < nothing, vec.MaxAbs(p.X) < nothing
 }

@@ -46,7 +46,7 @@ type iterate struct {
 
 func (it *iterate) reset(d *program.Data) {
 	it.Reset(d)
-	it.flips, it.aimless = math.MaxInt, vec.IsZero(d.C) && vec.IsZero(d.Diagonal)
+	it.flips, it.aimless = math.MaxInt, isAimless(d)
 	it.gradient = vec.Zeros(it.gradient, d.N)
 	it.sides, it.equalities = vec.Resize(it.sides, 2*(d.M+d.N))[:0], vec.Resize(it.equalities, d.M+d.N)[:0]
 	for k := range d.Lower {
@@ -61,6 +61,8 @@ func (it *iterate) reset(d *program.Data) {
 		}
 	}
 }
+
+func isAimless(d *program.Data) bool { return vec.IsZero(d.C) && vec.IsZero(d.Diagonal) }
 
 // measure computes the residuals and the sizes.
 func (it *iterate) measure(d *program.Data) {

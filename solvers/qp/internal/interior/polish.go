@@ -3,6 +3,7 @@ package interior
 import (
 	"math"
 
+	"github.com/ballast/ballast/internal/interrupt"
 	"github.com/ballast/ballast/solvers/internal/vec"
 	"github.com/ballast/ballast/solvers/qp/internal/program"
 	"github.com/ballast/ballast/solvers/qp/internal/proof"
@@ -27,11 +28,8 @@ func (p *polish) reset(d *program.Data) {
 	p.held, p.correction = vec.Resize(p.held, d.M+d.N), vec.Resize(p.correction, d.M+d.N)
 }
 
-// polishPoint solves for the active set that the iterate suggests, and mends that set a few times. It
-// reports whether answer is then proved optimal.
+// polishPoint solves for the active set that the iterate suggests. It reports whether answer is then proved optimal.
 func (s *Solver) polishPoint(answer *program.Point) bool {
-	// The solution of inconsistent equations means little, unless it asks for no more than a few changes.
-	const mostRounds, few = 4, 8
 	s.guessActiveSet()
 	copy(s.polished.X, s.X)
 	copy(s.polished.Y, s.Y)
@@ -40,6 +38,32 @@ func (s *Solver) polishPoint(answer *program.Point) bool {
 			return true
 		}
 	}
+	return s.settle(answer)
+}
+
+// Resume follows a Solve that polished a minimiser, for the same matrices and units. It solves for that active set
+// with the present c and sides, and reports whether answer is then proved optimal.
+func (s *Solver) Resume(d *program.Data, answer *program.Point, stop interrupt.Check) bool {
+	s.stop, s.System.Context = stop, stop.Context
+	defer s.forget()
+	s.scaled.SetVectors(d)
+	scaled := &s.scaled.Data
+	s.aimless = isAimless(scaled)
+	for k, held := range s.held {
+		switch {
+		case scaled.IsEquality(k):
+			s.held[k] = math.Copysign(1, s.polished.Y[k])
+		case !vec.Finite(scaled.Side(k, held)):
+			s.held[k] = 0
+		}
+	}
+	return s.settle(answer)
+}
+
+// settle solves for the held constraints, and mends that set a few times.
+func (s *Solver) settle(answer *program.Point) bool {
+	// The solution of inconsistent equations means little, unless it asks for no more than a few changes.
+	const mostRounds, few = 4, 8
 	last := math.MaxInt
 	for range mostRounds {
 		residual, proved := s.solveActiveSet(answer)

@@ -34,6 +34,8 @@ const (
 type Solver struct {
 	// Iterations counts the steps of the last Solve.
 	Iterations int
+	// Started says that it has had an iterate.
+	Started bool
 	// MayStayInside lets an iterate be the answer, if its duality gap proves it optimal and no polish succeeds.
 	// Inside says that it is.
 	MayStayInside, Inside bool
@@ -66,7 +68,8 @@ func (s *Solver) Solve(d *program.Data, u *units.Units, checker *proof.Checker, 
 	s.newton.reset(scaled, len(s.sides))
 	s.polish.reset(scaled)
 	s.history = history{growth: 1, damping: 1, remaining: 1, certificateTried: 1, rayTried: 1}
-	if !s.start() {
+	s.Started = s.start()
+	if !s.Started {
 		return program.Undecided
 	}
 	outcome := s.follow(answer)

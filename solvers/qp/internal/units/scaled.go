@@ -32,7 +32,7 @@ func (s *Scaled) Set(d *program.Data, u *Units) {
 	} else {
 		s.setMatrices(d)
 	}
-	s.setVectors(d)
+	s.SetVectors(d)
 }
 
 func (s *Scaled) setMatrices(d *program.Data) {
@@ -79,7 +79,8 @@ func (s *Scaled) orderVariables(d *program.Data) (block int) {
 	return block
 }
 
-func (s *Scaled) setVectors(d *program.Data) {
+// SetVectors copies c and the sides again.
+func (s *Scaled) SetVectors(d *program.Data) {
 	u := s.units
 	s.C, s.Lower, s.Upper = vec.Resize(s.C, d.N), vec.Resize(s.Lower, d.M+d.N), vec.Resize(s.Upper, d.M+d.N)
 	for t, j := range s.order {
