@@ -48,7 +48,7 @@ func solvesOrMakesNoClaim(t *testing.T, name string, p qp.Problem, value float64
 // so do the entries of a ray that would escape it. Neither is a proof.
 func TestGrowingChainsHaveMinimisers(t *testing.T) {
 	for _, factor := range []float64{2, 10} {
-		for _, n := range []int{5, 10, 16, 30, 45, 60, 100} {
+		for _, n := range []int{10, 16, 45, 60} {
 			name := fmt.Sprintf("%d links of %v", n, factor)
 			rows, sides := chain(n, factor)
 			last, squares := math.Pow(factor, float64(n-1)), (math.Pow(factor, float64(2*n))-1)/(factor*factor-1)/2

@@ -75,7 +75,7 @@ func (m *Minimizer) classify(r *Result) {
 	case r.Note != "":
 	case flat:
 		r.Status, r.Curvature, r.Direction = NonUnique, Semidefinite, slices.Clone(m.driver.Ray)
-	case unique || m.driver.Definite:
+	case unique:
 		r.Curvature = Definite
 	default:
 		r.Note = doubtfulNote

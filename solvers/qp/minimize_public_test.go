@@ -1,6 +1,7 @@
 package qp_test
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -24,15 +25,22 @@ type publicProblem struct {
 	optimum  float64 // as published; +Inf if the problem is infeasible
 }
 
-func publicProblems(t testing.TB) (all []publicProblem) {
+func publicProblems(t testing.TB) []publicProblem { return publicProblemsIn(t, "qps", math.MaxInt64) }
+
+// publicProblemsIn leaves out the files of more than most bytes.
+func publicProblemsIn(t testing.TB, name string, most int64) (all []publicProblem) {
 	t.Helper()
-	folder := testenv.Data(t, "qps")
+	folder := testenv.Data(t, name)
 	table, err := os.ReadFile(filepath.Join(folder, "optima.tsv"))
 	if err != nil {
 		t.Fatal(err)
 	}
 	for _, line := range strings.Split(strings.TrimSpace(string(table)), "\n")[1:] {
-		file, answer, _ := strings.Cut(line, "\t")
+		fields := strings.Split(line, "\t")
+		file, answer := fields[0], fields[1]
+		if must(os.Stat(filepath.Join(folder, file))).Size() > most {
+			continue
+		}
 		optimum, numberErr := strconv.ParseFloat(strings.Replace(answer, "infeasible", "Inf", 1), 64)
 		m, err := modelfile.ReadFile(filepath.Join(folder, file))
 		if err := errors.Join(err, numberErr); err != nil {
@@ -44,10 +52,14 @@ func publicProblems(t testing.TB) (all []publicProblem) {
 }
 
 func (p publicProblem) check(r qp.Result) error {
+	return cmp.Or(p.checkValue(r), checkEvidence(p.Problem, r))
+}
+
+func (p publicProblem) checkValue(r qp.Result) error {
 	if got := r.Value + p.constant; got != p.optimum && !(math.Abs(got-p.optimum) <= 1e-6*math.Abs(p.optimum)+1e-9) || math.IsInf(got, 1) != math.IsInf(p.optimum, 1) {
 		return fmt.Errorf("%v with the value %.10g, want %.10g", r.Status, got, p.optimum)
 	}
-	return checkEvidence(p.Problem, r)
+	return nil
 }
 
 // TestPublicProblems logs the counts that docs/qp.md gives.
@@ -95,6 +107,20 @@ func TestPublicProblemsInDisguise(t *testing.T) {
 			if err != nil {
 				t.Errorf("%s, with units of 1e±%v: %v", p.name, decades, err)
 			}
+		}
+	}
+}
+
+// TestLargePublicProblems takes only the files of up to 100 kB, unless it is to be thorough.
+func TestLargePublicProblems(t *testing.T) {
+	most := int64(100_000)
+	if os.Getenv("BALLAST_TEST_THOROUGH") != "" {
+		most = math.MaxInt64
+	}
+	for _, p := range publicProblemsIn(t, "programs", most) {
+		r, err := qp.Minimize(t.Context(), p.Problem, qp.Options{})
+		if err := cmp.Or(err, p.checkValue(r)); err != nil || r.Note != "" {
+			t.Errorf("%s: %v, with the note %q", p.name, err, r.Note)
 		}
 	}
 }

@@ -60,13 +60,16 @@ func newSparseTest(ctx context.Context, d *program.Data, e *program.Lines, penal
 	return &sparseTest{hessian, slices.Clone(hessian.Lower.Value), factors}, err
 }
 
-// definiteWith reports whether the Hessian is definite, its zero rows aside, once share·weight is added to its
-// diagonal, with an allowance for the rounding of that.
+// definiteWith reports whether the Hessian is definite once share·weight is added to its diagonal, with an
+// allowance for the rounding of that. If the share is positive, rows of zeros are left out.
 func (t *sparseTest) definiteWith(ctx context.Context, share float64, weight []float64) bool {
 	lower := &t.hessian.Lower
 	for j, w := range weight {
 		at := lower.Start[j]
-		t.shifted[at] = cmp.Or(lower.Value[at]*(1+16*vec.Epsilon)+share*w, 1)
+		t.shifted[at] = lower.Value[at]*(1+16*vec.Epsilon) + share*w
+		if t.shifted[at] == 0 && share > 0 {
+			t.shifted[at] = 1
+		}
 	}
 	return t.factors.Cholesky(ctx, t.shifted, 0) == nil
 }
@@ -81,7 +84,7 @@ func (a *Analysis) examineCompressed(ctx context.Context, d *program.Data, u *un
 	if err != nil {
 		return err
 	}
-	a.Definite = len(a.curved) == d.N && plain.definiteWith(ctx, -safelyDefinite, a.weight)
+	a.Definite = slices.Min(d.Diagonal) > 0 && plain.definiteWith(ctx, -safelyDefinite, a.weight)
 	if a.Definite || plain.definiteWith(ctx, noise(d.N), a.weight) {
 		return nil
 	}
@@ -101,6 +104,7 @@ func (a *Analysis) examineCompressed(ctx context.Context, d *program.Data, u *un
 				continue
 			}
 			if t > 0 {
+				a.Definite = tests[t].definiteWith(ctx, -DataRounding, a.weight)
 				a.Rewrite = newPenalty(d, equalities, e, penalties[t-1], tests[t].hessian, a.scale)
 			}
 			return nil

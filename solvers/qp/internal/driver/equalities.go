@@ -33,5 +33,6 @@ func (r *Driver) DescendAlong(direction []float64) (program.Outcome, error) {
 func (r *Driver) Classify() (independent, unique, flat bool) {
 	r.Ray = vec.Zeros(r.Ray, r.given.N)
 	independent, unique = r.interior.Classify(r.Ray, r.stop)
+	unique = r.Definite || unique && r.Curvature.Rewrite == nil // the rounding of a penalty passes for curvature
 	return independent, unique, !unique && r.checker.Level(r.Ray)
 }

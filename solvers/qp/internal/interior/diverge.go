@@ -9,7 +9,7 @@ import (
 )
 
 // The errors at which an iterate looks enough like a certificate or a ray to be worth a factorisation:
-// in any case, and if it is growing fast or has stalled. After an attempt, the error must fall before the next.
+// in any case, and if it is growing fast. After an attempt, the error must fall before the next.
 const (
 	convincing = 1e-5
 	suggestive = 0.1
@@ -18,16 +18,16 @@ const (
 // findDivergence looks for a certificate in y, and for a ray in x.
 func (s *Solver) findDivergence(answer *program.Point, stalled bool) program.Outcome {
 	due := func(e float64, tried *float64) bool {
-		if stalled && e < suggestive || e < *tried/4 && (e < convincing || e < suggestive && s.growth > 5) {
+		if stalled && e < 1 || e < *tried/4 && (e < convincing || e < suggestive && s.growth > 5) {
 			*tried = e
 			return true
 		}
 		return false
 	}
-	if due(s.certificateError(), &s.certificateTried) && s.findCertificate(answer) {
+	if due(s.errors.certificate, &s.certificateTried) && s.findCertificate(answer) {
 		return program.Infeasible
 	}
-	if due(s.rayError(), &s.rayTried) && s.findRay(answer) {
+	if due(s.errors.ray, &s.rayTried) && s.findRay(answer) {
 		return program.Descent
 	}
 	return program.Undecided
@@ -135,21 +135,22 @@ func (s *Solver) provesDescent(answer *program.Point) bool {
 // on the null space of the optimality conditions. What is left of y shows that the rows depend on each other,
 // and what is left of x goes to ray, to be checked as a flat direction.
 func (s *Solver) Classify(ray []float64, stop interrupt.Check) (independent, unique bool) {
-	const steps, nothing = 6, 1e-8
+	const mostSteps, nothing = 20, 1e-8
 	d, p := &s.scaled.Data, &s.polished
 	s.stop, s.System.Context = stop, stop.Context
 	defer s.forget()
 	s.guessActiveSet()
-	if !s.factorHeld(polishProximals[1]) {
+	if !s.factorHeld(polishProximals[0]) {
 		return false, false
 	}
 	vec.Scatter(p.X, 1)
 	vec.Scatter(p.Y, 2)
 	s.impose(0)
-	for range steps {
+	for step := 0; step < mostSteps && !(independent && unique); step++ {
 		s.loadHeldResiduals(0)
 		s.correct()
+		independent, unique = vec.MaxAbs(p.Y[:d.M]) < nothing, vec.MaxAbs(p.X) < nothing
 	}
 	s.scaled.RestoreVariables(ray, p.X)
-	return vec.MaxAbs(p.Y[:d.M]) < nothing, vec.MaxAbs(p.X) < nothing
+	return independent, unique
 }

@@ -19,7 +19,8 @@ import (
 
 const (
 	mostIterations = 200
-	// patience is the number of iterations in which the embedding's residuals must halve.
+	// patience is the number of iterations in which the method must make progress. After each quarter of
+	// it, it tries to finish from where it is.
 	patience = 20
 	// The polish is first tried at the relative error nearlySolved if the active set has settled, and else at
 	// solved. It is tried again whenever the gap has fallen tenfold. Once that is exhausted and the residuals are
@@ -103,8 +104,8 @@ func (s *Solver) follow(answer *program.Point) program.Outcome {
 		s.measure(&s.scaled.Data)
 		s.report()
 		idle++
-		if s.remaining < 0.5 {
-			s.remaining, idle = 1, 0
+		if s.progresses() {
+			idle = 0
 		}
 		stalled := idle > 0 && idle%(patience/4) == 0
 		if s.looksSolved() && s.relativeGap() <= polishBelow || stalled {

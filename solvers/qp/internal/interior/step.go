@@ -22,8 +22,25 @@ type history struct {
 	proximalFloor float64
 	// remaining is the share of the embedding's residuals that is left since it was last set to 1.
 	remaining float64
+	// errors are those of the iterate, and marked what they were at that time.
+	errors, marked outcomeErrors
 	// These are the errors at which the iterate was last tried as a certificate, and as a ray.
 	certificateTried, rayTried float64
+}
+
+// outcomeErrors say how far an iterate is from being a minimiser, a certificate and a ray.
+type outcomeErrors struct{ minimiser, certificate, ray float64 }
+
+// progresses reports whether the steps since it last did so were to halve the residuals, and have halved an error.
+func (s *Solver) progresses() bool {
+	now, then := outcomeErrors{s.relativeError(), s.certificateError(), s.rayError()}, s.marked
+	s.errors = now
+	halved := now.minimiser < then.minimiser/2 || now.certificate < then.certificate/2 || now.ray < then.ray/2
+	if s.Iterations > 0 && !(halved && s.remaining < 0.5) {
+		return false
+	}
+	s.remaining, s.marked = 1, now
+	return true
 }
 
 // step takes one predictor-corrector step, and reports whether it could. While the equations cannot be
