@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/ballast/ballast/solvers/internal/rank"
 	"github.com/ballast/ballast/solvers/internal/vec"
 	"github.com/ballast/ballast/solvers/qp/internal/program"
 	"github.com/ballast/ballast/solvers/qp/internal/units"
@@ -63,20 +64,17 @@ func (a *Analysis) Examine(ctx context.Context, d *program.Data, u *units.Units)
 	if d.Compressed() {
 		return a.examineCompressed(ctx, d, u)
 	}
-	if !a.definiteWith(d, noise(d.N)) {
-		a.noteEqualities(d, u)
-		a.examineOnNullSpace(d)
+	if a.definiteWith(d, noise(d.N)) {
+		return nil
 	}
-	return nil
+	a.noteEqualities(d)
+	return a.examineOnNullSpace(d, u)
 }
 
 // noteEqualities is for a G that is not semidefinite as it stands.
-func (a *Analysis) noteEqualities(d *program.Data, u *units.Units) {
+func (a *Analysis) noteEqualities(d *program.Data) {
 	for k := range d.Lower {
 		a.equal = append(a.equal, d.IsEquality(k))
-	}
-	if a.DependsOnRows(d) { // the diagonal of such a G says little about the units of the rows
-		a.scaleByUnits(d, u)
 	}
 }
 
@@ -96,7 +94,7 @@ func (a *Analysis) Holds(d *program.Data) bool {
 }
 
 // noise is the relative error to expect of a Hessian of order n that was computed, and then factored.
-func noise(n int) float64 { return 8 * (16 + math.Sqrt(float64(n))) * vec.Epsilon }
+func noise(n int) float64 { return rank.Rounding(n) }
 
 // scaleByDiagonal takes the scale that gives G a unit diagonal.
 func (a *Analysis) scaleByDiagonal(d *program.Data) {

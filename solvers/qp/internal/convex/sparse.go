@@ -88,7 +88,10 @@ func (a *Analysis) examineCompressed(ctx context.Context, d *program.Data, u *un
 	if a.Definite || plain.definiteWith(ctx, noise(d.N), a.weight) {
 		return nil
 	}
-	a.noteEqualities(d, u)
+	a.noteEqualities(d)
+	if a.DependsOnRows(d) { // the diagonal of such a G says little about the units of the rows
+		a.scaleByUnits(d, u)
+	}
 	equalities, e := a.shortEqualities(d)
 	tests := []*sparseTest{plain}
 	for _, share := range [...]float64{noise(d.N), DataRounding} {

@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/blas"
 
+	"github.com/ballast/ballast/internal/dense"
 	"github.com/ballast/ballast/solvers/internal/rank"
 	"github.com/ballast/ballast/solvers/internal/vec"
 )
@@ -107,12 +108,15 @@ func (b *basis) divide(t *vec.Matrix) {
 }
 
 // rotate multiplies x by Q or Qᵀ.
-func (b *basis) rotate(t blas.Transpose, x []float64) { b.reflect(blas.Left, t, 1, x, 1) }
+func (b *basis) rotate(t blas.Transpose, x []float64) {
+	b.reflect(blas.Left, t, dense.RowMajor(b.p.N, 1, x, 1))
+}
 
-// reflect multiplies an n×cols matrix by Q or Qᵀ.
-func (b *basis) reflect(side blas.Side, t blas.Transpose, cols int, c []float64, stride int) {
-	if p := b.p; b.rank > 0 {
-		p.LAPACK.Dormlq(side, t, p.N, cols, b.rank, b.lq.Data, b.lq.RS, b.Tau[:b.rank], c, stride, p.work[2*p.N:], len(p.work)-2*p.N)
+// reflect multiplies c by Q or Qᵀ.
+func (b *basis) reflect(side blas.Side, t blas.Transpose, c dense.View) {
+	if b.rank > 0 {
+		work := b.p.work[2*b.p.N:]
+		b.p.LAPACK.Dormlq(side, t, c.Rows, c.Cols, b.rank, b.lq.Data, b.lq.RS, b.Tau[:b.rank], c.Data, c.RS, work, len(work))
 	}
 }
 

@@ -147,9 +147,10 @@ func (s *Solver) polish() {
 	copy(s.direction, sys.v)
 }
 
-// orient sets s.direction to the factorisation's flat or downward direction. The former starts with a
-// positive entry, and the latter does not climb from the last solution.
-func (s *Solver) orient(c []float64) {
+// Direction follows a Factor that was not Definite. It returns a unit vector that keeps the equalities, along
+// which G curves down or else is flat.
+func (s *Solver) Direction() []float64 {
+	s.direction = vec.Resize(s.direction, s.problem.N)
 	p, f, d := &s.problem, s.null, s.direction
 	copy(d[f.basis.rank:], f.direction)
 	f.expand(d)
@@ -160,8 +161,15 @@ func (s *Solver) orient(c []float64) {
 		p.parts.confine(d, p.parts.part, func(j int) float64 { return math.Abs(d[j] / f.scale[j]) })
 	}
 	p.normalize(d, 1)
+	return d
+}
+
+// orient sets s.direction. A flat one starts with a positive entry, and a downward one does not climb from the
+// last solution.
+func (s *Solver) orient(c []float64) {
+	p, d := &s.problem, s.Direction()
 	sign := -p.Dot(d, c) - p.Dot(d, s.system.gx)
-	if f.curvature == Semidefinite {
+	if s.Curvature == Semidefinite {
 		sign = 0
 	}
 	for j := 0; j < len(d) && sign == 0; j++ {

@@ -120,10 +120,7 @@ func (s *Solver) factorNull() error {
 
 // rival returns the other scaling, if there are flat directions and its basis is fit to judge them.
 func (s *Solver) rival(definite bool) *nullSpace {
-	other := &s.scalings[0]
-	if s.null == other {
-		other = &s.scalings[1]
-	}
+	other := s.otherScaling()
 	if s.null.flats == 0 || other == &s.scalings[1] && !s.updateSecond() || other.basis.rank != s.rank {
 		return nil
 	}
@@ -131,4 +128,11 @@ func (s *Solver) rival(definite bool) *nullSpace {
 		return nil
 	}
 	return other
+}
+
+func (s *Solver) otherScaling() *nullSpace {
+	if s.null == &s.scalings[0] {
+		return &s.scalings[1]
+	}
+	return &s.scalings[0]
 }

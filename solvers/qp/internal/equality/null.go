@@ -72,8 +72,8 @@ func (f *nullSpace) rotateHessian() bool {
 	p.loadHessian(h.View, f.scale)
 	mirror(h)
 	f.norm = p.frobenius(h)
-	b.reflect(blas.Left, blas.NoTrans, p.N, h.Data, h.RS)
-	b.reflect(blas.Right, blas.Trans, p.N, h.Data, h.RS)
+	b.reflect(blas.Left, blas.NoTrans, h.View)
+	b.reflect(blas.Right, blas.Trans, h.View)
 	f.coupling.Reshape(p.N-b.rank, b.rank)
 	for i := range f.coupling.Rows {
 		copy(f.coupling.Row(i), h.Row(b.rank+i))

@@ -213,3 +213,6 @@ func (s *Solver) Release() {
 		release(&f.basis.lq, &f.basis.combination, &f.h, &f.coupling, &f.factors)
 	}
 }
+
+// Scale follows a Factor, and returns the units in which it measured the variables.
+func (s *Solver) Scale() []float64 { return s.factors.scaling()[:s.problem.N] }
