@@ -100,14 +100,16 @@ func noise(n int) float64 { return rank.Rounding(n) }
 func (a *Analysis) scaleByDiagonal(d *program.Data) {
 	a.scale, a.weight = vec.Resize(a.scale, d.N), vec.Resize(a.weight, d.N)
 	for j, g := range d.Diagonal {
-		if a.scale[j] = 0; g != 0 {
+		a.scale[j] = 0
+		if g != 0 {
 			a.scale[j] = 1 / math.Sqrt(math.Abs(g))
 		}
 	}
 	d.CurveTerms(a.weight, a.scale)
 	for j, g := range d.Diagonal {
 		if g == 0 { // its entries off the diagonal, if any, give it a scale
-			if a.scale[j] = 1; a.weight[j] > 0 {
+			a.scale[j] = 1
+			if a.weight[j] > 0 {
 				a.scale[j] = 1 / a.weight[j]
 			}
 		}
@@ -133,7 +135,8 @@ func (a *Analysis) weigh(d *program.Data) {
 	d.CurveTerms(a.weight, a.scale)
 	a.curved = vec.Resize(a.curved, d.N)[:0]
 	for j, sum := range a.weight {
-		if a.weight[j] = sum / a.scale[j]; sum > 0 {
+		a.weight[j] = sum / a.scale[j]
+		if sum > 0 {
 			a.curved = append(a.curved, j)
 		}
 	}

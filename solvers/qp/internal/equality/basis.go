@@ -31,19 +31,22 @@ func (b *basis) update(p *problem, d []float64) {
 		return
 	}
 	b.p, b.valid, b.scale = p, true, vec.Resize(b.scale, p.N+p.M)
-	if copy(b.scale, d); alike(d, nil) {
+	copy(b.scale, d)
+	if alike(d, nil) {
 		vec.Fill(b.scale, 1)
 	}
 	p.scaleRows(b.scale)
 	b.Order, b.rank = vec.Sequence(b.Order, p.M), min(p.M, p.N)
 	b.Tau, b.least = vec.Resize(b.Tau, b.rank), 1
-	if b.load(); b.rank == 0 {
+	b.load()
+	if b.rank == 0 {
 		b.combination.Reshape(p.M, 0)
 		return
 	}
 	if p.M <= p.N {
 		p.LAPACK.Dgelqf(p.M, p.N, b.lq.Data, b.lq.RS, b.Tau, p.work, len(p.work))
-		if b.estimate(); b.sound() {
+		b.estimate()
+		if b.sound() {
 			return
 		}
 		b.load()
@@ -71,7 +74,7 @@ func (b *basis) load() {
 			row[j] = v * b.scale[j] * b.scale[p.N+i]
 		}
 		s := reciprocal(p.Norm(row))
-		p.BLAS.Dscal(p.N, s, row, 1)
+		p.Scal(s, row)
 		b.scale[p.N+i] *= s
 	}
 }
@@ -85,10 +88,17 @@ func (b *basis) factorPivoted() {
 
 func (b *basis) estimate() { b.least = math.Sqrt(b.p.leastEigenvalue(b, b.rank)) }
 
+// substitute overwrites x, of length rank, with L⁻¹x or L⁻ᵀx.
+func (b *basis) substitute(t blas.Transpose, x []float64) {
+	if len(x) > 0 {
+		b.p.BLAS.Dtrsv(blas.Lower, t, blas.NonUnit, len(x), b.lq.Data, b.lq.RS, x, 1)
+	}
+}
+
 // invert solves with LLᵀ.
 func (b *basis) invert(v []float64) {
-	b.p.substitute(blas.Lower, blas.NoTrans, &b.lq, v)
-	b.p.substitute(blas.Lower, blas.Trans, &b.lq, v)
+	b.substitute(blas.NoTrans, v)
+	b.substitute(blas.Trans, v)
 }
 
 func (b *basis) combine() {
@@ -124,7 +134,7 @@ func (b *basis) reflect(side blas.Side, t blas.Transpose, c dense.View) {
 func (b *basis) shortest(x, v []float64) {
 	clear(x)
 	b.p.gather(x, v, b.independent(), b.scale)
-	b.p.substitute(blas.Lower, blas.NoTrans, &b.lq, x[:b.rank])
+	b.substitute(blas.NoTrans, x[:b.rank])
 	b.rotate(blas.Trans, x)
 	multiply(x, b.scale)
 }

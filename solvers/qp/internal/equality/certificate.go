@@ -110,7 +110,8 @@ func (s *Solver) slopes(c, b []float64) bool {
 	p, sys, d := &s.problem, &s.system, s.direction
 	sys.set(p, c, b)
 	sys.solve(s.null)
-	if copy(d, sys.unsettled); !s.null.flatten(d) {
+	copy(d, sys.unsettled)
+	if !s.null.flatten(d) {
 		return false
 	}
 	s.polish()
@@ -125,7 +126,8 @@ func (s *Solver) slopes(c, b []float64) bool {
 			allowed += math.Abs(v) * sys.allowance(k)
 		}
 	}
-	if copy(d, z); !(math.Abs(p.Dot(z, sys.r)) > allowed) || vec.IsZero(d) {
+	copy(d, z)
+	if !(math.Abs(p.Dot(z, sys.r)) > allowed) || vec.IsZero(d) {
 		return false
 	}
 	p.normalize(d, sign)
@@ -142,7 +144,7 @@ func (s *Solver) polish() {
 	for range 2 {
 		p.residual(sys.r, sys.gx, sys.rhs, sys.v)
 		s.null.solve(sys.r)
-		p.BLAS.Daxpy(len(sys.v), 1, sys.r, 1, sys.v, 1)
+		p.Axpy(1, sys.r, sys.v)
 	}
 	copy(s.direction, sys.v)
 }

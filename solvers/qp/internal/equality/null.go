@@ -44,7 +44,8 @@ func (f *nullSpace) reduce(definite bool) error {
 	p, k := f.basis.p, f.basis.p.N-f.basis.rank
 	f.curvature, f.spectral, f.flats = Definite, false, 0
 	f.direction, f.values = vec.Resize(f.direction, k), vec.Resize(f.values, k)
-	if f.loadReduced(); k == 0 {
+	f.loadReduced()
+	if k == 0 {
 		return nil
 	}
 	switch pivot := p.LAPACK.DpotrfPivot(blas.Upper, k, f.factors.Data, f.factors.RS); {
@@ -67,8 +68,8 @@ func (f *nullSpace) rotateHessian() bool {
 		return false
 	}
 	t := reciprocal(math.Sqrt(top))
-	p.BLAS.Dscal(p.N, t, f.scale, 1)
-	p.BLAS.Dscal(p.M, 1/t, f.scale[p.N:], 1)
+	p.Scal(t, f.scale[:p.N])
+	p.Scal(1/t, f.scale[p.N:])
 	p.loadHessian(h.View, f.scale)
 	mirror(h)
 	f.norm = p.frobenius(h)
@@ -208,12 +209,12 @@ func (f *nullSpace) solve(v []float64) {
 	multiply(x, f.scale)
 	b.rotate(blas.NoTrans, x)
 	p.gather(uw, v, b.independent(), f.scale)
-	p.substitute(blas.Lower, blas.NoTrans, &b.lq, uw[:r])
+	b.substitute(blas.NoTrans, uw[:r])
 	copy(uw[r:], x[r:])
 	p.AddProduct(uw[r:], -1, blas.NoTrans, new(f.h.Sub(r, 0, n-r, r)), uw[:r])
 	f.invert(uw[r:])
 	p.AddProduct(x[:r], -1, blas.NoTrans, new(f.h.RowRange(0, r)), uw)
-	p.substitute(blas.Lower, blas.Trans, &b.lq, x[:r])
+	b.substitute(blas.Trans, x[:r])
 	p.scatter(v, x, b.independent(), f.scale)
 	copy(x, uw)
 	b.rotate(blas.Trans, x)

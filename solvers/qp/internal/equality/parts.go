@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/ballast/ballast/solvers/internal/vec"
+	"github.com/ballast/ballast/solvers/qp/internal/forest"
 )
 
 // parts splits Kv = rhs into systems that share no unknown. No scaling of K says how large one is beside
@@ -13,51 +14,35 @@ import (
 //
 // Equations and unknowns are separate nodes: with G = 0, x depends only on b and y only on c.
 type parts struct {
-	size  int   // n + m
-	count int   // at most 1 where there is nothing to keep apart
-	root  []int // a union-find forest of the equations, then the unknowns
+	size  int           // n + m
+	count int           // at most 1 where there is nothing to keep apart
+	root  forest.Forest // of the equations, then the unknowns
 	total []float64
 }
 
 func (t *parts) find(p *problem) {
 	t.size, t.count = p.N+p.M, 2*(p.N+p.M)
-	t.root, t.total = vec.Sequence(t.root, t.count), vec.Resize(t.total, t.count)
+	t.root, t.total = vec.Resize(t.root, t.count), vec.Resize(t.total, t.count)
+	t.root.Reset()
 	for i := range p.M {
 		t.couple(p.N+i, 0, p.A.Row(i))
 	}
 	for i := 0; i < p.N && t.count > 1; i++ {
 		t.couple(i, i, p.g.Row(i)[i:])
 	}
-	for k := range t.root {
-		t.root[k] = t.top(k)
-	}
+	t.root.Flatten()
 }
 
 // couple records row k of K from the given column on, and its transpose.
 func (t *parts) couple(k, column int, row []float64) {
-	equation, unknown := t.top(k), t.top(t.size+k)
 	for j, v := range row {
-		if j += column; v != 0 && (t.root[t.size+j] != equation || t.root[j] != unknown) {
-			t.join(equation, t.size+j)
-			t.join(unknown, j)
-			equation, unknown = t.top(equation), t.top(unknown)
+		if v != 0 && t.root.Join(k, t.size+column+j) {
+			t.count--
+		}
+		if v != 0 && t.root.Join(t.size+k, column+j) {
+			t.count--
 		}
 	}
-}
-
-func (t *parts) join(i, j int) {
-	if i, j = t.top(i), t.top(j); i != j {
-		t.root[max(i, j)] = min(i, j)
-		t.count--
-	}
-}
-
-func (t *parts) top(k int) int {
-	for t.root[k] != k {
-		t.root[k] = t.root[t.root[k]]
-		k = t.root[k]
-	}
-	return k
 }
 
 // weigh sets a power of two for each equation and then each unknown, which takes the scaled right-hand
@@ -70,7 +55,8 @@ func (t *parts) weigh(weight, rhs, scale []float64) {
 		}
 	}
 	for k, r := range t.root {
-		if weight[k] = 0; t.total[r] > 0 {
+		weight[k] = 0
+		if t.total[r] > 0 {
 			weight[k] = reciprocal(t.total[r])
 		}
 	}

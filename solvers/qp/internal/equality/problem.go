@@ -56,7 +56,7 @@ func (p *problem) residual(r, gx, rhs, v []float64) {
 // terms returns element k of |K||v|, or a part of that sum which is at least enough.
 func (p *problem) terms(k int, v []float64, enough float64) float64 {
 	if k >= p.N {
-		return addTerms(0, enough, p.A.Row(k-p.N), 1, v[:p.N])
+		return p.Terms(k-p.N, v, enough)
 	}
 	sum := addTerms(0, enough, p.g.Row(k)[k:], 1, v[k:p.N])
 	if p.M > 0 {
@@ -80,13 +80,6 @@ func (p *problem) isolated(k int) bool {
 		}
 	}
 	return true
-}
-
-// substitute solves with the leading len(x) rows and columns of a triangle.
-func (p *problem) substitute(ul blas.Uplo, t blas.Transpose, a *vec.Matrix, x []float64) {
-	if len(x) > 0 {
-		p.BLAS.Dtrsv(ul, t, blas.NonUnit, len(x), a.Data, a.RS, x, 1)
-	}
 }
 
 // normalize scales x to the length |sign| = 1, and turns it round if sign is negative.

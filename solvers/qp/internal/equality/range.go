@@ -120,7 +120,7 @@ func (f load) Do(task int) {
 		i := f.rows[k]
 		p.scaleRow(f.scale, i)
 		copy(f.w.Row(k), p.A.Row(i))
-		p.BLAS.Dscal(p.N, f.scale[p.N+i], f.w.Row(k), 1)
+		p.Scal(f.scale[p.N+i], f.w.Row(k))
 	}
 }
 
@@ -134,7 +134,7 @@ func (f *rangeSpace) solve(v []float64) {
 	p.Substitute(blas.Trans, &f.g.u, t)
 	p.AddProduct(y, -1, blas.NoTrans, &f.w.View, t)
 	p.SolveCholesky(&f.schur.u, y)
-	p.BLAS.Dscal(len(y), -1, y, 1)
+	p.Scal(-1, y)
 	p.AddProduct(t, -1, blas.Trans, &f.w.View, y)
 	p.Substitute(blas.NoTrans, &f.g.u, t)
 	p.scatter(v, y, f.rows, f.scale)

@@ -89,7 +89,7 @@ func (s *system) solve(f factorization) {
 	bestDual, bestPrimal := math.Inf(1), math.Inf(1)
 	for range maxRefinements {
 		f.solve(s.unsettled)
-		s.p.BLAS.Daxpy(len(s.v), 1, s.unsettled, 1, s.v, 1)
+		s.p.Axpy(1, s.unsettled, s.v)
 		s.clearIdle()
 		s.measure()
 		s.settle()
@@ -138,7 +138,8 @@ func (s *system) measure() {
 func (s *system) settle() {
 	for k, r := range s.r {
 		enough := math.Abs(r)/settled - math.Abs(s.rhs[k]) - s.floor(k)
-		if s.unsettled[k] = r; s.p.terms(k, s.v, enough) >= enough {
+		s.unsettled[k] = r
+		if s.p.terms(k, s.v, enough) >= enough {
 			s.unsettled[k] = 0
 		}
 	}

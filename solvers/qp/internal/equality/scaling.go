@@ -64,7 +64,8 @@ func (b *balancer) byHessian(p *problem) []float64 {
 	b.side, b.logs = vec.Resize(b.side, size), vec.Resize(b.logs, size)
 	clear(b.side)
 	for j := range p.N {
-		if b.largest[j] = math.Sqrt(math.Abs(p.g.At(j, j))); b.largest[j] > 0 {
+		b.largest[j] = math.Sqrt(math.Abs(p.g.At(j, j)))
+		if b.largest[j] > 0 {
 			b.queue = append(b.queue, j)
 		}
 	}
@@ -189,7 +190,8 @@ func alike(d, e []float64) bool {
 		if e != nil {
 			shift -= math.Ilogb(e[j])
 		}
-		if lo, hi = min(lo, shift), max(hi, shift); hi-lo > octaves {
+		lo, hi = min(lo, shift), max(hi, shift)
+		if hi-lo > octaves {
 			return false
 		}
 	}

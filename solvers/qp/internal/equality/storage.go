@@ -38,8 +38,8 @@ func multiply(x, s []float64) {
 func scaledMax(x, s []float64) (top float64) {
 	s = s[:len(x)]
 	for i, v := range x {
-		if v = math.Abs(v * s[i]); v > top {
-			top = v
+		if size := math.Abs(v * s[i]); size > top {
+			top = size
 		}
 	}
 	return top

@@ -43,16 +43,14 @@ func (p *problem) leastEigenvalue(m inverter, n int) float64 {
 	if n == 0 {
 		return 1
 	}
-	v, state := p.work[:n], uint64(n)
-	for i := range v {
-		state = state*6364136223846793005 + 1442695040888963407 // Knuth's MMIX generator
-		v[i] = float64(state>>11)*0x1p-52 - 1
-	}
+	v := p.work[:n]
+	vec.Scatter(v, n)
 	growth := p.Norm(v)
 	for range 4 {
-		p.BLAS.Dscal(n, 1/growth, v, 1)
+		p.Scal(1/growth, v)
 		m.invert(v)
-		if growth = p.Norm(v); !(growth > 0 && vec.Finite(growth)) {
+		growth = p.Norm(v)
+		if !(growth > 0 && vec.Finite(growth)) {
 			return 0
 		}
 		if growth < 0x1p10 {

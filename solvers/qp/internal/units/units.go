@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/ballast/ballast/solvers/internal/vec"
+	"github.com/ballast/ballast/solvers/qp/internal/forest"
 	"github.com/ballast/ballast/solvers/qp/internal/program"
 )
 
@@ -64,40 +65,24 @@ func (u *Units) Factor(k int) float64 {
 	return 1 / u.Variable[k-len(u.Row)]
 }
 
-// connect counts the nonzeros of each row and column, and numbers the parts by union and find.
+// connect counts the nonzeros of each row and column, and numbers the parts.
 func (u *Units) connect(d *program.Data) {
-	root := u.Part
-	for k := range root {
-		root[k] = k
-	}
-	top := func(k int) int {
-		for root[k] != k {
-			root[k] = root[root[k]]
-			k = root[k]
-		}
-		return k
-	}
+	parts := forest.Forest(u.Part)
+	parts.Reset()
 	clear(u.counts)
 	for i := range d.M {
 		columns, values := d.Row(i)
-		own, count := i, 0
+		count := 0
 		for t, j := range columns {
-			if values[t] == 0 {
-				continue
-			}
-			k := d.M + int(j)
-			count++
-			u.counts[k]++
-			if root[k] != own {
-				other := top(k)
-				root[max(own, other)], own = min(own, other), min(own, other)
+			if values[t] != 0 {
+				count++
+				u.counts[d.M+int(j)]++
+				parts.Join(i, d.M+int(j))
 			}
 		}
 		u.counts[i] = float64(count)
 	}
-	for k := range root {
-		root[k] = top(k)
-	}
+	parts.Flatten()
 }
 
 const (
