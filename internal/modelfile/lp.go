@@ -128,8 +128,12 @@ func (r *lpReader) keyword() (keyword string, after scanner) {
 		return keyword, after
 	case lpSections[keyword] == nil || after.is(":"):
 		return "", after
-	case r.isColumn(s.word) && (s.isIndented() || !after.opensLine && after.kind != endOfFile):
-		return "", after
+	case r.isColumn(s.word):
+		// It is the keyword only at the margin and alone on its line, or for End, last in the file.
+		alone := after.kind == endOfFile || after.opensLine && keyword != "end"
+		if s.isIndented() || !alone {
+			return "", after
+		}
 	}
 	return keyword, after
 }

@@ -14,7 +14,7 @@ func (r *lpReader) readExpression(isObjective bool) (constant float64, err error
 	r.rowStart = len(r.linear)
 	for first := true; ; first = false {
 		negative, signed := r.readSigns()
-		if !signed && !(first && r.atTerm()) {
+		if !signed && (!first || !r.atTerm()) {
 			return constant, nil
 		}
 		var v float64

@@ -46,15 +46,15 @@ func TestSpellingsOfOneLPModel(t *testing.T) {
 		"empty sections":   edited(lp, "End", "bin\ngen\nsemi\nSemi-Continuous\nSOS\nend\nwhat follows is not read"),
 		"comments":         edited(lp, " + z", " \\ tonnes: 5 <= z\n\\* more *\\\n + z", "End\n", "End\\"),
 	} {
-		wantModel(t, name, text, Options{}, demo(), "")
+		wantModel(t, name, text, demo(), "")
 	}
-	wantModel(t, "no /2", edited(lp, "- 2 x ^ 2 + 2 x * y - 4 y ^2 ] / 2", "- x^2 + x*y - 2 y^2]"), Options{}, demo(), "not halved")
+	wantModel(t, "no /2", edited(lp, "- 2 x ^ 2 + 2 x * y - 4 y ^2 ] / 2", "- x^2 + x*y - 2 y^2]"), demo(), "not halved")
 	want := demo()
 	want.Problem.Upper[0] = -8
-	wantModel(t, "a negative upper bound", edited(lp, "x <= 8", "x <= -8"), Options{}, want, "its lower one is 0")
+	wantModel(t, "a negative upper bound", edited(lp, "x <= 8", "x <= -8"), want, "its lower one is 0")
 	want = demo()
 	want.RowNames = []string{"R1", "R2", "R3", "R4", "R5"}
-	wantModel(t, "no labels", edited(lp, "gain:", "", "cap:", "", "need:", "", "up:", "", "down:", "", "exact:", ""), Options{}, want, "")
+	wantModel(t, "no labels", edited(lp, "gain:", "", "cap:", "", "need:", "", "up:", "", "down:", "", "exact:", ""), want, "")
 }
 
 func TestNamesInLP(t *testing.T) {
@@ -64,12 +64,12 @@ func TestNamesInLP(t *testing.T) {
 	} {
 		want := demo()
 		want.ColumnNames[1], want.RowNames[4] = name, name
-		wantModel(t, name, edited(lp, " y", " "+name, "exact", name), Options{}, want, "")
+		wantModel(t, name, edited(lp, " y", " "+name, "exact", name), want, "")
 	}
 	for _, label := range []string{"17", "2nd-row", ".5", "a+b"} {
 		want := demo()
 		want.RowNames[1] = label
-		wantModel(t, label, edited(lp, "need", label), Options{}, want, "")
+		wantModel(t, label, edited(lp, "need", label), want, "")
 	}
 }
 
@@ -90,7 +90,7 @@ func TestLPAsProgramsWriteIt(t *testing.T) {
 		"HiGHS":  "\\ p\nmax\n obj: +3 a +2\n b \nst\n c: +1 a +1 b <= +4\n none: >= -1\nbounds\n a <= 2.5\n -inf <= b <= +inf\nbin\ngen\nsemi\nend\n",
 		"Pyomo":  "\\* p *\\\n\nmax \nobj:\n+3 a\n+2 b\n\ns.t.\n\nc:\n+1 a\n+1 b\n<= 4\n\nnone:\n+0 a\n>= -1\n\nbounds\n   0 <= a <= 2.5\n   -inf <= b <= +inf\nend\n",
 	} {
-		wantModel(t, program, text, Options{}, want, "")
+		wantModel(t, program, text, want, "")
 	}
 	for _, objective := range []string{"", " obj:", " obj: 0", " 0 a"} {
 		if m := parsed(t, "Minimize\n"+objective+"\nSubject To\n a >= 1\nEnd", Options{}); !slices.Equal(m.Problem.C, []float64{0}) || len(m.RowNames) != 1 {
@@ -106,6 +106,7 @@ func TestLPAsProgramsWriteIt(t *testing.T) {
 func TestRelaxedLP(t *testing.T) {
 	wantRelaxed(t, edited(lp, "End", "Generals\n y x\nEnd"), 0, 0, 8, "dropped from 2 of the 3")
 	wantRelaxed(t, edited(lp, "End", "Binaries\ny\nEnd"), 1, 0, 1, "integrality")
+	wantRelaxed(t, edited(lp, " y", " end", "End", "Binaries\nend\nEnd"), 1, 0, 1, "integrality")
 	wantRelaxed(t, edited(lp, "End", "Binary z\nEnd"), 2, 0.5, 0.5, "integrality")
 	wantRelaxed(t, edited(lp, "End", "Semi-continuous\n z\nEnd"), 2, 0, 0.5, "semi-continuity")
 }

@@ -63,9 +63,9 @@ func spelled(m *Model) string {
 }
 
 // wantModel requires one note with the given words, or none if they are empty.
-func wantModel(t *testing.T, name, text string, opts Options, want *Model, note string) {
+func wantModel(t *testing.T, name, text string, want *Model, note string) {
 	t.Helper()
-	got, err := Parse(text, opts)
+	got, err := Parse(text, Options{})
 	switch {
 	case err != nil:
 		t.Errorf("%s: %v", name, err)

@@ -97,17 +97,17 @@ func TestSpellingsOfOneMPSModel(t *testing.T) {
 		"an empty pair of markers":        edited(free, " z cap", " M1 'MARKER' 'INTORG'\n M2 'MARKER' 'INTEND'\n z cap"),
 		"OBJSENSE against PuLP's comment": edited(free, "* a comment", "*SENSE:Minimize"),
 	} {
-		wantModel(t, name, text, Options{}, demo(), "")
+		wantModel(t, name, text, demo(), "")
 	}
 	want := demo()
 	want.ColumnNames[0] = "x 1"
-	wantModel(t, "fixed", fixed, Options{}, want, "")
-	wantModel(t, "fixed, with a blank name", edited(fixed, "    x 1       up ", "              up "), Options{}, want, "")
+	wantModel(t, "fixed", fixed, want, "")
+	wantModel(t, "fixed, with a blank name", edited(fixed, "    x 1       up ", "              up "), want, "")
 	want.ColumnNames[0], want.RowNames[2] = "$x", "$up"
-	wantModel(t, "names that start with $", edited(free, " x x", " $x $x", " x", " $x", " up", " $up"), Options{}, want, "")
+	wantModel(t, "names that start with $", edited(free, " x x", " $x $x", " x", " $x", " up", " $up"), want, "")
 	want = demo()
 	want.ColumnNames[2] = "0"
-	wantModel(t, "a number for a name", edited(free, " z", " 0", " MI B y", " FR           y         0"), Options{}, want, "")
+	wantModel(t, "a number for a name", edited(free, " z", " 0", " MI B y", " FR           y         0"), want, "")
 }
 
 func TestWhatIsAssumedInMPSGetsANote(t *testing.T) {
@@ -133,7 +133,7 @@ func TestWhatIsAssumedInMPSGetsANote(t *testing.T) {
 	} {
 		want := demo()
 		c.change(want)
-		wantModel(t, c.new, edited(free, c.old, c.new), Options{}, want, c.note)
+		wantModel(t, c.new, edited(free, c.old, c.new), want, c.note)
 	}
 }
 
