@@ -106,11 +106,22 @@ func TestSparseIntegers(t *testing.T) {
 // For a semidefinite G, the status does not change when G, c and b are scaled apart.
 func TestSeparateScales(t *testing.T) {
 	for seed := range trials(2000) {
-		rng := rand.New(rand.NewPCG(seed, 3))
-		p := sparseIntegers(rng, 1+rng.IntN(7))
-		for _, part := range [][]float64{p.g.Data, p.c, p.b} {
-			copy(part, plus(make([]float64, len(part)), math.Pow(10, 60*rng.Float64()-30), part))
-		}
-		solveInUnits(t, nil, seed, p, randomUnits(rng, p, 0, 0), 1e-9)
+		solveInSeparateScales(t, seed)
+	}
+}
+
+func solveInSeparateScales(t *testing.T, seed uint64) {
+	rng := rand.New(rand.NewPCG(seed, 3))
+	p := sparseIntegers(rng, 1+rng.IntN(7))
+	for _, part := range [][]float64{p.g.Data, p.c, p.b} {
+		copy(part, plus(make([]float64, len(part)), math.Pow(10, 60*rng.Float64()-30), part))
+	}
+	solveInUnits(t, nil, seed, p, randomUnits(rng, p, 0, 0), 1e-9)
+}
+
+// The coefficients that make a dependent row cancel here only after refinement.
+func TestContradictionsInFarApartUnits(t *testing.T) {
+	for _, seed := range []uint64{4020, 12460, 12558} {
+		solveInSeparateScales(t, seed)
 	}
 }

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 
+	"gonum.org/v1/gonum/blas"
+
 	"github.com/ballast/ballast/solvers/internal/vec"
 )
 
@@ -37,8 +39,27 @@ func (s *Solver) contradiction(b []float64) bool {
 		}
 	}
 	multiply(w, scale)
+	s.cancel(w, dependent)
 	p.normalize(w, -gap)
 	return true
+}
+
+// cancel refines the weights w of a dependent row and of those that it is made of, until each coefficient of
+// Aᵀw is small beside its own terms. As they come, they are accurate only in the scaling of the basis.
+func (s *Solver) cancel(w []float64, dependent int) {
+	p, basis, left := &s.problem, &s.null.basis, s.direction
+	for range 2 {
+		clear(left)
+		p.AddTransposed(left, w)
+		multiply(left, basis.scale)
+		basis.rotate(blas.NoTrans, left)
+		basis.substitute(blas.Trans, left[:basis.rank])
+		for k, i := range basis.independent() {
+			if !p.parts.apart(p.N+dependent, p.N+i) {
+				w[i] -= left[k] * basis.scale[p.N+i]
+			}
+		}
+	}
 }
 
 // ErrUnproved says that the rows are too close to dependent for any status.
