@@ -108,8 +108,8 @@ func (f *standardForm) setSparse(hessian mat.Symmetric, a, rows mat.Matrix) (err
 		}
 	}
 	f.SetCompressed(g, blocks...)
-	// The methods hold about so many numbers for each constraint, and copies of each nonzero.
-	const perConstraint, perNonzero = 70, 6
+	// A solve allocates about so many numbers for each constraint and each nonzero, besides its factors.
+	const perConstraint, perNonzero = 170, 10
 	floats := perConstraint*float64(f.M+f.N) + perNonzero*float64(len(f.Columns().Value))
 	return memory.Check(fmt.Sprintf("a problem with %d rows and %d variables", f.M, f.N), floats)
 }

@@ -19,7 +19,7 @@ const (
 
 const (
 	// Up to SmallOrder rows and variables together, a dense solve takes less time than a sparse analysis.
-	SmallOrder = 100
+	SmallOrder = 160
 	// Up to AffordableOrder, a dense solve takes a few seconds at most.
 	// Up to quickOrder, it takes a fraction of a second.
 	AffordableOrder, quickOrder = 3000, 1000

@@ -48,7 +48,7 @@ func (it *iterate) reset(d *program.Data) {
 	it.Reset(d)
 	it.flips, it.aimless = math.MaxInt, isAimless(d)
 	it.gradient = vec.Zeros(it.gradient, d.N)
-	it.sides, it.equalities = vec.Resize(it.sides, 2*(d.M+d.N))[:0], vec.Resize(it.equalities, d.M+d.N)[:0]
+	it.sides, it.equalities = vec.Resize(it.sides, mostSides(d))[:0], vec.Resize(it.equalities, d.M+d.N)[:0]
 	for k := range d.Lower {
 		if d.IsEquality(k) {
 			it.equalities = append(it.equalities, k)
@@ -60,6 +60,18 @@ func (it *iterate) reset(d *program.Data) {
 			}
 		}
 	}
+}
+
+// mostSides is the number to make room for. A dense program has room for all that a later solve may add.
+func mostSides(d *program.Data) (count int) {
+	for k, lower := range d.Lower {
+		for _, limit := range [2]float64{lower, d.Upper[k]} {
+			if !d.Compressed() || vec.Finite(limit) && !d.IsEquality(k) {
+				count++
+			}
+		}
+	}
+	return count
 }
 
 func isAimless(d *program.Data) bool { return vec.IsZero(d.C) && vec.IsZero(d.Diagonal) }

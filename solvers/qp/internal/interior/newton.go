@@ -38,7 +38,7 @@ func (n *newton) reset(d *program.Data, sides int) {
 	n.weight, n.change = vec.Resize(n.weight, d.M+d.N), vec.Resize(n.change, d.M+d.N)
 	for _, v := range [2]*direction{&n.best, &n.trial} {
 		v.offset, v.vector, v.right = vec.Resize(v.offset, d.M+d.N), vec.Resize(v.vector, d.M+d.N), vec.Resize(v.right, d.M+d.N)
-		v.moves = vec.Resize(v.moves, 2*(d.M+d.N))[:sides]
+		v.moves = vec.Resize(v.moves, mostSides(d))[:sides]
 	}
 }
 

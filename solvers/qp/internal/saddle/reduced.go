@@ -124,11 +124,16 @@ func (r *reduction) forEachPair(d *program.Data, visit func(later, earlier int32
 
 // cost is the time of an iteration, in that of one operation of a large dense product.
 func (r *reduction) cost() float64 {
-	return 2*r.analysis.Flops + productCost*r.products + entryCost*float64(r.analysis.NonZeros)
+	return 2*r.analysis.Flops + productCost*r.products + entryCost*float64(r.analysis.NonZeros) + pivotCost*float64(r.matrix.Lower.Cols)
 }
 
-// In those units, these are the times of a product in the normal equations, and of an entry of L in all the solves.
-const productCost, entryCost = 50, 250
+// In those units, these are the times of a product in the normal equations, and of an entry of L and a pivot in
+// all the solves.
+const productCost, entryCost, pivotCost = 50, 250, 5000
+
+// analysisCost is the cost of an iteration, for each nonzero, row and variable, above which a second analysis is worth
+// its time.
+const analysisCost = 3000
 
 // chooseReduction analyses the normal equations, with the long columns kept, or the augmented system if there are
 // more rows than variables. If the factors are so costly that another analysis may pay, it tries the other too. The
@@ -148,7 +153,7 @@ func chooseReduction(ctx context.Context, d *program.Data) (*reduction, error) {
 	if err != nil {
 		return second, second.analyse(ctx, d)
 	}
-	cheap := first.cost() < 3000*float64(entries+d.N) || first.cost() < handicap*productCost*second.products
+	cheap := first.cost() < analysisCost*float64(entries+d.N+d.M) || first.cost() < handicap*productCost*second.products
 	if !cheap && second.analyse(ctx, d) == nil && handicap*second.cost() < first.cost() {
 		return second, nil
 	}
