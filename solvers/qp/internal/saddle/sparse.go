@@ -55,7 +55,7 @@ func (f *sparseForm) factor(k *System, boost float64) bool {
 	lower := &f.matrix.Lower
 	f.loadVariables(k)
 	f.loadRows(k)
-	f.estimateSizes(k.data)
+	f.estimateSizes(k)
 	for at, size := range f.vector {
 		diagonal := &lower.Value[lower.Start[at]]
 		*diagonal += math.Copysign(boost*size, *diagonal)
@@ -67,7 +67,8 @@ func (f *sparseForm) factor(k *System, boost float64) bool {
 
 // estimateSizes sets the vector to the size of the terms that each pivot is made of, to which its rounding error is
 // in proportion: the diagonal, and what the earlier pivots of the other sign add to that.
-func (f *sparseForm) estimateSizes(d *program.Data) {
+func (f *sparseForm) estimateSizes(k *System) {
+	d := k.data
 	lower, sizes, first := &f.matrix.Lower, f.vector, int32(len(f.kept))
 	for at := range sizes {
 		sizes[at] = math.Abs(lower.Value[lower.Start[at]])
@@ -83,6 +84,9 @@ func (f *sparseForm) estimateSizes(d *program.Data) {
 		}
 	}
 	for _, at := range f.analysis.Order {
+		if at >= first && sizes[at] < leastEarlyPivot*k.Balance {
+			f.raiseEarlyPivot(k, at)
+		}
 		inverse := 1 / sizes[at]
 		sizes[at] = -sizes[at]
 		if at < first {
@@ -100,6 +104,26 @@ func (f *sparseForm) estimateSizes(d *program.Data) {
 		}
 	}
 	d.Scal(-1, sizes)
+}
+
+// leastEarlyPivot shares the error between a row and its variables: see raiseEarlyPivot.
+const leastEarlyPivot = 1e-9
+
+// raiseEarlyPivot is for a row that comes before its variables. Dividing by a pivot near zero would swamp their own
+// curvature, so the factors are those of a softer row, and refinement makes up the difference.
+func (f *sparseForm) raiseEarlyPivot(k *System, at int32) {
+	lower, sizes := &f.matrix.Lower, f.vector
+	later := 0.0 // what those variables would have added to the pivot
+	places, values := k.data.Row(int(at) - len(f.kept))
+	for t, j := range places {
+		if place := f.place[j]; place >= 0 && sizes[place] > 0 {
+			later -= values[t] * values[t] / lower.Value[lower.Start[place]]
+		}
+	}
+	if raise := leastEarlyPivot*min(later, k.Balance) - sizes[at]; raise > 0 {
+		sizes[at] += raise
+		lower.Value[lower.Start[at]] += raise
+	}
 }
 
 func (f *sparseForm) loadVariables(k *System) {

@@ -11,7 +11,7 @@ import (
 
 // part estimates the size of one connected part of a balanced program. Zero stands for no estimate.
 type part struct {
-	forced float64 // the farthest side that excludes the origin
+	forced float64 // what the sides that exclude the origin ask of a variable
 	// nearest and farthest are of the other sides, zero aside.
 	nearest, farthest float64
 	// primal is the size of the variables, and dual that of the gradient.
@@ -65,7 +65,11 @@ func (u *Units) sizeParts(d *program.Data) {
 func (u *Units) measureSides(d *program.Data) {
 	for k, root := range u.Part {
 		p, factor := &u.parts[root], u.Factor(k)
-		p.forced = max(p.forced, math.Abs(d.Violation(k, 0))*factor)
+		forced := math.Abs(d.Violation(k, 0)) * factor
+		if k < d.M { // its variables can share the distance
+			forced /= max(u.counts[k], 1)
+		}
+		p.forced = max(p.forced, forced)
 		for _, side := range [2]float64{-d.Lower[k], d.Upper[k]} {
 			if side *= factor; side > 0 && vec.Finite(side) {
 				p.nearest, p.farthest = min(cmp.Or(p.nearest, side), side), max(p.farthest, side)
