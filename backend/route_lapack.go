@@ -264,11 +264,34 @@ func (r routedLAPACK) Dgesvd(jobU, jobVT lapack.SVDJob, m, n int, a []float64, l
 	return r.LAPACK.Dgesvd(jobU, jobVT, m, n, a, lda, s, u, ldu, vt, ldvt, work, lwork)
 }
 
+// Dgeev keeps the vectors of a matrix that OpenBLAS would balance, since that can spoil them.
 func (r routedLAPACK) Dgeev(jobvl lapack.LeftEVJob, jobvr lapack.RightEVJob, n int, a []float64, lda int, wr, wi []float64, vl []float64, ldvl int, vr []float64, ldvr int, work []float64, lwork int) int {
-	if threads := r.route.threads(generalEigen, n, n, n, lda, ldvl, ldvr, lwork, len(a), len(vl), len(vr)); threads > 0 && r.route.enter(threads) {
+	vectors := lwork != -1 && (jobvl == lapack.LeftEVCompute || jobvr == lapack.RightEVCompute)
+	if threads := r.route.threads(generalEigen, n, n, n, lda, ldvl, ldvr, lwork, len(a), len(vl), len(vr)); threads > 0 && (!vectors || balanced(n, a, lda)) && r.route.enter(threads) {
 		return gated(threads, func() int {
 			return openblasLAPACK{}.Dgeev(jobvl, jobvr, n, a, lda, wr, wi, vl, ldvl, vr, ldvr, work, lwork)
 		})
 	}
 	return r.LAPACK.Dgeev(jobvl, jobvr, n, a, lda, wr, wi, vl, ldvl, vr, ldvr, work, lwork)
+}
+
+// balanced reports whether each row has elements off the diagonal, and a norm within a factor of two of its column's.
+func balanced(n int, a []float64, lda int) bool {
+	m := args.Matrix("a", n, n, a, lda)
+	rows, columns := make([]float64, n), make([]float64, n) // the squares off the diagonal
+	for i := range n {
+		for j, x := range m.Row(i) {
+			if j != i {
+				rows[i] += x * x
+				columns[j] += x * x
+			}
+		}
+	}
+	for i := range n {
+		least, most, diagonal := min(rows[i], columns[i]), max(rows[i], columns[i]), m.At(i, i)*m.At(i, i)
+		if !(least > 0 && most+diagonal < 4*(least+diagonal)) {
+			return false
+		}
+	}
+	return true
 }

@@ -1,6 +1,8 @@
 package lapack
 
 import (
+	"slices"
+
 	"github.com/ballast/ballast/internal/dense"
 )
 
@@ -41,6 +43,9 @@ func (l *Implementation) balance(a *dense.View, scale, column []float64) balanci
 	}
 	return b
 }
+
+// uneven reports whether the scales are far enough apart to magnify a residual.
+func (b *balancing) uneven() bool { return slices.Max(b.scale) > 2*slices.Min(b.scale) }
 
 // isolate moves out of the span each row that has only its diagonal element in it,
 // which is an eigenvalue: to the end, or to the start if a is the transposed matrix.

@@ -13,7 +13,8 @@ import (
 // the columns of vl and vr, if asked, to its left and right eigenvectors. A complex
 // pair has the positive imaginary part first, and its two columns hold the real and
 // imaginary parts of that value's vector. Each vector has norm 1, and its largest
-// element is real.
+// element is real. A vector that balancing has left with a large residual is found again
+// by inverse iteration.
 //
 // It returns 0, or after a failure the index of the first valid eigenvalue, with NaN
 // for those before it and no vectors. If A is not finite that index is n.
@@ -52,7 +53,12 @@ func (l *Implementation) Dgeev(jobvl lapack.LeftEVJob, jobvr lapack.RightEVJob, 
 		}
 	}
 	if first == 0 && vectors {
+		uneven := b.uneven()
 		s.eigenvectors(b, p.Left, p.Right)
+		if uneven {
+			s.l.repairVectors(p.A, size, wr, wi, 1, p.Right)
+			s.l.repairVectors(p.A.T(), size, wr, wi, -1, p.Left)
+		}
 	}
 	return first
 }

@@ -107,9 +107,7 @@ func hardSquares(src testmat.Source, n int, check func(what string, a dense.View
 	try("weakly linked exchanges", func(i, j int) float64 { return indicator(i^1 == j) + 1e-9*cyclic(i, j)*indicator(i%2 == 0) })
 	try("companion", func(i, j int) float64 { return indicator(i == j+1) + indicator(i == 0)*u[j] })
 	try("Grcar", func(i, j int) float64 { return indicator(j >= i && j <= i+3) - indicator(i == j+1) })
-	if n < 64 { // beyond, undoing the balancing magnifies the residuals, in LAPACK too
-		try("Clement", func(i, j int) float64 { return indicator(i == j+1)*float64(n-i) + indicator(j == i+1)*float64(j) })
-	}
+	try("Clement", func(i, j int) float64 { return indicator(i == j+1)*float64(n-i) + indicator(j == i+1)*float64(j) })
 	try("symmetric", func(i, j int) float64 { return r.At(i, j) + r.At(j, i) })
 	try("antisymmetric", func(i, j int) float64 { return r.At(i, j) - r.At(j, i) })
 	try("graded", func(i, j int) float64 { return r.At(i, j) * math.Pow(1e-100, float64(i+j)/float64(n)) })
@@ -159,7 +157,6 @@ func TestGeneralEigenOfHardMatrices(t *testing.T) {
 	})
 }
 
-// Balancing can magnify the residuals of such matrices, so this asks only for an end, and for unit vectors.
 func TestGeneralEigenOfWildlyGradedMatrices(t *testing.T) {
 	testenv.EverySet(t, func(t *testing.T, b backend.Backend) {
 		src := testmat.NewSource(t, 8)
@@ -173,8 +170,21 @@ func TestGeneralEigenOfWildlyGradedMatrices(t *testing.T) {
 			})
 			what := fmt.Sprint("trial ", trial)
 			backward := solveGeneral(t, what, b.LAPACK(), a, true).backwardError(a)
-			if math.IsNaN(backward) || decades == 0 && backward > testmat.Eps*float64(n+16) {
+			if !(backward <= testmat.Eps*float64(n+16)) {
 				t.Errorf("%s, of order %d: backward error %g", what, n, backward)
+			}
+		}
+	})
+}
+
+// The companion matrix of λ³ + λ² + λ - tiny has the right eigenvectors (λ², λ, 1).
+func TestBalancingSpoilsNoEigenvector(t *testing.T) {
+	testenv.Every(t, func(t *testing.T, b backend.Backend) {
+		for _, tiny := range []float64{1e-8, 1e-16, 9e-32, 1e-100, 1e-300} {
+			a := dense.RowMajor(3, 3, []float64{-1, -1, tiny, 1, 0, 0, 0, 1, 0}, 3)
+			e := solveGeneral(t, "companion", b.LAPACK(), a, true)
+			if backward := e.backwardError(a); !(backward <= 19*testmat.Eps) {
+				t.Errorf("%g: backward error %g, with the right vectors %v", tiny, backward, e.right.Data)
 			}
 		}
 	})
