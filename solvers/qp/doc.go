@@ -1,11 +1,12 @@
-// Package qp solves dense quadratic and linear programs.
+// Package qp solves quadratic and linear programs, dense or sparse.
 //
 // # Inequalities
 //
 // [Minimize] takes a convex [Problem] with equalities, two-sided rows and bounds. It calls a point optimal
 // only after checking the optimality conditions in the caller's data, and proves a problem infeasible by a
 // certificate and unbounded by a ray. A [Minimizer] solves it again for a new c or new sides, from the
-// last factors and active set.
+// last factors and active set. The matrices may be those of package sparse, and are factored in whichever
+// [Storage] is predicted to be faster.
 //
 // # Equalities alone
 //

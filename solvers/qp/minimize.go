@@ -8,7 +8,6 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/ballast/ballast/backend"
 	"github.com/ballast/ballast/internal/dense"
 	"github.com/ballast/ballast/internal/interrupt"
 	"github.com/ballast/ballast/solvers/internal/valid"
@@ -19,6 +18,8 @@ import (
 
 // Minimize solves a convex quadratic or linear program. A problem without a minimiser is not an error:
 // see Result.Status. Minimize leaves its inputs unchanged.
+//
+// G, A and Rows may be dense, or sparse as in package sparse: see [Storage].
 //
 // With equalities alone it gives what [Solve] gives. With inequalities:
 //   - G must be convex on the null space of the equalities, or the error wraps [ErrNotConvex].
@@ -35,6 +36,7 @@ import (
 func Minimize(ctx context.Context, p Problem, opts Options) (Result, error) {
 	m := borrowMinimizer(&p)
 	defer m.retire()
+	opts.Backend = interrupt.Bind(ctx, opts.backend())
 	if err := m.set(&p, opts, false); err != nil {
 		return Result{}, err
 	}
@@ -71,8 +73,8 @@ func (m *Minimizer) retire() {
 }
 
 // Minimizer solves one problem many times, with new vectors: for a controller, or along an efficient
-// frontier. Each solve starts from the factors and the active set of the last, and allocates nothing
-// once each method that it needs has run.
+// frontier. Each solve starts from the active set of the last, with its dense factors or its sparse
+// analysis, and allocates nothing once each method that it needs has run.
 //
 // A Minimizer refers to G, A and Rows, which must not change while it is in use, and copies the vectors.
 // It comes from NewMinimizer and is not safe for concurrent use.
@@ -101,9 +103,7 @@ func (m *Minimizer) set(p *Problem, opts Options, repeated bool) error {
 	if !(opts.Tolerance >= 0 && opts.Tolerance < 1) {
 		return fmt.Errorf("qp: the tolerance must be at least 0 and below 1, not %v", opts.Tolerance)
 	}
-	if opts.Backend == nil {
-		opts.Backend = backend.Default()
-	}
+	opts.Backend = opts.backend()
 	m.options = opts
 	m.form.Space = vec.NewSpace(opts.Backend, 0)
 	if err := m.form.set(p); err != nil {

@@ -122,7 +122,8 @@ func (m *Minimizer) result(outcome program.Outcome, err error) (Result, error) {
 	for k, y := range p.Y {
 		multipliers[k] = y + 0
 	}
-	if r.Status, r.Value = Optimal, f.Dot(p.X, f.C)+f.Dot(p.X, p.GX)/2; !vec.Finite(r.Value) {
+	r.Status, r.Value = Optimal, f.Dot(p.X, f.C)+f.Dot(p.X, p.GX)/2
+	if !vec.Finite(r.Value) {
 		return Result{}, errOverflow
 	}
 	return r, nil
@@ -131,7 +132,8 @@ func (m *Minimizer) result(outcome program.Outcome, err error) (Result, error) {
 // crossedResult is for a constraint whose sides contradict each other.
 func (m *Minimizer) crossedResult(k int) Result {
 	r, _, evidence := m.blank()
-	if r.Method = m.options.Method; r.Method == Auto {
+	r.Method = m.options.Method
+	if r.Method == Auto {
 		r.Method = ActiveSet
 	}
 	m.setConflict(&r, evidence, k)

@@ -62,6 +62,13 @@ func ParseStorage(name string) (Storage, error) {
 // String returns "auto", "dense" or "sparse".
 func (s Storage) String() string { return nameOf("Storage", int(s), storageNames) }
 
+func (o *Options) backend() backend.Backend {
+	if o.Backend == nil {
+		return backend.Default()
+	}
+	return o.Backend
+}
+
 func (o *Options) check() error {
 	switch {
 	case o.Method < 0 || int(o.Method) >= len(methodNames):

@@ -43,7 +43,7 @@ type Result struct {
 	Rows []int
 	// Certificate is, for Infeasible, a unit vector w with Aᵀw = 0 and bᵀw > 0. It is zero outside Rows.
 	Certificate []float64
-	// Rank is the number of independent rows of A.
+	// Rank is the number of independent rows of A. In sparse storage it is 0 unless they all are.
 	Rank int
 	// Method is the one that gave the answer, and never Auto.
 	Method Method

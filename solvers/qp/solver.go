@@ -86,10 +86,7 @@ func NewSolver(opts Options) (*Solver, error) {
 	if err := opts.check(); err != nil {
 		return nil, err
 	}
-	b := opts.Backend
-	if b == nil {
-		b = backend.Default()
-	}
+	b := opts.backend()
 	return &Solver{host: b, equality: equality.Solver{Method: equality.Method(opts.Method)}}, nil
 }
 

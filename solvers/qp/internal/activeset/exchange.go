@@ -112,7 +112,8 @@ func (s *Solver) exchangeSingly(answer *program.Point) program.Outcome {
 
 // move changes the multiplier, and keeps rounding from changing its sign.
 func (m *member) move(by float64) {
-	if m.multiplier += by; m.sign*m.multiplier < 0 {
+	m.multiplier += by
+	if m.sign*m.multiplier < 0 {
 		m.multiplier = 0
 	}
 }

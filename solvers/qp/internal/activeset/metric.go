@@ -67,7 +67,8 @@ func (m *metric) factor() bool {
 		m.invert()
 	}
 	for i := range d.M {
-		if m.scale[i] = 1 / weightedSum(d.A.Row(i), m.lengths); !vec.Finite(m.scale[i]) {
+		m.scale[i] = 1 / weightedSum(d.A.Row(i), m.lengths)
+		if !vec.Finite(m.scale[i]) {
 			m.scale[i] = 1
 		}
 	}

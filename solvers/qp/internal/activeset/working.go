@@ -50,7 +50,8 @@ func (s *Solver) drop(slot int) {
 	}
 	s.states[m.constraint], s.changed = outside, true
 	s.members[slot], s.change[slot], s.right[slot] = s.members[last], s.change[last], s.right[last]
-	if s.members = s.members[:last]; s.known <= last {
+	s.members = s.members[:last]
+	if s.known <= last {
 		s.known = min(s.known, slot)
 	}
 	s.known = min(s.known, last)
@@ -110,7 +111,8 @@ func (s *Solver) solveVariables() {
 func (s *Solver) takeMultipliers() {
 	for slot := range s.members {
 		m := &s.members[slot]
-		if m.multiplier = m.base + s.change[slot]; m.sign*m.multiplier < 0 {
+		m.multiplier = m.base + s.change[slot]
+		if m.sign*m.multiplier < 0 {
 			m.multiplier = 0
 		}
 	}
@@ -164,7 +166,8 @@ func (s *Solver) rebase() {
 	}
 	for slot := range s.members {
 		m := &s.members[slot]
-		if m.base = m.multiplier; m.constraint >= d.M {
+		m.base = m.multiplier
+		if m.constraint >= d.M {
 			s.gradient[m.constraint-d.M] += m.base * s.metric.scale[m.constraint]
 		}
 	}

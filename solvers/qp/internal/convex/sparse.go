@@ -19,6 +19,10 @@ import (
 // penalties are the multiples of EᵀE that are tried, beside a G of norm 1 and rows of length 1.
 var penalties = [...]float64{1, 1e3, 1e6}
 
+// mildPenalty is the largest that may prove a G semidefinite. Beside a larger one, what it fails to make up for
+// is lost in its own rounding.
+const mildPenalty = 1e3
+
 // sparseTest is the Cholesky factorisation of a Hessian with a shifted diagonal.
 type sparseTest struct {
 	hessian *csc.Symmetric // it has the diagonal first in each column
@@ -93,33 +97,28 @@ func (a *Analysis) examineCompressed(ctx context.Context, d *program.Data, u *un
 		a.scaleByUnits(d, u)
 	}
 	equalities, e := a.shortEqualities(d)
-	tests := []*sparseTest{plain}
-	for _, share := range [...]float64{noise(d.N), DataRounding} {
-		for t := 0; t == 0 || t <= len(penalties) && len(equalities) > 0; t++ {
-			if t == len(tests) {
-				test, err := newSparseTest(ctx, d, e, penalties[t-1])
-				if err != nil {
-					return err
-				}
-				tests = append(tests, test)
-			}
-			if !tests[t].definiteWith(ctx, share, a.weight) {
-				continue
-			}
-			if t > 0 {
-				a.Definite = tests[t].definiteWith(ctx, -DataRounding, a.weight)
-				a.Rewrite = newPenalty(d, equalities, e, penalties[t-1], tests[t].hessian, a.scale)
-			}
+	last := plain
+	for t := 0; t < len(penalties) && len(equalities) > 0; t++ {
+		if last, err = newSparseTest(ctx, d, e, penalties[t]); err != nil {
+			return err
+		}
+		a.Definite = last.definiteWith(ctx, -DataRounding, a.weight)
+		if a.Definite || penalties[t] <= mildPenalty && last.definiteWith(ctx, noise(d.N), a.weight) {
+			a.Rewrite = newPenalty(d, equalities, e, penalties[t], last.hessian, a.scale)
 			return nil
 		}
+	}
+	switch {
+	case plain.definiteWith(ctx, DataRounding, a.weight):
 		a.Verdict = Nearly
+	case last.definiteWith(ctx, DataRounding, a.weight) || ctx.Err() != nil:
+		a.Verdict = Unknown
+	default:
+		start := d.Vector()
+		last.factors.NegativeCurvature(start)
+		return a.searchDown(ctx, d, start)
 	}
-	if err := ctx.Err(); err != nil {
-		return err
-	}
-	start := d.Vector()
-	tests[len(tests)-1].factors.NegativeCurvature(start)
-	return a.searchDown(ctx, d, start)
+	return ctx.Err()
 }
 
 // safelyDefinite is the share of its weight that the diagonal of a definite G must be able to spare.

@@ -54,10 +54,12 @@ func (r *Driver) runSparse() program.Outcome {
 
 func (r *Driver) runActiveSet(budget int) program.Outcome {
 	from := r.start
-	if r.start = nothing; r.stop.Stopped() {
+	r.start = nothing
+	if r.stop.Stopped() {
 		return program.Undecided
 	}
-	if r.factored = r.factored || r.active.Regularize(&r.units, r.Curvature.Shift); !r.factored {
+	r.factored = r.factored || r.active.Regularize(&r.units, r.Curvature.Shift)
+	if !r.factored {
 		return program.Undecided
 	}
 	if from != workingSet {
@@ -79,7 +81,8 @@ func (r *Driver) runActiveSet(budget int) program.Outcome {
 }
 
 func (r *Driver) runInteriorPoint() program.Outcome {
-	if r.start = nothing; r.stop.Stopped() {
+	r.start = nothing
+	if r.stop.Stopped() {
 		return program.Undecided
 	}
 	r.interior.Progress, r.interior.MayStayInside = r.Progress, r.data.Compressed()

@@ -233,7 +233,8 @@ func (r *Driver) findFeasiblePoint() program.Outcome {
 	clear(r.data.C)
 	outcome := r.run()
 	copy(r.data.C, r.savedC)
-	if r.start = nothing; outcome == program.Optimal {
+	r.start = nothing
+	if outcome == program.Optimal {
 		r.Used = used
 		return program.Descent
 	}

@@ -40,7 +40,8 @@ func (r *Driver) denseUpTo(order int) bool {
 
 // PrefersSparse chooses the storage, if that is still to be done, and reports whether it is sparse.
 func (r *Driver) PrefersSparse(stop interrupt.Check) (bool, error) {
-	if r.stop = stop; !r.stored {
+	r.stop = stop
+	if !r.stored {
 		if err := r.chooseStorage(); err != nil {
 			return false, err
 		}

@@ -73,12 +73,14 @@ func (s *Solver) loadHeldResiduals(tau float64) {
 	d, p, v := &s.scaled.Data, &s.polished, s.correction
 	p.Evaluate(d)
 	for j, held := range s.held[d.M:] {
-		if v[j] = -p.Force[j] - tau*d.C[j]; held != 0 {
+		v[j] = -p.Force[j] - tau*d.C[j]
+		if held != 0 {
 			p.Y[d.M+j], v[j] = v[j], 0
 		}
 	}
 	for i, held := range s.held[:d.M] {
-		if v[d.N+i] = 0; held != 0 {
+		v[d.N+i] = 0
+		if held != 0 {
 			v[d.N+i] = tau*d.Side(i, held) - p.Activity[i]
 		}
 	}

@@ -95,7 +95,8 @@ func (s *Solver) solveActiveSet(answer *program.Point) (residual float64, proved
 		if !s.factorHeld(proximal) {
 			return math.Inf(1), false
 		}
-		if residual = s.refineHeld(); residual <= noise && s.fits() && s.provesOptimal(answer) {
+		residual = s.refineHeld()
+		if residual <= noise && s.fits() && s.provesOptimal(answer) {
 			return residual, true
 		}
 		if residual <= settled || !(residual < s.relativeError()/10) {
@@ -162,7 +163,8 @@ func (s *Solver) fits() bool {
 // mendActiveSet returns the number of changes that it makes.
 func (s *Solver) mendActiveSet(wanted func(k int) float64) (changes int) {
 	for k, held := range s.held {
-		if s.held[k] = wanted(k); s.held[k] != held {
+		s.held[k] = wanted(k)
+		if s.held[k] != held {
 			changes++
 		}
 	}

@@ -37,7 +37,8 @@ func (c *Checker) Infeasible(y []float64) bool {
 	}
 	for _, pruning := range prunings {
 		for i, v := range y[:d.M] {
-			if c.work[i] = 0; math.Abs(v)/u.Row[i] > pruning*top && vec.Finite(d.Side(i, v)) {
+			c.work[i] = 0
+			if math.Abs(v)/u.Row[i] > pruning*top && vec.Finite(d.Side(i, v)) {
 				c.work[i] = v / top
 			}
 		}
@@ -113,7 +114,8 @@ func (c *Checker) isRay(ray []float64, mustFall bool) bool {
 	for _, pruning := range prunings {
 		slope, terms := 0.0, 0.0
 		for j, v := range ray {
-			if pruned[j] = 0; math.Abs(v)/u.Variable[j] > pruning*top && !vec.Finite(d.Side(d.M+j, v)) {
+			pruned[j] = 0
+			if math.Abs(v)/u.Variable[j] > pruning*top && !vec.Finite(d.Side(d.M+j, v)) {
 				pruned[j] = v / top
 			}
 			slope, terms = slope+d.C[j]*pruned[j], terms+math.Abs(d.C[j]*pruned[j])

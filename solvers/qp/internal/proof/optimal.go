@@ -66,7 +66,8 @@ func (c *Checker) Measure(p *program.Point, lenient bool) {
 	for k, e := range c.errors {
 		gap += c.weight(p, k) * e
 	}
-	if p.Residual = max(ratio(gap, objective), c.quickBound(p)); p.Residual <= min(Settled, c.Tolerance) {
+	p.Residual = max(ratio(gap, objective), c.quickBound(p))
+	if p.Residual <= min(Settled, c.Tolerance) {
 		return
 	}
 	c.findTerms(p)

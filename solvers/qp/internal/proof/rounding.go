@@ -19,7 +19,8 @@ const (
 // unknowns that have vanished, and keeps those if they pass.
 func (c *Checker) measureLeniently(p *program.Point) {
 	m := c.data.M
-	if p.Residual = c.lenientResidual(p); c.Accepts(p) {
+	p.Residual = c.lenientResidual(p)
+	if c.Accepts(p) {
 		return
 	}
 	copy(c.work, p.Y[:m])

@@ -43,7 +43,8 @@ func (k *System) Refine(v, right []float64, dual, primal float64) (excess float6
 			break
 		}
 	}
-	if excess = k.measure(v, right); excess < first {
+	excess = k.measure(v, right)
+	if excess < first {
 		return excess, true
 	}
 	copy(v, k.start)

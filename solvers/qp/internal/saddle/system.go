@@ -86,7 +86,8 @@ func DenseCost(d *program.Data) float64 {
 
 // Factor reports whether it could factor the matrix, or one close to it.
 func (k *System) Factor() bool {
-	if k.form = k.cheapest; k.Pivots && !k.data.Compressed() {
+	k.form = k.cheapest
+	if k.Pivots && !k.data.Compressed() {
 		k.form = &k.pivoted
 	}
 	for boost := 4 * vec.Epsilon; boost < 1e-2; boost *= 32 {

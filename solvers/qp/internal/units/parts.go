@@ -71,7 +71,8 @@ func (u *Units) measureSides(d *program.Data) {
 		}
 		p.forced = max(p.forced, forced)
 		for _, side := range [2]float64{-d.Lower[k], d.Upper[k]} {
-			if side *= factor; side > 0 && vec.Finite(side) {
+			side *= factor
+			if side > 0 && vec.Finite(side) {
 				p.nearest, p.farthest = min(cmp.Or(p.nearest, side), side), max(p.farthest, side)
 			}
 		}
@@ -109,7 +110,8 @@ func (u *Units) measureObjective(d *program.Data, p *part, variables []int) {
 func (p *part) unit(objective float64) (unit, size float64) {
 	if p.primal > 0 && p.dual > 0 {
 		unit = math.Sqrt(p.primal) / math.Sqrt(objective*p.dual)
-		if size = p.primal / unit; size <= 1 || !p.guessed {
+		size = p.primal / unit
+		if size <= 1 || !p.guessed {
 			return unit, size
 		}
 	}
