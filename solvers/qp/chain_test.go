@@ -35,7 +35,7 @@ func solvesOrMakesNoClaim(t *testing.T, name string, p qp.Problem, value float64
 	t.Helper()
 	for _, options := range ways {
 		r, err := qp.Minimize(t.Context(), p, options)
-		if errors.Is(err, qp.ErrNotConverged) && !(solve && options == qp.Options{}) {
+		if errors.Is(err, qp.ErrNotConverged) && (!solve || options != qp.Options{}) {
 			continue
 		}
 		if err != nil || r.Status != qp.Optimal || !(math.Abs(r.Value/value-1) < 1e-5) {

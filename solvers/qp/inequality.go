@@ -94,7 +94,7 @@ func (f *standardForm) setSparse(hessian mat.Symmetric, a, rows mat.Matrix) (err
 	var g *csc.Symmetric
 	if !valid.IsNil(hessian) {
 		if g, err = csc.SymmetricOf(hessian); err != nil {
-			return fmt.Errorf("G: %w", err)
+			return fmt.Errorf("in G: %w", err)
 		}
 	}
 	var blocks []*csc.Matrix

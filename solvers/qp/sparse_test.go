@@ -260,3 +260,15 @@ func TestSolvingAgainInSparseStorage(t *testing.T) {
 		t.Errorf("%v allocations", allocations)
 	}
 }
+
+// The equality makes the saddle convex, with a bound or without.
+func TestSolvingASaddleAgainInSparseStorage(t *testing.T) {
+	p := qp.Problem{G: diagonal(-1, 3, 1), A: rowsOf(3, 1, -1, 0)}
+	m := must(qp.NewMinimizer(p, qp.Options{Storage: qp.SparseStorage}))
+	for _, upper := range []float64{inf, inf, 1, 2, inf} {
+		err := errors.Join(m.SetC([]float64{0, -8, -1}), m.SetBounds(nil, []float64{upper, inf, inf}))
+		if r := must(m.Minimize(t.Context())); err != nil || !at(1e-13, min(upper, 4), min(upper, 4), 1)(r) {
+			t.Errorf("up to %v: got %+v, %v", upper, r, err)
+		}
+	}
+}

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/ballast/ballast/internal/csc"
+	"github.com/ballast/ballast/internal/memory"
 	"github.com/ballast/ballast/internal/supernodal"
 	"github.com/ballast/ballast/internal/symbolic"
 	"github.com/ballast/ballast/solvers/internal/vec"
@@ -32,6 +33,14 @@ type sparseTest struct {
 
 // newSparseTest takes G + penalty·EᵀE.
 func newSparseTest(ctx context.Context, d *program.Data, e *program.Lines, penalty float64) (*sparseTest, error) {
+	products := 0.0
+	for k := range len(e.Start) - 1 {
+		places, _ := e.Line(k)
+		products += float64(len(places)) * float64(len(places)+1) / 2
+	}
+	if err := memory.Check("the test of convexity", 8*products); err != nil {
+		return nil, err
+	}
 	var rows, columns []int32
 	var values []float64
 	add := func(i, j int32, v float64) {

@@ -82,7 +82,7 @@ const (
 // Reset turns r to the program d.
 func (r *Driver) Reset(d *program.Data, s Settings) {
 	r.given, r.Settings, r.checker.Tolerance = d, s, s.Tolerance
-	r.analysed, r.stored, r.givenCompressed = false, false, d.Compressed()
+	r.data, r.analysed, r.stored, r.givenCompressed = d, false, false, d.Compressed()
 }
 
 // Forget drops what refers to the caller's memory, other than through the program. Reset must follow.
@@ -156,6 +156,7 @@ func (r *Driver) solveAsStored() (program.Outcome, error) {
 // analyse does the work that depends only on the matrices, and on which constraints are equalities.
 func (r *Driver) analyse() error {
 	d := r.given
+	r.stored = r.stored && r.data != &r.rewritten // or the sparse analysis is of another pattern
 	r.data, r.analysed = d, false
 	compressed, err := r.PrefersSparse(r.stop)
 	if err != nil {
@@ -193,7 +194,6 @@ func (r *Driver) adopt(rewrite *convex.Rewrite) error {
 		r.Definite = r.active.Factor(r.data)
 		return nil
 	}
-	r.stored = false // the analysis is no longer that of the given pattern
 	if _, err := r.interior.System.Analyse(r.stop.Context, r.data); err != nil {
 		return err
 	}

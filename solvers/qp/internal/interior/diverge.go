@@ -146,7 +146,7 @@ func (s *Solver) Classify(ray []float64, stop interrupt.Check) (independent, uni
 	vec.Scatter(p.X, 1)
 	vec.Scatter(p.Y, 2)
 	s.impose(0)
-	for step := 0; step < mostSteps && !(independent && unique); step++ {
+	for step := 0; step < mostSteps && (!independent || !unique); step++ {
 		s.loadHeldResiduals(0)
 		s.correct()
 		independent, unique = vec.MaxAbs(p.Y[:d.M]) < nothing, vec.MaxAbs(p.X) < nothing

@@ -18,7 +18,7 @@ import (
 )
 
 const (
-	mostIterations = 200
+	mostIterations = 300
 	// patience is the number of iterations in which the method must make progress. After each quarter of
 	// it, it tries to finish from where it is.
 	patience = 20

@@ -182,14 +182,12 @@ func (d *Data) Sparse() bool {
 	return d.listing == listed
 }
 
-func (d *Data) listRows(most float64) bool {
+func (d *Data) listRows(most float64) {
 	d.listing = tooMany
-	if !list(&d.rows, d.M, d.Row, most) {
-		return false
+	if list(&d.rows, d.M, d.Row, most) {
+		d.listing = listed
+		d.columns.setTranspose(&d.rows, d.N)
 	}
-	d.listing = listed
-	d.columns.setTranspose(&d.rows, d.N)
-	return true
 }
 
 // list copies the nonzeros of so many lines, and gives up if they are more than most.

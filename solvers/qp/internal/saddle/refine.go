@@ -17,7 +17,7 @@ type refiner struct {
 	corrections, images vec.Matrix
 }
 
-func (r *refiner) reset(order int) {
+func (r *refiner) resizeRefiner(order int) {
 	r.scale, r.residual, r.start = vec.Resize(r.scale, order), vec.Resize(r.residual, order), vec.Resize(r.start, order)
 	r.corrections.Reshape(mostRefinements, order)
 	r.images.Reshape(mostRefinements, order)

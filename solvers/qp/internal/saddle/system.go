@@ -55,7 +55,7 @@ func (k *System) Reset(d *program.Data) {
 	k.data, k.Balance, k.Pivots = d, 1, false
 	k.H, k.S = vec.Resize(k.H, d.N), vec.Resize(k.S, d.M)
 	k.work = vec.Resize(k.work, d.N+d.M)
-	k.refiner.reset(d.N + d.M)
+	k.resizeRefiner(d.N + d.M)
 	switch variables, rows := denseFlops(d); {
 	case d.Compressed():
 		k.cheapest = &k.sparse
