@@ -51,6 +51,7 @@ func (e *exact) shiftAfterFailure() float64 {
 	e.p.randomDirection(e.work) // leads out of an invariant subspace
 	p.scale(0.01, e.work)
 	p.axpy(1, e.leastVector, e.work)
+	l.reserve(p.n) // as the factor that follows will need
 	l.start(p, &p.a, e.work)
 	ok := l.growTo(shortRunSteps(p.n))
 	for ok && l.order() < p.a.cheapProducts && !l.closed && e.poleInDoubt(l, e.margin) {

@@ -39,6 +39,9 @@ type basisLayout struct {
 	steps int // the order of T to make room for
 }
 
+// vectors returns how many are stored.
+func (b basisLayout) vectors() int { return b.kept + b.ring }
+
 // wholeBasis stores every vector of a process of at most so many steps.
 func wholeBasis(steps int) basisLayout { return basisLayout{kept: steps + 1, steps: steps} }
 
@@ -63,7 +66,7 @@ func ringBasis(n, steps int) basisLayout {
 func (l *lanczos) reset(p *problem, op operator, layout basisLayout) []float64 {
 	l.p, l.op, l.layout, l.width = p, op, layout, p.width()
 	l.firstImage, l.head, l.closed = nil, 0, false
-	l.basis, l.alpha, l.beta = l.basis[:(layout.kept+layout.ring)*l.width], l.alpha[:0], l.beta[:0]
+	l.basis, l.alpha, l.beta = l.basis[:layout.vectors()*l.width], l.alpha[:0], l.beta[:0]
 	return l.slot(0)
 }
 

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ballast/ballast/internal/csc"
+	"github.com/ballast/ballast/internal/memory"
 )
 
 const (
@@ -63,6 +64,12 @@ func (p *problem) inner(x, y []float64) float64 { return p.dot(p.primal(x), p.du
 func (p *problem) standardizeImplicit() error {
 	if p.matrixDone && p.gradientDone {
 		return nil
+	}
+	if _, sparse := p.hessian.(*csc.Symmetric); sparse && cap(p.g) < p.n { // no dense H has shown that there is room
+		floats := float64(p.width()) * float64(2*unlimitedBasis(p.n).vectors()+12)
+		if err := memory.Check(fmt.Sprintf("trs: a solve of order %d", p.n), floats); err != nil {
+			return err
+		}
 	}
 	p.matrixID++
 	p.matrixDone, p.gradientDone = false, false

@@ -31,8 +31,13 @@ type rowSums struct {
 	count               int
 }
 
-// sparseVectors bounds the vectors of length n that a method or a sweep holds beside a sparse factor.
-const sparseVectors = 80
+// mostCheapProducts is the longest Lanczos run on a sparse A.
+const mostCheapProducts = 256
+
+// sparseWorkspace bounds the floats that a method holds beside a sparse factor: two bases and a dozen vectors.
+func sparseWorkspace(n int) float64 {
+	return float64(n) * float64(wholeBasis(basisLimit(n)).vectors()+ringBasis(n, mostCheapProducts).vectors()+12)
+}
 
 // contextOf returns a context for the calls that need one.
 func contextOf(stop interrupt.Check) context.Context {
@@ -65,7 +70,7 @@ func (s *sparseMatrix) checkMemory(b backend.Backend) error {
 	}
 	n, entries := s.entries.SymmetricDim(), len(s.entries.Lower.Index)
 	what := fmt.Sprintf("trs: a solve of order %d, with %d entries in its sparse factor,", n, s.analysis.NonZeros)
-	err := memory.Check(what, supernodal.Bytes(s.analysis, b.Threads())/8+float64(entries)+sparseVectors*float64(n))
+	err := memory.Check(what, supernodal.Bytes(s.analysis, b.Threads())/8+float64(entries)+sparseWorkspace(n))
 	s.fits = err == nil
 	return err
 }
@@ -149,9 +154,9 @@ func (a *matrix) measureSparse() {
 	a.denseOrder = 600 + int(1.5*s.analysis.Flops/entries)
 	a.cheapProducts = 0
 	if n > maxWholeOrder {
-		const solves, fewest, most = 16, 48, 256
+		const solves, fewest = 16, 48
 		perSolve := entries / float64(len(lower.Value)+2*n)
-		a.cheapProducts = int(min(max(solves*perSolve, fewest), most))
+		a.cheapProducts = int(min(max(solves*perSolve, fewest), mostCheapProducts))
 	}
 }
 

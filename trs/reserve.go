@@ -134,7 +134,7 @@ func (m *gltr) reserve(p *problem, n int) {
 }
 
 func (l *lanczos) reserve(layout basisLayout, width int) {
-	reserve((layout.kept+layout.ring)*width, &l.basis)
+	reserve(layout.vectors()*width, &l.basis)
 	reserve(layout.steps, &l.alpha, &l.beta)
 	if layout.ring == 0 {
 		reserve(layout.steps, &l.overlap)

@@ -210,6 +210,15 @@ func (s *Sweep) begin(count int, steps *mat.Dense) (points []Point, rows blas64.
 	if err := s.update(); err != nil {
 		return nil, rows, err
 	}
+	if s.usesLadder() {
+		newSteps := 0
+		if steps != nil && steps.IsEmpty() {
+			newSteps = count
+		}
+		if err := s.ladder.checkMemory(newSteps); err != nil {
+			return nil, rows, err
+		}
+	}
 	if n := s.problem.n; steps != nil && count > 0 && n > 0 {
 		if steps.IsEmpty() {
 			steps.ReuseAs(count, n)

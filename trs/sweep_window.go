@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 
 	"github.com/ballast/ballast/internal/dense"
+	"github.com/ballast/ballast/internal/memory"
 )
 
 // ladder answers the shifts of a sweep over a sparse A, which has no decomposition to offer.
@@ -56,6 +57,8 @@ const (
 	windowRatio = 100
 	// maxWindowOrder is several times what the condition numbers call for.
 	maxWindowOrder = 1000
+	// stepBlock is the number of Lanczos vectors that go into the steps together.
+	stepBlock = 16
 )
 
 var (
@@ -85,6 +88,21 @@ func (l *ladder) follow(p *problem) error {
 		return cmp.Or(p.free.err, fmt.Errorf("%w: the least eigenvalue of H was not found in %d factorisations", ErrNotConverged, count))
 	}
 	return nil
+}
+
+// checkMemory refuses a query whose vectors do not fit together with so many new steps.
+func (l *ladder) checkMemory(steps int) error {
+	n, vectors := l.p.n, steps
+	if steps > 0 {
+		vectors += stepBlock
+	}
+	if l.process.basis == nil { // the first query also makes this basis, and may make one for the exact method
+		vectors += 2*ringBasis(n, maxWindowOrder).vectors() + 2
+	}
+	if vectors == 0 {
+		return nil
+	}
+	return memory.Check(fmt.Sprintf("trs: a sweep of order %d with %d steps", n, steps), float64(vectors)*float64(n))
 }
 
 // topGap returns the least gap of the top window.
@@ -290,7 +308,6 @@ type pendingStep struct {
 // expand writes the steps of window k to their rows, which must ascend. It makes the Lanczos vectors again, and
 // multiplies by a block of them at a time.
 func (l *ladder) expand(k int, steps []pendingStep, rows blas64.General) error {
-	const block = 16
 	if len(steps) == 0 {
 		return nil
 	}
@@ -302,20 +319,20 @@ func (l *ladder) expand(k int, steps []pendingStep, rows blas64.General) error {
 		order = max(order, len(step.y))
 		clear(rowOf(rows, step.row))
 	}
-	vectors, weights := dense.Borrow(block*p.n), make([]float64, block*len(steps))
+	vectors, weights := dense.Borrow(stepBlock*p.n), make([]float64, stepBlock*len(steps))
 	defer vectors.Release()
-	for first := 0; first < order && !p.stop.Stopped(); first += block {
-		count := min(block, order-first)
+	for first := 0; first < order && !p.stop.Stopped(); first += stepBlock {
+		count := min(stepBlock, order-first)
 		for i := range count {
 			copy(vectors.Data[i*p.n:], l.process.vector(first+i))
 		}
 		clear(weights)
 		for i, step := range steps {
-			copy(weights[i*block:][:count], step.y[min(first, len(step.y)):])
+			copy(weights[i*stepBlock:][:count], step.y[min(first, len(step.y)):])
 		}
 		for lo, hi := 0, 0; lo < len(steps) && !p.stop.Stopped(); lo = hi {
 			hi = endOfRun(steps, lo)
-			p.blas.Dgemm(blas.NoTrans, blas.NoTrans, hi-lo, p.n, count, 1, weights[lo*block:], block,
+			p.blas.Dgemm(blas.NoTrans, blas.NoTrans, hi-lo, p.n, count, 1, weights[lo*stepBlock:], stepBlock,
 				vectors.Data, p.n, 1, rows.Data[steps[lo].row*rows.Stride:], rows.Stride)
 		}
 	}

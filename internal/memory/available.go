@@ -21,7 +21,8 @@ func Check(what string, floats float64) error {
 	debug.FreeOSMemory()
 	var heap runtime.MemStats
 	runtime.ReadMemStats(&heap)
-	if free := available(root, float64(heap.HeapIdle)); need > free {
+	// The idle heap is in pieces, which large blocks cannot fill.
+	if free := available(root, float64(heap.HeapIdle)/2); need > free {
 		return fmt.Errorf("%s needs about %s of memory, but only %s is available", what, Size(need), Size(free))
 	}
 	return nil
