@@ -210,7 +210,8 @@ func (e *exact) solveWithFactor() krylovSolution {
 			sol.correct(delta)
 		}
 		// A re-solve fills the basis before it gives up the factor.
-		if sol.err <= tolerance || l.full() || e.poleComesFirst(sol) || e.out.factorizations > 0 && l.tooSlow(sol.err) {
+		slow := e.out.factorizations > 0 && l.tooSlow(sol.err)
+		if sol.err <= tolerance || l.full() || slow || e.poleComesFirst(sol) {
 			return sol
 		}
 		e.hasInverted = l.growToReduce(1, delta, tolerance/sol.err, l.limit())

@@ -2,8 +2,6 @@ package trs
 
 import "math"
 
-// This file has what a sweep over a sparse A asks of the exact method.
-
 // poleSteps ends a run of findPole. Among close eigenvalues a new factor gains more than further solves would.
 const poleSteps = 12
 

@@ -47,7 +47,7 @@ func (s *Sweep) ladderPoints(points []Point, rows blas64.General) error {
 				return err
 			}
 			s.describe(&points[i], y, t, m)
-			steps = keep(steps, rows, i, y)
+			steps = addPending(steps, rows, i, y)
 		}
 		if err := l.expand(k, steps, rows); err != nil {
 			return err
@@ -58,7 +58,7 @@ func (s *Sweep) ladderPoints(points []Point, rows blas64.General) error {
 
 // stepAt is solve for a shift that lies in window k.
 func (l *ladder) stepAt(k int, lambda float64, forStep bool) (m moments, y []float64, err error) {
-	w, err := l.open(k)
+	w, err := l.open(k, forStep)
 	if err != nil {
 		return m, nil, err
 	}
@@ -109,7 +109,7 @@ func (s *Sweep) ladderRadii(points []Point, radii []float64, rows blas64.General
 // solveInWindow answers those of the listed radii whose λ is at least lower, and returns the others.
 func (q radiusQuery) solveInWindow(k int, lower float64, list []int) (left []int, err error) {
 	l := &q.ladder
-	w, err := l.open(k)
+	w, err := l.open(k, q.rows.Data != nil)
 	if err != nil {
 		return nil, err
 	}
@@ -151,7 +151,7 @@ func (q radiusQuery) solveInWindow(k int, lower float64, list []int) (left []int
 		if err := q.record(i, u, step); err != nil {
 			return nil, err
 		}
-		steps = keep(steps, q.rows, i, y)
+		steps = addPending(steps, q.rows, i, y)
 	}
 	return left, l.expand(k, steps, q.rows)
 }
@@ -186,10 +186,12 @@ func (q radiusQuery) solveAtPole(list []int) error {
 		if u.radius < far.norm {
 			_, t = crossings(along, near.norm, u.radius)
 			t = min(t, distance)
-			// λ is the mean of the two that keeps the value exact.
-			share := t / u.radius * ((along + t) / u.radius)
+			// The step is s = (1 − τ)·near + τ·far, for τ = t/distance. Its value is exact if far's λ has the
+			// share τ·farᵀs/‖s‖².
+			tRel, nearRel, alongRel := t/u.radius, near.norm/u.radius, along/u.radius
+			share := tRel * (alongRel + tRel)
 			if distance > 0 {
-				share += t / distance * (near.norm/u.radius*(near.norm/u.radius) + along/u.radius*(t/u.radius))
+				share += t / distance * (nearRel*nearRel + alongRel*tRel)
 			}
 			step = stationary{kind: HardCase, norm: u.radius, slope: (near.slope*near.norm + t*slope) / u.radius}
 			step.lambda = near.lambda + min(max(share, 0), 1)*(far.lambda-near.lambda)

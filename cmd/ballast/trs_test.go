@@ -69,8 +69,10 @@ func TestCtrlCCancelsSubproblemsAndSweeps(t *testing.T) {
 	a := &app{stdout: &stdout, backend: interrupting{backend.Default(), t}, flags: commonFlags{json: true}}
 	a.files.Limit = 1 << 30
 	for name, solve := range map[string]func() (outcome, error){
-		"trs":   func() (outcome, error) { return a.solveTRS("big.mtx", "big.csv", 1, "eigen", trs.AutoStorage) },
-		"sweep": func() (outcome, error) { return a.sweep("big.mtx", "big.csv", sweepRequest{storage: trs.DenseStorage, values: []float64{2}}) },
+		"trs": func() (outcome, error) { return a.solveTRS("big.mtx", "big.csv", 1, "eigen", trs.AutoStorage) },
+		"sweep": func() (outcome, error) {
+			return a.sweep("big.mtx", "big.csv", sweepRequest{storage: trs.DenseStorage, values: []float64{2}})
+		},
 	} {
 		o, err := solve()
 		if err != nil || o.failure == nil || o.solution != nil {
