@@ -113,7 +113,7 @@ func (e *exact) solveDirect() (sol krylovSolution, ok bool) {
 			usable: root.lambda >= e.bracket.poleUpper && root.lambda*maxAmplification >= p.a.normBelow,
 		}
 		tolerance, most := e.directGoal(sol)
-		if sol.err <= tolerance || l.closed || l.order() >= most || sol.usable && l.tooSlow(sol.err) {
+		if sol.err <= tolerance || l.closed || l.order() >= most || sol.usable && l.tooSlow(sol.err, most) {
 			return sol, true
 		}
 		e.hasDirect = l.growToReduce(root.lambda, 1, tolerance/sol.err, most)
@@ -125,7 +125,8 @@ func (e *exact) solveDirect() (sol krylovSolution, ok bool) {
 func (e *exact) directGoal(sol krylovSolution) (tolerance float64, most int) {
 	l, most := &e.direct, shortRunSteps(e.p.n)
 	if sol.usable {
-		return krylovTolerance, l.limit()
+		// A longer run than this, with its second pass, costs more than a sparse factor and its solves.
+		return krylovTolerance, min(l.limit(), max(basisLimit(e.p.n), e.p.a.denseOrder/24))
 	}
 	// While the pole may lie above the estimate of λ, the first shift is likely to miss the range between
 	// them. A longer run costs less than the search for the pole and the second factorisation.
@@ -142,11 +143,11 @@ func (e *exact) poleInDoubt(l *ritzSpace, gap float64) bool {
 	return least < 0 && errorBound > gap && !(e.p.a.isSparse && e.p.a.poleAbove+least < errorBound)
 }
 
-// tooSlow reports whether the error, at its rate so far, will be well short of krylovTolerance when the
-// basis is full. The rate tends to improve, so the test is lenient.
-func (l *ritzSpace) tooSlow(err float64) bool {
+// tooSlow reports whether the error, at its rate so far, will be well short of krylovTolerance at the
+// order most. The rate tends to improve, so the test is lenient.
+func (l *ritzSpace) tooSlow(err float64, most int) bool {
 	k := l.order()
-	return k >= 12 && l.limit() < l.p.n && err > math.Pow(krylovTolerance, 0.5*float64(k)/float64(l.limit()))
+	return k >= 12 && most < l.p.n && err > math.Pow(krylovTolerance, 0.5*float64(k)/float64(most))
 }
 
 // poleComesFirst reports whether a run on B is to give way to locatePole: its λ is unproven, and far closer to a
@@ -210,7 +211,7 @@ func (e *exact) solveWithFactor() krylovSolution {
 			sol.correct(delta)
 		}
 		// A re-solve fills the basis before it gives up the factor.
-		slow := e.out.factorizations > 0 && l.tooSlow(sol.err)
+		slow := e.out.factorizations > 0 && l.tooSlow(sol.err, l.limit())
 		if sol.err <= tolerance || l.full() || slow || e.poleComesFirst(sol) {
 			return sol
 		}
