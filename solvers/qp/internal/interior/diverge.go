@@ -33,15 +33,23 @@ func (s *Solver) findDivergence(answer *program.Point, stalled bool) program.Out
 	return program.Undecided
 }
 
+// contradiction returns −Σ y·side over the sides that there are, which is positive for a certificate.
+func (s *Solver) contradiction(p *program.Point) (sum float64) {
+	for k, y := range p.Y {
+		if side := s.scaled.Side(k, y); vec.Finite(side) {
+			sum -= y * side
+		}
+	}
+	return sum
+}
+
+// descent returns −cᵀx, which is positive for a ray.
+func (s *Solver) descent(p *program.Point) float64 { return -s.scaled.Dot(s.scaled.C, p.X) }
+
 // certificateError is ‖x‖ over the distance −Σ y·side/‖Aᵀy‖ within which y proves that nothing is feasible.
 func (s *Solver) certificateError() float64 {
 	d := &s.scaled.Data
-	gap, residual := 0.0, 0.0
-	for k, y := range s.Y {
-		if y != 0 {
-			gap -= y * d.Side(k, y)
-		}
-	}
+	gap, residual := s.contradiction(&s.Point), 0.0
 	if gap <= 0 {
 		return math.Inf(1)
 	}
@@ -54,7 +62,7 @@ func (s *Solver) certificateError() float64 {
 // rayError is the same for x as a ray: ‖y‖ over the size up to which it proves that no multipliers exist.
 func (s *Solver) rayError() float64 {
 	d := &s.scaled.Data
-	descent, residual := -d.Dot(d.C, s.X), 0.0
+	descent, residual := s.descent(&s.Point), 0.0
 	if descent <= 0 {
 		return math.Inf(1)
 	}
@@ -71,7 +79,7 @@ func (s *Solver) findCertificate(answer *program.Point) bool {
 	d, p := &s.scaled.Data, &s.polished
 	clear(p.X)
 	copy(p.Y, s.Y)
-	return s.purify(answer, s.provesInfeasible, func(k int) float64 {
+	return s.purify(answer, s.contradiction, s.provesInfeasible, func(k int) float64 {
 		if p.Y[k] != 0 && !vec.Finite(d.Side(k, p.Y[k])) {
 			return 0
 		}
@@ -84,7 +92,7 @@ func (s *Solver) findRay(answer *program.Point) bool {
 	d, p := &s.scaled.Data, &s.polished
 	copy(p.X, s.X)
 	clear(p.Y)
-	return s.purify(answer, s.provesDescent, func(k int) float64 {
+	return s.purify(answer, s.descent, s.provesDescent, func(k int) float64 {
 		if rate := p.Activity[k]; s.held[k] == 0 && rate != 0 && vec.Finite(d.Side(k, rate)) {
 			return math.Copysign(1, rate)
 		}
@@ -94,13 +102,15 @@ func (s *Solver) findRay(answer *program.Point) bool {
 
 // purify takes proximal steps from the polished point on the equations of the active set, with zeros for c
 // and the sides, until it proves what is asked. That projects it on their null space. Small entries may change
-// their signs on the way, so after each round the active set becomes what is wanted.
-func (s *Solver) purify(answer *program.Point, proves func(*program.Point) bool, wanted func(k int) float64) bool {
-	const mostRounds, mostSteps = 5, 3
+// their signs on the way, so after each round the active set becomes what is wanted, unless the
+// projection has lost nearly all the merit.
+func (s *Solver) purify(answer *program.Point, merit func(*program.Point) float64, proves func(*program.Point) bool, wanted func(k int) float64) bool {
+	const mostRounds, mostSteps, lost = 5, 3, 1e-3
 	if proves(answer) {
 		return true
 	}
 	s.guessActiveSet()
+	least := lost * merit(&s.polished)
 	for range mostRounds {
 		if !s.factorHeld(polishProximals[0]) {
 			return false
@@ -114,7 +124,7 @@ func (s *Solver) purify(answer *program.Point, proves func(*program.Point) bool,
 			}
 			s.loadHeldResiduals(0)
 		}
-		if s.mendActiveSet(wanted) == 0 {
+		if merit(&s.polished) < least || s.mendActiveSet(wanted) == 0 {
 			break
 		}
 	}

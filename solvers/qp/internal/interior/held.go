@@ -88,8 +88,21 @@ func (s *Solver) loadHeldResiduals(tau float64) {
 
 // correct solves for those residuals, and moves the polished point.
 func (s *Solver) correct() {
-	d, p, v := &s.scaled.Data, &s.polished, s.correction
-	s.System.Solve(v)
+	s.System.Solve(s.correction)
+	s.moveHeld(s.correction)
+}
+
+// correctExactly solves the equations of a minimiser without their proximal terms, whose steps converge slowly
+// where those equations are ill-conditioned.
+func (s *Solver) correctExactly() {
+	v := s.trial.vector
+	s.loadHeldResiduals(1)
+	s.System.SolveExactly(v, s.correction, vec.Epsilon*s.dualSize, vec.Epsilon*s.primalSize)
+	s.moveHeld(v)
+}
+
+func (s *Solver) moveHeld(v []float64) {
+	d, p := &s.scaled.Data, &s.polished
 	for j, held := range s.held[d.M:] {
 		if held == 0 {
 			p.X[j] += v[j]

@@ -86,13 +86,15 @@ func (s *Solver) settle(answer *program.Point) bool {
 //
 // If refinement gets well beyond the iterate but not to rounding, they are ill-conditioned, and smaller
 // proximal terms take over. Those come second because they need the stable factors, and let rounding
-// push x and y along null vectors.
+// push x and y along null vectors. Sparse factors are not stable, so there a Krylov method takes over.
 func (s *Solver) solveActiveSet(answer *program.Point) (residual float64, proved bool) {
 	const settled = 16 * vec.Epsilon
 	pivots := s.System.Pivots
 	defer func() { s.System.Pivots = pivots }()
-	for _, proximal := range polishProximals {
-		if !s.factorHeld(proximal) {
+	for stage, proximal := range polishProximals {
+		if stage > 0 && s.scaled.Compressed() {
+			s.correctExactly()
+		} else if !s.factorHeld(proximal) {
 			return math.Inf(1), false
 		}
 		residual = s.refineHeld()

@@ -15,6 +15,8 @@ type refiner struct {
 	scale, residual, start []float64
 	// images has the scaled products of the matrix with the corrections, which are orthonormal.
 	corrections, images vec.Matrix
+	// ignored is the size below which an entry of h or s counts as zero.
+	ignored float64
 }
 
 func (r *refiner) resizeRefiner(order int) {
@@ -49,6 +51,15 @@ func (k *System) Refine(v, right []float64, dual, primal float64) (excess float6
 	}
 	copy(v, k.start)
 	return first, false
+}
+
+// SolveExactly sets v to the solution of the equations with zeros for all the diagonals that are not Absent, as far
+// as Refine can find it.
+func (k *System) SolveExactly(v, right []float64, dual, primal float64) {
+	clear(v)
+	k.ignored = Absent
+	k.Refine(v, right, dual, primal)
+	k.ignored = 0
 }
 
 // setScale allows for the rounding of the right-hand side, which is huge where the diagonal is.
@@ -103,9 +114,13 @@ func (k *System) multiply(product, v []float64) {
 	d.AddTransposed(top, y)
 	d.Apply(bottom, x)
 	for j, h := range k.H {
-		top[j] += h * x[j]
+		if h >= k.ignored {
+			top[j] += h * x[j]
+		}
 	}
 	for i, s := range k.S {
-		bottom[i] -= s * y[i]
+		if s >= k.ignored {
+			bottom[i] -= s * y[i]
+		}
 	}
 }
