@@ -28,7 +28,7 @@ func newSolver(f *Factor) solver {
 
 // solveThreads is 1 for a tree that is nearly a chain, since a solve cannot overlap the tasks of one.
 func (f *Factor) solveThreads() int {
-	const leastBranching = 1.1
+	const leastBranching = 1.02
 	if f.tasks.Branching < leastBranching {
 		return 1
 	}
