@@ -38,7 +38,8 @@ func Make(n int) []float64 { return allocate[float64](n) }
 // Reserve is Make for a caller that writes each value before it reads it. A large make clears its memory on one
 // thread, and so maps it in small pages before there is a chance to ask for huge ones.
 func Reserve(n int) []float64 {
-	if 8*n < hugeFrom {
+	const short = 4096 // values that are cleared in a microsecond
+	if n < short {
 		return make([]float64, n)
 	}
 	// A Builder is the one way to memory that the collector owns and does not clear.
@@ -46,7 +47,9 @@ func Reserve(n int) []float64 {
 	b.Grow(8 * n)
 	b.WriteByte(0)
 	start := unsafe.StringData(b.String())
-	preferHugePages(unsafe.Slice(start, 8*n))
+	if 8*n >= hugeFrom {
+		preferHugePages(unsafe.Slice(start, 8*n))
+	}
 	return unsafe.Slice((*float64)(unsafe.Pointer(start)), n)
 }
 

@@ -10,19 +10,18 @@ import (
 
 // factorBlock factors a supernode that has received all its updates.
 func (w *worker) factorBlock(block []float64, node *symbolic.Supernode) {
-	first, width, height := int(node.First), int(node.Width), int(node.Height)
-	u := dense.RowMajor(width, height, block, height)
-	lower, ok := w.factorTriangle(&u, first)
+	u := dense.RowMajor(int(node.Width), int(node.Height), block, int(node.Height))
+	lower, ok := w.factorTriangle(&u, int(node.First))
 	if ok {
 		w.solveRows(&u, &lower)
 	}
 }
 
-// eliminate factors so many columns of L, from the pivot first on, by plain loops. The first of them
-// is length long, and they are stride apart. It reports whether every pivot was good.
-func (w *worker) eliminate(block []float64, stride, first, columns, length int) bool {
-	for j := range columns {
-		column := block[j*stride+j : j*stride+length]
+// factorTile factors a diagonal tile, whose first pivot is given, by plain loops. It reports whether every pivot was good.
+func (w *worker) factorTile(tile *dense.View, first int) bool {
+	block, stride := tile.Data, tile.RS
+	for j := range tile.Rows {
+		column := block[j*stride+j : j*stride+tile.Rows]
 		for p := range j {
 			earlier := block[p*stride+j:][:len(column)]
 			weight := w.sign[first+p] * earlier[0]
@@ -86,31 +85,33 @@ func (w *worker) factorTriangle(u *dense.View, first int) (t triangle, ok bool) 
 			p.A.Data, p.B.Data, p.K = signed.Data[i:], u.Data[i:], i
 			w.kernels.Multiply(&p)
 		}
-		if !w.eliminate(p.C.Data, stride, first+i, next-i, next-i) {
+		if !w.factorTile(&p.C, first+i) {
 			return t, false
 		}
 		for j := i; j < next; j++ {
 			inverse[j] = signs[j] * w.inverse[first+j]
 		}
 		if mixed {
-			w.copySigned(&signed, u, signs, i, next, i, next)
+			w.copySigned(signed.Sub(i, i, next-i, next-i), p.C, signs[i:next])
 		}
-		if next < n {
-			lower.Data, lower.Rows, lower.Cols = signed.Data[i:], next-i, next
-			p.B.Data = u.Data[next:]
-			w.kernels.Forward(&lower, inverse[i:], &p.B, n-next)
-			if mixed {
-				w.copySigned(&signed, u, signs, i, next, next, n)
-			}
+		if next == n {
+			break
+		}
+		lower.Data, lower.Rows, lower.Cols = signed.Data[i:], next-i, next
+		p.B.Data = u.Data[next:]
+		w.kernels.Forward(&lower, inverse[i:], &p.B, n-next)
+		if mixed {
+			w.copySigned(signed.Sub(i, next, next-i, n-next), u.Sub(i, next, next-i, n-next), signs[i:next])
 		}
 	}
 	lower.Data, lower.Rows, lower.Cols = signed.Data, n, n
 	return triangle{lower, inverse}, true
 }
 
-func (w *worker) copySigned(signed, u *dense.View, signs []float64, i, end, lo, hi int) {
-	for ; i < end; i++ {
-		w.kernels.Scale(signed.Row(i)[lo:hi], signs[i], u.Row(i)[lo:hi])
+// copySigned sets to = S·from.
+func (w *worker) copySigned(to, from dense.View, signs []float64) {
+	for i, sign := range signs {
+		w.kernels.Scale(to.Row(i), sign, from.Row(i))
 	}
 }
 

@@ -39,6 +39,7 @@ type Factor struct {
 	blas    blas.Float64 // for the large updates, or nil
 	tasks   *tasktree.Tree
 	workers []worker
+	pass    float64 // see passCost
 
 	values  []float64 // of L, whose diagonal is not read
 	sign    []float64 // S
@@ -97,7 +98,7 @@ func New(an *symbolic.Analysis, b backend.Backend) (*Factor, error) {
 	if err := memory.Check(what, Bytes(an, threads)/8); err != nil {
 		return nil, err
 	}
-	f := &Factor{order: an.Order, backend: b}
+	f := &Factor{order: an.Order, backend: b, pass: passCost(an.Size.Values, n)}
 	f.kernels, f.blas = arithmeticOf(b)
 	halves := [...]func(){
 		func() {
@@ -110,20 +111,13 @@ func New(an *symbolic.Analysis, b backend.Backend) (*Factor, error) {
 			f.values, f.sign, f.inverse = dense.Reserve(int(an.Size.Values)), make([]float64, n), make([]float64, n)
 		},
 	}
-	pool.For(threadsFor(an.Size.Values, threads), len(halves), func(i int) { halves[i]() })
+	pool.For(threadsFor(f.pass, threads), len(halves), func(i int) { halves[i]() })
 	f.workers = make([]worker, max(1, min(threads, len(f.tasks.Tasks)/tasksPerThread)))
 	for i := range f.workers {
 		f.workers[i] = newWorker(f, an.Size)
 	}
 	return f, nil
 }
-
-// threadsFor returns how many of the threads are worth waking for a pass over so many values of L.
-func threadsFor(values float64, threads int) int {
-	return int(max(1, min(values/perThread, float64(threads))))
-}
-
-var perThread = tune("TVAL", 50000) // about 50 µs
 
 // arithmeticOf returns the kernel set of a backend, and its BLAS if that is more than the set. A type that embeds a
 // backend shows no set, and gets the default one.
@@ -138,37 +132,6 @@ func arithmeticOf(b backend.Backend) (*kernels.Set, blas.Float64) {
 		return set, nil
 	}
 	return set, b.BLAS()
-}
-
-// A task takes at least some tens of microseconds, and a thread is woken only for several.
-const (
-	taskCycles     = 100e3
-	tasksPerThread = 4
-)
-
-// planTasks cuts the tree of supernodes into tasks, by an estimate of the cycles that each takes.
-func (f *Factor) planTasks() *tasktree.Tree {
-	const perCall, perElement, perProduct = 30, 2, 1.0 / 6
-	parent, cycles := make([]int32, len(f.Supernodes)-1), make([]float64, len(f.Supernodes)-1)
-	for s := range parent {
-		node := &f.Supernodes[s]
-		width := float64(node.Width)
-		parent[s], cycles[s] = node.Parent, perCall+width*float64(node.Height)*(perElement+perProduct*width/2)
-		for _, u := range f.UpdatesOf(s) {
-			source := &f.Supernodes[u.Source]
-			elements := float64(u.Hi-u.Lo) * float64(source.Height-u.Lo)
-			cycles[s] += perCall + elements*(perElement+perProduct*float64(source.Width))
-		}
-	}
-	return tasktree.New(parent, cycles, taskCycles)
-}
-
-// threads returns the number of threads that a factorisation may use now.
-func (f *Factor) threads() int {
-	if len(f.workers) == 1 {
-		return 1
-	}
-	return min(len(f.workers), f.backend.Threads())
 }
 
 // Cholesky factors A + shift·I, where values are those of the lower triangle that was analysed.

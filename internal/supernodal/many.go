@@ -30,7 +30,7 @@ func (f *Factor) SolveMany(x, b dense.View) {
 		size = wideBundle
 	}
 	count := dense.CeilDiv(b.Cols, size)
-	threads := threadsFor(float64(count)*float64(len(f.values)), f.backend.Threads())
+	threads := threadsFor(float64(count)*f.pass, f.backend.Threads())
 	bundleLoop.Run(threads, count, bundles{f, x, b, size})
 }
 

@@ -12,7 +12,7 @@ type solver struct {
 	// passed has, for each task, what it adds to the rows of its exit. Tasks that run at once thus
 	// write apart, and their sums are added in a fixed order.
 	passed [][]float64
-	// The vectors of the sweep under way, in the order of the matrix. If one is nil, pivoted stands for it.
+	// The vectors of the sweep under way, in the order of the matrix.
 	from, to []float64
 }
 
@@ -24,15 +24,6 @@ func newSolver(f *Factor) solver {
 		}
 	}
 	return s
-}
-
-// solveThreads is 1 for a tree that is nearly a chain, since a solve cannot overlap the tasks of one.
-func (f *Factor) solveThreads() int {
-	const leastBranching = 1.02
-	if f.tasks.Branching < leastBranching {
-		return 1
-	}
-	return threadsFor(float64(len(f.values)), f.threads())
 }
 
 // Solve sets x = A⁻¹·b, for the matrix that was factored last. The two may be the same.

@@ -41,10 +41,10 @@ func (w *worker) update(block []float64, height int, u symbolic.Update) {
 
 // An operand is packed if it has more elements than inPlace, and serves at least packedUses rows of the
 // product. The product is made for pieceRows rows of the update at a time, whose operand stays in the L2 cache.
-var (
-	inPlace    = int(tune("INPL", 8192))
-	packedUses = int(tune("USES", 32))
-	pieceRows  = int(tune("PIECE", 96))
+const (
+	inPlace    = 8192
+	packedUses = 32
+	pieceRows  = 96
 )
 
 // updateByKernel subtracts U′·S·U from the target, where U is the source from the update's first row on.
@@ -108,8 +108,6 @@ func (w *worker) pack(space []float64, u dense.View) dense.Panels {
 // signedCopy returns the first columns of S·u.
 func (w *worker) signedCopy(u *dense.View, columns int, signs []float64) dense.View {
 	signed := dense.RowMajor(u.Rows, columns, w.left, dense.Stride(columns))
-	for p, sign := range signs {
-		w.kernels.Scale(signed.Row(p), sign, u.Row(p)[:columns])
-	}
+	w.copySigned(signed, u.ColRange(0, columns), signs)
 	return signed
 }

@@ -1,6 +1,7 @@
 package supernodal
 
 import (
+	"github.com/ballast/ballast/internal/dense"
 	"github.com/ballast/ballast/internal/symbolic"
 	"github.com/ballast/ballast/kernels"
 )
@@ -38,9 +39,9 @@ func newWorker(f *Factor, size symbolic.Size) worker {
 		relative: make([]int32, size.Tallest),
 		sums:     make([]float64, n),
 		gathered: make([]float64, size.Tallest+kernels.TrapezoidRoom),
-		left:     make([]float64, operand),
-		right:    make([]float64, operand),
-		product:  make([]float64, operand),
+		left:     dense.Reserve(operand),
+		right:    dense.Reserve(operand),
+		product:  dense.Reserve(operand),
 	}
 }
 

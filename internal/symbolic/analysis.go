@@ -72,7 +72,7 @@ func Analyze(ctx context.Context, a *csc.Symmetric, opts Options) (*Analysis, er
 	}
 	an := &Analysis{Order: make([]int32, pattern.Cols), NonZeros: e.nonZeros, Flops: e.flops, pattern: pattern, earlier: e.earlier}
 	an.step, an.supernodes = groupColumns(e)
-	if opts.Order == nil || tune("G", 0) > 0 {
+	if opts.Order == nil {
 		gatherNeighbours(e.earlier, an.step, an.supernodes)
 	}
 	an.supernodes = splitWide(an.supernodes)

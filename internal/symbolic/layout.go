@@ -170,18 +170,29 @@ func (an *Analysis) Permuted() Permuted {
 	start := make([]int32, len(place)+2)
 	for j, q := range place {
 		for _, i := range a.Index[a.Start[j]:a.Start[j+1]] {
-			start[int(min(place[i], q))+2]++
+			col, _ := sorted(place[i], q)
+			start[int(col)+2]++
 		}
 	}
 	accumulate(start)
 	entries := make([]Entry, len(a.Index))
 	for j, q := range place {
-		from := a.Start[j]
-		for at, i := range a.Index[from:a.Start[j+1]] {
-			next := &start[min(place[i], q)+1]
-			entries[*next] = Entry{From: int32(from + at), Row: max(place[i], q)}
-			*next++
-		}
+		dealColumn(entries, start[1:], place, a.Index[a.Start[j]:a.Start[j+1]], q, int32(a.Start[j]))
 	}
 	return Permuted{start[:len(place)+1], entries}
+}
+
+// dealColumn puts each entry of a column of A, which is pivot q, at the next place of its column of pivots.
+func dealColumn(entries []Entry, next, place, rows []int32, q, from int32) {
+	for at, i := range rows {
+		col, row := sorted(place[i], q)
+		entries[next[col]] = Entry{From: from + int32(at), Row: row}
+		next[col]++
+	}
+}
+
+// sorted is min and max without a branch, which the compiler would use for an index, and which could not be predicted.
+func sorted(p, q int32) (low, high int32) {
+	shortfall := (p - q) & ((p - q) >> 31)
+	return q + shortfall, p - shortfall
 }

@@ -32,8 +32,8 @@ func groupColumns(e *elimination) (order []int32, supernodes []shape) {
 	return order, supernodes
 }
 
-// Columns with fewer entries than thinColumn are quickest one by one.
-var thinColumn = int32(tune("THIN", 12))
+// Columns with fewer entries than thinColumn are quickest one by one. From 10 to 14, the time is the same.
+const thinColumn = 12
 
 // exactSupernodes joins each column to one child that has the same rows, and returns the
 // supernode of each column. A parent follows its children.
@@ -77,12 +77,12 @@ func amalgamate(supernodes []shape) (merged []bool) {
 	return merged
 }
 
-// The costs that decide a merger, in processor cycles.
-var (
-	supernodeCost = tune("NODE", 500) // the calls that a supernode makes, whatever its size
-	scatterCost   = tune("SCAT", 1.5) // adding one element of an update to its place
-	storageCost   = tune("STOR", 6)   // clearing one stored zero, and passing over it in a few solves
-	flopCost      = tune("FLOP", 0.1)
+// The costs that decide a merger, in processor cycles. Halving or doubling one changes the time by a few percent.
+const (
+	supernodeCost = 500 // the calls that a supernode makes, whatever its size
+	scatterCost   = 1.5 // adding one element of an update to its place
+	storageCost   = 6   // clearing one stored zero, and passing over it in a few solves
+	flopCost      = 0.1
 )
 
 // worthMerging weighs the child's update, which a merger saves, against the zeros that it adds.
@@ -132,7 +132,7 @@ func renumber(supernodes []shape, merged []bool, owner []int32) []shape {
 // gatherNeighbours sorts the columns of each wide supernode by their first neighbour, which adds no
 // entry. The columns that one descendant updates then lie together, in few panels and in long runs.
 func gatherNeighbours(earlier lists, order []int32, supernodes []shape) {
-	wide := int32(tune("WIDE", 16))
+	const wide = 16
 	place := invert(order)
 	var keys []int64
 	first := int32(0)
@@ -166,11 +166,10 @@ const panelUnit = 24
 // panels returns the number of pieces to cut a supernode into. Threads work on consecutive pieces
 // at once, so there must be several. Wide ones make faster products.
 func (s shape) panels() int {
-	width := min(max(int(s.width+s.below)/int(panelDiv)/panelUnit*panelUnit, int(panelMin)), MaxWidth)
-	return dense.CeilDiv(int(s.width), width)
+	const leastWidth, rowsPerColumn = 4 * panelUnit, 8
+	width := int(s.width+s.below) / rowsPerColumn / panelUnit * panelUnit
+	return dense.CeilDiv(int(s.width), min(max(width, leastWidth), MaxWidth))
 }
-
-var panelDiv, panelMin = tune("PDIV", 8), tune("PMIN", 96)
 
 // splitWide replaces each wide supernode by a chain of narrower ones.
 func splitWide(supernodes []shape) []shape {

@@ -51,17 +51,25 @@ func splitEdges(g ordering.Graph, order []int32) (earlier, later lists) {
 	later = lists{make([]int32, n+1), make([]int32, edges+1)}
 	var before, after int32
 	for j, v := range order {
-		// A branch here could not be predicted, so each neighbour is written to both, and kept in one.
-		for _, u := range g.Adjacent[g.Start[v]:g.Start[v+1]] {
-			i := step[u]
-			earlier.items[before], later.items[after] = i, i
-			isEarlier := int32(uint32(i-int32(j)) >> 31)
-			before += isEarlier
-			after += 1 - isEarlier
-		}
+		neighbours := g.Adjacent[g.Start[v]:g.Start[v+1]]
+		count := splitList(earlier.items[before:], later.items[after:], neighbours, step, int32(j))
+		before += count
+		after += int32(len(neighbours)) - count
 		earlier.start[j+1], later.start[j+1] = before, after
 	}
 	return earlier, later
+}
+
+// splitList deals the steps of the neighbours to the two lists, and returns how many are before j. A branch
+// could not be predicted, so each is written to both lists, and kept in one.
+func splitList(earlier, later, neighbours, step []int32, j int32) int32 {
+	count := 0
+	for at, u := range neighbours {
+		i := step[u]
+		earlier[count], later[at-count] = i, i
+		count += int(uint32(i-j) >> 31)
+	}
+	return int32(count)
 }
 
 // eliminationTree returns the parent of each step: the first row below the diagonal in its column
