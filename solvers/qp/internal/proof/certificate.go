@@ -21,7 +21,7 @@ const (
 // prunings are the relative sizes below which the entries of a certificate or a ray are dropped. The
 // coarser are tried first, since they name fewer constraints. What is left has no allowance beyond its own
 // terms: along a chain of rows, entries far below the rounding of the largest decide whether it is a proof.
-var prunings = [...]float64{0x1p-26, 0x1p-37, rounding, 0}
+var prunings = [...]float64{0x1p-26, rounding, 0}
 
 // Infeasible reports whether the first M entries of y, rid of noise, combine the rows into one that no
 // point within the bounds satisfies. If so it completes y to a certificate of length 1.
