@@ -22,7 +22,7 @@ func leastDistance(faces []halfSpace, n int) ([]float64, bool) {
 	}
 	var active activeSet
 	for range 10 * len(faces) {
-		worst, gap := -1, 1e-12*scale+1e-14
+		worst, gap := -1, 1e-12*scale
 		for i, f := range faces {
 			if g := f.offset - floats.Dot(f.normal, s); g > gap {
 				worst, gap = i, g

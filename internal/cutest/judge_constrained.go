@@ -48,6 +48,9 @@ func (p *Problem) solvesConstrained(x []float64) bool {
 	}
 	for i, row := range p.Rows {
 		c := row.Value(x)
+		if within := min(max(c, p.RowLower[i]), p.RowUpper[i]); math.Abs(c-within) <= 1e-14 {
+			c = within // at a cusp, a side that is widened by rounding would admit far lower points
+		}
 		d.rowLower, d.rowUpper = append(d.rowLower, min(p.RowLower[i], c)), append(d.rowUpper, max(p.RowUpper[i], c))
 	}
 	f := p.Objective.Value(x)
@@ -101,28 +104,34 @@ func (d *feasibleDescent) descend(x []float64, enough float64) float64 {
 }
 
 // restore moves x to a feasible point near by, and reports whether it could. Feasible means to rounding here, since
-// a constraint with a large multiplier would turn any tolerance into a gain.
+// a constraint with a large multiplier would turn any tolerance into a gain. Beyond the tip of a cusp even that is far
+// from the constraints, so Newton's step towards them must be short too.
 func (d *feasibleDescent) restore(x []float64) bool {
 	g := make([]float64, len(x))
-	for range 12 {
+	for range 60 {
 		for j := range x {
 			x[j] = min(max(x[j], d.lower[j]), d.upper[j])
 		}
-		holds := true
+		holds, exactly := true, true
 		for i, row := range d.p.Rows {
 			c := row.Value(x)
 			if excess := max(d.rowLower[i]-c, c-d.rowUpper[i]); !(excess <= 0) {
 				row.Gradient(g, x)
+				terms := math.Abs(c)
+				for j, a := range g {
+					terms += math.Abs(a * x[j])
+				}
+				exactly = exactly && excess <= 1e-13*terms
 				floats.Mul(g, d.room)
 				holds = holds && excess <= 1e-13*(floats.Norm(g, 1)+math.Abs(c))
 			}
 		}
-		if holds {
+		if exactly {
 			return true
 		}
 		step, ok := d.nearest(x, make([]float64, len(x)))
-		if !ok {
-			return false
+		if !ok || holds && floats.Norm(step, math.Inf(1)) < 1e-9 {
+			return ok
 		}
 		for j := range x {
 			x[j] += d.room[j] * step[j]
