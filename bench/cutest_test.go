@@ -1,6 +1,8 @@
 package bench
 
 import (
+	"cmp"
+	"math"
 	"strings"
 	"testing"
 
@@ -22,13 +24,14 @@ func TestCUTEst(t *testing.T) {
 		cost   float64
 	}{
 		"minimize hessians": {340, 0}, "minimize gradients": {338, 1.25}, "minimize values": {328, 2.5},
-		"residuals gradients": {160, 0}, "constrained hessians": {372, 1.1}, "constrained gradients": {368, 0}, "constrained values": {365, 0},
+		"residuals gradients": {160, 0}, "constrained hessians": {375, 1.1}, "constrained gradients": {374, 0}, "constrained values": {365, 0},
 		"residuals values": {160, 2},
 	}
+	medians := map[string]int{"constrained hessians": 15, "constrained gradients": 17}
 	for _, s := range sets {
 		name := s.Set + " " + s.Derivatives
 		t.Logf("%s: solved %d of %d, false %d, calls %.1f, cost %.2f", name, s.Solved, len(s.Runs), s.False, s.Calls, s.Cost)
-		if w := want[name]; s.Solved < w.solved || w.cost > 0 && s.Cost > w.cost || name == "constrained hessians" && s.MedianValues > 15 {
+		if w := want[name]; s.Solved < w.solved || w.cost > 0 && s.Cost > w.cost || s.MedianValues > cmp.Or(medians[name], math.MaxInt) {
 			t.Errorf("%s: want %+v", name, w)
 		}
 		for _, run := range s.Runs {

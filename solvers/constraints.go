@@ -4,12 +4,12 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ballast/ballast/solvers/internal/constraint"
+	"github.com/ballast/ballast/solvers/internal/valid"
 	"github.com/ballast/ballast/solvers/internal/vec"
 )
 
@@ -39,10 +39,10 @@ type rowList struct {
 	equalities int // the rows of A
 }
 
-func newRowList(p *Problem, n int) (*rowList, error) {
+func newRowList(p *Problem, space *vec.Space) (*rowList, error) {
 	l := &rowList{}
 	if p.A != nil {
-		m, err := l.addMatrix("A", p.A, n)
+		m, err := l.addMatrix(space, "A", p.A)
 		if err == nil && m != len(p.B) {
 			err = fmt.Errorf("the matrix A has %d rows, for %d entries of B", m, len(p.B))
 		}
@@ -52,11 +52,8 @@ func newRowList(p *Problem, n int) (*rowList, error) {
 		l.equalities, l.Lower, l.Upper = m, slices.Clone(p.B), slices.Clone(p.B)
 	}
 	if p.Rows != nil {
-		m, err := l.addMatrix("Rows", p.Rows, n)
-		if err != nil {
-			return nil, err
-		}
-		if err := l.addSides("RowLower", "RowUpper", p.RowLower, p.RowUpper, m); err != nil {
+		m, err := l.addMatrix(space, "Rows", p.Rows)
+		if err := cmp.Or(err, l.addSides(valid.Sides{Lower: "RowLower", Upper: "RowUpper", Things: "rows"}, p.RowLower, p.RowUpper, m)); err != nil {
 			return nil, err
 		}
 	}
@@ -67,22 +64,15 @@ func newRowList(p *Problem, n int) (*rowList, error) {
 }
 
 // addMatrix returns the number of its rows.
-func (l *rowList) addMatrix(name string, a mat.Matrix, n int) (int, error) {
-	if d, ok := a.(*mat.Dense); ok && (d == nil || d.IsEmpty()) {
+func (l *rowList) addMatrix(space *vec.Space, name string, a mat.Matrix) (int, error) {
+	m, err := valid.Matrix(space, name, a)
+	if err != nil {
+		return 0, err
+	}
+	if m == 0 {
 		return 0, fmt.Errorf("the matrix %s is empty; leave it nil for no constraints", name)
 	}
-	m, columns := a.Dims()
-	if columns != n {
-		return 0, fmt.Errorf("the matrix %s is %d×%d, for %d variables", name, m, columns, n)
-	}
-	for i := range m {
-		row := mat.Row(nil, i, a)
-		if err := vec.CheckFinite(fmt.Sprintf("%s[%d]", name, i), row); err != nil {
-			return 0, err
-		}
-		l.Matrix = append(l.Matrix, row...)
-	}
-	l.Linear += m
+	l.Matrix, l.Linear = append(l.Matrix, mat.DenseCopyOf(a).RawMatrix().Data...), l.Linear+m
 	return m, nil
 }
 
@@ -97,29 +87,25 @@ func (l *rowList) addFunctions(c *Constraints) error {
 		return errors.New("Constraints.Hess is set without Constraints.Jacobian")
 	}
 	l.Func, l.Jacobian, l.Hess = c.Func, c.Jacobian, c.Hess
-	return l.addSides("Constraints.Lower", "Constraints.Upper", c.Lower, c.Upper, m)
+	return l.addSides(valid.Sides{Lower: "Constraints.Lower", Upper: "Constraints.Upper", Things: "constraints"}, c.Lower, c.Upper, m)
 }
 
-func (l *rowList) addSides(lowerName, upperName string, lower, upper []float64, m int) error {
-	if len(lower) == 0 {
-		lower = slices.Repeat([]float64{math.Inf(-1)}, m)
-	}
-	if len(upper) == 0 {
-		upper = slices.Repeat([]float64{math.Inf(1)}, m)
-	}
-	switch {
-	case len(lower) != m:
-		return fmt.Errorf("%s has %d entries for %d constraints", lowerName, len(lower), m)
-	case len(upper) != m:
-		return fmt.Errorf("%s has %d entries for %d constraints", upperName, len(upper), m)
-	}
-	for i := range m {
-		if !(lower[i] <= upper[i]) || math.IsInf(lower[i], 1) || math.IsInf(upper[i], -1) {
-			return fmt.Errorf("no value lies between %s[%d] = %v and %s[%d] = %v", lowerName, i, lower[i], upperName, i, upper[i])
-		}
-	}
+func (l *rowList) addSides(names valid.Sides, lower, upper []float64, m int) error {
+	lower, upper, err := completeSides(names, lower, upper, m)
 	l.Lower, l.Upper = append(l.Lower, lower...), append(l.Upper, upper...)
-	return nil
+	return err
+}
+
+// completeSides returns a copy of the sides of m things, with infinities for one that is absent.
+func completeSides(names valid.Sides, lower, upper []float64, m int) (least, most []float64, err error) {
+	least, most = make([]float64, m), make([]float64, m)
+	if err := names.Copy(least, most, lower, upper); err != nil {
+		return nil, nil, err
+	}
+	if i := valid.Crossed(least, most); i >= 0 {
+		return nil, nil, fmt.Errorf("no value lies between %s[%d] = %v and %s[%d] = %v", names.Lower, i, least[i], names.Upper, i, most[i])
+	}
+	return least, most, nil
 }
 
 // name returns what the Problem calls row i.

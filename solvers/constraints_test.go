@@ -8,6 +8,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"reflect"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"testing"
@@ -15,7 +16,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/ballast/ballast/internal/formula"
+	"github.com/ballast/ballast/solvers/internal/fixture"
 )
 
 // written is a problem in x, y, z and w, as formulas.
@@ -50,17 +51,6 @@ func at(x ...float64) []float64 { return x }
 // problem has exact derivatives, and fails the test if a function is called outside the bounds.
 func (w written) problem(t testing.TB) Problem {
 	n := len(w.x0)
-	compile := func(text string) *formula.Tape {
-		f, err := formula.Parse(text)
-		if err != nil {
-			t.Fatal(err)
-		}
-		tape, err := f.Bind(formula.Scope{Variables: []string{"x", "y", "z", "w"}[:n], Rows: 1})
-		if err != nil {
-			t.Fatal(err)
-		}
-		return tape
-	}
 	checked := func(x []float64) []float64 {
 		for j, v := range x {
 			if w.lower != nil && v < w.lower[j] || w.upper != nil && v > w.upper[j] {
@@ -69,26 +59,16 @@ func (w written) problem(t testing.TB) Problem {
 		}
 		return x
 	}
-	f, c, term := compile(w.f), &Constraints{}, mat.NewSymDense(n, nil)
-	var tapes []*formula.Tape
+	var rows []fixture.Row
 	for _, row := range w.rows {
-		tapes, c.Lower, c.Upper = append(tapes, compile(row.c)), append(c.Lower, row.lower), append(c.Upper, row.upper)
+		rows = append(rows, fixture.Row{Lower: row.lower, C: row.c, Upper: row.upper})
 	}
-	c.Func = func(values, x []float64) {
-		for i, tape := range tapes {
-			values[i] = tape.Value(checked(x))
-		}
-	}
-	c.Jacobian = func(j *mat.Dense, x []float64) {
-		for i, tape := range tapes {
-			tape.Gradient(j.RawRowView(i), checked(x))
-		}
-	}
-	c.Hess = func(hess *mat.SymDense, x, y []float64) {
-		for i, tape := range tapes {
-			tape.Hessian(term, checked(x))
-			floats.AddScaled(hess.RawSymmetric().Data, y[i], term.RawSymmetric().Data)
-		}
+	f, d := fixture.Compile(t, w.f, n), fixture.Describe(t, rows, n)
+	c := &Constraints{
+		Lower: d.Lower, Upper: d.Upper,
+		Func:     func(values, x []float64) { d.Func(values, checked(x)) },
+		Jacobian: func(j *mat.Dense, x []float64) { d.Jacobian(j, checked(x)) },
+		Hess:     func(hess *mat.SymDense, x, y []float64) { d.Hess(hess, checked(x), y) },
 	}
 	value := func(x []float64) float64 { return f.Value(checked(x)) }
 	return Problem{Func: value, Grad: f.Gradient, Hess: f.Hessian, Lower: w.lower, Upper: w.upper, Constraints: c}
@@ -232,8 +212,8 @@ func TestMinimisersThatAreNotIsolated(t *testing.T) {
 func TestAPlateauIsNoMinimumUnderConstraints(t *testing.T) {
 	for _, w := range subjectTo("-exp(-(x-30)^2-y^2)", at(0, 0.5), atMost("x+y", 100)).variants() {
 		w.eachSupply(t, func(way string, res Result) {
-			if res.Status == Converged && !floats.EqualApprox(res.X, at(30, 0), 1e-6) {
-				t.Errorf("%s: converged at %v (%v)", way, res.X, res.Reason)
+			if found := res.Status == Converged && floats.EqualApprox(res.X, at(30, 0), 1e-6); !found && res.Status != Flat {
+				t.Errorf("%s: %v at %v (%v)", way, res.Status, res.X, res.Reason)
 			}
 		})
 	}
@@ -420,15 +400,15 @@ func TestBadConstraintsAreNamed(t *testing.T) {
 	for want, spoil := range map[string]func(*Problem, *Options){
 		"Constraints.Func is nil":             func(p *Problem, _ *Options) { p.Constraints.Func = nil },
 		"both empty":                          func(p *Problem, _ *Options) { p.Constraints.Lower, p.Constraints.Upper = nil, nil },
-		"Constraints.Upper has 1 entries":     func(p *Problem, _ *Options) { p.Constraints.Upper = at(1) },
+		"Constraints.Upper has length 1":      func(p *Problem, _ *Options) { p.Constraints.Upper = at(1) },
 		"between Constraints.Lower[1] = 41":   func(p *Problem, _ *Options) { p.Constraints.Lower[1] = 41 },
-		"Constraints.Lower[0] = NaN":          func(p *Problem, _ *Options) { p.Constraints.Lower[0] = math.NaN() },
+		"Constraints.Lower[0] is NaN":         func(p *Problem, _ *Options) { p.Constraints.Lower[0] = math.NaN() },
 		"without Constraints.Jacobian":        func(p *Problem, _ *Options) { p.Constraints.Jacobian = nil },
 		"without Problem.Rows":                func(p *Problem, _ *Options) { p.RowLower = at(1) },
-		"Rows is 1×2":                         func(p *Problem, _ *Options) { p.Rows = mat.NewDense(1, 2, nil) },
+		"Rows has 2 columns":                  func(p *Problem, _ *Options) { p.Rows = mat.NewDense(1, 2, nil) },
 		"Rows is empty":                       func(p *Problem, _ *Options) { p.Rows = &mat.Dense{} },
-		"Rows[0][1] is NaN":                   func(p *Problem, _ *Options) { p.Rows = mat.NewDense(1, 4, at(0, math.NaN(), 0, 0)) },
-		"RowLower has 2 entries":              func(p *Problem, _ *Options) { p.Rows, p.RowLower = row, at(1, 2) },
+		"Rows[0,1] is NaN":                    func(p *Problem, _ *Options) { p.Rows = mat.NewDense(1, 4, at(0, math.NaN(), 0, 0)) },
+		"RowLower has length 2":               func(p *Problem, _ *Options) { p.Rows, p.RowLower = row, at(1, 2) },
 		"for 0 entries of B":                  func(p *Problem, _ *Options) { p.A = row },
 		"Constraints; these can: interior-po": func(_ *Problem, o *Options) { o.Method = TrustRegion },
 		"cannot honour Options.TrustRegion":   func(_ *Problem, o *Options) { o.TrustRegion.Radius = 1 },
@@ -455,6 +435,7 @@ func TestConstrainedIterationsAllocateNothing(t *testing.T) {
 
 func checkConstrainedAllocations(t *testing.T, x0 []float64) {
 	t.Helper()
+	defer debug.SetGCPercent(debug.SetGCPercent(-1)) // a collection would empty the pools, and more often in the longer run
 	n := len(x0)
 	p := Problem{Func: func(x []float64) float64 { return math.Exp(floats.Sum(x)) + x[0] }, Lower: slices.Repeat(at(-50), n)}
 	p.Constraints = &Constraints{Lower: at(1, 0), Upper: at(1, math.Inf(1)), Func: func(c, x []float64) { c[0], c[1] = floats.Dot(x, x), x[1]-x[2] }}

@@ -13,12 +13,14 @@ import (
 	"github.com/ballast/ballast/solvers/internal/verify"
 )
 
-// driver runs a method. It alone sets the status, and it alone restarts a method that has come to rest.
+// driver runs a method. It alone moves the point on a verdict, and restarts a method that has come to rest.
 type driver struct {
 	it   *iterate.Iterate
 	opts Options
 	// searchKinks lets Powell's method, which needs no derivative, take over on a kink.
 	searchKinks bool
+	// boundedBelow says that f is, as a sum of squares is, however far x goes.
+	boundedBelow bool
 	// observe, if not nil, sees each iteration's point.
 	observe func(x []float64, f float64, g []float64)
 
@@ -35,16 +37,9 @@ type driver struct {
 	iterations, restarts int
 	testCalls            int
 	setAside             bool
-	growth               growth
-	coarser              *coarseVerdict
+	growth               verify.Growth
+	coarser              verify.CoarsePass
 	step                 []float64
-}
-
-// ending is how a run ends. The zero ending means that it goes on.
-type ending struct {
-	status Status
-	reason Reason
-	err    error
 }
 
 // maxRestarts limits how often the convergence test may find a better point than the method, other than by a
@@ -53,7 +48,7 @@ const maxRestarts = 100
 
 // run iterates until the run ends.
 func (d *driver) run() ending {
-	d.step, d.growth = d.it.Vector(), newGrowth(d.it)
+	d.step, d.growth = d.it.Vector(), verify.NewGrowth(d.it)
 	end := d.report()
 	for end.status == 0 {
 		switch {
@@ -62,7 +57,7 @@ func (d *driver) run() ending {
 			end = d.judge()
 			d.testCalls += d.it.Counts.Calls() - calls
 		case d.iterations >= d.limit:
-			end = d.outOfIterations()
+			end = outOfIterations(d.iterations, d.limit)
 		case d.iterations == d.handOverAfter && d.handOverAfter > 0:
 			end = d.handOver(TrustRegion)
 		default:
@@ -72,25 +67,7 @@ func (d *driver) run() ending {
 		// Once the calls have ended, every point looks undefined, and what was made of that means nothing.
 		end = cmp.Or(halted(d.it.Objective), end)
 	}
-	return d.coarser.reconsider(d.it, end)
-}
-
-// halted returns the ending of a run whose functions can no longer be called.
-func halted(o *objective.Objective) ending {
-	o.Halted()
-	switch why, err := o.Halt(); why {
-	case objective.Canceled:
-		return ending{Canceled, Reason{Test: err.Error()}, err}
-	case objective.Failed:
-		return ending{Failed, Reason{Test: err.Error()}, err}
-	case objective.OutOfBudget:
-		return ending{status: EvaluationLimit, reason: Reason{"evaluations", float64(o.Counts.Value), float64(o.Counts.Value)}}
-	}
-	return ending{}
-}
-
-func (d *driver) outOfIterations() ending {
-	return ending{status: IterationLimit, reason: Reason{"iterations", float64(d.iterations), float64(d.limit)}}
+	return end
 }
 
 func (d *driver) closeIteration() ending {
@@ -101,7 +78,10 @@ func (d *driver) closeIteration() ending {
 	if d.constrained != nil {
 		return d.checkConstrainedGrowth()
 	}
-	return d.growth.check(d.it)
+	if v := d.growth.Check(d.it); v.Decided() {
+		return d.endOn(v)
+	}
+	return ending{}
 }
 
 // report shows the current point to the callback.
@@ -126,36 +106,78 @@ func (d *driver) can(a ability) bool { return methodTable[d.opts.Method].can&a !
 
 // judge acts on a method that has come to rest.
 func (d *driver) judge() ending {
+	if d.can(takesSamples) {
+		return sampled(d.it.Objective)
+	}
+	v := d.test()
+	d.coarser.Note(d.it, v)
+	switch v.Outcome {
+	case verify.Minimiser:
+		if v.X != nil {
+			d.it.MoveTo(v.X, v.F, v.G)
+		}
+		return d.endOn(v)
+	case verify.Better:
+		return d.restart(v, d.method.Resume)
+	case verify.FinerScale:
+		return d.rescale(v)
+	case verify.WrongHessian:
+		return d.setHessianAside()
+	case verify.Flat, verify.Unresolved:
+		return d.endOn(v)
+	}
+	// A fit that knows its noise can judge the last steps by its residuals, where f cannot.
+	if fit, ok := d.method.(*lsq.Fit); ok && v.Noise > 10*d.it.NoiseLevel() {
+		return d.restart(verify.Verdict{Noise: v.Noise}, fit.Resume)
+	}
+	if v.Outcome == verify.Rough && d.searchKinks && d.opts.Method != Powell {
+		return d.handOver(Powell)
+	}
+	if d.constrained != nil {
+		return d.recover(v)
+	}
+	return d.endOn(v)
+}
+
+// test puts the current point to the convergence test, with derivatives that are as accurate as they can be.
+func (d *driver) test() verify.Verdict {
 	it := d.it
-	switch {
-	case d.constrained != nil:
-		return d.judgeConstrained()
-	case d.can(takesSamples) && it.SawMinusInf:
-		return ending{status: Unbounded, reason: Reason{Test: "f is -Inf at a sampled point"}}
-	case d.can(takesSamples):
-		return ending{status: Sampled, reason: Reason{Test: "the best of the points sampled, with no test for a minimiser"}}
-	case it.Coarse():
+	if c := d.constrained; c != nil {
+		if c.Coarse() && !c.Sharpen(c.Current) {
+			return verify.Because(verify.Stalled, "f or a constraint is not finite around the point")
+		}
+		return c.tester.Test()
+	}
+	if it.Coarse() {
 		it.Refine()
 	}
-	if d.epoch != it.Epoch || it.G == nil {
-		if !d.renewGradient() {
-			return d.stalled(Reason{Test: "no step lowers f, which is not finite around x"})
-		}
+	if (d.epoch != it.Epoch || it.G == nil) && !d.renewGradient() {
+		return verify.Because(verify.Stalled, "no step lowers f, which is not finite around the point")
 	}
 	tester, err := d.chooseTester()
 	if err != nil {
-		return d.stalled(Reason{Test: "x cannot be tested: " + err.Error()})
+		return verify.Untestable(err)
 	}
-	runaway := -1
 	if fit, ok := d.method.(*lsq.Fit); ok {
-		runaway = fit.RunsOff() // now, while it has the Jacobian at x
+		tester.Fit = fit.Model()
 	}
-	v := tester.Test()
-	passed := v.Outcome == verify.Minimiser || v.Outcome == verify.FinerScale && v.Reason.Test != ""
-	if passed && runaway >= 0 {
-		return d.stalled(Reason(verify.RunsOff(runaway)))
+	return tester.Test()
+}
+
+// endOn ends a run that can go no further than the verdict.
+func (d *driver) endOn(v verify.Verdict) ending {
+	it := d.it
+	v = d.coarser.Reconsider(it, v)
+	if v.Outcome == verify.Unbounded && d.boundedBelow {
+		v = verify.RunsOff(it.Largest())
 	}
-	return d.actOn(v)
+	if residual := it.Set.Violation(it.X, &it.Scale); v.Outcome == verify.Minimiser && !(residual <= feasible.Tolerance) {
+		v = verify.Measured(verify.Stalled, "relative residual of Ax = b", residual, feasible.Tolerance)
+	}
+	if v.Outcome == verify.Minimiser && d.constrained != nil {
+		d.constrained.settle()
+	}
+	return endOn(v, it.Objective, it.F)
 }
 
 // renewGradient evaluates the gradient in the way that now holds, and reports whether it is finite.
@@ -168,45 +190,31 @@ func (d *driver) renewGradient() bool {
 	return ok
 }
 
-func (d *driver) actOn(v verify.Verdict) ending {
-	switch v.Outcome {
-	case verify.Minimiser:
-		if v.X != nil {
-			d.it.MoveTo(v.X, v.F, v.G)
-		}
-		return converged(d.it, Reason(v.Reason))
-	case verify.Better:
-		return d.restart(v)
-	case verify.FinerScale:
-		if d.coarser == nil && v.Reason.Test != "" {
-			d.coarser = newCoarseVerdict(d.it, Reason(v.Reason))
-		}
-		d.it.Rescale(v.Lengths)
-		if v.X != nil {
-			d.it.MoveTo(v.X, v.F, nil)
-		}
-		if !d.renewGradient() {
-			return d.stalled(Reason{Test: "the gradient is not finite on a finer scale"})
-		}
-		return d.restart(verify.Verdict{})
-	case verify.WrongHessian:
-		d.setAside = true
-		d.it.DropHessian()
-		return d.handOver(d.opts.Method)
-	case verify.Flat:
-		return ending{status: Flat, reason: Reason(v.Reason)}
-	case verify.Runaway:
-		d.coarser = nil // this is no effect of rounding
-	case verify.Rough:
-		if d.searchKinks && d.opts.Method != Powell {
-			return d.handOver(Powell)
-		}
+// rescale goes on with the finer scale of the verdict.
+func (d *driver) rescale(v verify.Verdict) ending {
+	d.it.Rescale(v.Lengths)
+	if v.X != nil {
+		d.it.MoveTo(v.X, v.F, nil)
 	}
-	return d.stalled(Reason(v.Reason))
+	if !d.renewGradient() {
+		return d.endOn(verify.Because(verify.Stalled, "the gradient is not finite on a finer scale"))
+	}
+	return d.restart(verify.Verdict{}, d.method.Resume)
+}
+
+// setHessianAside goes on with differences in place of the second derivatives that were supplied.
+func (d *driver) setHessianAside() ending {
+	d.setAside = true
+	if d.constrained != nil {
+		d.constrained.DropHessians()
+		return d.startAfresh(nil, 0)
+	}
+	d.it.DropHessian()
+	return d.handOver(d.opts.Method)
 }
 
 // restart resumes the method, from the point of the verdict if it has one. That move is an iteration.
-func (d *driver) restart(v verify.Verdict) ending {
+func (d *driver) restart(v verify.Verdict, resume func(step []float64)) ending {
 	it := d.it
 	if !v.ByModel {
 		d.restarts++
@@ -215,20 +223,20 @@ func (d *driver) restart(v verify.Verdict) ending {
 		it.SetNoise(it.F, v.Noise)
 	}
 	if d.restarts > maxRestarts {
-		return d.stalled(Reason{"the method's steps fail where f still falls; restarts", float64(d.restarts), maxRestarts})
+		return d.endOn(verify.Measured(verify.Stalled, "the method's steps fail where f still falls; restarts", float64(d.restarts), maxRestarts))
 	}
 	clear(d.step)
 	if v.X == nil {
-		d.method.Resume(d.step)
+		resume(d.step)
 		return ending{}
 	}
 	if d.iterations >= d.limit {
-		return d.outOfIterations()
+		return outOfIterations(d.iterations, d.limit)
 	}
 	copy(d.step, v.X)
 	it.Axpy(-1, it.X, d.step)
 	it.MoveTo(v.X, v.F, v.G)
-	d.method.Resume(d.step)
+	resume(d.step)
 	return d.closeIteration()
 }
 
@@ -236,7 +244,7 @@ func (d *driver) restart(v verify.Verdict) ending {
 func (d *driver) handOver(m Method) ending {
 	d.opts.Method, d.handOverAfter = m, 0
 	if err := d.build(); err != nil {
-		return d.stalled(Reason{Test: err.Error()})
+		return d.endOn(verify.Because(verify.Stalled, err.Error()))
 	}
 	return ending{}
 }
@@ -260,9 +268,9 @@ func (d *driver) build() (err error) {
 
 // chooseTester returns the convergence test on the method's own model if that will do, and else on the Hessian.
 func (d *driver) chooseTester() (*verify.Tester, error) {
-	if fit, ok := d.method.(*lsq.Fit); ok && fit.Curvature() != nil {
+	if fit, ok := d.method.(*lsq.Fit); ok && fit.ModelWillDo() {
 		if d.fitTester == nil {
-			d.fitTester = verify.New(d.it, fit.Curvature())
+			d.fitTester = verify.New(d.it, fit.Model())
 		}
 		return d.fitTester, nil
 	}
@@ -280,22 +288,6 @@ func (d *driver) hessianTester() (_ *verify.Tester, err error) {
 		d.tester = verify.New(d.it, d.hessian)
 	}
 	return d.tester, nil
-}
-
-// converged ends a run at a point that has passed the test.
-func converged(it *iterate.Iterate, reason Reason) ending {
-	if v := it.Set.Violation(it.X, &it.Scale); !(v <= feasible.Tolerance) {
-		return ending{status: Stalled, reason: Reason{"relative residual of Ax = b", v, feasible.Tolerance}}
-	}
-	return ending{status: Converged, reason: reason}
-}
-
-// stalled ends a run that can go no further.
-func (d *driver) stalled(reason Reason) ending {
-	if d.it.SawMinusInf || d.it.F < -0x1p960 {
-		return ending{status: Unbounded, reason: Reason{Test: "f falls to the end of the range of float64"}}
-	}
-	return ending{status: Stalled, reason: reason}
 }
 
 func (d *driver) counts() Counts {
@@ -337,7 +329,7 @@ func (d *driver) refusedStart(err error) (Result, error) {
 		return d.result(end), end.err
 	}
 	if errors.As(err, &unreachable) {
-		return d.result(ending{status: Infeasible, reason: Reason{unreachable.Why, unreachable.Violation, feasible.Tolerance}}), nil
+		return d.result(infeasible(Reason{unreachable.Why, unreachable.Violation, feasible.Tolerance})), nil
 	}
 	return Result{}, refuse(ErrNotFinite, err)
 }

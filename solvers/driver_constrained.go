@@ -1,9 +1,7 @@
 package solvers
 
 import (
-	"fmt"
 	"math"
-	"strings"
 
 	"github.com/ballast/ballast/solvers/internal/vec"
 	"github.com/ballast/ballast/solvers/internal/verify"
@@ -20,67 +18,39 @@ type stalls struct {
 // maxStalls is how many fresh starts may bring nothing before the run ends.
 const maxStalls = 4
 
-// judgeConstrained acts on a method that has come to rest.
-func (d *driver) judgeConstrained() ending {
+// recover follows a point that has failed the test. The method goes on along its path if it can, and else starts afresh
+// from a feasible point near by, if there is one.
+func (d *driver) recover(failed verify.Verdict) ending {
 	c := d.constrained
-	if c.Rough() {
-		c.Sharpen()
-		if !c.Differentiate(c.Current) {
-			return d.recover(Reason{Test: "f or a constraint is not finite around x"})
-		}
-	}
-	v := c.tester.Test()
-	switch v.Outcome {
-	case verify.Minimiser:
-		copy(c.Current.Y, v.Y)
-		return ending{status: Converged, reason: Reason(v.Reason)}
-	case verify.Better:
-		return d.restart(v.Verdict)
-	case verify.Flat:
-		return ending{status: Flat, reason: Reason(v.Reason)}
-	case verify.WrongHessian:
-		return d.setHessiansAside()
-	}
 	if c.method.Continue() {
 		return ending{}
 	}
-	return d.recover(Reason(v.Reason))
-}
-
-func (d *driver) setHessiansAside() ending {
-	d.setAside = true
-	d.constrained.DropHessians()
-	return d.restart(verify.Verdict{})
-}
-
-// recover follows a method that is stuck. It starts afresh from a feasible point near by, if it finds one.
-func (d *driver) recover(reason Reason) ending {
-	c := d.constrained
-	if c.tester.HessianIsWrong() {
-		return d.setHessiansAside()
-	}
 	c.noteStall()
 	if c.Feasible(c.Best) && c.stalls.count > maxStalls {
-		return d.stalled(reason)
+		return d.endOn(failed)
 	}
 	if c.Feasible(c.Current) {
-		return d.restart(verify.Verdict{})
+		return d.startAfresh(nil, 0)
 	}
-	found := c.leastViolation(c.Current.X, d.opts.Backend)
+	found := c.leastViolation(c.Current.X)
 	if !found.near && c.Feasible(c.Best) {
-		return d.restart(verify.Verdict{X: c.Best.X, F: c.Best.F})
+		return d.startAfresh(c.Best.X, c.Best.F)
 	}
 	// A least violation is only local, and the run may have left a better neighbourhood.
-	if !found.near && !found.proved {
-		if other := c.leastViolation(d.it.Start, d.opts.Backend); other.near || other.violation < found.violation {
+	if !found.near && found.proof == nil {
+		if other := c.leastViolation(d.it.Start); other.near || other.violation < found.violation {
 			found = other
 		}
 	}
-	if found.proved || c.stalls.count > maxStalls {
-		return d.giveUp(found, reason)
+	if found.proof != nil || c.stalls.count > maxStalls {
+		return d.giveUp(found, failed)
 	}
-	x, f := d.definedNear(found.x)
-	return d.restart(verify.Verdict{X: x, F: f})
+	return d.startAfresh(d.definedNear(found.x))
+}
+
+// startAfresh begins a new path from x, where the value is f, or from the current point if x is nil.
+func (d *driver) startAfresh(x []float64, f float64) ending {
+	return d.restart(verify.Verdict{X: x, F: f}, func([]float64) { d.constrained.method.Restart() })
 }
 
 // noteStall counts a gain if the best point has half the violation that it had, or is feasible and clearly lower.
@@ -107,7 +77,7 @@ func (d *driver) definedNear(x []float64) ([]float64, float64) {
 }
 
 // giveUp ends a run that has met no feasible point, at the least violating one.
-func (d *driver) giveUp(found leastViolation, reason Reason) ending {
+func (d *driver) giveUp(found leastViolation, failed verify.Verdict) ending {
 	c, q := d.constrained, d.constrained.Current
 	if c.Halted() {
 		return halted(c.Objective)
@@ -118,52 +88,34 @@ func (d *driver) giveUp(found leastViolation, reason Reason) ending {
 	c.DifferentiateRows(q)
 	q.F = c.Sample(q.X)
 	c.Gradient(q.G, q.X, q.F)
-	if c.Feasible(q) {
+	if c.Feasible(q) && found.proof == nil {
 		c.Best.CopyFrom(q)
-		return d.stalled(reason)
+		return d.endOn(failed)
 	}
-	test := "no feasible point was found, though one may exist elsewhere: the violation of %s is locally least; largest violation"
-	if found.proved {
-		test = "no feasible point exists, as the linear constraints prove: %s cannot hold; largest violation"
-	} else if !found.least {
-		test = "no feasible point was found, though one may exist: no step lowers the violation of %s; largest violation"
-	}
-	return ending{status: Infeasible, reason: Reason{fmt.Sprintf(test, c.violatedNames()), c.LargestExcess(q), 0}}
+	return infeasible(Reason{c.explain(found), c.LargestExcess(q), 0})
 }
 
-func (c *constrainedRun) violatedNames() string {
-	const most = 10
-	var names []string
-	for i := range c.Current.C {
-		if c.Violated(c.Current, i) {
-			names = append(names, c.rows.name(i))
-		}
-	}
-	if len(names) > most {
-		return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
-	}
-	return strings.Join(names, ", ")
-}
-
-// checkConstrainedGrowth takes a runaway x for an unbounded f only if it is feasible. Far enough out, any violation
-// is small beside its terms. So if x has grown that way without ever being feasible, it looks for a feasible point
-// from the start, and ends the run if there is none and the growth has brought none nearer.
+// checkConstrainedGrowth takes a runaway x for an unbounded f only if it satisfies the rows to their rounding. Far enough
+// out, any violation is small beside its terms. So if x has grown without ever being feasible, it looks for a feasible
+// point from the start, and ends the run if there is none and the growth has brought none nearer.
 func (d *driver) checkConstrainedGrowth() ending {
-	const outgrown = 1e6
 	c := d.constrained
-	if !c.satisfiable && vec.MaxAbs(c.X) > outgrown*d.growth.start.size {
+	if !c.satisfiable && d.growth.Suspect(d.it) {
 		c.satisfiable = true
-		found := c.leastViolation(d.it.Start, d.opts.Backend)
-		if found.proved || found.least && c.ExcessNorm(c.Current) > found.violation/2 {
-			return d.giveUp(found, Reason{})
+		found := c.leastViolation(d.it.Start)
+		if found.proof != nil || found.least && c.ExcessNorm(c.Current) > found.violation/2 {
+			return d.giveUp(found, verify.RunsOff(d.it.Largest()))
 		}
 	}
 	c.satisfiable = c.satisfiable || c.Feasible(c.Current)
-	end := d.growth.check(d.it)
-	if end.status != 0 && !c.Feasible(c.Current) {
-		reason := runsOff(d.it).reason
-		c.Accept(c.Best)
-		return d.recover(reason)
+	v := d.growth.Check(d.it)
+	switch {
+	case !v.Decided():
+		return ending{}
+	case c.HoldsExactly(c.Current):
+		return d.endOn(v)
 	}
-	return end
+	runsOff := verify.RunsOff(d.it.Largest())
+	c.method.Abandon()
+	return d.recover(runsOff)
 }

@@ -9,8 +9,8 @@ import (
 	"github.com/ballast/ballast/solvers/internal/barrier"
 	"github.com/ballast/ballast/solvers/internal/iterate"
 	"github.com/ballast/ballast/solvers/internal/kkt"
+	"github.com/ballast/ballast/solvers/internal/manifold"
 	"github.com/ballast/ballast/solvers/internal/model"
-	"github.com/ballast/ballast/solvers/internal/optimality"
 	"github.com/ballast/ballast/solvers/internal/vec"
 )
 
@@ -30,7 +30,7 @@ type constrainedRun struct {
 	*kkt.Program
 	rows   *rowList
 	method *barrier.Method
-	tester *optimality.Tester
+	tester *manifold.Tester
 	stalls stalls
 	// satisfiable means that there is no doubt that the rows can hold, or that it has been looked into.
 	satisfiable bool
@@ -48,9 +48,9 @@ func buildInteriorPoint(d *driver) (iterate.Method, error) {
 		return nil, c.explainStart()
 	}
 	c.method = barrier.New(c.Program)
-	// Without rows the iterates are feasible, and the usual test serves.
+	// Without rows the iterates are feasible, and need no chart.
 	if m > 0 {
-		c.tester, d.constrained = optimality.New(c.Program), c
+		c.tester, d.constrained = manifold.New(c.Program), c
 	}
 	return c.method, nil
 }
@@ -67,6 +67,14 @@ func (c *constrainedRun) explainStart() error {
 	}
 	k := max(slices.IndexFunc(q.J, notFinite), 0)
 	return fmt.Errorf("the derivative of %s by x[%d] is %v at the start", c.rows.name(k/c.N), k%c.N, q.J[k])
+}
+
+// settle makes the point of the Iterate, which is a minimiser, the current one, and gives it its multipliers.
+func (c *constrainedRun) settle() {
+	if !slices.Equal(c.X, c.Current.X) {
+		c.Follow()
+	}
+	c.tester.Multipliers(c.Current.Y)
 }
 
 // describe completes a result with the point at which the run has ended, or else with the best one.

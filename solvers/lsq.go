@@ -80,7 +80,7 @@ func fitLocally(ctx context.Context, p LeastSquaresProblem, x0, origin []float64
 		return LeastSquaresResult{}, refuse(ErrInvalid, err)
 	}
 	r := lsq.NewResiduals(p.internal(), s.newObjective)
-	d := &driver{opts: s.opts, limit: cmp.Or(opts.MaxIterations, usualIterations+20*min(len(x0), 1e6))}
+	d := &driver{opts: s.opts, boundedBelow: true, limit: cmp.Or(opts.MaxIterations, usualIterations+20*min(len(x0), 1e6))}
 	if opts.Callback != nil {
 		d.opts.Callback = func(it Iteration) error {
 			it.F, it.GradientNorm, it.Radius = r.Unscaled(it.F), r.Unscaled(it.GradientNorm), r.UnscaledLength(it.Radius)
@@ -99,9 +99,6 @@ func fitLocally(ctx context.Context, p LeastSquaresProblem, x0, origin []float64
 	}
 	if end.status == 0 {
 		end = d.run()
-	}
-	if end.status == Unbounded { // x may be, but a sum of squares is not
-		end = runsOff(d.it)
 	}
 	res := describeFit(d.result(end), r, p.Size)
 	res.Counts = d.counts()

@@ -29,7 +29,7 @@ func TestLeastSquaresRefusesBadInput(t *testing.T) {
 		"unknown Loss":             func(p *problem, _ *solvers.Options) { p.Loss = 9 },
 		"LossScale needs":          func(p *problem, _ *solvers.Options) { p.LossScale = 2 },
 		"LossScale is NaN":         func(p *problem, _ *solvers.Options) { p.LossScale = math.NaN() },
-		"Lower has 1":              func(p *problem, _ *solvers.Options) { p.Lower = []float64{0} },
+		"Lower has length 1":       func(p *problem, _ *solvers.Options) { p.Lower = []float64{0} },
 		"residual r[0] is +Inf":    func(p *problem, _ *solvers.Options) { *p = residualsOf(t, "1/(a-1); a; b", 2) },
 		"r[1] by x[0] is +Inf":     func(p *problem, _ *solvers.Options) { *p = residualsOf(t, "b; sqrt(a-1)", 2) },
 		"it must stay 3×2":         func(p *problem, _ *solvers.Options) { p.Jacobian = func(j *mat.Dense, _ []float64) { j.Reset() } },

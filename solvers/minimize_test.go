@@ -27,10 +27,10 @@ func TestMinimizeNamesBadInput(t *testing.T) {
 		"Hv[1] is NaN": func(p *Problem, _ *[]float64, o *Options) {
 			p.HessVec, o.TrustRegion.Step = func(dst, _, _ []float64) { dst[1] = nan }, trs.CG
 		},
-		"Lower has 1 entries":  func(p *Problem, _ *[]float64, _ *Options) { p.Lower = []float64{0} },
-		"no x[1] lies":         func(p *Problem, _ *[]float64, _ *Options) { p.Lower, p.Upper = []float64{0, 2}, []float64{1, 1} },
-		"bounds [NaN":          func(p *Problem, _ *[]float64, _ *Options) { p.Lower = []float64{0, nan} },
-		"A is 1×2":             func(p *Problem, _ *[]float64, _ *Options) { p.A = row },
+		"Lower has length 1":   func(p *Problem, _ *[]float64, _ *Options) { p.Lower = []float64{0} },
+		"between Lower[1]":     func(p *Problem, _ *[]float64, _ *Options) { p.Lower, p.Upper = []float64{0, 2}, []float64{1, 1} },
+		"Lower[1] is NaN":      func(p *Problem, _ *[]float64, _ *Options) { p.Lower = []float64{0, nan} },
+		"for 0 entries of B":   func(p *Problem, _ *[]float64, _ *Options) { p.A = row },
 		"without Problem.A":    func(p *Problem, _ *[]float64, _ *Options) { p.B = []float64{1} },
 		"B[0] is NaN":          func(p *Problem, _ *[]float64, _ *Options) { p.A, p.B = row, []float64{nan} },
 		"unknown method":       func(_ *Problem, _ *[]float64, o *Options) { o.Method = "simplex" },

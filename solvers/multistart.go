@@ -13,6 +13,7 @@ import (
 	"github.com/ballast/ballast/solvers/internal/feasible"
 	"github.com/ballast/ballast/solvers/internal/multistart"
 	"github.com/ballast/ballast/solvers/internal/objective"
+	"github.com/ballast/ballast/solvers/internal/vec"
 )
 
 // Multistart asks Minimize or LeastSquares for the best of local runs from many starts. The zero value will do.
@@ -37,6 +38,10 @@ type MultistartResult struct {
 	// Others holds up to three higher minima at which a run converged, from the lowest up. LeastSquares
 	// keeps only those whose sum of squares is within 25 residual variances of the least.
 	Others []LocalMinimum
+	// Start is where the best run began, and Ties holds up to three other points at which runs converged with its value.
+	// Only Minimize sets them.
+	Start []float64      `json:",omitempty"`
+	Ties  []LocalMinimum `json:",omitempty"`
 }
 
 // LocalMinimum is a point at which a run converged, and the value of f there.
@@ -215,7 +220,43 @@ func minimizeFromMany(ctx context.Context, p Problem, x0 []float64, opts Options
 	if m.rows != nil {
 		best.ConstraintCalls = ConstraintCalls(m.rows.Counts)
 	}
-	return c.conclude(best, found)
+	res, err := c.conclude(best, found)
+	if res.Multistart != nil {
+		m.complete(&res, found)
+	}
+	return res, err
+}
+
+// complete adds to the result of a search what only Minimize knows.
+func (m *minimizeCampaign) complete(res *Result, found *multistart.Minima) {
+	if why, _ := m.Halt(); why != 0 {
+		m.describeCutShort(res)
+		return
+	}
+	best := found.Distinct[0]
+	res.Multistart.Start = m.starts[best.Run]
+	for _, tie := range best.Ties(maxOthers) {
+		res.Multistart.Ties = append(res.Multistart.Ties, LocalMinimum{tie.X, tie.F})
+	}
+}
+
+// describeCutShort gives a search that has met no feasible point the least violating one. No function may be called now.
+func (m *minimizeCampaign) describeCutShort(res *Result) {
+	switch {
+	case m.rows == nil || !math.IsNaN(res.F):
+	case m.nearest.X == nil:
+		res.Violation = math.NaN()
+	default:
+		res.X, res.F, res.Violation = m.nearest.X, m.nearest.F, m.nearest.Violation
+	}
+}
+
+// observe also keeps the least violating point.
+func (m *minimizeCampaign) observe(p multistart.Point) {
+	m.campaign.observe(p)
+	if vec.Finite(p.Violation) && (m.nearest.X == nil || p.Violation < m.nearest.Violation) {
+		m.nearest = multistart.Point{X: slices.Clone(p.X), F: p.F, Violation: p.Violation}
+	}
 }
 
 // minimizeCampaign is the search of Minimize.
@@ -224,6 +265,8 @@ type minimizeCampaign struct {
 	problem Problem
 	rows    *constraint.Rows // nil unless the method is InteriorPoint; it counts the calls of the whole search
 	results []Result         // of each local run
+	starts  [][]float64
+	nearest multistart.Point // to being feasible
 }
 
 // violation is 0 if x satisfies the constraints, and otherwise says by how much it fails. Starts and results are
@@ -262,11 +305,14 @@ func (m *minimizeCampaign) descend(start multistart.Point) (multistart.Point, bo
 		return start, false
 	}
 	end := multistart.Point{X: res.X, F: res.F, Converged: res.Status == Converged, Run: len(m.results)}
-	m.results = append(m.results, res)
+	m.results, m.starts = append(m.results, res), append(m.starts, start.X)
 	if res.Status == Infeasible {
 		end.Violation = cmp.Or(m.violation(res.X), math.Inf(1))
 	} else if !end.Converged && (m.rows == nil || res.Status != Unbounded) {
 		end.Violation = m.violation(res.X)
+	}
+	if m.Halted() && m.rows != nil {
+		end.Violation = res.Violation // the constraints can no longer be called
 	}
 	m.observe(end)
 	if res.Status == Unbounded {

@@ -107,11 +107,8 @@ func (s *scalarSearch) inside(t float64) float64 {
 
 func (s *scalarSearch) solve(start scalar.Point) (ScalarResult, error) {
 	o := s.objective
-	best, end := s.search(start)
-	end = cmp.Or(halted(o), end)
-	if end.status == Stalled && o.SawMinusInf {
-		end.status = Unbounded
-	}
+	best, verdict := s.search(start)
+	end := cmp.Or(halted(o), endOn(verdict, o, best.F))
 	if end.status != Converged && o.BestF < best.F {
 		best = scalar.Point{X: o.BestX[0], F: o.BestF}
 	}
@@ -122,7 +119,7 @@ func (s *scalarSearch) solve(start scalar.Point) (ScalarResult, error) {
 }
 
 // search encloses a minimiser and closes in on it. A further round follows where the test finds a lower point.
-func (s *scalarSearch) search(best scalar.Point) (scalar.Point, ending) {
+func (s *scalarSearch) search(best scalar.Point) (scalar.Point, verify.Verdict) {
 	const rounds, walks, narrowings = 20, 500, 5000
 	scale := &s.objective.Scale
 	scale.Begin([]float64{best.X})
@@ -132,23 +129,19 @@ func (s *scalarSearch) search(best scalar.Point) (scalar.Point, ending) {
 	for range rounds {
 		b, closed := scalar.Enclose(s.F, best, s.Extent(best.X)/4, s.Lower, s.Upper, walks)
 		if !closed {
-			return b.Mid, ending{status: Unbounded, reason: Reason{Test: "f fell as far as float64 reaches"}}
+			return b.Mid, verify.Because(verify.Unbounded, "f fell as far as float64 reaches")
 		}
-		outcome, reason := verify.Rough, verify.Reason{}
+		var v verify.Verdict
 		for _, stop := range [...]scalar.Stop{usual, finest} {
-			if outcome == verify.Rough {
-				b.Parabolic(s.F, stop)
-				outcome, reason, best = s.Test(b, stop.Width(b.Mid.X))
+			b.Parabolic(s.F, stop)
+			v, best = s.Test(b, stop.Width(b.Mid.X))
+			if v.Outcome != verify.Rough {
+				break
 			}
 		}
-		switch outcome {
-		case verify.Minimiser:
-			return best, ending{status: Converged, reason: Reason(reason)}
-		case verify.Flat:
-			return best, ending{status: Flat, reason: Reason(reason)}
-		case verify.Rough, verify.Stalled:
-			return best, ending{status: Stalled, reason: Reason(reason)}
+		if v.Outcome != verify.Better {
+			return best, v
 		}
 	}
-	return best, ending{status: Stalled, reason: Reason{Test: "lower values keep appearing near x, as they do under noise"}}
+	return best, verify.Because(verify.Stalled, "lower values keep appearing near the point, as they do under noise")
 }

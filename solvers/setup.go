@@ -8,12 +8,15 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/ballast/ballast/backend"
 	"github.com/ballast/ballast/internal/interrupt"
 	"github.com/ballast/ballast/solvers/internal/barrier"
 	"github.com/ballast/ballast/solvers/internal/feasible"
 	"github.com/ballast/ballast/solvers/internal/iterate"
 	"github.com/ballast/ballast/solvers/internal/objective"
+	"github.com/ballast/ballast/solvers/internal/valid"
 	"github.com/ballast/ballast/solvers/internal/vec"
 )
 
@@ -44,7 +47,7 @@ func newSetup(ctx context.Context, p *Problem, x0 []float64, opts Options) (*set
 	}
 	opts.Backend = interrupt.Bind(ctx, opts.Backend)
 	s := &setup{ctx: ctx, opts: opts, space: vec.NewSpace(opts.Backend, len(x0)), x: slices.Clone(x0)}
-	box, err := feasible.NewBox(p.Lower, p.Upper, len(x0))
+	box, err := p.box(len(x0))
 	s.set, s.bounds = box, box.Bounds
 	switch {
 	case err != nil:
@@ -55,11 +58,24 @@ func newSetup(ctx context.Context, p *Problem, x0 []float64, opts Options) (*set
 		return nil, errors.New("Problem.RowLower or RowUpper is set without Problem.Rows")
 	case p.general() || opts.Method == InteriorPoint:
 		s.set = barrier.Interior{Box: box}
-		s.rows, err = newRowList(p, len(x0))
+		s.rows, err = newRowList(p, &s.space)
 	case p.A != nil:
-		s.set, err = feasible.NewAffine(s.space, p.A, p.B)
+		rows, err := newRowList(p, &s.space)
+		if err != nil {
+			return nil, err
+		}
+		s.set = feasible.NewAffine(s.space, mat.NewDense(rows.Linear, len(x0), rows.Matrix), rows.Lower)
 	}
 	return s, err
+}
+
+// box checks the bounds on n variables.
+func (p *Problem) box(n int) (feasible.Box, error) {
+	if len(p.Lower)+len(p.Upper) == 0 {
+		return feasible.Box{}, nil
+	}
+	lower, upper, err := completeSides(valid.Sides{Lower: "Lower", Upper: "Upper", Things: "variables"}, p.Lower, p.Upper, n)
+	return feasible.NewBox(lower, upper), err
 }
 
 func (s *setup) newObjective(fns objective.Functions) *objective.Objective {

@@ -12,7 +12,8 @@ import (
 	"gonum.org/v1/gonum/optimize/functions"
 )
 
-// eachWay runs p under every local method, with each set of derivatives that the method can use.
+// eachWay runs p under every local method, with each set of derivatives that the method can use. Then it runs each
+// variation of p under the default method.
 func eachWay(t *testing.T, p Problem, x0 []float64, check func(way string, res Result)) {
 	t.Helper()
 	for _, m := range Methods() {
@@ -31,12 +32,19 @@ func eachWay(t *testing.T, p Problem, x0 []float64, check func(way string, res R
 			check(fmt.Sprintf("%v with f%s", m, set), mustMinimize(t, q, x0, Options{Method: m, MaxIterations: 1500}))
 		}
 	}
+	for _, v := range variations[1:] {
+		for _, level := range levels {
+			if (p.Grad != nil || level == "values") && (p.Hess != nil || level != "Hessians") {
+				check(fmt.Sprintf("%v with %s, %s", Auto, level, v.name), v.solve(t, atLevel(p, level), x0, Options{MaxIterations: 1500}))
+			}
+		}
+	}
 }
 
 // strong reports whether a way of eachWay is expected to cope with bad conditioning.
 func strong(way string) bool {
 	name, _, _ := strings.Cut(way, " ")
-	return slices.Contains([]Method{TrustRegion, Newton, NewtonCG, BFGS, LBFGS}, Method(name))
+	return slices.Contains([]Method{"auto", TrustRegion, Newton, NewtonCG, BFGS, LBFGS}, Method(name))
 }
 
 func planar(f func(x, y jet) jet) Problem {
@@ -96,6 +104,11 @@ func TestNoMethodConvergesShortOfTheMinimum(t *testing.T) {
 			eachWay(t, p, x0, func(way string, res Result) {
 				if res.Status == Converged {
 					wantConvergedAt(t, name+", "+way, res, 1e-3, 1, 1)
+				}
+				// No run need claim such a minimiser. The default method must get down to the kink, or into the noise.
+				reached := res.F < p.Func(x0) && (p.Grad != nil || res.F < 1e-2)
+				if way == "trust-region with f" && (!reached || res.Status != Converged && res.Status != Stalled) {
+					t.Errorf("%s, %s: %v at %v (%v)", name, way, res.Status, res.X, res.Reason)
 				}
 			})
 		}
@@ -185,8 +198,9 @@ func TestGaussianProblem(t *testing.T) {
 			}
 		}
 	})
+	// From here some paths end in a valley that is level to rounding, which no local test can tell from one of minimisers.
 	eachWay(t, p, []float64{40, 100, 0}, func(way string, res Result) {
-		if strong(way) && res.Status == Converged && floats.Distance(res.X, want, 2) > 1e-5 {
+		if strong(way) && !strings.HasPrefix(way, "auto") && res.Status == Converged && floats.Distance(res.X, want, 2) > 1e-5 {
 			t.Errorf("%s: converged at %v, f = %v (%v)", way, res.X, res.F, res.Reason)
 		}
 	})

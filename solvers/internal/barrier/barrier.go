@@ -34,15 +34,16 @@ type Method struct {
 	step, correction  direction
 	residual, scratch []float64
 	filter            filter
-	secant            *secant // nil while the Hessian is supplied or differenced
+	secant            *estimate // nil while the Hessian is supplied or differenced
 	finish
 }
 
 // progress is how a path is faring.
 type progress struct {
-	idle   int  // steps since μ fell
-	jammed int  // very short steps in a row
-	stuck  bool // the barrier's steps can do no more
+	idle     int  // steps since μ fell
+	jammed   int  // very short steps in a row
+	stuck    bool // the barrier's steps can do no more
+	cornered bool // that is because the constraints leave no interior, as x·y = 0 leaves none to x, y ≥ 0
 }
 
 // New returns the method at the current point of p, which must be strictly within the bounds.
@@ -51,10 +52,10 @@ func New(p *kkt.Program) *Method {
 	m := &Method{
 		p: p, here: p.NewPoint(), trial: p.NewPoint(), v: make([]float64, all), trialV: make([]float64, all), sides: listSides(p),
 		weights: make([]float64, p.Rows.M), residual: make([]float64, p.Rows.M), scratch: make([]float64, all),
-		system: newSystem(p), step: newDirection(p), correction: newDirection(p), filter: newFilter(), finish: finish{newton: p.Newton},
+		system: newSystem(p), step: newDirection(p), correction: newDirection(p), filter: newFilter(), finish: finish{newton: kkt.NewNewton(p)},
 	}
 	if !p.Exact() {
-		m.secant = newSecant(p)
+		m.secant = newEstimate(p)
 	}
 	m.here.CopyFrom(p.Current)
 	m.begin(firstPush, math.Inf(1))
@@ -91,7 +92,8 @@ func (m *Method) prepare() {
 		m.stuck = true
 		return
 	}
-	m.stuck = m.idle > patience || m.jammed > maxJammed
+	m.cornered = m.multipliersDiverge()
+	m.stuck = m.idle > patience || m.jammed > maxJammed || m.cornered
 	if (m.stuck || m.ripe()) && m.beginFinish() || m.stuck {
 		return
 	}
@@ -100,6 +102,18 @@ func (m *Method) prepare() {
 	if span, slope := m.here.Span(m.step.v), m.slope(); span > 2*longestSpan && slope < 0 && m.factor(w, -slope/(span*longestSpan)) {
 		m.newtonStep(&m.step, m.mu, m.residual)
 	}
+}
+
+// multipliersDiverge reports whether they are out of all proportion to the gradient that they are to balance.
+func (m *Method) multipliersDiverge() bool {
+	q, ofF, largest := m.here, m.unit, 0.0
+	for k, y := range q.Y {
+		if k < m.p.N {
+			ofF = max(ofF, math.Abs(q.G[k])*q.Extent[k])
+		}
+		largest = max(largest, math.Abs(y)*q.Extent[k])
+	}
+	return largest > divergence*ofF
 }
 
 // hessian gives up secant updates once they have cost a few differenced Hessians without ending the run.
@@ -116,8 +130,8 @@ func (m *Method) hessian() []float64 {
 // fail follows a line search that found no point. It improves the derivatives if it can, and else gives up.
 func (m *Method) fail() {
 	switch {
-	case m.p.Rough():
-		m.stuck = !m.sharpen()
+	case m.p.Coarse():
+		m.stuck = !m.p.Sharpen(m.here)
 	case m.secant != nil:
 		m.secant = nil
 	default:
@@ -126,17 +140,6 @@ func (m *Method) fail() {
 			m.beginFinish()
 		}
 	}
-}
-
-// sharpen has the first derivatives differenced accurately, and reports whether they are finite here.
-func (m *Method) sharpen() bool {
-	m.p.Sharpen()
-	m.trial.CopyFrom(m.here)
-	if !m.p.Differentiate(m.trial) {
-		return false
-	}
-	m.here, m.trial = m.trial, m.here
-	return true
 }
 
 // Continue follows a rest at a point that has failed the test. It goes back to the barrier's path, and reports
@@ -149,15 +152,27 @@ func (m *Method) Continue() bool {
 	return !m.stuck
 }
 
-// Resume implements iterate.Method. It begins a new path near the point of the Iterate, on which the filter admits
-// less violation than before. If the step there was downhill, μ is too small beside the gain to lead back.
+// Abandon leaves a path that has run off, for the best point so far.
+func (m *Method) Abandon() {
+	m.finishing, m.stuck = false, true
+	m.p.Accept(m.p.Best)
+}
+
+// Resume implements iterate.Method. After a short step, or where there is no interior, it stays at rest: the test takes
+// Newton's steps itself, and a path would only lead off the constraints again.
 func (m *Method) Resume(step []float64) {
+	if m.p.Span(step) > restartPush && !m.cornered {
+		m.Restart()
+	} else if !m.p.Follow() {
+		m.finishing, m.stuck = false, true
+	}
+}
+
+// Restart begins a new path near the point of the Iterate, on which the filter admits less violation than before. If
+// the step there was downhill, μ is too small beside the gain to lead back.
+func (m *Method) Restart() {
 	p := m.p
 	m.secant, m.finishing = nil, false
-	// Without rows the test takes Newton's steps itself, and a path would only lead off the bounds again.
-	if m.stuck = p.Rows.M == 0 && p.Span(step) <= restartPush; m.stuck {
-		return
-	}
 	mu := restartMu * m.unit
 	if gain := p.Current.F - p.F; gain > 0 && p.Feasible(p.Current) {
 		mu = min(mu, gain/float64(10*len(m.sides)+1))

@@ -1,5 +1,7 @@
 package barrier
 
+import "github.com/ballast/ballast/solvers/internal/feasible"
+
 // The settings of the method. μ, shifts and errors are relative to the unit of f, which is about its change when
 // one variable moves by its extent. A step is relative to those extents, and a violation to the size of each row.
 //
@@ -26,17 +28,23 @@ const (
 	longestSpan = 5
 	// leap is a growth in the multipliers of the equalities that is not believed.
 	leap = 1e3
+	// divergence is how many times the gradient of f a multiplier may be. Beyond that, a violation that counts as none
+	// could change f by its whole size.
+	divergence = 1 / feasible.Tolerance
 	// reweighEvery is how many steps at one μ may pass before f and the rows are measured again.
 	reweighEvery = 10
 	// The method is stuck after patience steps at one μ, or after maxJammed in a row that are shorter than
 	// jammedStep of Newton's while the rows are violated. The multipliers then grow without bound.
 	patience, maxJammed, jammedStep = 150, 6, 0.02
 
-	// The finish is tried once the error is below ripeError. If second derivatives must be differenced for it, it
-	// waits for ripeErrorDifferenced.
-	ripeError, ripeErrorDifferenced = 0.1, 1e-5
+	// The finish is tried once the error is below ripeError. If each of its Hessians takes more than a hundred
+	// gradients, or takes n² values, it waits for ripeErrorDear.
+	ripeError, ripeErrorDear = 0.1, 1e-5
 	// finishSpan is the longest first step of the finish, which has no line search to guard it.
-	finishSpan = 0.3
+	finishSpan = 1
+	// stepsPerValue is how many steps of the finish make one iteration, if they need no value of f. From finishSpan,
+	// that many reach the tolerance.
+	stepsPerValue = 6
 	// corrections is how many constraints a step of the finish may add to those that are active, or drop.
 	corrections = 8
 )

@@ -156,7 +156,7 @@ func (m *Method) moveMultipliers(alpha float64, d *direction) {
 func (m *Method) largestMultiplier(q *kkt.Point) (largest float64) {
 	for k := m.p.N; k < len(q.Y); k++ {
 		if pinned(m.p, k) {
-			largest = max(largest, math.Abs(q.Y[k])*q.Size[k])
+			largest = max(largest, math.Abs(q.Y[k])*q.Extent[k])
 		}
 	}
 	return largest
@@ -183,7 +183,7 @@ func (m *Method) estimateMultipliers(largest float64) {
 	clear(v[p.N:])
 	m.system.solve(v)
 	for k := p.N; k < len(v); k++ {
-		if !(math.Abs(v[k])*q.Size[k] <= largest*m.unit) {
+		if !(math.Abs(v[k])*q.Extent[k] <= largest*m.unit) {
 			return
 		}
 	}

@@ -21,10 +21,11 @@ func (m *Method) ripe() bool {
 		err = max(err, m.mu)
 	}
 	limit := ripeError
-	if !m.p.Exact() {
-		limit = ripeErrorDifferenced
+	if p := m.p; !p.Exact() && (!p.HasGrad() || p.Rows.Differenced() || p.N > model.DenseLimit) {
+		limit = ripeErrorDear
 	}
-	if !(err <= limit*m.unit && err < m.tried/10) {
+	enough := m.p.Tolerance.Gradient > 0 && m.p.Stationarity(m.here) <= m.p.Tolerance.Gradient
+	if !((err <= limit*m.unit || enough) && err < m.tried/10) {
 		return false
 	}
 	m.tried = err
@@ -47,7 +48,7 @@ func (m *Method) guessActive() (doubtful int) {
 	for i := range m.sides {
 		s := &m.sides[i]
 		distance := s.distance(m.v[s.k])
-		if distance > finishSpan*m.here.Size[s.k] {
+		if distance > finishSpan*m.here.Extent[s.k] {
 			continue
 		}
 		shrink := s.sign * d.v[s.k] / distance
@@ -68,7 +69,7 @@ func (m *Method) beginFinish() bool {
 	if m.guessActive() > corrections/4 && p.N > model.DenseLimit && m.mu > vec.SqrtEpsilon*m.unit && !m.stuck {
 		return false
 	}
-	if p.Rough() && !m.sharpen() {
+	if p.Coarse() && !p.Sharpen(m.here) {
 		return false
 	}
 	p.Current.CopyFrom(m.here)
@@ -77,25 +78,49 @@ func (m *Method) beginFinish() bool {
 	return m.finishing
 }
 
-// finishStep takes the step that is prepared, and prepares the next.
+// finishStep takes the step that is prepared, and prepares the next. Newton's method has no use for f, so if the
+// gradient needs no values, several steps share one call of f at their end.
 func (m *Method) finishStep() {
-	p, s, q := m.p, m.newton, m.trial
-	span := s.Span
-	s.Place(q, s.Step)
-	copy(q.Y, s.Y)
-	if !p.Evaluate(q) || !p.Differentiate(q) || !s.Solve(q, corrections) {
-		m.abandonFinish()
-		return
+	p, q := m.p, m.trial
+	steps := 1
+	if p.HasGrad() {
+		steps = stepsPerValue
 	}
-	// At a singular minimiser the steps shrink only by a constant factor. Short ones that do not are rounding.
-	shrinks := s.Span < 0.9*span
-	if !shrinks && min(span, s.Span) > 1e-3 {
+	q.F = p.F
+	for k := 0; k < steps && !m.finished; k++ {
+		if !m.newtonOnFace(q) {
+			m.abandonFinish()
+			return
+		}
+	}
+	if p.HasGrad() {
+		q.F = p.Value(q.X)
+	}
+	if !vec.Finite(q.F) {
 		m.abandonFinish()
 		return
 	}
 	p.Accept(q)
-	arrived := s.Length <= p.Tolerance.Step && p.Violation(q) <= 1e3*vec.Epsilon && s.OnBounds()
+}
+
+// newtonOnFace moves q to the end of the step that is prepared, and reports whether the next one shows progress.
+func (m *Method) newtonOnFace(q *kkt.Point) bool {
+	p, s := m.p, m.newton
+	span := s.Span
+	s.Place(q, s.Step)
+	copy(q.Y, s.Y)
+	if !p.HasGrad() {
+		q.F = p.Value(q.X)
+	}
+	if !p.Rows.Values(q.C, q.X) || !p.Differentiate(q) || !s.Solve(q, corrections) {
+		return false
+	}
+	// At a singular minimiser the steps shrink only by a constant factor. Short ones that do not are rounding.
+	shrinks := s.Span < 0.9*span
+	near := s.Length <= p.Tolerance.Step || p.Tolerance.Gradient > 0 && p.Stationarity(q) <= p.Tolerance.Gradient
+	arrived := near && p.Violation(q) <= kkt.Exactly && s.OnBounds()
 	m.finished = arrived || !shrinks && (s.OnBounds() || span == 0)
+	return shrinks || min(span, s.Span) <= 1e-3
 }
 
 func (m *Method) abandonFinish() {

@@ -18,17 +18,17 @@ func (m *Method) begin(push, mu float64) {
 	m.mu = max(min(mu, firstMu*m.unit), leastMu*m.unit)
 	copy(m.v, q.V)
 	for k := p.N; k < len(m.v); k++ {
-		m.v[k] = inside(q.V[k], p.Lower[k], p.Upper[k], push, max(q.Size[k], math.Abs(p.Rows.Excess(k-p.N, q.V[k]))))
+		m.v[k] = inside(q.V[k], p.Lower[k], p.Upper[k], push, max(q.Extent[k], math.Abs(p.Rows.Excess(k-p.N, q.V[k]))))
 	}
 	for i := range m.sides {
 		s := &m.sides[i]
 		distance := s.distance(m.v[s.k])
 		s.z, s.reach = m.mu/distance, math.Inf(1)
 		if math.IsInf(mu, 1) {
-			s.z = firstMultiplier * m.unit / q.Size[s.k]
+			s.z = firstMultiplier * m.unit / q.Extent[s.k]
 		}
 		if !vec.Finite(p.Upper[s.k] - p.Lower[s.k]) {
-			s.reach = firstReach * max(q.Size[s.k], distance)
+			s.reach = firstReach * max(q.Extent[s.k], distance)
 		}
 		q.Y[s.k] += s.sign * s.z
 	}
@@ -41,7 +41,7 @@ func (m *Method) begin(push, mu float64) {
 func (m *Method) weigh(w []float64) {
 	p, q := m.p, m.here
 	unit := 0.0
-	for j, size := range q.Size[:p.N] {
+	for j, size := range q.Extent[:p.N] {
 		if pinned(p, j) {
 			continue
 		}
@@ -60,13 +60,13 @@ func (m *Method) weigh(w []float64) {
 		m.unit = 1
 	}
 	for i, c := range q.C {
-		m.weights[i] = 1 / max(q.Size[p.N+i], math.Abs(p.Rows.Excess(i, c))/10)
+		m.weights[i] = 1 / max(q.Extent[p.N+i], math.Abs(p.Rows.Excess(i, c))/10)
 	}
 	for i := range m.sides {
 		s := &m.sides[i]
 		s.reach = max(s.reach, s.distance(m.v[s.k]))
 	}
-	p.Rows.SetUnits(q.Size[p.N:])
+	p.Rows.SetUnits(q.Extent[p.N:])
 }
 
 // lowerMu lowers μ while the point solves the barrier problem to within a multiple of it. New weights or a new μ
@@ -102,12 +102,12 @@ func (m *Method) barrierError() (worst float64) {
 	// Large multipliers make the terms of the gradient large, and so its error.
 	mean := 0.0
 	for k, y := range q.Y {
-		mean += math.Abs(y) * q.Size[k] / float64(len(q.Y))
+		mean += math.Abs(y) * q.Extent[k] / float64(len(q.Y))
 	}
 	discount := min(1, 100*m.unit/mean)
 	for k, slope := range slopes {
 		if !pinned(p, k) {
-			worst = max(worst, discount*math.Abs(slope)*q.Size[k])
+			worst = max(worst, discount*math.Abs(slope)*q.Extent[k])
 		}
 	}
 	for i, r := range m.rowResiduals(m.residual, q, m.v) {

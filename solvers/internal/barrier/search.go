@@ -46,7 +46,7 @@ func (m *Method) newLine() line {
 	l := line{merit: merit{m.violation(q, m.v), m.value(q, m.v)}, slope: m.slope()}
 	l.noise.value = p.Noise(l.value) + p.Rounding(q)
 	for i, weight := range m.weights {
-		l.noise.violation += 4 * vec.Epsilon * weight * q.Terms[p.N+i]
+		l.noise.violation += 4 * vec.Epsilon * weight * q.Size[p.N+i]
 	}
 	return l
 }
@@ -79,7 +79,7 @@ func (m *Method) value(q *kkt.Point, v []float64) float64 {
 
 // The margins by which a step must lower the violation or the value, as shares of the violation, and the share of
 // the promised fall in the value that Armijo's condition asks for.
-const violationMargin, valueMargin, armijo = 1e-5, 1e-8, 1e-8
+const violationMargin, valueMargin, armijo = 1e-5, 1e-8, 1e-3
 
 // promises reports whether a step of alpha promises a fall in the value that is large beside the violation.
 func (m *Method) promises(l line, alpha float64) bool {

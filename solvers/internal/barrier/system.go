@@ -49,7 +49,7 @@ func newSystem(p *kkt.Program) *system {
 	}
 }
 
-// factor factors the system at q, with shift/Size² added to D, and reports whether W + D is then positive definite
+// factor factors the system at q, with shift/Extent² added to D, and reports whether W + D is then positive definite
 // on the directions that the rows leave open. w may be nil for zero, and unit is the magnitude of f.
 func (s *system) factor(q *kkt.Point, w []float64, shift, unit float64) bool {
 	p, n := s.p, s.p.N
@@ -67,7 +67,7 @@ func (s *system) factor(q *kkt.Point, w []float64, shift, unit float64) bool {
 
 func (s *system) equilibrate(q *kkt.Point, w []float64, shift, unit float64) {
 	n := s.p.N
-	for j, size := range q.Size[:n] {
+	for j, size := range q.Extent[:n] {
 		curvature := s.diagonal[j] + (unit+shift)/size/size
 		if w != nil {
 			curvature += math.Abs(w[j*n+j])
@@ -110,7 +110,7 @@ func (s *system) assemble(q *kkt.Point, w []float64, shift float64) {
 		if scale == 0 {
 			row[i] = 1
 		} else {
-			row[i] += scale * (s.diagonal[i] + shift/q.Size[i]/q.Size[i]) * scale
+			row[i] += scale * (s.diagonal[i] + shift/q.Extent[i]/q.Extent[i]) * scale
 		}
 	}
 	s.transposeKept(q)

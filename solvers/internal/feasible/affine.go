@@ -1,15 +1,17 @@
 package feasible
 
 import (
-	"errors"
-	"fmt"
+	"cmp"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/ballast/ballast/internal/dense"
 	"github.com/ballast/ballast/solvers/internal/objective"
+	"github.com/ballast/ballast/solvers/internal/rank"
 	"github.com/ballast/ballast/solvers/internal/vec"
 )
 
@@ -21,55 +23,39 @@ type Affine struct {
 	b    []float64
 	rows []int // the independent rows
 	q    []float64
-	l    []float64 // its stride is len(work)
+	l    []float64
 
 	work, qh, core []float64
 }
 
-// NewAffine factors a copy of a.
-func NewAffine(space vec.Space, a mat.Matrix, b []float64) (*Affine, error) {
-	if d, ok := a.(*mat.Dense); ok && (d == nil || d.IsEmpty()) {
-		return nil, errors.New("Problem.A is an empty matrix; leave it nil for no constraints")
-	}
+// NewAffine factors the finite matrix a, which it keeps.
+func NewAffine(space vec.Space, a *mat.Dense, b []float64) *Affine {
 	m, n := a.Dims()
-	if n != space.N || m != len(b) || m == 0 {
-		return nil, fmt.Errorf("the matrix A is %d×%d, for %d entries of B and %d variables", m, n, len(b), space.N)
-	}
-	most := min(m, n)
-	p := &Affine{Space: space, a: mat.DenseCopyOf(a), b: b, work: make([]float64, most)}
-	p.q, p.l = make([]float64, most*n), make([]float64, most*most)
+	transposed := make([]float64, n*m)
 	for i := range m {
-		if err := vec.CheckFinite(fmt.Sprintf("A[%d]", i), p.a.RawRowView(i)); err != nil {
-			return nil, err
+		norm := cmp.Or(space.Norm(a.RawRowView(i)), 1)
+		for j, v := range a.RawRowView(i) {
+			transposed[j*m+i] = v / norm
 		}
-		p.addRow(i)
 	}
-	return p, vec.CheckFinite("B", b)
-}
-
-// addRow extends the factorisation by row i, unless it depends on the rows before it. Gram-Schmidt is
-// orthogonal to rounding when it is done twice.
-func (p *Affine) addRow(i int) {
-	k := len(p.rows)
-	if k == len(p.work) {
-		return
+	var finder rank.Finder
+	k := finder.Find(&space, dense.RowMajor(n, m, transposed, m), rank.Rounding(m+n))
+	p := &Affine{Space: space, a: a, b: b, rows: finder.Order[:k], q: transposed[:k*n], l: make([]float64, k*k), work: make([]float64, k)}
+	if k == 0 {
+		return p
 	}
-	v, l := p.q[k*p.N:][:p.N], p.l[k*len(p.work):][:k+1]
-	copy(v, p.a.RawRowView(i))
-	clear(l)
-	// This is the rounding error of the row's product with a vector, with room to spare.
-	negligible := 256 * vec.Epsilon * math.Sqrt(float64(p.N)) * p.Norm(v)
-	for range 2 {
-		p.project(v)
-		p.Axpy(1, p.work[:k], l[:k])
+	slices.Sort(p.rows)
+	for r, i := range p.rows {
+		copy(p.q[r*n:], a.RawRowView(i))
 	}
-	l[k] = p.Norm(v)
-	if l[k] > negligible {
-		for j := range v {
-			v[j] /= l[k]
-		}
-		p.rows = append(p.rows, i)
+	const block = 64 // of LAPACK's reflectors
+	work := make([]float64, block*(k+block))
+	space.LAPACK.Dgelqf(k, n, p.q, n, p.work, work, len(work))
+	for r := range k {
+		copy(p.l[r*k:][:r+1], p.q[r*n:])
 	}
+	space.LAPACK.Dorglq(k, n, k, p.q, n, p.work, work, len(work))
+	return p
 }
 
 // project removes from v its part in the span of Q, and leaves the coordinates of that part in p.work.

@@ -1,8 +1,6 @@
 package feasible
 
 import (
-	"fmt"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/blas/blas64"
@@ -17,39 +15,13 @@ type Box struct {
 	given bool // there are bounds, though they may all be infinite
 }
 
-// NewBox returns the box of n variables. Either side may be empty, for no bounds.
-func NewBox(lower, upper []float64, n int) (Box, error) {
-	b := Box{given: len(lower)+len(upper) > 0}
-	if !b.given {
-		return b, nil
+// NewBox returns the box between two complete sides, which it keeps.
+func NewBox(lower, upper []float64) Box {
+	b := Box{given: true}
+	if slices.ContainsFunc(lower, vec.Finite) || slices.ContainsFunc(upper, vec.Finite) {
+		b.Bounds = vec.Bounds{Lower: lower, Upper: upper}
 	}
-	lower, err := sideOrAll("Lower", lower, n, math.Inf(-1))
-	if err != nil {
-		return b, err
-	}
-	upper, err = sideOrAll("Upper", upper, n, math.Inf(1))
-	if err != nil {
-		return b, err
-	}
-	for i := range n {
-		if !(lower[i] <= upper[i]) || math.IsInf(lower[i], 1) || math.IsInf(upper[i], -1) {
-			return b, fmt.Errorf("no x[%d] lies within the bounds [%v, %v]", i, lower[i], upper[i])
-		}
-		if vec.Finite(lower[i]) || vec.Finite(upper[i]) {
-			b.Bounds = vec.Bounds{Lower: lower, Upper: upper}
-		}
-	}
-	return b, nil
-}
-
-func sideOrAll(name string, given []float64, n int, none float64) ([]float64, error) {
-	if len(given) == 0 {
-		return slices.Repeat([]float64{none}, n), nil
-	}
-	if len(given) != n {
-		return nil, fmt.Errorf("%s has %d entries for %d variables", name, len(given), n)
-	}
-	return given, nil
+	return b
 }
 
 // Whole implements Set.

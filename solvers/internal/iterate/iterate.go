@@ -54,13 +54,18 @@ type Iterate struct {
 	// LastStep is the relative length of the last move, and LastGradNorm is GradNorm before it.
 	LastStep, LastGradNorm float64
 
+	// Remoteness is a magnitude that the constraints alone give x a reason to reach. It is at least 1.
+	Remoteness float64
+	// Across is the change in f when the constraints that are not bounds move by their extents, and Placement that when
+	// rounding takes X off them. SetGradient sets both.
+	Across, Placement float64
+
 	gradient, projected []float64 // the memory of G and Projected
-	placement           float64   // the change in f when rounding takes X off an equality
 }
 
 // New returns the Iterate at x, which it keeps, with the value f and no gradient.
 func New(o *objective.Objective, set feasible.Set, tolerance Tolerances, x []float64, f float64) *Iterate {
-	it := &Iterate{Objective: o, Set: set, Tolerance: tolerance, X: x, F: f, GradNorm: math.NaN(), Start: slices.Clone(x), StartF: f}
+	it := &Iterate{Objective: o, Set: set, Tolerance: tolerance, X: x, F: f, GradNorm: math.NaN(), Start: slices.Clone(x), StartF: f, Remoteness: 1}
 	it.gradient = o.Vector()
 	it.projected = it.gradient
 	if !set.Whole() {
@@ -92,7 +97,7 @@ func (it *Iterate) MoveTo(x []float64, f float64, g []float64) {
 
 // SetGradient makes a copy of g, which may be nil, the gradient at the point.
 func (it *Iterate) SetGradient(g []float64) {
-	it.G, it.Projected, it.GradNorm, it.placement = nil, nil, math.NaN(), 0
+	it.G, it.Projected, it.GradNorm, it.Across, it.Placement = nil, nil, math.NaN(), 0, 0
 	if g == nil {
 		return
 	}
@@ -102,7 +107,9 @@ func (it *Iterate) SetGradient(g []float64) {
 		copy(it.Projected, g)
 		it.Set.Tangent(it.Projected)
 		for i, x := range it.X {
-			it.placement += 4 * vec.Epsilon * math.Abs(x*(g[i]-it.Projected[i]))
+			balanced := math.Abs(g[i] - it.Projected[i])
+			it.Across = max(it.Across, balanced*it.Extent(i))
+			it.Placement += 4 * vec.Epsilon * balanced * math.Abs(x)
 		}
 		it.Restrict(it.Projected)
 	}
@@ -110,7 +117,7 @@ func (it *Iterate) SetGradient(g []float64) {
 }
 
 // NoiseLevel returns the change in f near the point that may be no more than error.
-func (it *Iterate) NoiseLevel() float64 { return it.Noise(it.F) + it.placement }
+func (it *Iterate) NoiseLevel() float64 { return it.Noise(it.F) + it.Placement }
 
 // Restrict projects v on the directions that the constraints leave open at the point.
 func (it *Iterate) Restrict(v []float64) { it.Set.Restrict(v, it.X, it.G) }
@@ -171,9 +178,6 @@ func (it *Iterate) Precision() float64 {
 	}
 	return 1e-9
 }
-
-// Outgrown reports whether variable i has grown out of proportion to its start.
-func (it *Iterate) Outgrown(i int) bool { return math.Abs(it.X[i]) > 100*max(math.Abs(it.Start[i]), 1) }
 
 // Largest returns the variable of the largest magnitude.
 func (it *Iterate) Largest() int { return it.BLAS.Idamax(it.N, it.X, 1) }

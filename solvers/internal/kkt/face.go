@@ -8,6 +8,7 @@ import (
 	"github.com/ballast/ballast/internal/dense"
 	"github.com/ballast/ballast/solvers/internal/feasible"
 	"github.com/ballast/ballast/solvers/internal/objective"
+	"github.com/ballast/ballast/solvers/internal/rank"
 )
 
 // Side says at which of its sides a constraint is held. It has the sign of the multiplier.
@@ -22,7 +23,7 @@ const (
 
 // Face is a set of active constraints, linearised at a point.
 //
-// It measures each variable and each row in units of its Size. Active bounds remove their variables. In the others,
+// It measures each variable and each row in units of its Extent. Active bounds remove their variables. In the others,
 // an independent set of the active rows is factored as L·Q. The first rows of the square Q span their gradients, and
 // the rest span the tangent space.
 type Face struct {
@@ -36,7 +37,7 @@ type Face struct {
 	basis  []float64
 	l      []float64
 	tau    []float64
-	pivots []int
+	finder rank.Finder
 	work   []float64
 	u, v   []float64
 }
@@ -47,7 +48,7 @@ func NewFace(p *Program) *Face {
 	n, m := p.N, p.Rows.M
 	rank := min(m, n)
 	f := &Face{
-		Sides: make([]Side, n+m), p: p, free: make([]int, 0, n), rows: make([]int, 0, m), pivots: make([]int, m),
+		Sides: make([]Side, n+m), p: p, free: make([]int, 0, n), rows: make([]int, 0, m),
 		basis: dense.Make(max(m, n) * n), l: dense.Make(rank * rank), tau: p.Vector(), u: p.Vector(), v: p.Vector(),
 		work: make([]float64, (block+3)*(max(m, n)+2*block)),
 	}
@@ -69,7 +70,7 @@ func (f *Face) Hold(k int, side Side) {
 func (p *Program) SideAt(q *Point, k int) Side {
 	within := 0.0
 	if k >= p.N {
-		within = feasible.Tolerance * q.Terms[k]
+		within = feasible.Tolerance * q.Size[k]
 	}
 	switch below, above := math.Abs(q.V[k]-p.Lower[k]), math.Abs(p.Upper[k]-q.V[k]); {
 	case below <= min(within, above):
@@ -129,7 +130,7 @@ func (f *Face) entry(i, j int) float64 {
 	if math.Abs(a) == objective.Steep {
 		return math.Copysign(1, a)
 	}
-	return a * f.q.Size[j] / f.q.Size[f.p.N+i]
+	return a * f.q.Extent[j] / f.q.Extent[f.p.N+i]
 }
 
 // factorRows returns the least magnitude on the diagonal of L.
@@ -147,26 +148,24 @@ func (f *Face) factorRows() float64 {
 	return least
 }
 
-// dropDependentRows keeps the rows that a pivoted QR factorisation can tell from the span of the others.
+// dropDependentRows keeps the rows that can be told from the span of the others.
 func (f *Face) dropDependentRows() {
 	n, m := len(f.free), len(f.rows)
 	for r, i := range f.rows {
-		f.pivots[r] = -1
 		for c, j := range f.free {
 			f.basis[c*m+r] = f.entry(i, j)
 		}
 	}
-	f.p.Backend.LAPACK().Dgeqp3(n, m, f.basis, m, f.pivots[:m], f.tau[:min(m, n)], f.work, len(f.work))
-	resolution := 1e-13
+	resolution := rank.Rounding(m + n)
 	if f.p.Rows.Differenced() {
 		resolution = 1e-9
 	}
-	rank := 0
-	for rank < min(m, n) && math.Abs(f.basis[rank*m+rank]) > resolution {
-		f.pivots[rank] = f.rows[f.pivots[rank]]
-		rank++
+	count := f.finder.Find(&f.p.Space, dense.RowMajor(n, m, f.basis, m), resolution)
+	kept := f.finder.Order[:count]
+	for r, at := range kept {
+		kept[r] = f.rows[at]
 	}
-	f.rows = append(f.rows[:0], f.pivots[:rank]...)
+	f.rows = append(f.rows[:0], kept...)
 }
 
 // Restore writes the shortest step that satisfies the active bounds and the linearised independent rows. The step
@@ -185,7 +184,7 @@ func (f *Face) Restore(step []float64) {
 	}
 	for r, i := range f.rows {
 		k := p.N + i
-		f.u[r] = (f.Target(k) - q.V[k] - step[k]) / q.Size[k]
+		f.u[r] = (f.Target(k) - q.V[k] - step[k]) / q.Extent[k]
 	}
 	p.BLAS.Dtrsv(blas.Lower, blas.NoTrans, blas.NonUnit, rank, f.l, rank, f.u, 1)
 	p.BLAS.Dgemv(blas.Trans, rank, n, 1, f.basis, n, f.u, 1, 0, f.v, 1)
@@ -206,14 +205,14 @@ func (f *Face) Place(to *Point, step []float64) {
 // addFree adds t·u, a move of the free variables in the units of the face, to a step.
 func (f *Face) addFree(step []float64, t float64, u []float64) {
 	for c, j := range f.free {
-		step[j] += t * u[c] * f.q.Size[j]
+		step[j] += t * u[c] * f.q.Extent[j]
 	}
 }
 
 // freeSlopes writes the part of a gradient for the free variables, in the units of the face.
 func (f *Face) freeSlopes(dst, g []float64) {
 	for c, j := range f.free {
-		dst[c] = g[j] * f.q.Size[j]
+		dst[c] = g[j] * f.q.Extent[j]
 	}
 }
 
@@ -237,7 +236,7 @@ func (f *Face) balance(y, g, prior []float64) {
 		p.BLAS.Dtrsv(blas.Lower, blas.Trans, blas.NonUnit, rank, f.l, rank, f.u, 1)
 	}
 	for r, i := range f.rows {
-		y[p.N+i] = f.u[r] / q.Size[p.N+i]
+		y[p.N+i] = f.u[r] / q.Extent[p.N+i]
 		p.Axpy(y[p.N+i], q.Row(i), g)
 	}
 	for j := range g {

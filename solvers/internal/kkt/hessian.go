@@ -53,6 +53,9 @@ func (p *Program) Exact() bool {
 	return ofF && ofRows
 }
 
+// ForgetHessian has the next Hessian found afresh.
+func (p *Program) ForgetHessian() { p.forget() }
+
 // DropHessians has all second derivatives differenced from now on.
 func (p *Program) DropHessians() {
 	p.DropHessian()
@@ -119,14 +122,14 @@ func (p *Program) hessianServes(q *Point) bool {
 		reach = 0
 	}
 	for j, x := range q.X {
-		if !(math.Abs(x-h.x[j]) <= reach*q.Terms[j]) {
+		if !(math.Abs(x-h.x[j]) <= reach*q.Size[j]) {
 			return false
 		}
 	}
 	var change, size float64
 	for i := p.Rows.Linear; i < p.Rows.M; i++ {
 		k := p.N + i
-		change, size = max(change, math.Abs(q.Y[k]-h.y[i])*q.Size[k]), max(size, math.Abs(q.Y[k])*q.Size[k])
+		change, size = max(change, math.Abs(q.Y[k]-h.y[i])*q.Extent[k]), max(size, math.Abs(q.Y[k])*q.Extent[k])
 	}
 	return change <= max(reach, vec.SqrtEpsilon)*size
 }

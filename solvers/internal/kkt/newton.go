@@ -16,7 +16,7 @@ type Newton struct {
 	*Reduced
 	// Step has the change in every constraint, and Y the multipliers at its end.
 	Step, Y []float64
-	// Span is the largest change in a variable over its Size, and Length that over its Terms.
+	// Span is the largest change in a variable over its Extent, and Length that over its Size.
 	Span, Length float64
 	// Gain is the change in f along the step, to first order and in magnitude.
 	Gain float64
@@ -24,7 +24,8 @@ type Newton struct {
 	gradient, prior []float64
 }
 
-func newNewton(p *Program) *Newton {
+// NewNewton returns the memory for the steps of p.
+func NewNewton(p *Program) *Newton {
 	all := len(p.Lower)
 	return &Newton{
 		Reduced: newReduced(p), Step: make([]float64, all), Y: make([]float64, all),
@@ -57,7 +58,7 @@ func (s *Newton) solveOnFace() bool {
 	s.balance(s.Y, s.gradient, s.prior)
 	s.Span, s.Length, s.Gain = q.Span(s.Step), 0, math.Abs(p.Dot(q.G, s.Step[:p.N]))
 	for j, d := range s.Step[:p.N] {
-		s.Length = max(s.Length, math.Abs(d)/q.Terms[j])
+		s.Length = max(s.Length, math.Abs(d)/q.Size[j])
 	}
 	return dense.Finite(s.Step) && dense.Finite(s.Y)
 }
@@ -79,7 +80,7 @@ func (s *Newton) addBlocking() bool {
 		if s.Sides[k] != Inactive {
 			continue
 		}
-		allowed := 64 * vec.Epsilon * q.Terms[k]
+		allowed := 64 * vec.Epsilon * q.Size[k]
 		if k < p.N && p.SideAt(q, k) == Inactive {
 			allowed = -64 * vec.Epsilon * math.Abs(d)
 		}
@@ -107,7 +108,7 @@ func (s *Newton) miss(k int) float64 {
 		return 0
 	}
 	// Rows that are dependent at the solution disagree by the square of the distance to it.
-	return beyond / (feasible.Tolerance*q.Terms[k] + min(s.Span, 0.1)*s.Span*q.Size[k])
+	return beyond / (feasible.Tolerance*q.Size[k] + min(s.Span, 0.1)*s.Span*q.Extent[k])
 }
 
 // dropSlack releases the dependent inequalities that the step leaves with room to spare.
@@ -168,11 +169,11 @@ func (s *Newton) Share(k int) (share float64) {
 		return 0
 	}
 	if k < p.N {
-		return y * q.Size[k] / s.SlopeError(k) * p.SlopePrecision()
+		return y * q.Extent[k] / s.SlopeError(k) * p.SlopePrecision()
 	}
 	for j, a := range q.Row(k - p.N) {
 		if a != 0 {
-			share = max(share, y*math.Abs(a)*q.Size[j]/s.SlopeError(j)*p.SlopePrecision())
+			share = max(share, y*math.Abs(a)*q.Extent[j]/s.SlopeError(j)*p.SlopePrecision())
 		}
 	}
 	return share

@@ -29,9 +29,9 @@ type Point struct {
 	G, J []float64
 	// Y holds the multiplier of each constraint.
 	Y []float64
-	// Size is the change in each constraint when the variables move by their extents. Terms is the magnitude that
-	// an error in its value is relative to.
-	Size, Terms []float64
+	// Extent is the change in each constraint when the variables move by their extents. Size is the magnitude that
+	// an error in its value is relative to. For a variable, both are those of objective.Scale.
+	Extent, Size []float64
 }
 
 // Program is a problem with general constraints, and the current point of a run on it.
@@ -42,15 +42,11 @@ type Program struct {
 	Lower, Upper []float64
 	// Current is the point of the Iterate. Best is the lowest feasible one so far, or else the least violating.
 	Current, Best *Point
-	// Remoteness is how many times its size the farthest side of any constraint was from the start, or else 1.
-	// The constraints alone give x a reason to grow that much.
-	Remoteness float64
-	// Newton is shared by the method and the test, so that the test need not factor the last face again.
-	Newton *Newton
 
 	accurate bool      // differenced Jacobians have all the digits that they can
-	units    []float64 // the Size of each constraint at the start, by which violations at two points are compared
+	units    []float64 // the Extent of each constraint at the start, by which violations at two points are compared
 	work     []float64
+	spare    *Point
 	hessian
 }
 
@@ -61,9 +57,8 @@ func New(it *iterate.Iterate, d constraint.Description) *Program {
 	for j := range it.N {
 		p.Lower[j], p.Upper[j] = it.Bounds.Limits(j)
 	}
-	p.Current, p.Best = p.NewPoint(), p.NewPoint()
+	p.Current, p.Best, p.spare = p.NewPoint(), p.NewPoint(), p.NewPoint()
 	p.reserveHessian()
-	p.Newton = newNewton(p)
 	return p
 }
 
@@ -71,7 +66,7 @@ func New(it *iterate.Iterate, d constraint.Description) *Program {
 func (p *Program) NewPoint() *Point {
 	n, all := p.N, len(p.Lower)
 	q := &Point{V: make([]float64, all), G: p.Vector(), J: make([]float64, p.Rows.M*n), Y: make([]float64, all)}
-	q.X, q.C, q.Size, q.Terms = q.V[:n:n], q.V[n:], make([]float64, all), make([]float64, all)
+	q.X, q.C, q.Extent, q.Size = q.V[:n:n], q.V[n:], make([]float64, all), make([]float64, all)
 	return q
 }
 
@@ -82,20 +77,30 @@ func (q *Point) CopyFrom(from *Point) {
 	copy(q.G, from.G)
 	copy(q.J, from.J)
 	copy(q.Y, from.Y)
+	copy(q.Extent, from.Extent)
 	copy(q.Size, from.Size)
-	copy(q.Terms, from.Terms)
 }
 
-// Span returns the largest change that a step makes in a variable, over its Size.
+// Span returns the largest change that a step makes in a variable, over its Extent.
 func (q *Point) Span(step []float64) (span float64) {
 	for j := range q.X {
-		span = max(span, math.Abs(step[j])/q.Size[j])
+		span = max(span, math.Abs(step[j])/q.Extent[j])
 	}
 	return span
 }
 
 // Row returns the gradient of row i.
 func (q *Point) Row(i int) []float64 { return q.J[i*len(q.X):][:len(q.X)] }
+
+// Terms returns the sum of the magnitudes of the terms that the linearisation of row i has at x.
+func (q *Point) Terms(i int, x []float64) (sum float64) {
+	for j, a := range q.Row(i) {
+		if !Steep(a) {
+			sum += math.Abs(a * x[j])
+		}
+	}
+	return sum
+}
 
 // Begin evaluates the rows at the point of the Iterate, and reports whether they and their gradients are finite.
 func (p *Program) Begin() bool {
@@ -105,19 +110,29 @@ func (p *Program) Begin() bool {
 	q.F = p.F
 	ok := p.Rows.Values(q.C, q.X) && p.DifferentiateRows(q)
 	if ok && p.Rows.Differenced() {
-		p.Rows.SetUnits(q.Size[p.N:])
+		p.Rows.SetUnits(q.Extent[p.N:])
 		ok = p.DifferentiateRows(q)
 	}
-	p.units = slices.Clone(q.Size)
-	p.Remoteness = 1
-	for k, v := range q.V {
-		for _, side := range [...]float64{p.Lower[k], p.Upper[k]} {
-			if vec.Finite(side) {
-				p.Remoteness = max(p.Remoteness, math.Abs(side-v)/q.Size[k])
-			}
-		}
+	p.units = slices.Clone(q.Extent)
+	for i, c := range q.C {
+		p.Remoteness = max(p.Remoteness, math.Abs(p.Rows.Excess(i, c))/q.Extent[p.N+i])
 	}
 	p.Best.CopyFrom(q)
+	return ok
+}
+
+// Follow makes the current point that of the Iterate, after the driver has moved or rescaled that. It keeps the
+// multipliers, and reports whether the derivatives are finite. If not, it moves the Iterate back.
+func (p *Program) Follow() bool {
+	q := p.spare
+	q.CopyFrom(p.Current)
+	copy(q.X, p.X)
+	q.F = p.F
+	ok := p.Rows.Values(q.C, q.X) && p.DifferentiateRows(q) && (copy(q.G, p.G) > 0 || p.Gradient(q.G, q.X, q.F))
+	if !ok {
+		q = p.Current
+	}
+	p.Accept(q)
 	return ok
 }
 
@@ -144,17 +159,17 @@ func (p *Program) DifferentiateRows(q *Point) bool {
 	return true
 }
 
-// measure sets the Size and Terms of each constraint.
+// measure sets the Extent and Size of each constraint.
 func (p *Program) measure(q *Point) {
 	for j, x := range q.X {
-		q.Size[j], q.Terms[j] = p.Scale.Extent(j, x), p.Scale.Size(j, x)
+		q.Extent[j], q.Size[j] = p.Scale.Extent(j, x), p.Scale.Size(j, x)
 	}
 	for i, c := range q.C {
 		size, terms := 0.0, math.Abs(c)
 		for j, a := range q.Row(i) {
 			if a = math.Abs(a); a != objective.Steep {
-				terms += a * q.Terms[j]
-				if change := a * q.Size[j]; change > size {
+				terms += a * q.Size[j]
+				if change := a * q.Extent[j]; change > size {
 					size = change
 				}
 			}
@@ -167,7 +182,7 @@ func (p *Program) measure(q *Point) {
 		if size < vec.Underflow {
 			size = 1
 		}
-		q.Size[p.N+i], q.Terms[p.N+i] = size, terms
+		q.Extent[p.N+i], q.Size[p.N+i] = size, terms
 	}
 }
 
@@ -218,7 +233,20 @@ func (p *Program) RowViolation(q *Point, i int) float64 {
 	if excess == 0 {
 		return 0
 	}
-	return excess / q.Terms[p.N+i]
+	return excess / q.Size[p.N+i]
+}
+
+// Exactly is the Violation that rounding may explain. It is far below the tolerance, whose use could pass for a fall in f.
+const Exactly = 1e3 * vec.Epsilon
+
+// HoldsExactly reports whether rounding explains the violation of every row, by the terms that the row has at q itself.
+func (p *Program) HoldsExactly(q *Point) bool {
+	for i, c := range q.C {
+		if excess := math.Abs(p.Rows.Excess(i, c)); excess != 0 && !(excess <= Exactly*(math.Abs(c)+q.Terms(i, q.X))) {
+			return false
+		}
+	}
+	return true
 }
 
 // Feasible reports whether every row holds at q, to the tolerance.
@@ -227,19 +255,26 @@ func (p *Program) Feasible(q *Point) bool { return p.Violation(q) <= feasible.To
 // Equality reports whether the sides of constraint k are equal.
 func (p *Program) Equality(k int) bool { return p.Lower[k] == p.Upper[k] }
 
-// Rough reports whether any first derivative comes from forward differences.
-func (p *Program) Rough() bool { return p.Coarse() || p.Rows.Differenced() && !p.accurate }
+// Coarse reports whether any first derivative comes from forward differences.
+func (p *Program) Coarse() bool { return p.Objective.Coarse() || p.Rows.Differenced() && !p.accurate }
 
-// Sharpen has all first derivatives differenced accurately from now on.
-func (p *Program) Sharpen() {
+// Sharpen has all first derivatives differenced accurately from now on. It finds those at q again, and leaves q as it
+// is unless they are finite, which it reports.
+func (p *Program) Sharpen(q *Point) bool {
 	p.accurate = true
 	p.forget()
-	if p.Coarse() {
+	if p.Objective.Coarse() {
 		p.Refine()
 	}
+	p.spare.CopyFrom(q)
+	if !p.Differentiate(p.spare) {
+		return false
+	}
+	q.CopyFrom(p.spare)
+	return true
 }
 
-// SlopePrecision returns about the relative error of the first derivatives, once they are no longer Rough.
+// SlopePrecision returns about the relative error of the first derivatives, once they are no longer Coarse.
 func (p *Program) SlopePrecision() float64 {
 	switch {
 	case !p.HasGrad():
@@ -286,7 +321,7 @@ func (p *Program) Rounding(q *Point) float64 {
 func (p *Program) rowRounding(q *Point) float64 {
 	terms := 0.0
 	for k := p.N; k < len(q.Y); k++ {
-		terms += math.Abs(q.Y[k]) * q.Terms[k]
+		terms += math.Abs(q.Y[k]) * q.Size[k]
 	}
 	return 4 * vec.Epsilon * terms
 }

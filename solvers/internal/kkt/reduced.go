@@ -62,7 +62,7 @@ func (r *Reduced) Factor(q *Point) bool {
 	if !r.factor(q) {
 		return false
 	}
-	r.factored = factored{append(append(r.factored.at, q.X...), q.Size...), append(r.factored.sides[:0], r.Sides...), r.p.version}
+	r.factored = factored{append(append(r.factored.at, q.X...), q.Extent...), append(r.factored.sides[:0], r.Sides...), r.p.version}
 	return true
 }
 
@@ -76,7 +76,7 @@ type factored struct {
 // holds reports whether the factors are already those at q, as they are when the test follows the method.
 func (r *Reduced) holds(q *Point) bool {
 	f, p := &r.factored, r.p
-	return len(f.at) > 0 && f.version == p.version && slices.Equal(f.at[:p.N], q.X) && slices.Equal(f.at[p.N:], q.Size) &&
+	return len(f.at) > 0 && f.version == p.version && slices.Equal(f.at[:p.N], q.X) && slices.Equal(f.at[p.N:], q.Extent) &&
 		slices.Equal(f.sides, r.Sides) && (r.w == nil || p.hessianServes(q))
 }
 
@@ -100,7 +100,7 @@ func (r *Reduced) factor(q *Point) bool {
 
 // reduce sets the matrix to the Hessian in a basis of the tangent space, and reports whether it is finite.
 func (r *Reduced) reduce(basis []float64) bool {
-	p, size, n, dim := r.p, r.q.Size, len(r.free), r.Dimension()
+	p, size, n, dim := r.p, r.q.Extent, len(r.free), r.Dimension()
 	for a, i := range r.free {
 		for b := a; b < n; b++ {
 			j := r.free[b]
@@ -129,22 +129,22 @@ func (r *Reduced) measureTerms() {
 	}
 	r.steepest = 0
 	for _, j := range r.free {
-		r.steepest = max(r.steepest, r.terms[j]*q.Size[j])
+		r.steepest = max(r.steepest, r.terms[j]*q.Extent[j])
 	}
 	for i := 0; i < p.N && r.w != nil; i++ {
-		r.terms[i] += math.Abs(r.w[i*p.N+i]) * q.Size[i]
+		r.terms[i] += math.Abs(r.w[i*p.N+i]) * q.Extent[i]
 		for j := i + 1; j < p.N; j++ {
 			h := math.Abs(r.w[i*p.N+j])
-			r.terms[i] += h * q.Size[j]
-			r.terms[j] += h * q.Size[i]
+			r.terms[i] += h * q.Extent[j]
+			r.terms[j] += h * q.Extent[i]
 		}
 	}
 	for j := range r.terms {
 		if !p.HasGrad() {
 			// A difference of f has the error of f over a step of about a thousandth.
-			r.terms[j] += 1e3 * objective.Rounding(q.F) / p.SlopePrecision() / q.Size[j]
+			r.terms[j] += 1e3 * objective.Rounding(q.F) / p.SlopePrecision() / q.Extent[j]
 		}
-		r.terms[j] *= q.Size[j]
+		r.terms[j] *= q.Extent[j]
 	}
 }
 

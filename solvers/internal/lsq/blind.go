@@ -6,9 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
-
-	"github.com/ballast/ballast/internal/dense"
 	"github.com/ballast/ballast/solvers/internal/vec"
 )
 
@@ -47,36 +44,22 @@ func (m *gaussNewton) negativeCurvature(d []float64) bool {
 		return false
 	}
 	// By the model, each step raises f by 1e-8 of itself.
-	steps := make([]float64, len(free))
+	steps := make([][]float64, len(free))
 	for k, j := range free {
 		length := min(1e-4*m.residualNorm/m.linear.Norm[j], 1e-3*it.Extent(j))
-		steps[k] = it.Clip(j, length)
-		if steps[k] < length {
-			steps[k] = it.Clip(j, -length)
+		steps[k] = it.Vector()
+		steps[k][j] = it.Clip(j, length)
+		if steps[k][j] < length {
+			steps[k][j] = it.Clip(j, -length)
 		}
 	}
-	// rise is what the curvature adds to f over steps k and l together, or over step k alone if they are equal.
-	point := slices.Clone(it.X)
-	rise := func(k, l int) float64 {
-		clear(d)
-		d[free[k]], d[free[l]] = steps[k], steps[l]
-		it.Place(point, 1, d)
-		return it.Value(point) - it.F - it.Dot(it.G, d)
-	}
-	h := mat.NewSymDense(len(free), nil)
-	for k := range free {
-		h.SetSym(k, k, 2*rise(k, k))
-		for l := range k {
-			h.SetSym(l, k, rise(k, l)-h.At(k, k)/2-h.At(l, l)/2)
-		}
-	}
-	var eigen mat.EigenSym
-	if !dense.Finite(h.RawSymmetric().Data) || !eigen.Factorize(h, true) || eigen.RawValues()[0] >= 0 {
+	h, values := it.HessianAlong(it.X, it.F, it.G, steps, false), make([]float64, len(free))
+	if !it.Eigen(h, values) || values[0] >= 0 {
 		return false
 	}
 	clear(d)
-	for k, j := range free {
-		d[j] = steps[k] * eigen.RawQ().At(k, 0)
+	for k, step := range steps {
+		it.Axpy(h[k*len(free)], step, d)
 	}
 	return true
 }
@@ -111,25 +94,4 @@ func (m *gaussNewton) StepAcross(step, x []float64, _ float64) bool {
 	ok := m.aimFrom(x)
 	copy(step, m.step)
 	return ok
-}
-
-// RankIsLocal reports whether J has a higher rank at the start, or on the way to the origin, where exponentials
-// and the like come to life.
-func (m *gaussNewton) RankIsLocal() bool {
-	if m.Update() != nil {
-		return false
-	}
-	it, rank, point := m.it, m.newton.Rank, slices.Clone(m.it.Start)
-	for _, share := range [...]float64{0, 0.9, 0.999} {
-		if share > 0 {
-			it.Place(point, -share, it.X)
-		}
-		if m.linearize(point) {
-			copy(m.linear.Scale, m.linear.Norm)
-			if m.linear.Newton(m.work, m.active).Rank > rank {
-				return true
-			}
-		}
-	}
-	return false
 }

@@ -60,18 +60,18 @@ func NewFit(it *iterate.Iterate, r *Residuals, straight bool, tolerance float64)
 // Radius returns that of the trust region.
 func (f *Fit) Radius() float64 { return f.loop.Radius }
 
-// Curvature returns the model for the convergence test: the Gauss-Newton model if its minimiser is as near as
-// can be told, or else nil. Large residuals add curvature which that model lacks, and then the Hessian must be differenced.
-func (f *Fit) Curvature() model.Exact {
+// Model returns the Gauss-Newton model.
+func (f *Fit) Model() model.Ranked { return f.model }
+
+// ModelWillDo reports whether that model's minimiser is as near as can be told, so that it serves the convergence test. Large
+// residuals add curvature which it lacks, and then the Hessian must be differenced.
+func (f *Fit) ModelWillDo() bool {
 	m, it := f.model, f.model.it
 	if m.Update() != nil {
-		return nil
+		return false
 	}
 	atLimit := m.newton.Projected <= 4*m.noise()+m.newton.Uncertainty*m.residualNorm && it.Span(m.step) <= 1e-3
-	if atLimit || m.distance() <= it.Tolerance.Step || it.GradNorm <= it.Tolerance.Gradient {
-		return m
-	}
-	return nil
+	return atLimit || m.distance() <= it.Tolerance.Step || it.GradNorm <= it.Tolerance.Gradient
 }
 
 // AtRest implements iterate.Method.

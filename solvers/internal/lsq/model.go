@@ -10,6 +10,7 @@ import (
 	"github.com/ballast/ballast/solvers/internal/iterate"
 	"github.com/ballast/ballast/solvers/internal/linear"
 	"github.com/ballast/ballast/solvers/internal/model"
+	"github.com/ballast/ballast/solvers/internal/objective"
 	"github.com/ballast/ballast/solvers/internal/vec"
 )
 
@@ -88,13 +89,16 @@ func (m *gaussNewton) startRadius() float64 {
 }
 
 // noise returns the norm of the rounding in the residuals: the change from rounding x, which stands for the
-// rounding in their terms too, and what differences have found besides.
+// rounding in their terms too, and what differences or the convergence test have found besides.
 func (m *gaussNewton) noise() (sum float64) {
 	for j, norm := range m.linear.Norm {
 		sum += vec.Epsilon * norm * math.Abs(m.it.X[j])
 	}
 	if m.differences != nil {
 		sum += m.differences.Noise
+	}
+	if measured := m.Noise(m.it.F) - objective.Rounding(m.it.F); measured > 0 {
+		sum += measured / (m.residualNorm + math.Sqrt(measured))
 	}
 	return sum
 }

@@ -57,23 +57,22 @@ func (m *Hybrid) Learn(s []float64, f float64, g []float64, ratio float64) {
 	if g == nil || m.standsFor(m.end) {
 		return
 	}
-	m.prepare(s, g)
+	_, sbs := m.prepare(s, g)
 	m.moveCurvatureToEnd(s, f)
-	if sy, sbs := m.Dot(s, m.y), m.Dot(s, m.bs); sy > 0 && sy < sbs && m.losesDefiniteness(sy-sbs) {
-		m.addOuter(m.bs, -sbs)
-		m.addOuter(m.y, sy)
+	if sy := m.Dot(s, m.pair.Y); sy > 0 && sy < sbs && m.losesDefiniteness(sy-sbs) {
+		m.pair.BFGS(sy, sbs)
 		return
 	}
-	m.symmetricRankOne(s)
+	m.pair.SR1(s, leastSR1)
 }
 
 // moveCurvatureToEnd rescales y, which gives the mean curvature over the step, to give that at its end. The cubic
 // through the values and the slopes at both ends tells the difference (Zhang, Deng and Chen, 1999).
 func (m *Hybrid) moveCurvatureToEnd(s []float64, f float64) {
-	sy := m.Dot(s, m.y)
+	sy := m.Dot(s, m.pair.Y)
 	excess := 6*(m.F-f+m.Dot(m.G, s)) + 3*sy
 	if sy > 0 && math.Abs(excess) > 1e3*m.NoiseLevel() && !m.Coarse() {
-		m.Scal(1+min(max(excess/sy, -0.5), 1), m.y)
+		m.Scal(1+min(max(excess/sy, -0.5), 1), m.pair.Y)
 	}
 }
 
@@ -86,8 +85,8 @@ func (m *Hybrid) losesDefiniteness(d float64) bool {
 	if !m.Backend.LAPACK().Dpotrf(blas.Upper, n, m.factor, n) {
 		return false
 	}
-	copy(r, m.y)
-	m.Axpy(-1, m.bs, r)
+	copy(r, m.pair.Y)
+	m.Axpy(-1, m.pair.BS, r)
 	m.BLAS.Dtrsv(blas.Upper, blas.Trans, blas.NonUnit, n, m.factor, n, r, 1)
 	return m.Norm(r) >= math.Sqrt(-d)
 }

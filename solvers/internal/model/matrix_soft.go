@@ -8,10 +8,8 @@ import (
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/lapack"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/ballast/ballast/internal/dense"
 	"github.com/ballast/ballast/solvers/internal/vec"
 )
 
@@ -126,18 +124,15 @@ func (m *Matrix) decompose(share float64, axes []bool) spectrum {
 		}
 	}
 	// As a rule there are none, which a Cholesky factorisation shows at a fraction of the cost.
-	kernel := m.Backend.LAPACK()
 	fill(share)
 	m.Counts.Factorizations++
-	if kernel.Dpotrf(blas.Upper, n, vectors, n) {
+	if m.LAPACK.Dpotrf(blas.Upper, n, vectors, n) {
 		return spectrum{}
 	}
 	fill(0)
 	values := m.Vector()
-	kernel.Dsyev(lapack.EVCompute, blas.Upper, n, vectors, n, values, m.work, -1)
-	work := make([]float64, int(m.work[0]))
 	m.Counts.Factorizations++
-	if !kernel.Dsyev(lapack.EVCompute, blas.Upper, n, vectors, n, values, work, len(work)) {
+	if !m.Eigen(vectors, values) {
 		return spectrum{}
 	}
 	soft, _ := slices.BinarySearch(values, share)
@@ -148,45 +143,33 @@ func (m *Matrix) decompose(share float64, axes []bool) spectrum {
 // remeasure is for a Hessian from values, whose errors mix the directions of least curvature. Second differences
 // along those directions themselves are free of the large curvatures, and so tell them apart (Rayleigh and Ritz).
 func (m *Matrix) remeasure(s *spectrum) {
-	const distance = 1e-4
+	const distance = 2e-4
 	n, k := m.N, s.unknown
 	basis := mat.NewDense(n, n, s.vectors).Slice(0, n, 0, k).(*mat.Dense)
-	steps, lengths := mat.NewDense(k, n, nil), make([]float64, k)
-	for i := range k {
-		step := mat.Col(steps.RawRowView(i), i, basis)
+	steps, lengths := make([][]float64, k), make([]float64, k)
+	for i := range steps {
+		step := mat.Col(nil, i, basis)
 		floats.Mul(step, s.units)
 		lengths[i] = distance / m.Span(step)
-		m.Scal(lengths[i], step)
-	}
-	// second is the second difference along the sum of two steps, or NaN if a bound is in the way.
-	step, point := m.Vector(), m.Vector()
-	second := func(i, j int) (sum float64) {
-		floats.AddTo(step, steps.RawRowView(i), steps.RawRowView(j))
+		steps[i] = floats.ScaleTo(m.Vector(), lengths[i], step)
 		for range 2 {
-			if m.Scal(-1, step); !(m.Bounds.Reach(m.X, step) >= 1) {
-				return math.NaN()
+			m.Scal(-1, step)
+			if m.Bounds.Reach(m.X, step) < 2*lengths[i] {
+				return
 			}
-			m.Place(point, 1, step)
-			sum += m.Value(point) - m.F
-		}
-		return sum
-	}
-	h, along := mat.NewSymDense(k, nil), make([]float64, k)
-	for j := range k {
-		along[j] = second(j, j) / 4
-		h.SetSym(j, j, along[j]/lengths[j]/lengths[j])
-		for i := range j {
-			h.SetSym(i, j, (second(i, j)-along[i]-along[j])/2/lengths[i]/lengths[j])
 		}
 	}
-	var eigen mat.EigenSym
-	if !dense.Finite(h.RawSymmetric().Data) || !eigen.Factorize(h, true) {
+	h, values := m.HessianAlong(m.X, m.F, m.G, steps, true), make([]float64, k)
+	for at := range h {
+		h[at] /= lengths[at/k] * lengths[at%k]
+	}
+	if !m.Eigen(h, values) {
 		return
 	}
-	var turned mat.Dense
-	turned.Mul(basis, eigen.RawQ())
-	basis.Copy(&turned)
-	largest := vec.MaxAbs(eigen.Values(s.values[:k]))
-	unknown, _ := slices.BinarySearch(s.values[:k], largest/100)
+	turned := make([]float64, n*k)
+	m.BLAS.Dgemm(blas.NoTrans, blas.NoTrans, n, k, k, 1, s.vectors, n, h, k, 0, turned, k)
+	basis.Copy(mat.NewDense(n, k, turned))
+	copy(s.values, values)
+	unknown, _ := slices.BinarySearch(values, vec.MaxAbs(values)/100)
 	s.unknown = max(unknown, 1)
 }

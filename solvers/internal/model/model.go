@@ -62,6 +62,15 @@ type Exact interface {
 	StepAcross(step, x []float64, f float64) bool
 }
 
+// Ranked is an Exact model JᵀJ, for a Jacobian J whose rank shows what the values of f cannot.
+type Ranked interface {
+	Exact
+	// RankIsLocal reports whether J has a higher rank elsewhere.
+	RankIsLocal() bool
+	// CancellingTerm returns a variable that J does not determine, and whose term has grown by the given factor, or −1.
+	CancellingTerm(outgrowth float64) int
+}
+
 // NewExact returns the Exact model that suits the derivatives and the size of the problem.
 func NewExact(it *iterate.Iterate) (Exact, error) {
 	if it.N <= DenseLimit || it.HasHess() && !it.HasHessVec() {

@@ -2,9 +2,10 @@ package model
 
 import (
 	"cmp"
-	"math"
 
-	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/ballast/ballast/solvers/internal/secant"
 )
 
 // Update names a secant update.
@@ -21,14 +22,14 @@ const (
 type Secant struct {
 	*Matrix
 	update   Update
-	y, bs    []float64
+	pair     *secant.Hessian
 	informed bool // a step has shaped B
 	loaded   int  // 1 more than the count of moves when the solver was given B, or 0 if B has changed since
 }
 
 // NewSecant returns a model that keeps B in m.
 func NewSecant(m *Matrix, update Update) *Secant {
-	return &Secant{Matrix: m, update: update, y: m.Vector(), bs: m.Vector()}
+	return &Secant{Matrix: m, update: update, pair: secant.NewHessian(m.Space, m.h.RawSymmetric())}
 }
 
 // Update implements Model.
@@ -43,9 +44,9 @@ func (m *Secant) Update() error {
 	// The first step is one of steepest descent, as long as x.
 	m.informed = false
 	m.reweigh()
-	copy(m.y, m.Projected)
-	m.unweigh(m.y)
-	m.setIdentity(m.Norm(m.y) / cmp.Or(m.Length(m.X), 1))
+	copy(m.pair.Y, m.Projected)
+	m.unweigh(m.pair.Y)
+	m.setIdentity(m.Norm(m.pair.Y) / cmp.Or(m.Length(m.X), 1))
 	return m.load()
 }
 
@@ -68,60 +69,28 @@ func (m *Secant) Learn(s []float64, _ float64, g []float64, _ float64) {
 	if g == nil {
 		return
 	}
-	m.prepare(s, g)
-	if m.update == BFGS {
-		m.dampedBFGS(s)
-	} else {
-		m.symmetricRankOne(s)
+	sy, sbs := m.prepare(s, g)
+	switch {
+	case m.update == SR1:
+		m.pair.SR1(s, leastSR1)
+	case sbs > 0:
+		m.pair.DampedBFGS(sy, sbs)
+	default:
+		m.informed = false
 	}
 }
 
-// prepare sets y and Bs. The first pair also sets the scale of B.
-func (m *Secant) prepare(s, g []float64) {
+// leastSR1 skips only the updates that rounding would spoil, since the radius guards against a wild one.
+const leastSR1 = 1e-8
+
+// prepare takes in a step and the gradient at its end, and returns sᵀy and sᵀBs. The first pair also sets the scale of B.
+func (m *Secant) prepare(s, g []float64) (sy, sbs float64) {
 	m.exact, m.loaded = false, 0
-	copy(m.y, g)
-	m.Axpy(-1, m.G, m.y)
-	if sy := m.Dot(s, m.y); !m.informed && sy > 0 {
+	floats.SubTo(m.pair.Y, g, m.G)
+	if sy := m.Dot(s, m.pair.Y); !m.informed && sy > 0 {
 		length := m.Length(s)
 		m.setIdentity(0.9 * sy / length / length) // all of it would leave SR1 nothing to divide by
 	}
 	m.informed = true
-	m.Multiply(m.bs, s)
-}
-
-// symmetricRankOne adds rrᵀ/(rᵀs) for r = y − Bs, unless r is all but orthogonal to s.
-func (m *Secant) symmetricRankOne(s []float64) {
-	r := m.y
-	m.Axpy(-1, m.bs, r)
-	var rs, terms float64
-	for i, v := range r {
-		rs, terms = rs+v*s[i], terms+math.Abs(v*s[i])
-	}
-	if math.Abs(rs) > 1e-8*terms {
-		m.addOuter(r, rs)
-	}
-}
-
-// dampedBFGS first moves y towards Bs until sᵀy ≥ sᵀBs/5 (Powell, 1978).
-func (m *Secant) dampedBFGS(s []float64) {
-	sy, sbs := m.Dot(s, m.y), m.Dot(s, m.bs)
-	if !(sbs > 0) {
-		m.informed = false
-		return
-	}
-	if sy < sbs/5 {
-		theta := 0.8 * sbs / (sbs - sy)
-		m.Scal(theta, m.y)
-		m.Axpy(1-theta, m.bs, m.y)
-		sy = sbs / 5
-	}
-	m.addOuter(m.bs, -sbs)
-	m.addOuter(m.y, sy)
-}
-
-// addOuter adds vvᵀ/d to B, and destroys v. It scales v first, since vvᵀ may be out of range.
-func (m *Secant) addOuter(v []float64, d float64) {
-	m.Scal(1/math.Sqrt(math.Abs(d)), v)
-	raw := m.h.RawSymmetric()
-	m.BLAS.Dsyr(blas.Upper, m.N, math.Copysign(1, d), v, 1, raw.Data, raw.Stride)
+	return m.pair.Prepare(s)
 }

@@ -4,6 +4,10 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/ballast/ballast/solvers/internal/vec"
 )
 
 // Point is a start, or the end of a local run.
@@ -31,6 +35,20 @@ type Minimum struct {
 	ends []Point // the first few of them
 }
 
+// Ties returns up to so many other points at which runs converged with the same value.
+func (m Minimum) Ties(most int) []Point {
+	distinct := []Point{m.Point}
+	for _, end := range m.ends {
+		known := slices.ContainsFunc(distinct, func(p Point) bool {
+			return floats.Distance(p.X, end.X, math.Inf(1)) <= samePoint*max(vec.MaxAbs(p.X), 1)
+		})
+		if end.Converged && !known && len(distinct) <= most {
+			distinct = append(distinct, end)
+		}
+	}
+	return distinct[1:]
+}
+
 // Minima gathers the ends of local runs by their values. So fits that differ by a symmetry, such as the order of two
 // like terms, count as one.
 type Minima struct {
@@ -49,6 +67,18 @@ type Minima struct {
 // Two values agree if they differ by less than sameValue of their size, plus sameFall of the fall from the lowest
 // start. The second term serves a minimum of 0, where the values are rounding.
 const sameValue, sameFall = 1e-8, 1e-13
+
+// samePoint is the relative difference in each variable within which two runs have ended at one minimiser.
+const samePoint = 1e-3
+
+func coincide(x, y []float64) bool {
+	for j, v := range x {
+		if !(math.Abs(v-y[j]) <= samePoint*math.Abs(v)) {
+			return false
+		}
+	}
+	return true
+}
 
 // add records a run, and reports whether it ended better than any before.
 func (m *Minima) add(start, end Point) bool {
@@ -92,6 +122,9 @@ func (m *Minima) agree(a, b Point) bool {
 	tolerance := sameValue * math.Abs(low)
 	if fall := m.lowestStart - low; fall > 0 && !math.IsInf(fall, 0) {
 		tolerance += sameFall * fall
+	}
+	if coincide(a.X, b.X) {
+		tolerance += samePoint * math.Abs(low) // f has noise
 	}
 	return a.F == b.F || !math.IsInf(low, -1) && math.Abs(a.F-b.F) <= tolerance
 }

@@ -6,7 +6,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ballast/ballast/solvers/internal/difference"
-	"github.com/ballast/ballast/solvers/internal/vec"
 )
 
 // hessianDifferences is the memory for second derivatives that are not supplied.
@@ -120,53 +119,10 @@ func (o *Objective) columnFromGradients(column []float64, j int, x []float64, f 
 	return true
 }
 
-// columnFromValues moves two variables at once, by the steps of the gradient, and takes away what the
-// derivatives along each explain. Moving both ways cancels the terms of third order.
-func (o *Objective) columnFromValues(h *mat.SymDense, j int, known []bool, x []float64, f float64) bool {
-	if !o.searchAt(x, f) {
-		return false
+// ReserveAll is Reserve for an Objective whose gradient may be first differenced late in a run.
+func (o *Objective) ReserveAll() {
+	o.Reserve()
+	if !o.HasGrad() {
+		o.reserveGradient()
 	}
-	point, g := o.hessian.point, o.gradient.slopes
-	copy(point, x)
-	cj := o.gradient.Column(j)
-	diagonal := 0.0
-	if cj.Step > 0 {
-		diagonal = cj.Second / cj.Step / cj.Step
-	}
-	h.SetSym(j, j, diagonal)
-	o.Scale.noteCurvature(j, f, g[j], diagonal)
-	for i := range x {
-		ci := o.gradient.Column(i)
-		if i == j {
-			continue
-		}
-		h.SetSym(i, j, 0)
-		if !known[i] || ci.Step == 0 || cj.Step == 0 {
-			continue
-		}
-		mixed := func(sign float64) float64 {
-			a, b := math.Copysign(ci.Step, sign*(ci.Side+0.5)), math.Copysign(cj.Step, sign*(cj.Side+0.5))
-			point[i], point[j] = x[i]+a, x[j]+b
-			change := o.Sample(point) - f
-			point[i], point[j] = x[i], x[j]
-			return (change - g[i]*a - g[j]*b - (ci.Second+cj.Second)/2) / a / b
-		}
-		entry := mixed(1)
-		if ci.Side == 0 && cj.Side == 0 {
-			entry = meanOfFinite(entry, mixed(-1))
-		}
-		h.SetSym(i, j, entry)
-	}
-	return !o.Halted()
-}
-
-// meanOfFinite leaves out a value from beyond the edge of the domain.
-func meanOfFinite(a, b float64) float64 {
-	switch {
-	case !vec.Finite(a):
-		return b
-	case !vec.Finite(b):
-		return a
-	}
-	return a/2 + b/2
 }

@@ -28,6 +28,9 @@ type Functions struct {
 	// Derived says that Grad is made of other calls, which it counts itself. Differenced says that those
 	// are calls of Value.
 	Derived, Differenced bool
+	// GradEstimated and HessEstimated say that Grad and Hess are no more accurate than differences. They are then called
+	// in place of those, and do not count as supplied.
+	GradEstimated, HessEstimated bool
 }
 
 // Counts is the work so far.
@@ -89,20 +92,20 @@ func (o *Objective) Context() context.Context { return o.ctx }
 
 // HasGrad reports whether the gradient is supplied rather than differenced.
 func (o *Objective) HasGrad() bool {
-	return o.fns.Grad != nil || o.fns.ValueGrad != nil
+	return o.fns.Grad != nil && !o.fns.GradEstimated || o.fns.ValueGrad != nil
 }
 
 // FromValues reports whether the gradient costs n calls or more, so that values of f give a Hessian at less cost.
 func (o *Objective) FromValues() bool { return !o.HasGrad() || o.fns.Differenced }
 
-// HasHess reports whether the Hessian is supplied as a matrix.
+// HasHess reports whether there is a function for the Hessian as a matrix.
 func (o *Objective) HasHess() bool { return o.fns.Hess != nil }
 
 // HasHessVec reports whether the Hessian is supplied by its products.
 func (o *Objective) HasHessVec() bool { return o.fns.HessVec != nil }
 
 // HasCurvature reports whether the Hessian is supplied in either way.
-func (o *Objective) HasCurvature() bool { return o.HasHess() || o.HasHessVec() }
+func (o *Objective) HasCurvature() bool { return o.HasHess() && !o.fns.HessEstimated || o.HasHessVec() }
 
 // DropHessian has second derivatives differenced from now on.
 func (o *Objective) DropHessian() {

@@ -16,6 +16,7 @@ type Scale struct {
 	natural  []float64 // the distance over which f changes by its own size, or 0 if unknown
 	stiffest []float64 // the largest second derivative so far
 	unsized  []bool    // the start, being 0 or as good as 0, said nothing about the variable
+	given    []bool    // Rescale has set the scale, which a want of curvature must not undo
 	top      float64   // the largest peak
 }
 
@@ -30,10 +31,18 @@ const (
 // Begin takes the scales from the start.
 func (s *Scale) Begin(x []float64) {
 	n := len(x)
-	*s = Scale{peak: make([]float64, n), natural: make([]float64, n), stiffest: make([]float64, n), unsized: make([]bool, n)}
+	*s = Scale{peak: make([]float64, n), natural: make([]float64, n), stiffest: make([]float64, n), unsized: make([]bool, n), given: make([]bool, n)}
 	s.Visit(x)
 	for i, peak := range s.peak {
 		s.unsized[i] = peak <= 64*vec.Epsilon*min(s.top, 1)
+	}
+}
+
+// Select returns a copy of the scales of some of the variables.
+func (s *Scale) Select(variables []int) Scale {
+	return Scale{
+		vec.Select(s.peak, variables), vec.Select(s.natural, variables), vec.Select(s.stiffest, variables),
+		vec.Select(s.unsized, variables), vec.Select(s.given, variables), s.top,
 	}
 }
 
@@ -48,7 +57,7 @@ func (s *Scale) Visit(x []float64) {
 
 // noteCurvature takes note of the derivatives g and h by variable i, at a point with the value f.
 func (s *Scale) noteCurvature(i int, f, g, h float64) {
-	if !vec.Finite(h) {
+	if !vec.Finite(h) || h == 0 && s.given[i] {
 		return
 	}
 	s.stiffest[i] = max(s.stiffest[i], math.Abs(h), vec.Underflow)
@@ -94,7 +103,7 @@ func (o *Objective) Rescale(lengths []float64) {
 	s := &o.Scale
 	for i, length := range lengths {
 		if length > 0 {
-			s.peak[i], s.natural[i], s.stiffest[i], s.unsized[i] = length, 0, 0, false
+			s.peak[i], s.natural[i], s.stiffest[i], s.unsized[i], s.given[i] = length, 0, 0, false, true
 		}
 	}
 	o.noise = measuredNoise{}

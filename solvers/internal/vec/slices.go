@@ -32,3 +32,12 @@ func Sequence(x []int, n int) []int {
 func IsZero(x []float64) bool {
 	return !slices.ContainsFunc(x, func(v float64) bool { return v != 0 })
 }
+
+// Select returns the entries of x at the given indices, in a new slice.
+func Select[T any](x []T, indices []int) []T {
+	selected := make([]T, len(indices))
+	for k, i := range indices {
+		selected[k] = x[i]
+	}
+	return selected
+}

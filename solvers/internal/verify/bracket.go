@@ -30,9 +30,9 @@ func (v Interval) Extent(x float64) float64 {
 
 // Test judges the middle of a bracket that has been narrowed to the given width. With the outcome Better, it
 // returns a lower point.
-func (v Interval) Test(b scalar.Bracket, width float64) (Outcome, Reason, scalar.Point) {
+func (v Interval) Test(b scalar.Bracket, width float64) (Verdict, scalar.Point) {
 	if v.isSpike(b.Mid, width) {
-		return Rough, Reason{Test: "f is not continuous at x: a pole, a jump or noise"}, b.Mid
+		return Because(Rough, "f is not continuous at the point: a pole, a jump or noise"), b.Mid
 	}
 	left, right := v.climb(b.Mid, b.Lo, -width), v.climb(b.Mid, b.Hi, width)
 	lowest, highest := left, right
@@ -44,17 +44,17 @@ func (v Interval) Test(b scalar.Bracket, width float64) (Outcome, Reason, scalar
 	const test = "distance within which f rises on each open side"
 	switch span := max(right.X-b.Mid.X, b.Mid.X-left.X); {
 	case lowest.F < b.Mid.F-noise:
-		return Better, Reason{}, lowest
+		return Verdict{Outcome: Better}, lowest
 	case !vec.Finite(highest.F):
-		return Stalled, Reason{Test: "x is at the edge of the domain of f"}, b.Mid
+		return Because(Stalled, "the point is at the edge of the domain of f"), b.Mid
 	case !rises(left, v.Lower) || !rises(right, v.Upper) || highest.F <= b.Mid.F+noise && v.Lower < v.Upper:
-		return Flat, Reason{Test: "f does not rise on both sides of x"}, b.Mid
+		return Because(Flat, "f does not rise on both sides of the point"), b.Mid
 	case span <= width:
-		return Minimiser, Reason{test, span, width}, b.Mid
+		return Measured(Minimiser, test, span, width), b.Mid
 	default:
 		// Beyond the extent, f would have been called flat.
 		extent := v.Extent(b.Mid.X)
-		return Minimiser, Reason{test + ", at the limit of precision", min(span, extent), extent}, b.Mid
+		return Measured(Minimiser, test+", at the limit of precision", min(span, extent), extent), b.Mid
 	}
 }
 

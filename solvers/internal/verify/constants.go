@@ -51,6 +51,15 @@ const (
 	// largeAxes is how many axes without curvature are sampled in a problem of more than model.DenseLimit.
 	largeAxes = 10
 
+	// A slope against a bound is weak if a move of weakShare in the free variables could undo it.
+	weakShare = 1e-7
+	// maxFaces limits the search among such bounds, which may take exponential time. It is enough for eight.
+	maxFaces = 256
+
+	// outgrowth is how many times its start a variable must be, to be suspected of running off. At divergence
+	// times that, it has.
+	outgrowth, divergence = 100, 1e30
+
 	// looseStep stands in for the tolerance where rounding lets no step succeed.
 	looseStep = 1e-5
 	// noisyStep does so where the decrease that is left is also less than the noise.

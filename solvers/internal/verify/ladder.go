@@ -1,7 +1,6 @@
 package verify
 
 import (
-	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -29,20 +28,25 @@ type side struct {
 }
 
 // climbLadder samples each side of the direction until f leaves its level there, and judges what that shows.
-func (t *Tester) climbLadder(first rung, l ladder) {
+func (t *Tester) climbLadder(first rung, l ladder) Verdict {
 	if t.foundLower() {
 		t.followDown(first)
-		return
+		return undecided
 	}
 	ahead, behind := t.climbSide(1, first.ahead, l), t.climbSide(-1, first.behind, l)
 	switch {
+	case t.foundLower():
 	case ahead.offFloor || behind.offFloor:
-		t.checkSlope()
-	case l.curved && ahead.distance > 0 && behind.distance > 0 && !t.foundLower():
+		if v := t.checkSlope(); v.Decided() {
+			return v
+		}
+	case l.curved && ahead.distance > 0 && behind.distance > 0:
 		t.tryVertexOfFloor(ahead, behind)
 	}
-	t.judgeLevel(ahead, behind, l)
-	t.judgeLevel(behind, ahead, l)
+	if v := t.judgeLevel(ahead, behind, l); v.Decided() {
+		return v
+	}
+	return t.judgeLevel(behind, ahead, l)
 }
 
 // climbSide goes on from the rise at the first rung.
@@ -133,82 +137,33 @@ func (t *Tester) returnToFloor(rise, distance float64) (_ float64, found bool) {
 }
 
 // checkSlope refuses a valley that the gradient says leads down, though the ladder could not follow its floor.
-func (t *Tester) checkSlope() {
+func (t *Tester) checkSlope() Verdict {
 	it := t.it
 	fall, allowed := math.Abs(t.slopeAlong())*valleyDistance, slopeMargin*t.margin+vec.SqrtEpsilon*math.Abs(it.F)
 	spent := it.F >= 0 && it.F <= objective.Rounding(it.StartF) // all of f is a rounding of what it was
-	if fall > allowed && !spent && !t.byNorm && !t.decided() {
-		t.conclude(Stalled, Reason{"no step lowers f; fall that its slope promises along a valley", fall, allowed})
+	if fall > allowed && !spent && !t.claim.byNorm {
+		return Measured(Stalled, "no step lowers f; fall that its slope promises along a valley", fall, allowed)
 	}
+	return undecided
 }
 
 // judgeLevel refuses a point beyond which f stays level on the side s, if the other side shows it to have come down
 // to that level.
-func (t *Tester) judgeLevel(s, other side, l ladder) {
+func (t *Tester) judgeLevel(s, other side, l ladder) Verdict {
+	if t.foundLower() || s.level < valleyDistance || !t.isOpen(s.sign) {
+		return undecided
+	}
+	if l.curved && other.level < levelDistance {
+		if v := t.checkValley(s); v.Decided() || t.foundLower() {
+			return v
+		}
+	}
 	switch {
-	case t.decided() || s.level < valleyDistance || !t.isOpen(s.sign):
-	case l.curved && other.level < levelDistance && t.ranOff(s.sign) >= 0:
-		t.conclude(Runaway, RunsOff(t.ranOff(s.sign)))
-	case s.bends && t.rankIsLocal():
-		t.conclude(Flat, Reason{Test: "x is on a plateau: the residuals feel fewer parameters here than elsewhere"})
+	// A curved valley that is level is no property of a fit that has more rank elsewhere: terms that would tilt it have died out.
+	case s.bends && t.Fit != nil && t.Fit.RankIsLocal():
+		return about(t.leadingVariable(), Flat, "is on a plateau: the residuals feel fewer parameters here than elsewhere")
 	case !s.bends && s.level == levelDistance && t.isTail(other.sign, s.ripple, l.axis < 0) && !t.foundLower():
-		t.conclude(Flat, plateauReason(l.axis))
+		return plateau(l.axis)
 	}
-}
-
-// rankIsLocal reports whether a model with a rank, as that of a fit has, has more of it elsewhere. A curved valley
-// that is level is then no property of the problem: terms that would tilt it have died out.
-func (t *Tester) rankIsLocal() bool {
-	m, ok := t.model.(interface{ RankIsLocal() bool })
-	return ok && m.RankIsLocal()
-}
-
-// followDown goes on from a rung at which f is lower, for as long as it falls. If it is lower on both sides, as
-// at a saddle, it takes the side that raises the variable that moves most: parameters are more often positive.
-func (t *Tester) followDown(r rung) {
-	distance := math.Copysign(r.distance, r.behind-r.ahead)
-	if max(r.ahead, r.behind) < -t.margin {
-		distance, t.lowestF = math.Copysign(r.distance, t.direction[t.leadingVariable()]), math.Inf(1)
-		t.change(distance)
-	}
-	for before := math.Inf(1); t.lowestF < before && math.Abs(distance) < levelDistance; {
-		before, distance = t.lowestF, 8*distance
-		t.change(distance)
-	}
-}
-
-func (t *Tester) leadingVariable() (leader int) {
-	for i, d := range t.direction {
-		if math.Abs(d)/t.it.Extent(i) > math.Abs(t.direction[leader])/t.it.Extent(leader) {
-			leader = i
-		}
-	}
-	return leader
-}
-
-// isOpen reports whether no bound is in the way of the ladder on one side.
-func (t *Tester) isOpen(sign float64) bool {
-	for i, d := range t.direction {
-		if step := sign * levelDistance * d; t.it.Clip(i, step) != step {
-			return false
-		}
-	}
-	return true
-}
-
-// ranOff returns a variable that has grown out of proportion to its start, and would grow further on the given
-// side, or −1. Two terms that cancel ever more closely end so: f falls towards a limit at infinity, until the fall
-// is lost in rounding.
-func (t *Tester) ranOff(sign float64) int {
-	for i, x := range t.it.X {
-		if t.it.Outgrown(i) && sign*t.direction[i]/x > 0.1 {
-			return i
-		}
-	}
-	return -1
-}
-
-// RunsOff is the reason for a variable that grows without end while f falls ever more slowly.
-func RunsOff(i int) Reason {
-	return Reason{Test: fmt.Sprintf("x[%d] runs off along a valley that has no lowest point in reach", i)}
+	return undecided
 }

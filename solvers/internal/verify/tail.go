@@ -1,15 +1,17 @@
 package verify
 
 import (
-	"fmt"
 	"math"
+
+	"github.com/ballast/ballast/solvers/internal/vec"
 )
 
-func plateauReason(axis int) Reason {
+// plateau is the verdict on an asymptote along the given axis, or along none if that is negative.
+func plateau(axis int) Verdict {
 	if axis < 0 {
-		return Reason{Test: "f has levelled out, as on an asymptote"}
+		return Because(Flat, "f has levelled out, as on an asymptote")
 	}
-	return Reason{Test: fmt.Sprintf("x[%d] is on a plateau: f has levelled out, as on an asymptote", axis)}
+	return about(axis, Flat, "is on a plateau: f has levelled out, as on an asymptote")
 }
 
 // isTail reports whether f, on the given side, comes down to its level as the tail of an asymptote does. A penalty
@@ -22,7 +24,7 @@ func (t *Tester) isTail(sign, ripple float64, oblique bool) bool {
 		return false
 	}
 	// Terms that cancel, as in log(1 + eˣ), make f leave its level by a step, which is then its rounding.
-	if _, step := t.crossing(level, far); step > 10*level {
+	if _, step := t.crossing(level, far); step > 10*level && vec.Finite(step) {
 		level = 10 * step
 		far, ok = t.findFlank(sign, tailStep*tailStep*level)
 	}
@@ -30,15 +32,21 @@ func (t *Tester) isTail(sign, ripple float64, oblique bool) bool {
 	if !ok || oblique && t.change(1.5*far) <= tailStep*tailStep*level {
 		return false
 	}
-	third, _ := t.crossing(tailStep*tailStep*level, far)
+	third, rise := t.crossing(tailStep*tailStep*level, far)
+	if !vec.Finite(rise) { // the edge of the domain, or a constraint
+		return atOrigin(third) && outgrown(t.it, t.it.Largest())
+	}
 	second, _ := t.crossing(tailStep*level, third)
 	first, _ := t.crossing(level, second)
 	if math.Abs(second-first) <= wellDistance*math.Abs(far) {
-		// Too sudden to tell: an onset, unless x has grown so that all of f's shape is in its rounding.
-		return math.Abs(math.Abs(first)-1) < 1e-6
+		return atOrigin(first)
 	}
 	return math.Abs(third-second) < tailGrowth*math.Abs(second-first)
 }
+
+// atOrigin is for a flank at that distance which is too sudden to measure. It is an onset, unless x has grown so that all
+// of f's shape is in its rounding.
+func atOrigin(distance float64) bool { return math.Abs(math.Abs(distance)-1) < 1e-6 }
 
 // findFlank returns a signed distance at which f has risen by more than height. It looks towards the origin,
 // abreast of the start, and past the origin. The origin itself is singular for an f that depends only on ratios.
