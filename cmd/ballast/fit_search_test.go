@@ -225,3 +225,21 @@ func BenchmarkSearchMillionRows(b *testing.B) {
 		benchmarkFit(b, name+"/no start", "--model y="+f.model, table)
 	}
 }
+
+// The model's own rounding is 1e-6 of the sum of squares, and hides the near part of the bowl in m.
+func TestAFitWhoseModelRoundsBadlyConverges(t *testing.T) {
+	table := readText(t, filepath.Join(testenv.Data(t, "fits"), "survival.csv"))
+	for _, start := range []string{"", " --start lN0=7,k=-0.1,m=100"} {
+		got := anyFit(t, "--model lcfu~lN0+log10(1-(1-10^(k*t))^m)"+start, table)
+		if got.Status != "converged" || math.Abs(got.RSS-0.55827) > 1e-5 || math.Abs(got.Params["m"]-46570) > 10 || got.OtherFit != nil {
+			t.Errorf("from%s: got %+v", start, got)
+		}
+	}
+}
+
+func TestAPlateauIsPutDownToAParameter(t *testing.T) {
+	r := ballast("fit - --model y=a*tanh(b*x)", curve(func(float64) float64 { return 3 }))
+	if text := r.stdout + r.stderr; strings.Contains(text, "x is on") || !strings.Contains(text, "b is on a plateau") {
+		t.Errorf("got %+v", r)
+	}
+}

@@ -114,6 +114,9 @@ func (a *app) minimize(text string, v variables, flags minimizeFlags) (outcome, 
 	if err != nil {
 		return outcome{}, errors.New(g.constraints.spell(g.spell(g.explainStart(err).Error())))
 	}
+	if a.flags.plot != "" && r.Multistart != nil && r.Multistart.Start != nil {
+		path = g.replay(r.Multistart.Start, options)
+	}
 	r = g.inUserTerms(r)
 	a.files.Notes = append(a.files.Notes, g.searchNotes(r)...)
 	return g.outcome(newMinimizeReport(head, g, r), r, func() chart.Figure { return path.figure(r) }), nil

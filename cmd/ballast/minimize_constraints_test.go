@@ -124,3 +124,21 @@ func TestMaximizeTurnsTheReasonOver(t *testing.T) {
 		}
 	}
 }
+
+func TestAPointWithoutMultipliersShowsNone(t *testing.T) {
+	r := ballast("minimize 100*(y-x^2)^2+(1-x)^2 --subject-to 1e10*(x^2+y^2)=0 --start x=-1.2,y=1 --json", "")
+	if r.status != exitSolved || !strings.Contains(r.stdout, `"multiplier":null`) {
+		t.Errorf("got %+v", r)
+	}
+}
+
+func TestASearchPlotsTheRunThatWonAndNamesATie(t *testing.T) {
+	r := ballast("minimize x*y --subject-to x^2+y^2<=4 --subject-to x+y=1 --plot won.svg", "")
+	if r.status != exitSolved || !strings.Contains(r.stderr, "another point has the same value") {
+		t.Errorf("got %+v", r)
+	}
+	// A search as a whole has no gradient to draw.
+	if svg, err := os.ReadFile("won.svg"); err != nil || !strings.Contains(string(svg), "gradient norm") {
+		t.Errorf("the plot is not that of one run: %v", err)
+	}
+}

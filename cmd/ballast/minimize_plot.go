@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"math"
 	"slices"
 	"strings"
@@ -26,6 +27,19 @@ func (d *descent) add(it solvers.Iteration) {
 	for j, x := range it.X[:min(len(it.X), len(d.path))] {
 		d.path[j] = append(d.path[j], x)
 	}
+}
+
+// replay returns the course of the run that won a search, whose own callback sees only the best point so far.
+func (g *goal) replay(start []float64, options solvers.Options) descent {
+	path, local := descent{goal: g}, *g
+	local.start, options.Multistart = start, nil
+	options.Callback = func(it solvers.Iteration) error {
+		it.F *= g.sense()
+		path.add(it)
+		return nil
+	}
+	_, _ = local.solve(context.Background(), options) // the search has made this very run
+	return path
 }
 
 func (d *descent) figure(r solvers.Result) chart.Figure {

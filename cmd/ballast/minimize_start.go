@@ -76,6 +76,9 @@ func (g *goal) searchNotes(r solvers.Result) (notes []string) {
 	if len(v.adopted) > 0 && len(v.adopted) < len(v.names) {
 		notes = append(notes, "neither --start nor --bounds gives "+nameList(v.adopted)+", so the search takes each for a free variable")
 	}
+	if r.Multistart != nil && len(r.Multistart.Ties) > 0 {
+		notes = append(notes, fmt.Sprintf("another point has the same value: %v", byName{v.names, r.Multistart.Ties[0].X}))
+	}
 	if r.Multistart != nil && len(r.Multistart.Others) > 0 && r.Status != solvers.Converged {
 		other := r.Multistart.Others[0]
 		notes = append(notes, fmt.Sprintf("there is a local %s of %.8g; to see it, give --start %v", kind, g.sense()*other.F, byName{v.names, other.X}))
