@@ -335,3 +335,30 @@ func TestAnEmptyMatrixHasAFactor(t *testing.T) {
 	}
 	f.Solve(nil, nil)
 }
+
+// Each of the first rows is joined to most of the last ones, as in the equations of dense constraints.
+func TestManySingleColumnsWithTheSameRows(t *testing.T) {
+	testenv.Every(t, func(t *testing.T, b backend.Backend) {
+		r := rand.New(rand.NewPCG(8, 8))
+		for _, shared := range []int{25, 40, 300} {
+			n := 1500 + shared
+			signs := randomSigns(r, n)
+			var i, j []int
+			var v []float64
+			for p := range n {
+				i, j, v = append(i, p), append(j, p), append(v, 100*float64(signs[p]))
+				for q := n - shared; q < n && p < n-shared; q++ {
+					if r.IntN(5) > 0 {
+						i, j, v = append(i, q), append(j, p), append(v, r.Float64()-0.5)
+					}
+				}
+			}
+			a := must(csc.NewSymmetric(n, i, j, v))
+			f := newFactor(a, b)
+			if _, err := f.QuasiDefinite(t.Context(), a.Lower.Value, Pivots{Sign: signs}); err != nil {
+				t.Fatal(err)
+			}
+			checkSolves(t, r, f, a, 0)
+		}
+	})
+}

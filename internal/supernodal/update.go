@@ -9,33 +9,40 @@ import (
 	"github.com/ballast/ballast/internal/symbolic"
 )
 
-// update subtracts an earlier supernode's share from the block, whose columns have the given height.
-func (w *worker) update(block []float64, height int, u symbolic.Update) {
+// update subtracts an earlier supernode's share from a later one, or puts it in the batch.
+func (w *worker) update(node *symbolic.Supernode, block []float64, u symbolic.Update) {
 	source := &w.Supernodes[u.Source]
 	rows, from := w.RowsOf(source)[u.Lo:], w.values[source.Values+int(u.Lo):]
-	position, columns := w.position, int(u.Hi-u.Lo)
-	if source.Width == 1 {
-		x, sign := from[:len(rows)], w.sign[source.First]
+	columns, height := int(u.Hi-u.Lo), int(node.Height)
+	switch {
+	case source.Width > 1:
+		to := target{block: block, height: height, relative: w.relative[:len(rows)], columns: columns}
+		gather(to.relative, w.position, rows)
+		share := dense.View{Data: from, Rows: int(source.Width), Cols: len(rows), RS: int(source.Height), CS: 1}
+		w.updateByProducts(&to, &share, w.sign[source.First:][:source.Width])
+	case worthBatching(columns*len(rows), len(block)):
+		w.addToBatch(node, rows, from, w.sign[source.First])
+	default:
+		position, x, sign := w.position, from[:len(rows)], w.sign[source.First]
 		for j, col := range rows[:columns] {
 			column, weight := block[int(position[col])*height:][:height], sign*x[j]
 			for i := j; i < len(x); i++ {
 				column[position[rows[i]]] -= weight * x[i]
 			}
 		}
-		return
 	}
-	to := target{block: block, height: height, relative: w.relative[:len(rows)], columns: columns}
-	gather(to.relative, position, rows)
-	share := dense.View{Data: from, Rows: int(source.Width), Cols: len(rows), RS: int(source.Height), CS: 1}
-	signs := w.sign[source.First:][:source.Width]
-	large := share.Rows*share.Cols > inPlace && columns >= packedUses
+}
+
+// updateByProducts subtracts U′·S·U from the target, where U is the source from the update's first row on.
+func (w *worker) updateByProducts(to *target, u *dense.View, signs []float64) {
+	large := u.Rows*u.Cols > inPlace && to.columns >= packedUses
 	switch {
 	case large && w.input.stop.Stopped():
 		w.fail(0)
 	case large && w.blas != nil:
-		w.updateByBLAS(&to, &share, signs)
+		w.updateByBLAS(to, u, signs)
 	default:
-		w.updateByKernel(&to, &share, signs, large)
+		w.updateByKernel(to, u, signs, large)
 	}
 }
 
@@ -47,8 +54,7 @@ const (
 	pieceRows  = 96
 )
 
-// updateByKernel subtracts U′·S·U from the target, where U is the source from the update's first row on.
-// A piece whose places have no gaps goes straight to them.
+// updateByKernel makes the product piece by piece. A piece whose places have no gaps goes straight to them.
 func (w *worker) updateByKernel(to *target, u *dense.View, signs []float64, pack bool) {
 	lanes := w.kernels.Width()
 	var p dense.Product

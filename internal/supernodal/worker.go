@@ -16,7 +16,8 @@ type worker struct {
 	left     []float64 // the first operand of a product
 	right    []float64 // a piece of the second
 	product  []float64 // a piece of the result
-	foreign  int32     // the supernodes before this one belong to other tasks
+	batch    batch
+	foreign  int32 // the supernodes before this one belong to other tasks
 	replaced int
 	_        [64]byte // keeps the next worker off the cache line of those two
 }
@@ -24,11 +25,11 @@ type worker struct {
 // operandSize returns the length of each of a worker's three matrices.
 func operandSize(size symbolic.Size) int {
 	const padding = 16 // the most that a stride, or a last panel, adds to a side
-	return (size.Widest + padding) * (min(size.Tallest, max(size.Widest, pieceRows)) + padding)
+	return (max(size.Widest, batchSize) + padding) * (min(size.Tallest, max(size.Widest, pieceRows)) + padding)
 }
 
 func workerBytes(size symbolic.Size, n int) float64 {
-	return 12*float64(n+size.Tallest) + 3*8*float64(operandSize(size))
+	return 12*float64(n) + (12+8*batchSize)*float64(size.Tallest) + 3*8*float64(operandSize(size))
 }
 
 func newWorker(f *Factor, size symbolic.Size) worker {
@@ -42,23 +43,26 @@ func newWorker(f *Factor, size symbolic.Size) worker {
 		left:     dense.Reserve(operand),
 		right:    dense.Reserve(operand),
 		product:  dense.Reserve(operand),
+		batch:    batch{dense.Reserve(batchSize * size.Tallest), make([]float64, 0, batchSize)},
 	}
 }
 
 // factorSupernode computes the columns of supernode s.
 func (w *worker) factorSupernode(s int) {
 	node := &w.Supernodes[s]
-	block, height := w.block(node), int(node.Height)
+	block := w.block(node)
 	w.assemble(block, node)
 	for _, u := range w.UpdatesOf(s) {
 		if u.Source < w.foreign {
 			w.tasks.Await(int(u.Source))
 			if node.First >= w.failed.Load() {
+				w.batch.signs = w.batch.signs[:0]
 				return
 			}
 		}
-		w.update(block, height, u)
+		w.update(node, block, u)
 	}
+	w.applyBatch(node)
 	w.factorBlock(block, node)
 }
 
