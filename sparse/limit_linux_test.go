@@ -2,6 +2,7 @@ package sparse
 
 import (
 	"os"
+	"runtime"
 	"strconv"
 	"strings"
 	"syscall"
@@ -15,6 +16,7 @@ func TestAFactorBeyondTheAddressSpaceIsRefused(t *testing.T) {
 	if testenv.Race {
 		t.Skip("the race detector needs address space of its own")
 	}
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(2)) // each thread takes address space
 	const n, room = 40_000, 400 << 20
 	a := randomGraph(n, 5*n)
 	sizes, _, _ := strings.Cut(string(must(os.ReadFile("/proc/self/statm"))), " ")

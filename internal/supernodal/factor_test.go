@@ -280,6 +280,7 @@ func TestRefactoringAndSolvingDoNotAllocate(t *testing.T) {
 }
 
 func TestBytesCoversWhatNewAllocates(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(2))
 	for _, a := range []*csc.Symmetric{must(mesh.Grid(20000, 1)), must(mesh.Irregular(150, 2)), must(mesh.Grid(24, 3))} {
 		an, b := must(symbolic.Analyze(t.Context(), a, symbolic.Options{})), backend.Default()
 		var before, after runtime.MemStats
@@ -309,6 +310,7 @@ func (c *counting) Dgemm(tA, tB blas.Transpose, m, n, k int, alpha float64, a []
 }
 
 func TestLargeUpdatesGoToAForeignBLASAndCanBeCancelled(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(2))
 	a := must(mesh.Grid(24, 3))
 	b := &counting{Backend: backend.Default(), Float64: backend.Default().BLAS(), onCall: func() {}}
 	f := newFactor(a, b)
