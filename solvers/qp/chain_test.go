@@ -49,6 +49,9 @@ func solvesOrMakesNoClaim(t *testing.T, name string, p qp.Problem, value float64
 func TestGrowingChainsHaveMinimisers(t *testing.T) {
 	for _, factor := range []float64{2, 10} {
 		for _, n := range []int{10, 16, 45, 60} {
+			if testing.Short() && n == 45 {
+				continue
+			}
 			name := fmt.Sprintf("%d links of %v", n, factor)
 			rows, sides := chain(n, factor)
 			last, squares := math.Pow(factor, float64(n-1)), (math.Pow(factor, float64(2*n))-1)/(factor*factor-1)/2

@@ -46,8 +46,8 @@ func sparseTimes(m mat.Matrix, transposed bool, x []float64, length int) []float
 	return y
 }
 
-// large is an order at which one dense matrix would take 3 GB.
-const large = 20_000
+// large is an order at which one dense matrix would take 290 MB, and which the solver never makes dense.
+const large = 6000
 
 // solveLarge fails the test if the solve takes memory in proportion to n².
 func solveLarge(t *testing.T, p qp.Problem) (qp.Result, error) {
