@@ -7,29 +7,38 @@ import (
 	"github.com/ballast/ballast/solvers/internal/lsq"
 )
 
-// fitLoss fits the linear parameters, and leaves the residuals in r. A robust loss takes rounds of reweighted least
-// squares, each of which lowers it.
-func (v *Reduced) fitLoss() {
+// fitLoss fits the linear parameters, leaves the residuals in r, and reports whether it could. A robust loss takes
+// rounds of reweighted least squares, each of which lowers it.
+func (v *Reduced) fitLoss() bool {
 	const maxRounds, settled = 20, 1e-9
-	v.fit.emphasis = nil
-	v.fit.solve(v.r)
+	finite := v.fitSquares(nil)
 	if v.given.Loss == lsq.Squared {
-		return
+		return finite
 	}
-	v.fit.emphasis = make([]float64, len(v.r))
 	before := math.Inf(1)
-	for range maxRounds {
+	for round := 0; finite && round < maxRounds; round++ {
 		sum := 0.0
 		for i, r := range v.r {
 			loss, weight := v.robust(r)
-			sum, v.fit.emphasis[i] = sum+loss, math.Sqrt(weight)
+			sum, v.emphasis[i] = sum+loss, math.Sqrt(weight)
 		}
-		v.fit.solve(v.r)
+		finite = v.fitSquares(v.emphasis)
 		if !(sum < (1-settled)*before) {
-			return
+			break
 		}
 		before = sum
 	}
+	return finite
+}
+
+func (v *Reduced) fitSquares(emphasis []float64) bool {
+	if !v.fit.factor(v.offset, emphasis) {
+		return false
+	}
+	v.fit.Minimize(v.fit.move, v.lower, v.upper, v.fit.held)
+	copy(v.r, v.offset)
+	v.fit.addMoves(v.r)
+	return true
 }
 
 // loss is that of the last residuals.

@@ -27,7 +27,12 @@ type Reduced struct {
 	given lsq.Problem
 	root  []float64 // √wᵢ
 	jac   *mat.Dense
-	fit   *linearFit
+
+	// fit has the columns of the linear parameters, and whole those of all. Both are nil if none is linear.
+	fit, whole   *columnFit
+	offset       []float64 // the weighted residuals before the linear parameters move
+	lower, upper []float64 // the bounds on their moves
+	emphasis     []float64 // the factor by which a robust loss weighs each row, or nil
 
 	x, r   []float64 // the last point, and its weighted residuals
 	f      float64   // their loss, or +Inf
@@ -54,7 +59,13 @@ func New(calls *objective.Objective, p lsq.Problem, linear []int) *Reduced {
 	if p.Jacobian != nil {
 		v.jac = mat.NewDense(m, calls.N, nil)
 	}
-	v.fit = newLinearFit(&calls.Space, m, len(v.Linear))
+	if n := len(v.Linear); n > 0 {
+		v.fit, v.whole = newColumnFit(calls.Backend, m, n), newColumnFit(calls.Backend, m, calls.N)
+		v.offset, v.lower, v.upper = make([]float64, m), make([]float64, n), make([]float64, n)
+	}
+	if p.Loss != lsq.Squared {
+		v.emphasis = make([]float64, m)
+	}
 	return v
 }
 
@@ -72,7 +83,7 @@ func (v *Reduced) solve() float64 {
 	for k, j := range v.Linear {
 		lower, upper := v.calls.Bounds.Limits(j)
 		v.x[j] = min(max(0, lower), upper)
-		v.fit.lower[k], v.fit.upper[k] = lower-v.x[j], upper-v.x[j]
+		v.lower[k], v.upper[k] = lower-v.x[j], upper-v.x[j]
 	}
 	if !v.residuals(v.r, v.x) || len(v.Linear) > 0 && !v.fitLinear() {
 		return math.Inf(1)
@@ -85,11 +96,10 @@ func (v *Reduced) solve() float64 {
 
 // fitLinear moves the linear parameters to their best, and the residuals with them.
 func (v *Reduced) fitLinear() bool {
-	if !v.setColumns() {
+	copy(v.offset, v.r)
+	if !v.setColumns() || !v.fitLoss() {
 		return false
 	}
-	copy(v.fit.offset, v.r)
-	v.fitLoss()
 	for k, j := range v.Linear {
 		lower, upper := v.calls.Bounds.Limits(j)
 		v.x[j] = min(max(v.x[j]+v.fit.move[k], lower), upper)
@@ -137,7 +147,7 @@ func (v *Reduced) setColumns() bool {
 		return false
 	}
 	for k, j := range v.Linear {
-		column := v.fit.columns[k]
+		column := v.fit.columns.Row(k)
 		if v.jac == nil && !v.difference(column, j) || v.jac != nil && !v.weigh(mat.Col(column, j, v.jac)) {
 			return false
 		}
@@ -204,19 +214,31 @@ func (v *Reduced) Residuals(r, others []float64) {
 // Jacobian is that of Residuals, for a problem that has one, in Kaufman's form (1975): each column of the whole
 // Jacobian, less the part that the linear parameters can make up for. It gives the exact gradient.
 func (v *Reduced) Jacobian(jac *mat.Dense, others []float64) {
-	if !v.moveTo(others) || !v.differentiate() {
+	if !v.moveTo(others) || !v.differentiate() || v.whole != nil && !v.factorWhole() {
 		for k := range v.Others {
 			jac.Set(0, k, math.NaN())
 		}
 		return
 	}
 	for k, j := range v.Others {
-		v.weigh(mat.Col(v.column, j, v.jac))
-		whole := vec.MaxAbs(v.column)
-		v.fit.project(v.column)
-		if vec.MaxAbs(v.column) < dependent*whole { // a method would scale the rounding up, and follow it
-			clear(v.column)
+		if v.whole != nil {
+			v.whole.remainder(v.column, j)
+		} else {
+			v.weigh(mat.Col(v.column, j, v.jac))
 		}
 		jac.SetCol(k, v.column)
 	}
+}
+
+// factorWhole makes the model of the last Jacobian, in which only the linear parameters inside their bounds may move.
+func (v *Reduced) factorWhole() bool {
+	for j := range v.x {
+		v.weigh(mat.Col(v.whole.columns.Row(j), j, v.jac))
+		v.whole.held[j] = true
+	}
+	for k, j := range v.Linear {
+		v.whole.held[j] = v.fit.held[k]
+	}
+	clear(v.column)
+	return v.whole.factor(v.column, v.emphasis)
 }
