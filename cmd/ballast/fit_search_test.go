@@ -169,6 +169,16 @@ func TestSearchReport(t *testing.T) {
 	}
 }
 
+// The solver calls the point x, which here is a column.
+func TestAPlateauIsBlamedOnAParameter(t *testing.T) {
+	x := []float64{0.8, 11, 12, 16, 32, 38, 44, 48, 56, 64}
+	y := []float64{0.5, 1.01, 0.99, 1.01, 0.99, 1.01, 1, 0.99, 1.01, 0.99}
+	r := ballast("fit - --model y=rise*exp(-rate*x)+level --start rise=1,rate=5,level=1", tableOf(x, y))
+	if r.status != exitNoSolution || !strings.Contains(r.stdout, "rise is on a plateau") && !strings.Contains(r.stdout, "rate is on a plateau") {
+		t.Errorf("got %+v", r)
+	}
+}
+
 func TestSlipsAreNotTakenForParameters(t *testing.T) {
 	const table = "time,pressure,Temperature (K),x1,x2,y\n0,1,2,3,4,5\n1,2,4,1,1,3\n2,3,3,8,2,4\n3,5,1,2,7,0\n4,4,9,2,3,1\n"
 	for model, want := range map[string]string{
