@@ -14,13 +14,10 @@ type hessian struct {
 	ofF, ofRows *mat.SymDense
 	sum         []float64
 	x, y        []float64
-	version     int // changes with the Hessian, and with the way that derivatives are found
 }
 
-func (h *hessian) forget() {
-	h.x[0] = math.NaN()
-	h.version++
-}
+// ForgetHessian has the next Hessian found afresh.
+func (h *hessian) ForgetHessian() { h.x[0] = math.NaN() }
 
 // reuseDistance is the relative change in x and in the multipliers over which a differenced Hessian is kept. It
 // then still lets each Newton step gain about four digits.
@@ -30,7 +27,7 @@ func (p *Program) reserveHessian() {
 	h := &p.hessian
 	h.ofF, h.sum = mat.NewSymDense(p.N, nil), dense.Make(p.N*p.N)
 	h.x, h.y = p.Vector(), make([]float64, p.Rows.M)
-	h.forget()
+	h.ForgetHessian()
 	if p.Rows.Curved() {
 		h.ofRows = mat.NewSymDense(p.N, nil)
 	}
@@ -53,14 +50,11 @@ func (p *Program) Exact() bool {
 	return ofF && ofRows
 }
 
-// ForgetHessian has the next Hessian found afresh.
-func (p *Program) ForgetHessian() { p.forget() }
-
 // DropHessians has all second derivatives differenced from now on.
 func (p *Program) DropHessians() {
 	p.DropHessian()
 	p.Rows.Hess = nil
-	p.forget()
+	p.ForgetHessian()
 }
 
 // Hessian returns the upper triangle of the Hessian of the Lagrangian at q, by rows, or nil if it is not finite. It
@@ -81,7 +75,7 @@ func (p *Program) Hessian(q *Point) []float64 {
 // PartOfHessian is Hessian for the chosen terms of the Lagrangian.
 func (p *Program) PartOfHessian(q *Point, ofF, ofRows bool) []float64 {
 	h, n := &p.hessian, p.N
-	h.forget()
+	h.ForgetHessian()
 	ofRows = ofRows && p.Rows.Curved()
 	if ofF && !p.WholeHessian(h.ofF, q.X, q.F, q.G) || ofRows && !p.Rows.Hessian(h.ofRows, q.X, q.Y[n:], q.C, q.J, p.rowRounding(q)) {
 		return nil

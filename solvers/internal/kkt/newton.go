@@ -18,8 +18,6 @@ type Newton struct {
 	Step, Y []float64
 	// Span is the largest change in a variable over its Extent, and Length that over its Size.
 	Span, Length float64
-	// Gain is the change in f along the step, to first order and in magnitude.
-	Gain float64
 
 	gradient, prior []float64
 }
@@ -56,7 +54,7 @@ func (s *Newton) solveOnFace() bool {
 	p.Linearise(s.Step, q)
 	s.modelGradient()
 	s.balance(s.Y, s.gradient, s.prior)
-	s.Span, s.Length, s.Gain = q.Span(s.Step), 0, math.Abs(p.Dot(q.G, s.Step[:p.N]))
+	s.Span, s.Length = q.Span(s.Step), 0
 	for j, d := range s.Step[:p.N] {
 		s.Length = max(s.Length, math.Abs(d)/q.Size[j])
 	}
@@ -141,7 +139,7 @@ func (s *Newton) dropWrongSign() bool {
 		if s.p.Equality(k) || !(float64(side)*s.Y[k] < 0) {
 			continue
 		}
-		share := s.Share(k)
+		share := s.share(k)
 		if share <= s.p.SlopePrecision() {
 			s.Y[k] = 0
 			continue
@@ -161,19 +159,19 @@ func (s *Newton) dropWrongSign() bool {
 	return true
 }
 
-// Share returns the largest share that the multiplier of constraint k has in the terms of any entry of the gradient
+// share returns the largest share that the multiplier of constraint k has in the terms of any entry of the gradient
 // of the Lagrangian.
-func (s *Newton) Share(k int) (share float64) {
+func (s *Newton) share(k int) (share float64) {
 	p, q, y := s.p, s.q, math.Abs(s.Y[k])
 	if y == 0 {
 		return 0
 	}
 	if k < p.N {
-		return y * q.Extent[k] / s.SlopeError(k) * p.SlopePrecision()
+		return y * q.Extent[k] / s.slopeError(k) * p.SlopePrecision()
 	}
 	for j, a := range q.Row(k - p.N) {
 		if a != 0 {
-			share = max(share, y*math.Abs(a)*q.Extent[j]/s.SlopeError(j)*p.SlopePrecision())
+			share = max(share, y*math.Abs(a)*q.Extent[j]/s.slopeError(j)*p.SlopePrecision())
 		}
 	}
 	return share

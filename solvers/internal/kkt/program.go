@@ -1,4 +1,4 @@
-// Package kkt is what the interior-point method and its convergence test share: points with their multipliers, the
+// Package kkt is what the interior-point method and the chart of its convergence test share: points with their multipliers, the
 // derivatives of the Lagrangian, and Newton's step for the optimality conditions on a set of active constraints.
 //
 // Bounds and rows are numbered together. Constraint k < N is the bounds on variable k, and constraint N + i is row
@@ -262,7 +262,7 @@ func (p *Program) Coarse() bool { return p.Objective.Coarse() || p.Rows.Differen
 // is unless they are finite, which it reports.
 func (p *Program) Sharpen(q *Point) bool {
 	p.accurate = true
-	p.forget()
+	p.ForgetHessian()
 	if p.Objective.Coarse() {
 		p.Refine()
 	}

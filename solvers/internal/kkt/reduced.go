@@ -2,7 +2,6 @@ package kkt
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/lapack"
@@ -14,13 +13,11 @@ import (
 
 // Reduced is the Hessian of the Lagrangian on the tangent space of a Face.
 //
-// If it is clearly positive definite, it is kept as a Cholesky factor. Otherwise it is kept by its eigenvalues, and
-// its soft directions, those with too little curvature to vouch for anything, can be listed.
+// If it is clearly positive definite, it is kept as a Cholesky factor. Otherwise it is kept by its eigenvalues.
 type Reduced struct {
 	*Face
 	w        []float64 // the Hessian, or nil if there is no tangent space
 	definite bool
-	factored factored
 
 	// terms is the magnitude of the terms of the gradient of the Lagrangian, and of its change over the extents,
 	// for each variable in the units of the face.
@@ -35,8 +32,7 @@ func newReduced(p *Program) *Reduced {
 	square := p.N * p.N
 	return &Reduced{
 		Face: NewFace(p), terms: p.Vector(), values: p.Vector(),
-		factored: factored{at: make([]float64, 0, p.N+len(p.Lower)), sides: make([]Side, 0, len(p.Lower))},
-		matrix:   dense.Make(square), product: dense.Make(square), vectors: dense.Make(square),
+		matrix: dense.Make(square), product: dense.Make(square), vectors: dense.Make(square),
 	}
 }
 
@@ -53,34 +49,6 @@ func (r *Reduced) softness() float64 {
 
 // Factor linearises the face at q, and reduces the Hessian there. It reports whether that is finite.
 func (r *Reduced) Factor(q *Point) bool {
-	if r.holds(q) {
-		r.q = q
-		r.measureTerms()
-		return true
-	}
-	r.factored.at = r.factored.at[:0]
-	if !r.factor(q) {
-		return false
-	}
-	r.factored = factored{append(append(r.factored.at, q.X...), q.Extent...), append(r.factored.sides[:0], r.Sides...), r.p.version}
-	return true
-}
-
-// factored says what the factors are those of.
-type factored struct {
-	at      []float64 // x, and then the sizes
-	sides   []Side
-	version int // of the derivatives
-}
-
-// holds reports whether the factors are already those at q, as they are when the test follows the method.
-func (r *Reduced) holds(q *Point) bool {
-	f, p := &r.factored, r.p
-	return len(f.at) > 0 && f.version == p.version && slices.Equal(f.at[:p.N], q.X) && slices.Equal(f.at[p.N:], q.Extent) &&
-		slices.Equal(f.sides, r.Sides) && (r.w == nil || p.hessianServes(q))
-}
-
-func (r *Reduced) factor(q *Point) bool {
 	r.Face.Factor(q)
 	r.w, r.definite = nil, true
 	if r.Dimension() > 0 {
@@ -94,7 +62,7 @@ func (r *Reduced) factor(q *Point) bool {
 		return false
 	}
 	r.p.Counts.Factorizations++
-	r.definite = r.cholesky(r.softness()*r.LargestTerms()) && r.cholesky(0)
+	r.definite = r.cholesky(r.softness()*r.largestTerms()) && r.cholesky(0)
 	return r.definite || r.decompose()
 }
 
@@ -148,8 +116,8 @@ func (r *Reduced) measureTerms() {
 	}
 }
 
-// LargestTerms returns the magnitude that the gradient of the Lagrangian is relative to, in the units of f.
-func (r *Reduced) LargestTerms() (largest float64) {
+// largestTerms returns the magnitude that the gradient of the Lagrangian is relative to, in the units of f.
+func (r *Reduced) largestTerms() (largest float64) {
 	for _, j := range r.free {
 		largest = max(largest, r.terms[j])
 	}
@@ -171,7 +139,7 @@ func (r *Reduced) cholesky(shift float64) bool {
 func (r *Reduced) decompose() bool {
 	const widest = 1e12 // the ratio of two weights, of which the square root is lost from the tangents' precision
 	p, la, n, dim := r.p, r.p.Backend.LAPACK(), len(r.free), r.Dimension()
-	tangents, floor := r.tangents()[:dim*n], max(r.LargestTerms()/widest, vec.Underflow)
+	tangents, floor := r.tangents()[:dim*n], max(r.largestTerms()/widest, vec.Underflow)
 	for c, j := range r.free {
 		r.u[c] = math.Sqrt(max(r.terms[j], floor))
 	}
@@ -189,47 +157,11 @@ func (r *Reduced) decompose() bool {
 	return true
 }
 
-// Decompose finds the eigenvectors even if the Hessian is clearly definite, and reports whether it could.
-func (r *Reduced) Decompose() bool {
-	if !r.definite || r.Dimension() == 0 {
-		return true
-	}
-	r.definite, r.factored.at = false, r.factored.at[:0]
-	return r.decompose()
-}
-
-// Eigenvectors returns how many there are to ask about: none if the Hessian is clearly definite.
-func (r *Reduced) Eigenvectors() int {
-	if r.definite {
-		return 0
-	}
-	return r.Dimension()
-}
-
 func (r *Reduced) vector(e int) []float64 { return r.vectors[e*len(r.free):][:len(r.free)] }
 
-// Curvature returns that along eigenvector e, over a unit length.
-func (r *Reduced) Curvature(e int) float64 { return r.values[e] / r.p.Dot(r.vector(e), r.vector(e)) }
-
-// Soft reports whether eigenvector e has little curvature beside the terms of the Lagrangian, or none, or less.
-func (r *Reduced) Soft(e int) bool {
-	return r.values[e] <= r.softness() || r.Curvature(e) <= r.softness()*r.LargestTerms()
-}
-
-// Concave reports whether eigenvector e has a curvature that is clearly negative, and enough for the fall in f
-// over a unit length to show above its rounding.
-func (r *Reduced) Concave(e int) bool {
-	return r.values[e] < -r.softness() && -r.Curvature(e) > r.p.Rounding(r.q)
-}
-
-// AddEigenvector adds to a step the multiple of eigenvector e that has the length t in the units of the face.
-func (r *Reduced) AddEigenvector(step []float64, t float64, e int) {
-	r.addFree(step, t/r.p.Norm(r.vector(e)), r.vector(e))
-}
-
-// SlopeError returns the error that is expected in the slope by variable j, in the units of the face. Rounding
+// slopeError returns the error that is expected in the slope by variable j, in the units of the face. Rounding
 // spreads a little of the largest slope to every variable.
-func (r *Reduced) SlopeError(j int) float64 {
+func (r *Reduced) slopeError(j int) float64 {
 	return r.p.SlopePrecision()*r.terms[j] + 256*vec.Epsilon*r.steepest
 }
 
@@ -255,7 +187,7 @@ func (r *Reduced) descend(step, g []float64) {
 	for e, curvature := range r.values[:dim] {
 		slope, err := p.Dot(r.vector(e), r.v[:n]), 0.0
 		for c, v := range r.vector(e) {
-			err += math.Abs(v) * r.SlopeError(r.free[c])
+			err += math.Abs(v) * r.slopeError(r.free[c])
 		}
 		t := -slope / max(math.Abs(curvature), vec.Epsilon)
 		if math.Abs(slope) > err || math.Abs(t)*p.Norm(r.vector(e)) <= harmless {
