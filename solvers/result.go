@@ -9,11 +9,12 @@ type Result struct {
 	// Gradient is that of f at X, or nil if the method did not evaluate it there.
 	Gradient []float64
 	// GradientNorm is the largest magnitude in the gradient, less the part that the constraints balance.
-	// It is NaN if Gradient is nil.
+	// It is NaN if Gradient is nil, or at a minimiser that has no multipliers.
 	GradientNorm float64
 	// Multipliers is nil without constraints or without Gradient. For Ax = b it is the y with
 	// ∇f + Aᵀy = 0, and 0 for redundant rows. For bounds it is the y with ∇f + y = 0: negative at a lower
-	// bound that binds, positive at an upper one, and 0 elsewhere.
+	// bound that binds, positive at an upper one, and 0 elsewhere. All multipliers are NaN at a minimiser that has
+	// none, such as the tip of a cusp.
 	Multipliers []float64
 
 	// The next fields are set by a run of InteriorPoint with any constraint other than bounds.
