@@ -38,9 +38,9 @@ type constrainedRun struct {
 
 func buildInteriorPoint(d *driver) (iterate.Method, error) {
 	n, m := d.it.N, len(d.rows.Lower)
-	// The method and the test hold about 11 matrices of order n, 9 Jacobians, and the Newton system.
+	// The method and the test hold about 15 matrices of order n, 12 Jacobians, and the Newton system.
 	rows := float64(m) / float64(n)
-	if err := model.CheckMemory(n, 11+9*rows+math.Pow(1+min(rows, 2), 2)); err != nil {
+	if err := model.CheckMemory(n, 15+12*rows+math.Pow(1+min(rows, 2), 2)); err != nil {
 		return nil, err
 	}
 	c := &constrainedRun{Program: kkt.New(d.it, d.rows.Description), rows: d.rows}
