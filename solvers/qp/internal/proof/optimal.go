@@ -2,6 +2,7 @@
 // that multipliers prove the constraints contradictory, or that a ray descends without limit.
 //
 // Each equation is judged against the magnitudes of its own terms, which does not depend on any units.
+// In the gradient, terms that cancel excuse little more than their rounding.
 // At a minimiser, an equation whose terms should all be zero has nothing but rounding to be judged against,
 // so it also has a floor: the rounding error of the largest equilibrated unknown in its connected part.
 package proof
@@ -73,7 +74,7 @@ func (c *Checker) Measure(p *program.Point, lenient bool) {
 	c.findTerms(p)
 	p.Residual = ratio(gap, objective)
 	for k, e := range c.errors {
-		p.Residual = max(p.Residual, ratio(e, c.terms[k]))
+		p.Residual = max(p.Residual, ratio(e, c.yardstick(p, k)))
 	}
 	if lenient && !c.Accepts(p) {
 		c.measureLeniently(p)
@@ -193,6 +194,18 @@ func (c *Checker) findTerms(p *program.Point) {
 	for j, v := range d.C {
 		columns[j] += math.Abs(v)
 	}
+}
+
+// yardstick follows findTerms, and returns what the error of equation k is relative to. For a row that is its terms.
+// In a column, large terms that cancel could hide the cost, and with it a ray. So they excuse only
+// an error that is Settled, and the tolerance applies to what is left of Gx, c and Aᵀy once each is summed.
+func (c *Checker) yardstick(p *program.Point, k int) float64 {
+	j := k - c.data.M
+	if j < 0 {
+		return c.terms[k]
+	}
+	sums := math.Abs(p.GX[j]) + math.Abs(c.data.C[j]) + math.Abs(p.Force[j]-p.GX[j])
+	return min(c.terms[k], sums+Settled/c.Tolerance*c.terms[k])
 }
 
 // ratio is a/b, with 0/0 = 0.

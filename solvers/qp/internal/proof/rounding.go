@@ -85,7 +85,7 @@ func (c *Checker) lenientResidual(p *program.Point) (worst float64) {
 		floor := min(rounding*size*unit, c.Tolerance*given)
 		allowed := min(rounding*c.terms[k]+floor, swamped*scale*unit)
 		if e > allowed {
-			worst = max(worst, ratio(e-allowed, min(c.terms[k], scale*unit/swamped)))
+			worst = max(worst, ratio(e-allowed, min(c.yardstick(p, k), scale*unit/swamped)))
 		}
 		gap += c.weight(p, k) * e
 		gapRounding += c.weight(p, k) * rounding * c.terms[k]
