@@ -22,3 +22,42 @@ func TestCurvatureDoesNotDependOnTheMethod(t *testing.T) {
 		}
 	}
 }
+
+// Where G is flat on the null space of the equalities, the sparse search for a direction that curves down meets
+// only rounding. With the seeds that are listed, that rounding is negative.
+func TestRoundingIsNoDirectionThatCurvesDown(t *testing.T) {
+	for _, c := range []struct {
+		draw  func(*rand.Rand, int) instance
+		most  int
+		seeds []uint64
+	}{{scattered, 8, []uint64{196, 224}}, {plant, 10, []uint64{5709, 8219, 12007, 18467}}} {
+		for _, seed := range c.seeds {
+			rng := rand.New(rand.NewPCG(seed, 77))
+			p := c.draw(rng, 1+rng.IntN(c.most))
+			decades := []float64{0, 3, 10}[seed%3]
+			r, err := randomUnits(rng, p, decades, decades).apply(p).solve(qp.Options{Storage: qp.SparseStorage})
+			if !errors.Is(err, qp.ErrNotConverged) && (r.Status != p.status || r.Curvature != qp.Semidefinite) {
+				t.Errorf("seed %d: got %v, %v, and %v; want %v, semidefinite", seed, r.Status, r.Curvature, err, p.status)
+			}
+		}
+	}
+}
+
+// A row of zeros restricts nothing, but takes a problem from the methods for equalities to those for inequalities.
+func TestAnInertRowKeepsTheStatus(t *testing.T) {
+	for seed := range trials(1500) {
+		rng := rand.New(rand.NewPCG(seed, 12))
+		p := scattered(rng, 1+rng.IntN(8))
+		p = randomUnits(rng, p, 3, 3).apply(p)
+		want := must(p.solve(qp.Options{}))
+		if want.Status == qp.NonUnique {
+			want.Status = qp.Optimal
+		}
+		problem := qp.Problem{G: p.hessian(), C: p.c, A: p.constraints(), B: p.b}
+		problem.Rows, problem.RowUpper = rowsOf(len(p.c), repeated(len(p.c), 0)...), []float64{1}
+		got, err := qp.Minimize(t.Context(), problem, qp.Options{})
+		if want.Curvature != qp.Indefinite && (err != nil || got.Status != want.Status) {
+			t.Errorf("seed %d: got %v and %v; want %v", seed, got.Status, err, want.Status)
+		}
+	}
+}

@@ -194,12 +194,13 @@ func (a *Analysis) searchDown(ctx context.Context, d *program.Data, start []floa
 		square := d.Dot(residual, projected)
 		d.Scal(square/last, direction)
 		d.Axpy(1, projected, direction)
-		d.Curve(curve, direction)
-		for j, w := range a.weight {
-			curve[j] += DataRounding * w * direction[j]
-		}
-		curvature := d.Dot(curve, direction)
+		curvature := a.shiftedCurvature(d, curve, direction)
 		if curvature < 0 {
+			d.Scal(1/scaledNorm(direction, a.scale), direction) // or the sign may be that of an underflow
+			project(direction)
+			if !(a.shiftedCurvature(d, curve, direction) < 0 && a.keepsEqualities(d, direction)) {
+				break
+			}
 			d.Scal(1/d.Norm(direction), direction)
 			a.Verdict, a.Direction = NotConvex, direction
 			return nil
@@ -214,6 +215,40 @@ func (a *Analysis) searchDown(ctx context.Context, d *program.Data, start []floa
 	}
 	a.Verdict = Unknown
 	return ctx.Err()
+}
+
+// shiftedCurvature sets curve to (G + shift)·direction, and returns its product with the direction. The shift covers
+// the rounding of the data, and that of the projection: entries that should be zero may be all that G acts on.
+func (a *Analysis) shiftedCurvature(d *program.Data, curve, direction []float64) float64 {
+	d.Curve(curve, direction)
+	for j, s := range a.scale {
+		curve[j] += DataRounding*a.weight[j]*direction[j] + 4*projectionError(d.N)*(direction[j]/s)/s
+	}
+	return d.Dot(curve, direction)
+}
+
+// projectionError is the cosine, in the scaled variables, that rounding may leave between a direction and an equality.
+func projectionError(n int) float64 { return 8 * noise(n) }
+
+// keepsEqualities checks a projection, which is all rounding if the null space has no part of what was projected.
+func (a *Analysis) keepsEqualities(d *program.Data, direction []float64) bool {
+	allowed := projectionError(d.N) * scaledNorm(direction, a.scale)
+	rates := make([]float64, d.M)
+	d.Apply(rates, direction)
+	for i, rate := range rates {
+		places, values := d.Row(i)
+		if d.IsEquality(i) && !(math.Abs(rate) <= allowed*scaledLength(places, values, a.scale)) {
+			return false
+		}
+	}
+	return true
+}
+
+func scaledNorm(x, scale []float64) (norm float64) {
+	for j, v := range x {
+		norm = math.Hypot(norm, v/scale[j])
+	}
+	return norm
 }
 
 // newProjection returns a function that moves x to the nearest vector, in the scaled variables, that keeps the
