@@ -42,7 +42,7 @@ func (p *pivoted) factor(k *System, boost float64) bool {
 }
 
 func (p *pivoted) chooseRows(k *System) {
-	p.kept, p.eliminated = p.kept[:0], append(p.eliminated[:0], k.S...)
+	p.kept, p.eliminated = vec.Resize(p.kept, len(k.S))[:0], append(p.eliminated[:0], k.S...)
 	for i, s := range k.S {
 		if s < Absent {
 			p.kept = append(p.kept, i)
