@@ -22,9 +22,7 @@ type side struct {
 	level    float64 // the distance up to which f stays level
 	ripple   float64 // the largest rise that has passed for level
 	bends    bool    // f stays level only along a curve
-	distance float64 // the distance at which f first rises, or 0
-	rise     float64 // by how much
-	offFloor bool    // that is no guide, since the way back to the floor was lost
+	offFloor bool    // the way back to the floor was lost, so a rise is no guide
 }
 
 // climbLadder samples each side of the direction until f leaves its level there, and judges what that shows.
@@ -34,14 +32,10 @@ func (t *Tester) climbLadder(first rung, l ladder) Verdict {
 		return undecided
 	}
 	ahead, behind := t.climbSide(1, first.ahead, l), t.climbSide(-1, first.behind, l)
-	switch {
-	case t.foundLower():
-	case ahead.offFloor || behind.offFloor:
+	if !t.foundLower() && (ahead.offFloor || behind.offFloor) {
 		if v := t.checkSlope(); v.Decided() {
 			return v
 		}
-	case l.curved && ahead.distance > 0 && behind.distance > 0:
-		t.tryVertexOfFloor(ahead, behind)
 	}
 	if v := t.judgeLevel(ahead, behind, l); v.Decided() {
 		return v
@@ -72,7 +66,6 @@ func (t *Tester) climbSide(sign, rise float64, l ladder) side {
 			t.followFloor(sign * distance)
 		}
 		if !(rise <= allowed) {
-			s.distance, s.rise = distance, rise
 			return s
 		}
 		s.level, s.ripple = distance, max(s.ripple, rise)
@@ -90,24 +83,6 @@ func (t *Tester) followFloor(distance float64) {
 	for before := math.Inf(1); t.lowestF < before && math.Abs(distance) < levelDistance; {
 		before, distance = t.lowestF, 4*distance
 		t.returnToFloor(t.change(distance), math.Abs(distance))
-	}
-}
-
-// tryVertexOfFloor is for a valley whose floor rises on both sides. It tries the least point of the parabola along
-// that floor, from a rung at which the rise is clear of the noise.
-func (t *Tester) tryVertexOfFloor(ahead, behind side) {
-	distance := max(ahead.distance, behind.distance)
-	if max(ahead.rise, behind.rise) < clearOfNoise*t.margin {
-		distance = max(distance, valleyDistance)
-	}
-	onFloor := func(s side) float64 {
-		if s.distance != distance {
-			s.rise, _ = t.returnToFloor(t.change(s.sign*distance), distance)
-		}
-		return s.rise
-	}
-	if vertex, ok := t.vertex(rung{distance, onFloor(ahead), onFloor(behind)}, ladderLopsided); ok {
-		t.returnToFloor(t.change(vertex), distance)
 	}
 }
 

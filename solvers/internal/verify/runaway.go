@@ -61,7 +61,7 @@ func (t *Tester) checkRunaway() Verdict {
 // CheckDegenerate is for a point at which constraints are dependent, so that only values vouch for it. Far out, their
 // terms cancel and make any constraints look so.
 func CheckDegenerate(it *iterate.Iterate) Verdict {
-	if i := it.Largest(); math.Abs(it.X[i]) > outgrowth*outgrowth*max(vec.MaxAbs(it.Start), it.Remoteness) {
+	if i := it.Largest(); math.Abs(it.X[i]) > outgrowth*max(vec.MaxAbs(it.Start), it.Remoteness) {
 		return RunsOff(i)
 	}
 	return undecided

@@ -94,24 +94,18 @@ type rung struct{ distance, ahead, behind float64 }
 // second returns the second difference.
 func (r rung) second() float64 { return r.ahead + r.behind }
 
-// sampleRung also tries the vertex of the parabola, if there is one to try.
+// sampleRung also tries the vertex of the parabola through the rung, if its two sides differ by more than the given
+// share: f then has a slope, whatever the gradient says.
 func (s *sampler) sampleRung(distance, lopsided float64) rung {
 	r := rung{distance, s.change(distance), s.change(-distance)}
-	if vertex, ok := s.vertex(r, lopsided); ok {
-		s.change(vertex)
-	}
-	return r
-}
-
-// vertex returns where the parabola through a rung is least, and reports whether that is worth a call. It is if the
-// two sides differ by more than the given share, since f then has a slope, whatever the gradient says.
-func (s *sampler) vertex(r rung, lopsided float64) (distance float64, ok bool) {
 	odd, even := r.ahead-r.behind, r.second()
 	if s.sloped {
-		odd -= 2 * r.distance * s.slopeAlong()
+		odd -= 2 * distance * s.slopeAlong()
 	}
-	gain := odd * (odd / even) / 8
-	return -r.distance * odd / even / 2, !s.foundLower() && math.Abs(odd) > lopsided*even && gain > s.margin+s.left
+	if gain := odd * (odd / even) / 8; !s.foundLower() && math.Abs(odd) > lopsided*even && gain > s.margin+s.left {
+		s.change(-distance * odd / even / 2)
+	}
+	return r
 }
 
 // followDown goes on from a rung at which f is lower, for as long as it falls. If it is lower on both sides, as
