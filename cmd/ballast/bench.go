@@ -146,3 +146,13 @@ func timingCell(t bench.Timing) string {
 	}
 	return cell
 }
+
+// refuseFlags returns an error if one of the flags was given, since the named benchmark would ignore it.
+func refuseFlags(cmd *cobra.Command, name string, flags ...string) error {
+	for _, flag := range flags {
+		if cmd.Flags().Changed(flag) {
+			return fmt.Errorf("--%s does not apply to %s", flag, name)
+		}
+	}
+	return nil
+}

@@ -20,10 +20,8 @@ type choleskyReport struct {
 }
 
 func (a *app) benchCholesky(cmd *cobra.Command, names []string, span time.Duration) (outcome, error) {
-	for _, flag := range []string{"sizes", "sides", "plot"} {
-		if cmd.Flags().Changed(flag) {
-			return outcome{}, fmt.Errorf("--%s does not apply to %s", flag, choleskyName)
-		}
+	if err := refuseFlags(cmd, choleskyName, "sizes", "sides", "plot"); err != nil {
+		return outcome{}, err
 	}
 	if span < 0 {
 		return outcome{}, fmt.Errorf("the time must not be negative: got %v", span)

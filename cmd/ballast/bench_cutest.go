@@ -23,10 +23,8 @@ func (a *app) benchCUTEst(cmd *cobra.Command, args []string) (outcome, error) {
 	if len(args) == 0 {
 		return outcome{}, errors.New("cutest takes the folder that holds minimize.jsonl.gz, residuals.jsonl.gz and constrained.jsonl.gz, and then the names of any sets to run alone")
 	}
-	for _, flag := range []string{"sizes", "sides", "time", "plot"} {
-		if cmd.Flags().Changed(flag) {
-			return outcome{}, fmt.Errorf("--%s does not apply to cutest", flag)
-		}
+	if err := refuseFlags(cmd, cutestName, "sizes", "sides", "time", "plot"); err != nil {
+		return outcome{}, err
 	}
 	ctx, stop := interruptible()
 	defer stop()

@@ -28,10 +28,8 @@ func (a *app) benchMGH(cmd *cobra.Command, names []string) (outcome, error) {
 	if len(names) > 1 {
 		return outcome{}, errors.New("mgh has a table of its own: run it with no other name")
 	}
-	for _, flag := range []string{"sizes", "sides", "time", "plot"} {
-		if cmd.Flags().Changed(flag) {
-			return outcome{}, fmt.Errorf("--%s does not apply to mgh", flag)
-		}
+	if err := refuseFlags(cmd, mghName, "sizes", "sides", "time", "plot"); err != nil {
+		return outcome{}, err
 	}
 	ctx, stop := interruptible()
 	defer stop()

@@ -23,10 +23,8 @@ func (a *app) benchPrograms(cmd *cobra.Command, paths []string, span time.Durati
 	if len(paths) == 0 {
 		return outcome{}, errors.New("programs takes model files, or folders of them")
 	}
-	for _, flag := range []string{"sizes", "sides", "plot"} {
-		if cmd.Flags().Changed(flag) {
-			return outcome{}, fmt.Errorf("--%s does not apply to programs", flag)
-		}
+	if err := refuseFlags(cmd, programsName, "sizes", "sides", "plot"); err != nil {
+		return outcome{}, err
 	}
 	ctx, stop := interruptible()
 	defer stop()
