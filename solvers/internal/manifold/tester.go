@@ -98,6 +98,10 @@ func (t *Tester) surveyAfter(open verify.Verdict, directions [][]float64) verify
 	if t.multipliers == nil && (survey.rough || survey.blurred && !t.stationary()) {
 		return verify.Because(verify.Stalled, "the constraints have no multipliers at the point, and errors hide the slope of f along them")
 	}
+	// Multipliers bound what a violation is worth to f. Without them, one far below the tolerance may be worth much.
+	if violation := t.p.Violation(t.p.Current); t.multipliers == nil && violation > kkt.Exactly {
+		return verify.Measured(verify.Stalled, "the constraints have no multipliers at the point; their relative violation", violation, kkt.Exactly)
+	}
 	if open.Outcome == verify.Minimiser && t.multipliers == nil {
 		open.Reason = verify.Reason{Test: "f does not fall at the feasible points near by, where the constraints have no multipliers"}
 	}
