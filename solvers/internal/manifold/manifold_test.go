@@ -110,7 +110,7 @@ func TestVerdicts(t *testing.T) {
 		"a fall along the other axis":  {point{F: "x^2+(y-1)^2", X: at(0, 0), Rows: rows{equal("x*y", 0)}}, verify.Better, nil},
 		"the tip of a cusp":            {point{F: "(x-2)^2+y^2", X: at(1, 0), Lower: at(0, 0), Rows: rows{positive("(1-x)^3-y")}}, verify.Minimiser, at(none, none, none)},
 		"the tip, with a fall inside":  {point{F: "x", X: at(1, 0), Lower: at(0, 0), Rows: rows{positive("(1-x)^3-y")}}, verify.Better, nil},
-		"a double root that is missed": {point{F: "x+y^2", X: at(0, 0), Start: at(1, 1), Rows: rows{equal("x^2", -1e-11)}}, verify.Stalled, nil},
+		"curves that just miss":        {point{F: "y^2-x", X: at(0, 0), Start: at(1, 1), Rows: rows{equal("y", 0), equal("y-x^2", 1e-11)}}, verify.Stalled, nil},
 		"a vertex with a row to spare": {point{F: "y", X: at(0, 0), Rows: rows{positive("x+y"), positive("2*x+y"), positive("y-x")}}, verify.Minimiser, nil},
 	} {
 		p := c.Program(t)
