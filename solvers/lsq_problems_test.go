@@ -11,19 +11,19 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/ballast/ballast/internal/formula"
+	"github.com/ballast/ballast/internal/expression"
 	"github.com/ballast/ballast/solvers"
 )
 
 // fitOf returns the problem of fitting an equation to columns of data, with exact derivatives.
 func fitOf(t testing.TB, equation string, parameters []string, columns map[string][]float64) solvers.LeastSquaresProblem {
 	t.Helper()
-	left, right, err := formula.ParseEquation(equation)
+	left, right, err := expression.ParseEquation(equation)
 	if err != nil {
 		t.Fatal(err)
 	}
 	rows := max(len(columns["y"]), 1)
-	tape, err := right.Minus(left).Bind(formula.Scope{Variables: parameters, Columns: columns, Rows: rows})
+	tape, err := right.Minus(left).Bind(expression.Scope{Variables: parameters, Columns: columns, Rows: rows})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -10,7 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/ballast/ballast/internal/formula"
+	"github.com/ballast/ballast/internal/expression"
 	"github.com/ballast/ballast/internal/matfile"
 	"github.com/ballast/ballast/solvers"
 )
@@ -18,19 +18,19 @@ import (
 // model is an equation whose names are bound to parameters and to the columns of a file.
 type model struct {
 	variables
-	left, right *formula.Formula
+	left, right *expression.Formula
 	table       *matfile.Table
-	scope       formula.Scope
-	residual    *formula.Tape // left − right
-	weights     []float64     // of the squared residuals; nil if they are all 1
-	hasSigma    bool          // the weights come from --sigma
-	skipped     int           // rows, by --skip-missing
+	scope       expression.Scope
+	residual    *expression.Tape // left − right
+	weights     []float64        // of the squared residuals; nil if they are all 1
+	hasSigma    bool             // the weights come from --sigma
+	skipped     int              // rows, by --skip-missing
 }
 
 // weighting is --weights or --sigma.
 type weighting struct {
 	flag    string
-	formula *formula.Formula // nil if neither is given
+	formula *expression.Formula // nil if neither is given
 }
 
 func parseWeighting(weights, sigma string) (w weighting, err error) {
@@ -44,7 +44,7 @@ func parseWeighting(weights, sigma string) (w weighting, err error) {
 	default:
 		return w, nil
 	}
-	if w.formula, err = formula.Parse(weights + sigma); err != nil {
+	if w.formula, err = expression.Parse(weights + sigma); err != nil {
 		return w, fmt.Errorf("%s: %w", w.flag, err)
 	}
 	return w, nil
@@ -52,7 +52,7 @@ func parseWeighting(weights, sigma string) (w weighting, err error) {
 
 func (a *app) readModel(path string, flags fitFlags, w weighting, v variables) (*model, error) {
 	text := flags.model
-	left, right, err := formula.ParseEquation(text)
+	left, right, err := expression.ParseEquation(text)
 	if err != nil {
 		return nil, fmt.Errorf("--model: %w", err)
 	}
@@ -110,7 +110,7 @@ func (a *app) skipMissing(m *model, wanted []string) error {
 // isColumn reports whether a column answers to a name that is no parameter. Only its exact name hides pi.
 func (m *model) isColumn(name string) bool {
 	spelling := m.table.Match(name)
-	return spelling != "" && (spelling == name || !formula.IsPi(name))
+	return spelling != "" && (spelling == name || !expression.IsPi(name))
 }
 
 // readColumns makes the scope. It leaves a name that no column has for Bind to point at.
@@ -118,14 +118,14 @@ func (m *model) readColumns(path string, wanted []string) (notes []string, err e
 	file, header := matfile.Name(path), m.table.Names()
 	for _, name := range m.names {
 		if slices.Contains(header, name) {
-			return nil, fmt.Errorf("%s is both a parameter in --start or --bounds and a column of %s; rename the parameter", formula.Quote(name), file)
+			return nil, fmt.Errorf("%s is both a parameter in --start or --bounds and a column of %s; rename the parameter", expression.Quote(name), file)
 		}
 	}
 	columns := "the columns of " + file + " are "
 	if !m.table.HasHeader() {
 		columns = file + " has no header, so its columns are "
 	}
-	m.scope = formula.Scope{
+	m.scope = expression.Scope{
 		Variables: m.names, Columns: map[string][]float64{}, Rows: 1,
 		Known: columns + nameList(header),
 	}
@@ -141,8 +141,8 @@ func (m *model) readColumns(path string, wanted []string) (notes []string, err e
 			return nil, err
 		}
 		m.scope.Columns[name], m.scope.Rows = values, len(values)
-		if spelling := m.table.Match(name); spelling != name || formula.IsPi(name) {
-			notes = append(notes, fmt.Sprintf("%s: %s is taken to be the column %q", file, formula.Quote(name), spelling))
+		if spelling := m.table.Match(name); spelling != name || expression.IsPi(name) {
+			notes = append(notes, fmt.Sprintf("%s: %s is taken to be the column %q", file, expression.Quote(name), spelling))
 		}
 	}
 	return notes, nil
@@ -151,9 +151,9 @@ func (m *model) readColumns(path string, wanted []string) (notes []string, err e
 // byPosition advises on a model that names the columns of a file with no header. It supposes the
 // usual order, with the measured value last.
 func (m *model) byPosition(text string) string {
-	unknown := func(f *formula.Formula) []string {
+	unknown := func(f *expression.Formula) []string {
 		return slices.DeleteFunc(f.Names(), func(name string) bool {
-			return slices.Contains(m.names, name) && !slices.Contains(m.adopted, name) || formula.IsPi(name)
+			return slices.Contains(m.names, name) && !slices.Contains(m.adopted, name) || expression.IsPi(name)
 		})
 	}
 	inputs, columns := slices.Sorted(slices.Values(unknown(m.right))), m.table.Names()
@@ -168,9 +168,9 @@ func (m *model) byPosition(text string) string {
 	var supposed []string
 	for j, name := range names {
 		renamed[name] = columns[j]
-		supposed = append(supposed, fmt.Sprintf("%s is column %d", formula.Quote(name), j+1))
+		supposed = append(supposed, fmt.Sprintf("%s is column %d", expression.Quote(name), j+1))
 	}
-	text, err := formula.Rename(text, renamed)
+	text, err := expression.Rename(text, renamed)
 	if err != nil {
 		return ""
 	}
@@ -178,16 +178,16 @@ func (m *model) byPosition(text string) string {
 }
 
 // columnsOf lists the names in f that are columns.
-func (m *model) columnsOf(f *formula.Formula) []string {
+func (m *model) columnsOf(f *expression.Formula) []string {
 	return slices.DeleteFunc(f.Names(), func(name string) bool { return m.scope.Columns[name] == nil })
 }
 
-func (m *model) hasParameter(f *formula.Formula) bool {
+func (m *model) hasParameter(f *expression.Formula) bool {
 	return slices.ContainsFunc(f.Names(), func(name string) bool { return slices.Contains(m.names, name) })
 }
 
 // sides tells the side that was measured, which is the left unless only that has parameters.
-func (m *model) sides() (measured, predicted *formula.Formula) {
+func (m *model) sides() (measured, predicted *expression.Formula) {
 	if !m.hasParameter(m.right) {
 		return m.right, m.left
 	}
@@ -195,7 +195,7 @@ func (m *model) sides() (measured, predicted *formula.Formula) {
 }
 
 // evaluate returns the value of f in each row of the scope.
-func evaluate(f *formula.Formula, scope formula.Scope, params []float64) ([]float64, error) {
+func evaluate(f *expression.Formula, scope expression.Scope, params []float64) ([]float64, error) {
 	tape, err := f.Bind(scope)
 	if err != nil {
 		return nil, err
@@ -211,7 +211,7 @@ func (m *model) weigh(w weighting) (err error) {
 	}
 	for _, name := range w.formula.Names() {
 		if slices.Contains(m.names, name) {
-			return fmt.Errorf("%s may use columns, but not the parameter %s", w.flag, formula.Quote(name))
+			return fmt.Errorf("%s may use columns, but not the parameter %s", w.flag, expression.Quote(name))
 		}
 	}
 	if m.weights, err = evaluate(w.formula, m.scope, m.start); err != nil {
@@ -250,7 +250,7 @@ func (m *model) checkStart() error {
 		if !notFinite(r) || !m.counts(i) {
 			continue
 		}
-		for _, side := range []*formula.Formula{m.left, m.right} {
+		for _, side := range []*expression.Formula{m.left, m.right} {
 			values, err := evaluate(side, m.scope, m.start)
 			if err == nil && notFinite(values[i]) && (side == checked || !m.incomplete()) {
 				return m.faultAt(i, side, side.String(), values[i])
@@ -270,14 +270,14 @@ func (m *model) explainJacobian(refusal error) error {
 	m.residual.Jacobian(jacobian, m.start)
 	for i := range m.scope.Rows {
 		if j := slices.IndexFunc(jacobian.RawRowView(i), notFinite); j >= 0 && m.counts(i) {
-			return m.faultAt(i, m.left.Minus(m.right), "the residual's derivative by "+formula.Quote(m.names[j]), jacobian.At(i, j))
+			return m.faultAt(i, m.left.Minus(m.right), "the residual's derivative by "+expression.Quote(m.names[j]), jacobian.At(i, j))
 		}
 	}
 	return refusal
 }
 
 // faultAt describes a value of f, or of what derives from it, that is not finite in row i.
-func (m *model) faultAt(i int, f *formula.Formula, what string, value float64) error {
+func (m *model) faultAt(i int, f *expression.Formula, what string, value float64) error {
 	message := fmt.Sprintf("%s: %s is %v%s", m.table.Place(i), what, value, m.cellsAt(i, f))
 	if m.hasParameter(f) {
 		message += ", with the parameters at their start; try another --start, or none"
@@ -286,10 +286,10 @@ func (m *model) faultAt(i int, f *formula.Formula, what string, value float64) e
 }
 
 // cellsAt gives the columns of f in row i, as " where x = 1, y = 2".
-func (m *model) cellsAt(i int, f *formula.Formula) string {
+func (m *model) cellsAt(i int, f *expression.Formula) string {
 	var cells []string
 	for _, name := range m.columnsOf(f) {
-		cells = append(cells, fmt.Sprintf("%s = %v", formula.Quote(name), m.scope.Columns[name][i]))
+		cells = append(cells, fmt.Sprintf("%s = %v", expression.Quote(name), m.scope.Columns[name][i]))
 	}
 	if cells == nil {
 		return ""

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/ballast/ballast/internal/formula"
+	"github.com/ballast/ballast/internal/expression"
 )
 
 // findParameters takes the names in the model that are not columns for parameters. It leaves out one that is more
@@ -13,7 +13,7 @@ import (
 func (m *model) findParameters() (doubt string) {
 	names := m.left.Minus(m.right).Names()
 	unknown := slices.DeleteFunc(slices.Clone(names), func(name string) bool {
-		return slices.Contains(m.names, name) || formula.IsPi(name) || m.isColumn(name)
+		return slices.Contains(m.names, name) || expression.IsPi(name) || m.isColumn(name)
 	})
 	if len(unknown) > 0 || len(m.names) == 0 || m.incomplete() {
 		// In sin(t/T), T is no other spelling of the column t.
@@ -23,7 +23,7 @@ func (m *model) findParameters() (doubt string) {
 			}
 		}
 	}
-	for _, side := range []*formula.Formula{m.right, m.left} {
+	for _, side := range []*expression.Formula{m.right, m.left} {
 		isUnknown := func(name string) bool { return slices.Contains(unknown, name) }
 		isColumn := func(name string) bool { return !slices.Contains(m.names, name) && !isUnknown(name) && m.isColumn(name) }
 		if slices.ContainsFunc(side.Names(), isUnknown) && !slices.ContainsFunc(side.Names(), isColumn) {
@@ -49,7 +49,7 @@ func (m *model) suspicion(name string, used []string) string {
 	for _, column := range m.table.Names() {
 		isUsed := slices.ContainsFunc(used, func(other string) bool { return m.table.Match(other) == column })
 		if m.table.Match(name) != column && resembles(name, column, isUsed) {
-			return fmt.Sprintf("%s looks like the column %s", formula.Quote(name), formula.Quote(column))
+			return fmt.Sprintf("%s looks like the column %s", expression.Quote(name), expression.Quote(column))
 		}
 	}
 	return ""

@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/ballast/ballast/internal/chart"
-	"github.com/ballast/ballast/internal/formula"
+	"github.com/ballast/ballast/internal/expression"
 	"github.com/ballast/ballast/solvers"
 )
 
@@ -64,7 +64,7 @@ func (f *fitResult) curve(predictor string, log bool) chart.Series {
 	} else {
 		floats.Span(x, ends[0], ends[1])
 	}
-	scope := formula.Scope{Variables: f.names, Columns: map[string][]float64{predictor: x}, Rows: len(x)}
+	scope := expression.Scope{Variables: f.names, Columns: map[string][]float64{predictor: x}, Rows: len(x)}
 	s := chart.Series{Name: "fit", X: x}
 	s.Y, _ = evaluate(f.predicted, scope, f.X) // it binds, with its one column
 	low, high := f.band(scope, s.Y)

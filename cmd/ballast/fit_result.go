@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/ballast/ballast/internal/formula"
+	"github.com/ballast/ballast/internal/expression"
 	"github.com/ballast/ballast/internal/inference"
 	"github.com/ballast/ballast/solvers"
 )
@@ -17,7 +17,7 @@ import (
 type fitResult struct {
 	*model
 	solvers.LeastSquaresResult
-	measured, predicted *formula.Formula
+	measured, predicted *expression.Formula
 	observed, fitted    []float64 // their values in each row
 	absoluteSigma       bool      // StdErr and Covariance are not scaled by the scatter
 	critical            float64   // the half-width of a confidence interval, in standard errors
@@ -58,7 +58,7 @@ func (f *fitResult) weightedResiduals() []float64 {
 
 // band returns the confidence interval of the predicted side in each row of the scope, where its values are
 // fitted. It is NaN where the fit gives none. A parameter at a bound counts as held there.
-func (f *fitResult) band(scope formula.Scope, fitted []float64) (low, high []float64) {
+func (f *fitResult) band(scope expression.Scope, fitted []float64) (low, high []float64) {
 	low, high = slices.Repeat([]float64{math.NaN()}, scope.Rows), slices.Repeat([]float64{math.NaN()}, scope.Rows)
 	tape, err := f.predicted.Bind(scope)
 	if err != nil || f.Covariance == nil || f.implicit() || slices.Contains(f.States, solvers.Undetermined) {

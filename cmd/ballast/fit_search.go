@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/ballast/ballast/internal/formula"
+	"github.com/ballast/ballast/internal/expression"
 	"github.com/ballast/ballast/solvers"
 )
 
@@ -79,7 +79,7 @@ func (m *model) search(ctx context.Context, p solvers.LeastSquaresProblem, o sol
 	if measured, _ := m.sides(); !m.hasParameter(measured) {
 		observed, _ = evaluate(measured, scope, m.start) // it binds, since the difference did
 	}
-	o.Multistart = &solvers.Multistart{Draw: formula.NewGuesser(tape, observed).Draw}
+	o.Multistart = &solvers.Multistart{Draw: expression.NewGuesser(tape, observed).Draw}
 	found, err := solvers.LeastSquares(ctx, p, m.start, o)
 	if errors.Is(err, solvers.ErrNotFinite) {
 		err = m.explainUndefined(o.Multistart)
@@ -179,7 +179,7 @@ func (f *fitResult) overflowNote() []string {
 	for _, name := range f.columnsOf(f.predicted) {
 		if least, greatest := slices.Min(f.scope.Columns[name]), slices.Max(f.scope.Columns[name]); least > greatest-least {
 			return []string{fmt.Sprintf("%s is near the end of the range of numbers; write (%s - %.6g) for %[2]s in the model",
-				formula.Quote(f.names[j]), formula.Quote(name), least)}
+				expression.Quote(f.names[j]), expression.Quote(name), least)}
 		}
 	}
 	return nil
@@ -210,7 +210,7 @@ func (m *model) rss(x []float64) (sum float64) {
 func (b byName) String() string {
 	items := make([]string, len(b.names))
 	for j, name := range b.names {
-		items[j] = fmt.Sprintf("%s=%.8g", formula.Quote(name), b.values[j])
+		items[j] = fmt.Sprintf("%s=%.8g", expression.Quote(name), b.values[j])
 	}
 	return strings.Join(items, ",")
 }

@@ -10,7 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/ballast/ballast/internal/formula"
+	"github.com/ballast/ballast/internal/expression"
 )
 
 // family is a model, the range of x, and the ranges of its true parameters as --bounds would give them.
@@ -84,9 +84,9 @@ func (f family) synthetic(t testing.TB, seed uint64, rows int, noise float64) (x
 		}
 		x = append(x, f.from+share*(f.to-f.from))
 	}
-	model, err := formula.Parse(f.model)
+	model, err := expression.Parse(f.model)
 	if err == nil {
-		y, err = evaluate(model, formula.Scope{Variables: v.names, Columns: map[string][]float64{"x": x}, Rows: rows}, v.start)
+		y, err = evaluate(model, expression.Scope{Variables: v.names, Columns: map[string][]float64{"x": x}, Rows: rows}, v.start)
 	}
 	if err != nil {
 		t.Fatal(err)

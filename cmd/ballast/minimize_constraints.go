@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/ballast/ballast/internal/formula"
+	"github.com/ballast/ballast/internal/expression"
 	"github.com/ballast/ballast/solvers"
 )
 
@@ -18,7 +18,7 @@ import (
 // less the right if both have.
 type constraint struct {
 	text         string
-	tape         *formula.Tape
+	tape         *expression.Tape
 	lower, upper float64
 	// row holds the coefficients of a linear constraint, and offset its constant term.
 	row    []float64
@@ -29,9 +29,9 @@ type constraint struct {
 type constraints []constraint
 
 // parseConstraints returns a chain of comparisons for each flag.
-func parseConstraints(texts []string) (chains [][]formula.Comparison, err error) {
+func parseConstraints(texts []string) (chains [][]expression.Comparison, err error) {
 	for _, text := range texts {
-		chain, err := formula.ParseConstraint(text)
+		chain, err := expression.ParseConstraint(text)
 		if err != nil {
 			return nil, fmt.Errorf("--subject-to %q: %w", text, err)
 		}
@@ -41,9 +41,9 @@ func parseConstraints(texts []string) (chains [][]formula.Comparison, err error)
 }
 
 // compileConstraints joins a <= f <= b into one constraint where a and b are numbers.
-func compileConstraints(chains [][]formula.Comparison, scope formula.Scope) (all constraints, err error) {
+func compileConstraints(chains [][]expression.Comparison, scope expression.Scope) (all constraints, err error) {
 	for _, chain := range chains {
-		var last *formula.Formula
+		var last *expression.Formula
 		for _, link := range chain {
 			c, body, err := newConstraint(link, scope)
 			if err != nil {
@@ -65,8 +65,8 @@ func compileConstraints(chains [][]formula.Comparison, scope formula.Scope) (all
 }
 
 // newConstraint also returns the formula of the tape.
-func newConstraint(link formula.Comparison, scope formula.Scope) (c constraint, body *formula.Formula, err error) {
-	varies := func(f *formula.Formula) bool {
+func newConstraint(link expression.Comparison, scope expression.Scope) (c constraint, body *expression.Formula, err error) {
+	varies := func(f *expression.Formula) bool {
 		return slices.ContainsFunc(f.Names(), func(name string) bool { return slices.Contains(scope.Variables, name) })
 	}
 	atMost, atLeast, side := link.Sign[0] != '>', link.Sign[0] != '<', 0.0

@@ -9,14 +9,14 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/ballast/ballast/internal/formula"
+	"github.com/ballast/ballast/internal/expression"
 	"github.com/ballast/ballast/solvers"
 )
 
 // goal is what the minimize command is asked for.
 type goal struct {
 	variables
-	tape        *formula.Tape
+	tape        *expression.Tape
 	constraints constraints
 	maximize    bool
 	notes       []string
@@ -26,7 +26,7 @@ type goal struct {
 // start, if that is complete and is where the run will begin.
 func compileGoal(text string, v variables, flags minimizeFlags) (*goal, error) {
 	g := &goal{maximize: flags.maximize, notes: v.moveInside()}
-	f, err := formula.Parse(text)
+	f, err := expression.Parse(text)
 	if err != nil {
 		return nil, fmt.Errorf("formula: %w", err)
 	}
@@ -37,7 +37,7 @@ func compileGoal(text string, v variables, flags minimizeFlags) (*goal, error) {
 	links := slices.Concat(chains...)
 	used, free := namesIn(f, links)
 	v.adopt(used, free)
-	scope := formula.Scope{Variables: v.names, Rows: 1, Known: "if it is a variable, give it --start or --bounds"}
+	scope := expression.Scope{Variables: v.names, Rows: 1, Known: "if it is a variable, give it --start or --bounds"}
 	if g.tape, err = f.Bind(scope); err != nil {
 		return nil, fmt.Errorf("formula: %w", err)
 	}
@@ -50,7 +50,7 @@ func compileGoal(text string, v variables, flags minimizeFlags) (*goal, error) {
 	if g.constraints, err = compileConstraints(chains, scope); err != nil {
 		return nil, err
 	}
-	if slices.ContainsFunc(links, func(c formula.Comparison) bool { return !strings.Contains(c.Sign, "=") }) {
+	if slices.ContainsFunc(links, func(c expression.Comparison) bool { return !strings.Contains(c.Sign, "=") }) {
 		g.notes = append(g.notes, "< and > are taken as <= and >=, since the solution may lie on the boundary")
 	}
 	if value := g.tape.Value(v.start); notFinite(value) && !v.incomplete() && len(links) == 0 {
@@ -61,11 +61,11 @@ func compileGoal(text string, v variables, flags minimizeFlags) (*goal, error) {
 }
 
 // namesIn returns the names in the formula and the constraints, and those of them that can only be variables.
-func namesIn(f *formula.Formula, links []formula.Comparison) (used, free []string) {
-	formulas := []*formula.Formula{f}
+func namesIn(f *expression.Formula, links []expression.Comparison) (used, free []string) {
+	formulas := []*expression.Formula{f}
 	for _, link := range links {
-		for _, side := range [...]*formula.Formula{link.Left, link.Right} {
-			if _, err := parseConstant(side.String()); err != nil || slices.ContainsFunc(side.Names(), formula.IsPi) {
+		for _, side := range [...]*expression.Formula{link.Left, link.Right} {
+			if _, err := parseConstant(side.String()); err != nil || slices.ContainsFunc(side.Names(), expression.IsPi) {
 				formulas = append(formulas, side)
 			}
 		}
@@ -76,7 +76,7 @@ func namesIn(f *formula.Formula, links []formula.Comparison) (used, free []strin
 				continue
 			}
 			used = append(used, name)
-			if !formula.IsPi(name) && !f.TakesForE(name) {
+			if !expression.IsPi(name) && !f.TakesForE(name) {
 				free = append(free, name)
 			}
 		}

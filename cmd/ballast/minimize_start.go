@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/ballast/ballast/internal/formula"
+	"github.com/ballast/ballast/internal/expression"
 	"github.com/ballast/ballast/solvers"
 )
 
@@ -35,16 +35,16 @@ func (g *goal) solve(ctx context.Context, o solvers.Options) (solvers.Result, er
 }
 
 // roughStart names a first or second derivative that is not finite at the start, if there is one.
-func roughStart(tape *formula.Tape, v variables) error {
+func roughStart(tape *expression.Tape, v variables) error {
 	n := len(v.start)
 	g, h := make([]float64, n), mat.NewSymDense(n, nil)
 	tape.Gradient(g, v.start)
 	if j := slices.IndexFunc(g, notFinite); j >= 0 {
-		return fmt.Errorf("the derivative by %s is %v at the start", formula.Quote(v.names[j]), g[j])
+		return fmt.Errorf("the derivative by %s is %v at the start", expression.Quote(v.names[j]), g[j])
 	}
 	tape.Hessian(h, v.start)
 	if k := slices.IndexFunc(h.RawSymmetric().Data, notFinite); k >= 0 {
-		return fmt.Errorf("a second derivative by %s is %v at the start", formula.Quote(v.names[k/n]), h.At(k/n, k%n))
+		return fmt.Errorf("a second derivative by %s is %v at the start", expression.Quote(v.names[k/n]), h.At(k/n, k%n))
 	}
 	return nil
 }

@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/ballast/ballast/internal/formula"
+	"github.com/ballast/ballast/internal/expression"
 )
 
 // variables are what fit and minimize adjust, in the order of --start and then of the formula.
@@ -98,7 +98,7 @@ func eachAssignment(flag, form string, lists []string, visit func(name, text str
 		case !found || name == "":
 			return fmt.Errorf("%s: %q is not %s; commas part the items, and the decimal mark is a point", flag, item, form)
 		case seen[name]:
-			return fmt.Errorf("%s gives %s twice", flag, formula.Quote(name))
+			return fmt.Errorf("%s gives %s twice", flag, expression.Quote(name))
 		}
 		seen[name] = true
 		if err := visit(name, strings.TrimSpace(text)); err != nil {
@@ -133,12 +133,12 @@ func splitItems(list string) (items []string) {
 
 // parseConstant reads a number, an infinity, or arithmetic such as pi/2.
 func parseConstant(text string) (float64, error) {
-	f, err := formula.Parse(text)
+	f, err := expression.Parse(text)
 	if err != nil {
 		return 0, fmt.Errorf("%q is not a number", text)
 	}
 	names := []string{"inf", "Inf", "INF", "infinity", "Infinity"}
-	if tape, err := f.Bind(formula.Scope{Variables: names, Rows: 1}); err == nil {
+	if tape, err := f.Bind(expression.Scope{Variables: names, Rows: 1}); err == nil {
 		if value := tape.Value(slices.Repeat([]float64{math.Inf(1)}, len(names))); !math.IsNaN(value) {
 			return value, nil
 		}
@@ -172,14 +172,14 @@ func (v *variables) moveInside() (notes []string) {
 	for j, given := range v.start {
 		v.start[j] = min(max(given, v.lower[j]), v.upper[j])
 		if v.start[j] != given && !math.IsNaN(given) {
-			notes = append(notes, fmt.Sprintf("%s starts at its bound %v, since %v is outside", formula.Quote(v.names[j]), v.start[j], given))
+			notes = append(notes, fmt.Sprintf("%s starts at its bound %v, since %v is outside", expression.Quote(v.names[j]), v.start[j], given))
 		}
 	}
 	return notes
 }
 
 // checkUsed refuses a variable that the formula lacks, which is most likely a slip.
-func (v *variables) checkUsed(f *formula.Formula) error { return v.checkAmong(f.Names()) }
+func (v *variables) checkUsed(f *expression.Formula) error { return v.checkAmong(f.Names()) }
 
 // checkAmong is checkUsed for the given names.
 func (v *variables) checkAmong(used []string) error {
@@ -191,7 +191,7 @@ func (v *variables) checkAmong(used []string) error {
 		if math.IsNaN(v.start[j]) {
 			flag = "--bounds"
 		}
-		return fmt.Errorf("%s gives %s, which the formula does not use; it has %s", flag, formula.Quote(name), nameList(used))
+		return fmt.Errorf("%s gives %s, which the formula does not use; it has %s", flag, expression.Quote(name), nameList(used))
 	}
 	return nil
 }
@@ -211,7 +211,7 @@ func (v *variables) atBounds(x []float64) []string {
 func (v *variables) spell(message string) string {
 	var pairs []string
 	for j, name := range v.names {
-		pairs = append(pairs, fmt.Sprintf("x[%d]", j), formula.Quote(name))
+		pairs = append(pairs, fmt.Sprintf("x[%d]", j), expression.Quote(name))
 	}
 	return strings.NewReplacer(pairs...).Replace(message)
 }
@@ -221,7 +221,7 @@ func nameList(names []string) string {
 	const most = 40
 	var spelt []string
 	for _, name := range names[:min(most, len(names))] {
-		spelt = append(spelt, formula.Quote(name))
+		spelt = append(spelt, expression.Quote(name))
 	}
 	if len(names) > most {
 		spelt = append(spelt, fmt.Sprintf("and %d more", len(names)-most))

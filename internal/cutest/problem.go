@@ -19,7 +19,7 @@ import (
 	"golang.org/x/text/transform"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/ballast/ballast/internal/formula"
+	"github.com/ballast/ballast/internal/expression"
 )
 
 // Problem is to minimise Objective, or if that is empty half the sum of the squares of Rows.
@@ -31,8 +31,8 @@ type Problem struct {
 	Best  float64
 	Peers map[string]Peer
 
-	Objective *formula.Tape
-	Rows      []*formula.Tape
+	Objective *expression.Tape
+	Rows      []*expression.Tape
 	// RowLower and RowUpper, if they are not nil, make the rows constraints.
 	RowLower, RowUpper []float64
 }
@@ -97,7 +97,7 @@ func (r *record) compile() (Problem, error) {
 		return Problem{}, fmt.Errorf("%s has %d starts, %d lower and %d upper bounds", r.Name, n, len(r.Lower), len(r.Upper))
 	}
 	p := Problem{Name: r.Name, Best: orElse(r.Best, math.NaN()), Peers: r.Peers}
-	scope := formula.Scope{Rows: 1}
+	scope := expression.Scope{Rows: 1}
 	for i, start := range r.Start {
 		if start == nil {
 			return Problem{}, fmt.Errorf("%s: the start of x%d is null", r.Name, i+1)
@@ -119,7 +119,7 @@ func (r *record) compile() (Problem, error) {
 		objective = halfSumOfSquares(r.Rows)
 	}
 	for _, text := range append([]string{objective}, r.Rows...) {
-		f, err := formula.Parse(text)
+		f, err := expression.Parse(text)
 		if err != nil {
 			return Problem{}, fmt.Errorf("%s: %w", r.Name, err)
 		}

@@ -1,4 +1,4 @@
-package formula
+package expression
 
 import (
 	"gonum.org/v1/gonum/floats"

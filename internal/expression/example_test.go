@@ -1,18 +1,18 @@
-package formula_test
+package expression_test
 
 import (
 	"fmt"
 	"log"
 
-	"github.com/ballast/ballast/internal/formula"
+	"github.com/ballast/ballast/internal/expression"
 )
 
 func Example() {
-	f, err := formula.Parse("x^2*y - 1/2")
+	f, err := expression.Parse("x^2*y - 1/2")
 	if err != nil {
 		log.Fatal(err)
 	}
-	tape, err := f.Bind(formula.Scope{Variables: []string{"x", "y"}, Rows: 1})
+	tape, err := f.Bind(expression.Scope{Variables: []string{"x", "y"}, Rows: 1})
 	if err != nil {
 		log.Fatal(err)
 	}

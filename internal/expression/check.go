@@ -1,4 +1,4 @@
-package formula
+package expression
 
 // maxDepth is the most brackets, signs, powers and conditionals that may enclose one place in a formula.
 const maxDepth = 200
