@@ -19,15 +19,24 @@ import (
 )
 
 // Problem is: minimise xᵀGx/2 + Cᵀx subject to Ax = B, RowLower ≤ Rows·x ≤ RowUpper and Lower ≤ x ≤ Upper.
-// Any part may be nil, and a side may be infinite. A nil G is a linear program, and a nil C or B is zero.
+// Any part may be nil, and a side may be infinite.
+// The matrices may be dense, those of package sparse, or any mat.NonZeroDoer.
 type Problem struct {
-	G                  mat.Symmetric
-	C                  []float64
-	A                  mat.Matrix
-	B                  []float64
-	Rows               mat.Matrix
+	// G is the Hessian, which may be singular. It is nil for a linear program.
+	G mat.Symmetric
+	// C has a cost for each variable; nil means zeros.
+	C []float64
+	// A has a row for each equality. Rows may be repeated, dependent or zero.
+	A mat.Matrix
+	// B has the right-hand sides of A; nil means zeros.
+	B []float64
+	// Rows has a row for each constraint with two sides, as the Rows of a solvers.Problem has. Result.Rows is
+	// not about these, but about A.
+	Rows mat.Matrix
+	// RowLower and RowUpper are the sides of Rows; nil means that no row has that side. Equal sides make an equality.
 	RowLower, RowUpper []float64
-	Lower, Upper       []float64
+	// Lower and Upper are the bounds of the variables; nil means that none has that bound. Equal bounds fix a variable.
+	Lower, Upper []float64
 }
 
 // variables returns their number, from the first part that tells it.

@@ -15,7 +15,8 @@ type resultJSON struct {
 	Value *float64
 }
 
-// MarshalJSON writes the fields under their names, with null for an infinite Value.
+// MarshalJSON writes the fields under their names, with null for an infinite Value. The Status, Curvature, Method
+// and Storage are text.
 func (r Result) MarshalJSON() ([]byte, error) {
 	j := resultJSON{resultFields: (*resultFields)(&r)}
 	if vec.Finite(r.Value) {
@@ -32,6 +33,58 @@ func (r *Result) UnmarshalJSON(data []byte) error {
 		r.Value = math.Inf(1)
 	case Unbounded:
 		r.Value = math.Inf(-1)
+	}
+	return err
+}
+
+// MarshalText returns String, so that JSON holds a status as text.
+func (s Status) MarshalText() ([]byte, error) { return []byte(s.String()), nil }
+
+// UnmarshalJSON reads a status as text, or as its number.
+func (s *Status) UnmarshalJSON(data []byte) error {
+	return unmarshalName((*int)(s), "status", statusNames, data)
+}
+
+// MarshalText returns String, so that JSON holds a curvature as text.
+func (c Curvature) MarshalText() ([]byte, error) { return []byte(c.String()), nil }
+
+// UnmarshalJSON reads a curvature as text, or as its number.
+func (c *Curvature) UnmarshalJSON(data []byte) error {
+	return unmarshalName((*int)(c), "curvature", curvatureNames, data)
+}
+
+// MarshalText returns String, so that JSON holds a method as text.
+func (m Method) MarshalText() ([]byte, error) { return []byte(m.String()), nil }
+
+// UnmarshalJSON reads a method as text, or as its number.
+func (m *Method) UnmarshalJSON(data []byte) error {
+	return unmarshalName((*int)(m), "method", methodNames, data)
+}
+
+// MarshalText returns String, so that JSON holds a storage as text.
+func (s Storage) MarshalText() ([]byte, error) { return []byte(s.String()), nil }
+
+// UnmarshalJSON reads a storage as text, or as its number.
+func (s *Storage) UnmarshalJSON(data []byte) error {
+	return unmarshalName((*int)(s), "storage", storageNames, data)
+}
+
+// MarshalText returns String, so that JSON holds a side as text.
+func (s Side) MarshalText() ([]byte, error) { return []byte(s.String()), nil }
+
+// UnmarshalJSON reads a side as text, or as its number.
+func (s *Side) UnmarshalJSON(data []byte) error {
+	return unmarshalName((*int)(s), "side", sideNames, data)
+}
+
+func unmarshalName(value *int, kind string, names []string, data []byte) error {
+	var name string
+	if string(data) == "null" || json.Unmarshal(data, &name) != nil {
+		return json.Unmarshal(data, value)
+	}
+	i, err := parseName(kind, name, names)
+	if err == nil {
+		*value = i
 	}
 	return err
 }

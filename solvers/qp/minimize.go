@@ -21,18 +21,17 @@ import (
 //
 // G, A and Rows may be dense, or sparse as in package sparse: see [Storage].
 //
-// With equalities alone it gives what [Solve] gives. With inequalities:
+// If no row of Rows and no variable has a finite side, it gives what [Solve] gives, unless it is asked for
+// InteriorPoint or ActiveSet. Otherwise:
 //   - G must be convex on the null space of the equalities, or the error wraps [ErrNotConvex].
 //   - Optimal means that the optimality conditions hold in p's own data, each to Options.Tolerance of
-//     the magnitudes of its terms; Residual bounds the worst. Other minimisers are not looked for.
+//     the magnitudes of its terms. Other minimisers are not looked for.
 //   - Unbounded comes with a feasible X, and a Direction that keeps every constraint.
-//   - Infeasible comes with a certificate in three parts, and X means nothing. A constraint whose lower
-//     side is above its upper one is named alone, and has the weight 0.
-//   - Rank is not computed, and Curvature only if G is refused, or is found definite on the null space
-//     of the equalities.
+//   - Infeasible comes with a certificate in three parts.
 //
-// If ctx ends first, the error wraps its cause. With that error, and with [ErrNotConverged], the Result has the
-// last point if there is one: see Result.PrimalResidual.
+// It polls ctx between factorisations, and at each change of the active set. If ctx ends first, the error wraps its
+// cause. With that error, and with [ErrNotConverged], the Result has the last point if there is one: see
+// Result.PrimalResidual. A problem that would not fit in memory is refused with an error.
 func Minimize(ctx context.Context, p Problem, opts Options) (Result, error) {
 	m := borrowMinimizer(&p)
 	defer m.retire()
@@ -74,7 +73,9 @@ func (m *Minimizer) retire() {
 
 // Minimizer solves one problem many times, with new vectors: for a controller, or along an efficient
 // frontier. Each solve starts from the active set of the last, with its dense factors or its sparse
-// analysis, and allocates nothing once each method that it needs has run.
+// analysis, and allocates nothing once each method that it needs has run. If that takes too long it starts
+// afresh, as it does after any status but Optimal, and always under the method InteriorPoint. In sparse storage
+// a solve takes one factorisation if the last active set still holds.
 //
 // A Minimizer refers to G, A and Rows, which must not change while it is in use, and copies the vectors.
 // It comes from NewMinimizer and is not safe for concurrent use.

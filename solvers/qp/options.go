@@ -15,7 +15,8 @@ type Options struct {
 	// Method chooses the algorithm.
 	Method Method
 	// Tolerance is the largest Residual at which Minimize calls a point optimal, if the problem has an
-	// inequality; 0 means DefaultTolerance. It refines to working precision whatever the tolerance.
+	// inequality; 0 means DefaultTolerance. It refines to working precision whatever the tolerance, so a looser
+	// one saves no time.
 	Tolerance float64
 	// Storage chooses between dense and sparse factorisations. A Solver is always dense.
 	Storage Storage
@@ -32,7 +33,8 @@ type Progress struct {
 	Iteration int
 	// Value is xᵀGx/2 + cᵀx, at a point that need not be feasible.
 	Value float64
-	// These are relative, and all fall to zero on the way to a minimiser.
+	// PrimalResidual, DualResidual and Gap are the largest violation, the largest entry of the Lagrangian's gradient
+	// and the duality gap. They are relative, and all fall to zero on the way to a minimiser.
 	PrimalResidual, DualResidual, Gap float64
 }
 
@@ -40,12 +42,15 @@ type Progress struct {
 type Storage int
 
 const (
-	// AutoStorage takes the storage whose predicted cost is lower. If a sparse solve of a small problem falls
-	// short, a dense one follows.
+	// AutoStorage takes the storage whose predicted cost is lower. It goes by the entries: a mat.Dense that is
+	// nine tenths zeros may be solved as sparse, and a sparse matrix that is full as dense. Sparse input with more
+	// than 3,000 rows and variables together stays sparse. Up to that size, a dense solve follows a sparse one
+	// that falls short.
 	AutoStorage Storage = iota
 	// DenseStorage takes O(n² + mn) memory. The methods ActiveSet, RangeSpace and NullSpace need it.
 	DenseStorage
-	// SparseStorage takes memory in proportion to the nonzeros of the factors.
+	// SparseStorage takes the memory of the factors, and at most about 1.4 kB for each row and variable. It has
+	// the method InteriorPoint, and LDL for equalities alone.
 	SparseStorage
 )
 
@@ -53,10 +58,8 @@ var storageNames = []string{AutoStorage: "auto", DenseStorage: "dense", SparseSt
 
 // ParseStorage returns the storage whose String is name.
 func ParseStorage(name string) (Storage, error) {
-	if i := slices.Index(storageNames, name); i >= 0 {
-		return Storage(i), nil
-	}
-	return 0, fmt.Errorf("qp: unknown storage %q; choose from: %s", name, strings.Join(storageNames, ", "))
+	i, err := parseName("storage", name, storageNames)
+	return Storage(i), err
 }
 
 // String returns "auto", "dense" or "sparse".
@@ -86,23 +89,30 @@ func (m Method) needsDense() bool { return m == ActiveSet || m == RangeSpace || 
 // DefaultTolerance is the Tolerance of the zero Options.
 const DefaultTolerance = 1e-9
 
-// Method is a way to solve the optimality conditions.
+// Method is a way to solve the optimality conditions. The dense ones for equalities alone set redundant rows aside
+// by a pivoted QR factorisation, and refine until each equation holds to the rounding of its terms or stops improving.
 type Method int
 
 const (
-	// Auto is, for equalities alone, RangeSpace where that is safe and NullSpace elsewhere. With
-	// inequalities it starts with the method that suits the problem, and falls back on the other.
+	// Auto is, for equalities alone, RangeSpace if G and AG⁻¹Aᵀ have no equilibrated eigenvalue below about 1e-9,
+	// and else NullSpace. With inequalities it is InteriorPoint in sparse storage. In dense storage it is ActiveSet
+	// for up to 150 + n/2 iterations if G is definite or n ≤ 16, then InteriorPoint, and then ActiveSet in full.
 	Auto Method = iota
-	// RangeSpace factors G and AG⁻¹Aᵀ. It is the fastest, and needs a positive definite G.
+	// RangeSpace factors G and AG⁻¹Aᵀ by Cholesky. It is the fastest. Unless both are positive definite to working
+	// precision, the error wraps ErrNotApplicable.
 	RangeSpace
-	// NullSpace factors Aᵀ = QR, and G on the null space of A. It applies to every problem.
+	// NullSpace factors Aᵀ = QR, and G on the null space of A by Cholesky or, near singularity, by its
+	// eigenvalues. It applies to every problem.
 	NullSpace
-	// LDL factors the matrix [G Aᵀ; A 0]. Unless its inertia proves a unique minimiser, NullSpace takes
-	// over to find the status and the direction.
+	// LDL factors the matrix [G Aᵀ; A 0], with rook pivoting if it is dense. Unless its inertia proves a unique
+	// minimiser, NullSpace takes over to find the status and the direction.
 	LDL
-	// InteriorPoint, for Minimize, is a proximal interior-point method with a polish on the active set.
+	// InteriorPoint, for Minimize, is Mehrotra's predictor and corrector with Gondzio's correctors, on the
+	// homogeneous embedding. It has proximal terms, and ends with a polish on the active set. It suits a singular G,
+	// linear programs and sparse problems.
 	InteriorPoint
-	// ActiveSet, for Minimize, is a dual active-set method.
+	// ActiveSet, for Minimize, is Goldfarb and Idnani's dual method. It exchanges many constraints at a time, and
+	// then one at a time. A singular G gets proximal steps. It suits a definite G, small problems and warm starts.
 	ActiveSet
 )
 
@@ -118,10 +128,8 @@ func InequalityMethods() []Method { return []Method{Auto, InteriorPoint, ActiveS
 
 // ParseMethod returns the method whose String is name.
 func ParseMethod(name string) (Method, error) {
-	if i := slices.Index(methodNames, name); i >= 0 {
-		return Method(i), nil
-	}
-	return 0, fmt.Errorf("qp: unknown method %q; choose from: %s", name, strings.Join(methodNames, ", "))
+	i, err := parseName("method", name, methodNames)
+	return Method(i), err
 }
 
 // String returns "auto", "range", "null", "ldl", "interior" or "active".
@@ -132,4 +140,11 @@ func nameOf(kind string, i int, names []string) string {
 		return fmt.Sprintf("%s(%d)", kind, i)
 	}
 	return names[i]
+}
+
+func parseName(kind, name string, names []string) (int, error) {
+	if i := slices.Index(names, name); i >= 0 {
+		return i, nil
+	}
+	return 0, fmt.Errorf("qp: unknown %s %q; choose from: %s", kind, name, strings.Join(names, ", "))
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"reflect"
 	"runtime"
 	"strings"
@@ -12,6 +13,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/floats/scalar"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/ballast/ballast/solvers/qp"
 )
@@ -40,7 +42,7 @@ func TestACancelledSolveHasItsLastPoint(t *testing.T) {
 			r, err := qp.Minimize(ctx, p, qp.Options{Method: qp.InteriorPoint, Storage: storage, Observer: w})
 			cancel()
 			if !errors.Is(err, context.Canceled) || r.Status != 0 || len(r.X) != 30 || len(w.seen) != iteration+1 || r.Iterations != iteration {
-				t.Fatalf("%v at iteration %d: got %+v, %v", storage, iteration, r, err)
+				t.Fatalf("%v at iteration %d: got %#v, %v", storage, iteration, r, err)
 			}
 			if value := objective(p, r.X); !floats.EqualApprox([]float64{r.Value, w.seen[iteration].Value}, []float64{value, value}, 1e-12) {
 				t.Errorf("%v: the value is %v, but is given as %v and was shown as %v", storage, value, r.Value, w.seen[iteration].Value)
@@ -74,8 +76,56 @@ func TestResultsSurviveJSON(t *testing.T) {
 		if err := cmp.Or(err, json.Unmarshal(text, &got)); err != nil || !reflect.DeepEqual(got, want) {
 			t.Errorf("%v: got %+v from %s, and %v", status, got, text, err)
 		}
-		if strings.Contains(string(text), `"Value":null`) == (status == qp.Optimal) {
+		if strings.Contains(string(text), `"Value":null`) == (status == qp.Optimal) || !strings.Contains(string(text), `"Status":"`+status.String()) {
 			t.Errorf("%v: got %s", status, text)
+		}
+	}
+}
+
+func TestJSONWithNumbersForNames(t *testing.T) {
+	var r qp.Result
+	err := json.Unmarshal([]byte(`{"Status":2,"Curvature":2,"Method":2,"Value":3}`), &r)
+	if want := (qp.Result{Status: qp.NonUnique, Curvature: qp.Semidefinite, Method: qp.NullSpace, Value: 3}); err != nil || !reflect.DeepEqual(r, want) {
+		t.Errorf("got %#v and %v", r, err)
+	}
+	if err := json.Unmarshal([]byte(`{"Status":"best"}`), &r); err == nil || !strings.Contains(err.Error(), `status "best"`) {
+		t.Errorf("an unknown status gives %v", err)
+	}
+}
+
+func TestResultsPrintAsSummaries(t *testing.T) {
+	for want, r := range map[string]qp.Result{
+		"unsolved": {},
+		"optimal: value 1.5, residual 0 (method active, dense storage, 2 iterations)\nx: [1 1 1 1 1 1 1 1 1 1] and 2 more\nnote: mind": {
+			Status: qp.Optimal, Value: 1.5, X: repeated(12, 1), Method: qp.ActiveSet, Storage: qp.DenseStorage, Iterations: 2, Note: "mind",
+		},
+		"infeasible\nconflicting rows of A: [0]\nconflicting bounds: [1 2]": {
+			Status: qp.Infeasible, X: repeated(3, 0), Rows: []int{0}, ConflictingBounds: []int{1, 2},
+		},
+	} {
+		if got := fmt.Sprint(r); got != want {
+			t.Errorf("got %q; want %q", got, want)
+		}
+	}
+}
+
+// The minimiser is (1, 0, 2, 3). The second row and the last bound hold it with no multiplier.
+func TestActive(t *testing.T) {
+	var e entries
+	for i, j := range []int{0, 3, 1} {
+		e.add(i, j, 0.1)
+	}
+	p := qp.Problem{
+		G: diagonal(1, 1, 1, 1), C: []float64{-5, 1, 0, -3}, RowLower: []float64{-inf, 0.3, -1}, RowUpper: []float64{0.1, 9, 1},
+		Lower: []float64{-inf, 0, 2, 0}, Upper: []float64{inf, inf, 2, 3},
+	}
+	for _, p.Rows = range []mat.Matrix{e.matrix(3, 4), mat.DenseCopyOf(e.matrix(3, 4))} {
+		r := must(qp.Minimize(t.Context(), p, qp.Options{}))
+		if got := fmt.Sprint(p.Active(r)); got != "[upper lower inactive] [inactive lower both upper]" {
+			t.Errorf("got %s at %v", got, r.X)
+		}
+		if rows, bounds := (qp.Problem{C: p.C[:2]}).Active(r); rows != nil || bounds != nil {
+			t.Errorf("another problem has %v and %v", rows, bounds)
 		}
 	}
 }
