@@ -13,7 +13,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/ballast/ballast/internal/modelfile"
+	"github.com/ballast/ballast/modelfile"
 	"github.com/ballast/ballast/solvers/qp"
 )
 

@@ -27,6 +27,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ballast/ballast/internal/matfile"
+	"github.com/ballast/ballast/modelfile"
 )
 
 // commands makes the subcommands. Each lives in its own file, and gets its RunE from app.runE.
@@ -66,11 +67,26 @@ func run(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	if err == nil {
 		return exitSolved
 	}
-	a.say(err.Error())
+	a.say(err.Error() + advice(err))
 	if errors.As(err, new(noSolutionError)) {
 		return exitNoSolution
 	}
 	return exitBadInput
+}
+
+// advice names the flag that would remove the cause of an error in a file.
+func advice(err error) string {
+	switch {
+	case errors.Is(err, matfile.ErrTooLarge):
+		return " (see --max-mib)"
+	case errors.Is(err, matfile.ErrAmbiguous):
+		return "; give --decimal comma or --decimal point"
+	case errors.Is(err, matfile.ErrMissing):
+		return "; --skip-missing leaves out such rows"
+	case errors.Is(err, modelfile.ErrNotContinuous):
+		return "; --relax solves the continuous relaxation"
+	}
+	return ""
 }
 
 // say writes one line to standard error, where a failure to write has nowhere to be reported.

@@ -125,8 +125,8 @@ func (a *app) minimizeQP(p *namedProblem, opts qp.Options) (head summary, r qp.R
 	if r.Note != "" {
 		a.files.Notes = append(a.files.Notes, r.Note)
 	}
-	if d := p.Doubt; d != nil && r.X != nil && !math.IsInf(r.Value, 0) {
-		a.files.Notes = append(a.files.Notes, fmt.Sprintf("%s; read the other way, the value is %v", d.Reason, p.value(r.Value)+number(d.Shift)))
+	if p.Doubt != 0 && r.X != nil && !math.IsInf(r.Value, 0) {
+		a.files.Notes = append(a.files.Notes, fmt.Sprintf("with the constant read the other way, the value is %v", p.value(r.Value)+number(p.Doubt)))
 	}
 	return head, r, err
 }

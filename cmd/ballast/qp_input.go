@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"io"
 	"math"
 	"slices"
 	"strconv"
@@ -14,7 +15,7 @@ import (
 
 	"github.com/ballast/ballast/internal/csc"
 	"github.com/ballast/ballast/internal/matfile"
-	"github.com/ballast/ballast/internal/modelfile"
+	"github.com/ballast/ballast/modelfile"
 	"github.com/ballast/ballast/solvers/qp"
 )
 
@@ -77,31 +78,24 @@ func (f *qpFlags) check(cmd *cobra.Command, model bool) error {
 // namedProblem is a program as the user gave it. Only one from a model file has names or a constant.
 type namedProblem struct{ modelfile.Model }
 
-func (a *app) readModelFile(path string, f *qpFlags) (namedProblem, error) {
+func (a *app) readModelFile(path string, f *qpFlags) (p namedProblem, err error) {
 	defer a.showProgress("reading")()
-	text, err := a.files.Text(path)
-	if err != nil {
-		return namedProblem{}, err
-	}
 	opts := modelfile.Options{Relax: f.relax, Limit: a.files.Limit}
 	if f.maximize {
 		opts.Sense = modelfile.Maximize
 	} else if f.minimize {
 		opts.Sense = modelfile.Minimize
 	}
-	m, err := modelfile.Parse(text, opts)
-	switch name := matfile.Name(path); {
-	case errors.Is(err, modelfile.ErrNotContinuous):
-		return namedProblem{}, fmt.Errorf("%s: %w; --relax solves the continuous relaxation", name, err)
-	case errors.Is(err, modelfile.ErrTooLarge):
-		return namedProblem{}, fmt.Errorf("%s: %w (see --max-mib)", name, err)
-	case err != nil:
-		return namedProblem{}, fmt.Errorf("%s: %w", name, err)
-	}
-	for _, note := range m.Notes {
-		a.files.Notes = append(a.files.Notes, matfile.Name(path)+": "+note)
-	}
-	return namedProblem{*m}, nil
+	err = a.files.Use(path, func(in io.Reader) error {
+		m, err := modelfile.ReadWith(in, opts)
+		if err != nil {
+			return errors.Unwrap(err) // without the advice to a Go caller
+		}
+		p.Model = *m
+		return nil
+	})
+	a.files.Note(path, p.Notes...)
+	return p, err
 }
 
 func (a *app) readMatrices(paths []string, f *qpFlags) (namedProblem, error) {

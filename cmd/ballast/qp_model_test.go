@@ -11,7 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/ballast/ballast/internal/modelfile"
+	"github.com/ballast/ballast/modelfile"
 	"github.com/ballast/ballast/solvers/qp"
 )
 
@@ -31,7 +31,7 @@ func TestSenseAndRelaxation(t *testing.T) {
 		{"segment.lp --maximize --relax", 11, ""},
 		{"segment.lp --minimize", 5, ""},
 		{"pulp.mps", 11, "is maximised"},
-		{"pulp.mps", 11, "GLPK and lp_solve mean -3; read the other way, the value is 5\n"},
+		{"pulp.mps", 11, "GLPK and lp_solve mean -3\nballast: note: with the constant read the other way, the value is 5\n"},
 		{"pulp.mps --minimize", 5, "the value is -1\n"},
 		{"cap.csv pull.csv --maximize", 5, ""},
 		{"cap.mtx five.csv --maximize --lower 0 --upper 1", 4, ""},

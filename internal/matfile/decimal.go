@@ -19,8 +19,6 @@ const (
 	Comma Decimal = "comma"
 )
 
-const decimalAdvice = "give --decimal comma or --decimal point"
-
 var (
 	eitherMark   = regexp.MustCompile(`^[+-]?[1-9]\d{0,2}[.,]\d{3}$`)
 	commaGroups  = regexp.MustCompile(`^[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$`)
@@ -114,7 +112,7 @@ func (m marks) parse(cell string) (float64, error) {
 	if either && m.commas && (m.points || !m.decimalCommas) {
 		whole := strings.Replace(plain, ".", "", 1)
 		if m.chosen == "" {
-			return 0, fmt.Errorf("%s is ambiguous: it may be %s or %s; %s", quote(cell), plain, whole, decimalAdvice)
+			return 0, fmt.Errorf("%s %w: it may be %s or %s", quote(cell), ErrAmbiguous, plain, whole)
 		}
 		if (m.chosen == Comma) != (mark == ',') {
 			plain = whole

@@ -42,5 +42,5 @@ func (s *source) checkSparseSize(rows, cols, entries int64) error {
 }
 
 func (s *source) tooLarge(what string) error {
-	return fmt.Errorf("%s more than the limit of %s (see --max-mib)", what, memory.Size(float64(s.limit)))
+	return fmt.Errorf("%s %w of %s", what, ErrTooLarge, memory.Size(float64(s.limit)))
 }

@@ -2,20 +2,19 @@ package matfile
 
 import (
 	"fmt"
+	"io"
 	"math"
 	"slices"
 )
 
-// Text reads a file for a parser in another package. It returns UTF-8 whose lines end in "\n".
-func (r *Reader) Text(path string) (text string, err error) {
-	err = r.read(path, func(s *source) error {
-		if err := s.decode(); err != nil {
-			return err
-		}
-		text = s.text
-		return nil
-	})
-	return text, err
+// Text reads r for a parser in another package, under a limit as for a Reader. It returns UTF-8 whose lines end in "\n".
+func Text(r io.Reader, limit int64) (string, error) {
+	s, err := load(r, limit)
+	if err != nil {
+		return "", err
+	}
+	err = s.decode()
+	return s.text, err
 }
 
 // Sides reads a row or a column whose entries may be infinite.

@@ -4,6 +4,7 @@ import (
 	"math"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -36,7 +37,7 @@ func TestSidesMayBeInfinite(t *testing.T) {
 }
 
 func TestTextIsDecoded(t *testing.T) {
-	if text, err := from("\ufeffROWS\r\n G gr\xf6\xdfe\r\n").Text("-"); err != nil || text != "ROWS\n G größe\n" {
+	if text, err := Text(strings.NewReader("\ufeffROWS\r\n G gr\xf6\xdfe\r\n"), 0); err != nil || text != "ROWS\n G größe\n" {
 		t.Errorf("got %q, %v", text, err)
 	}
 }

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
+	"os"
 	"strconv"
 	"strings"
 	"unicode"
@@ -14,11 +14,19 @@ import (
 	"github.com/ballast/ballast/internal/csc"
 )
 
-// Reader reads the inputs of one command. Its zero value is ready to use.
+// The causes that a setting can remove. An error wraps one, so that each caller can advise in its own terms.
+var (
+	ErrTooLarge  = errors.New("more than the limit")   // Reader.Limit
+	ErrAmbiguous = errors.New("is ambiguous")          // Reader.Decimal
+	ErrMissing   = errors.New("the row is incomplete") // Table.SkipMissing
+)
+
+// Reader reads the inputs of one job. Its zero value is ready to use.
 type Reader struct {
-	Stdin   io.Reader // what the path "-" reads, once
-	Limit   int64     // in bytes; 0 means DefaultLimit
-	Decimal Decimal
+	Stdin     io.Reader // what the path "-" reads, once
+	StdinName string    // what messages call that, if not "standard input"
+	Limit     int64     // in bytes; 0 means DefaultLimit
+	Decimal   Decimal
 
 	// Notes gathers a line for each thing that was assumed or left out. Show them to the user.
 	Notes []string
@@ -38,6 +46,13 @@ func Name(path string) string {
 		return strconv.Quote(path)
 	}
 	return path
+}
+
+func (r *Reader) name(path string) string {
+	if path == "-" && r.StdinName != "" {
+		return r.StdinName
+	}
+	return Name(path)
 }
 
 // Matrix reads a matrix of any shape.
@@ -123,33 +138,51 @@ func (s *source) vector() ([]float64, error) {
 	return m.RawMatrix().Data, nil
 }
 
-// read loads an input for use, and puts its name to the errors and notes.
-func (r *Reader) read(path string, use func(*source) error) error {
-	s := &source{limit: min(r.Limit, math.MaxInt-1), decimal: r.Decimal}
-	s.declaredMarket = Extension(path) == ".mtx"
-	if s.limit <= 0 {
-		s.limit = DefaultLimit
-	}
-	var err error
-	switch {
-	case path != "-":
-		err = s.loadFile(path)
-	case r.stdinUsed || r.Stdin == nil:
-		err = errors.New("it can supply only one input")
-	default:
-		r.stdinUsed = true
-		err = s.load(r.Stdin, 0)
-	}
-	if err == nil {
-		err = use(s)
-	}
-	if err != nil {
-		return fmt.Errorf("%s: %w", Name(path), err)
-	}
-	for _, note := range s.notes {
-		r.Notes = append(r.Notes, Name(path)+": "+note)
+// Use passes the input at path to use, and puts its name to an error.
+func (r *Reader) Use(path string, use func(io.Reader) error) error {
+	if err := r.use(path, use); err != nil {
+		return fmt.Errorf("%s: %w", r.name(path), err)
 	}
 	return nil
+}
+
+func (r *Reader) use(path string, use func(io.Reader) error) error {
+	if path == "-" {
+		if r.stdinUsed || r.Stdin == nil {
+			return errors.New("it can supply only one input")
+		}
+		r.stdinUsed = true
+		return use(r.Stdin)
+	}
+	f, err := os.Open(path)
+	if err != nil {
+		return cause(err)
+	}
+	defer func() { _ = f.Close() }()
+	return use(f)
+}
+
+// Note keeps notes on the input at path.
+func (r *Reader) Note(path string, notes ...string) {
+	for _, note := range notes {
+		r.Notes = append(r.Notes, r.name(path)+": "+note)
+	}
+}
+
+// read loads an input for parse, and puts its name to the errors and notes.
+func (r *Reader) read(path string, parse func(*source) error) error {
+	return r.Use(path, func(in io.Reader) error {
+		s, err := load(in, r.Limit)
+		if err != nil {
+			return err
+		}
+		s.decimal, s.declaredMarket = r.Decimal, Extension(path) == ".mtx"
+		if err := parse(s); err != nil {
+			return err
+		}
+		r.Note(path, s.notes...)
+		return nil
+	})
 }
 
 // content is what a file holds. One field is set.

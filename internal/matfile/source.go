@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"math"
 	"os"
 	"strings"
 
@@ -47,26 +48,43 @@ func (s *source) wrongShape(need string, rows, cols int) error {
 	return errors.New(strings.Join(append([]string{message}, s.notes...), "; "))
 }
 
-func (s *source) loadFile(path string) error {
-	f, err := os.Open(path)
-	if err != nil {
-		return cause(err)
+// load reads the whole of r, and expands it if it is gzip. A limit of 0 means DefaultLimit.
+func load(r io.Reader, limit int64) (*source, error) {
+	s := &source{limit: min(limit, math.MaxInt-1)}
+	if limit <= 0 {
+		s.limit = DefaultLimit
 	}
-	defer func() { _ = f.Close() }()
+	size, err := bytesLeft(r)
+	if err != nil {
+		return nil, err
+	}
+	if size > s.limit {
+		return nil, s.tooLarge("the file has " + memory.Size(float64(size)) + ",")
+	}
+	return s, s.fill(r, size)
+}
+
+// bytesLeft returns what remains to be read of a regular file, and 0 for any other reader.
+func bytesLeft(r io.Reader) (int64, error) {
+	f, ok := r.(*os.File)
+	if !ok {
+		return 0, nil
+	}
 	info, err := f.Stat()
 	switch {
 	case err != nil:
-		return cause(err)
+		return 0, cause(err)
 	case info.IsDir():
-		return errors.New("is a directory")
-	case info.Size() > s.limit:
-		return s.tooLarge("the file has " + memory.Size(float64(info.Size())) + ",")
+		return 0, errors.New("is a directory")
+	case !info.Mode().IsRegular():
+		return 0, nil
 	}
-	return s.load(f, info.Size())
+	at, err := f.Seek(0, io.SeekCurrent)
+	return max(0, info.Size()-at), cause(err)
 }
 
-// load reads r, which is expected to hold size bytes, and expands it if it is gzip.
-func (s *source) load(r io.Reader, size int64) error {
+// fill reads r, which is expected to hold size bytes.
+func (s *source) fill(r io.Reader, size int64) error {
 	if err := memory.Check("the file", float64(size)/8); err != nil {
 		return err
 	}

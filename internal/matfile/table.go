@@ -29,7 +29,7 @@ type Table struct {
 // Where several lines could be the header, such as names above units, it takes the one that has
 // the most of the wanted names.
 func (r *Reader) Table(path string, wanted ...string) (*Table, error) {
-	t := &Table{file: Name(path)}
+	t := &Table{file: r.name(path)}
 	err := r.read(path, func(s *source) (err error) {
 		s.byColumns = true
 		c, err := s.parse()
@@ -91,6 +91,9 @@ func (t *Table) find(name string) []int {
 // Names returns the names of the columns, as the file spells them.
 func (t *Table) Names() []string { return slices.Clone(t.names) }
 
+// HasNumbers reports whether any cell of column j, from 0, is meant as a number.
+func (t *Table) HasNumbers(j int) bool { return t.text == nil || t.text.hasNumbers(j) }
+
 // Place names entry k of a column, from 0, for a message: "data.csv: line 7".
 func (t *Table) Place(k int) string {
 	return fmt.Sprintf("%s: %s %d", t.file, t.positionUnit(), t.position(t.kept[k]))
@@ -129,7 +132,7 @@ func (t *Table) Column(name string) ([]float64, error) {
 	for k, i := range t.kept {
 		v, err := t.value(i, found[0])
 		if err != nil && t.lacks(i, found[0]) {
-			err = fmt.Errorf("%w; %s", err, skipAdvice)
+			err = fmt.Errorf("%w, so %w", err, ErrMissing)
 		}
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", t.file, err)

@@ -9,8 +9,6 @@ import (
 	"strings"
 )
 
-const skipAdvice = "--skip-missing leaves out such rows"
-
 // missingMark matches what people and programs write for a value that they do not have.
 var missingMark = regexp.MustCompile(`^(?i:[-–—]*|[?.*]|[+-]?nan|<?n[./]?a\.?>?|n\.?d\.?|null|none|missing)$`)
 

@@ -1,6 +1,7 @@
 package matfile
 
 import (
+	"errors"
 	"math"
 	"os"
 	"path/filepath"
@@ -154,7 +155,7 @@ func TestSkipMissing(t *testing.T) {
 			t.Fatalf("%q: %v", text, err)
 		}
 		_, err = table.Column("y")
-		wantError(t, err, skipAdvice)
+		wantError(t, err, ErrMissing.Error())
 		if _, note, err := table.SkipMissing("time", "y", "absent"); err != nil || !strings.Contains(note, wantNote) {
 			t.Errorf("%q: got %q, %v", text, note, err)
 		}
@@ -172,7 +173,7 @@ func TestOnlyMissingValuesAreSkipped(t *testing.T) {
 			t.Fatal(err)
 		}
 		count, _, _ := table.SkipMissing("y")
-		if _, err := table.Column("y"); count != 0 || err == nil || strings.Contains(err.Error(), skipAdvice) {
+		if _, err := table.Column("y"); count != 0 || err == nil || errors.Is(err, ErrMissing) {
 			t.Errorf("%s: %d rows skipped, and %v", cell, count, err)
 		}
 	}
@@ -191,7 +192,7 @@ func TestSkipMissingInNPY(t *testing.T) {
 		t.Fatal(err)
 	}
 	_, err = table.Column("col2")
-	wantError(t, err, `row 2, column "col2": NaN is not finite; `+skipAdvice)
+	wantError(t, err, `row 2, column "col2": NaN is not finite, so the row is incomplete`)
 	count, _, _ := table.SkipMissing("col1", "col2")
 	if got, err := table.Column("col2"); count != 1 || !reflect.DeepEqual(got, []float64{7, 8}) {
 		t.Errorf("%d rows skipped, and %v, %v", count, got, err)

@@ -209,8 +209,8 @@ func (g *grid) settleCommas() (indexed bool, err error) {
 		return countsUp(g.column(0)), nil
 	case !certain:
 		r := g.rows[slices.IndexFunc(g.rows, func(r record) bool { return len(r.cells) == 2 })]
-		return false, fmt.Errorf("line %d: %s is ambiguous in a vector: it may be two columns, or one number with a decimal comma; %s",
-			r.line, g.show(r), decimalAdvice)
+		return false, fmt.Errorf("line %d: %s %w in a vector: it may be two columns, or one number with a decimal comma",
+			r.line, g.show(r), ErrAmbiguous)
 	}
 	g.setRows(joined)
 	g.notef("commas are read as decimal marks")

@@ -12,8 +12,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/ballast/ballast/internal/modelfile"
 	"github.com/ballast/ballast/internal/testenv"
+	"github.com/ballast/ballast/modelfile"
 	"github.com/ballast/ballast/solvers/qp"
 )
 

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/ballast/ballast/internal/matfile"
 	"github.com/ballast/ballast/internal/memory"
 )
 
@@ -55,7 +56,7 @@ func (b *budget) check() error {
 	const slight = 1 << 20
 	soFar := fmt.Sprintf("%d rows and columns and %d nonzeros so far", b.names, b.entries)
 	if b.bytes > b.limit {
-		return fmt.Errorf("%w: its %s take more than the limit of %s", ErrTooLarge, soFar, memory.Size(float64(b.limit)))
+		return fmt.Errorf("the model is too large: its %s take %w of %s", soFar, matfile.ErrTooLarge, memory.Size(float64(b.limit)))
 	}
 	if max(b.names, b.entries) > math.MaxInt32/2 {
 		return fmt.Errorf("the model's %s are too many to index", soFar)

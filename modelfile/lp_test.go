@@ -98,7 +98,7 @@ func TestLPAsProgramsWriteIt(t *testing.T) {
 		}
 	}
 	m := parsed(t, "Minimize\n obj: + a\n\\* constant term = -7.5 *\\\n\nSubject To\nEnd\n", Options{})
-	if m.Constant != 0 || m.Doubt == nil || m.Doubt.Shift != -7.5 {
+	if m.Constant != 0 || m.Doubt != -7.5 || len(m.Notes) != 1 {
 		t.Errorf("GLPK's constant: got %v and %+v", m.Constant, m.Doubt)
 	}
 }

@@ -20,7 +20,7 @@ type builder struct {
 
 	maximize    bool
 	constant    float64
-	doubt       *Doubt
+	doubt       float64 // Model.Doubt
 	columns     []column
 	columnIndex map[string]int
 	rows        []row

@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ballast/ballast/internal/dense"
+	"github.com/ballast/ballast/internal/matfile"
 	"github.com/ballast/ballast/solvers/qp"
 )
 
@@ -43,7 +44,7 @@ func edited(text string, oldNew ...string) string {
 
 func parsed(t testing.TB, text string, opts Options) *Model {
 	t.Helper()
-	m, err := Parse(text, opts)
+	m, err := parse(text, opts)
 	if err != nil {
 		t.Fatalf("%v, in\n%.2000s", err, text)
 	}
@@ -62,16 +63,22 @@ func spelled(m *Model) string {
 	return text
 }
 
+// otherNotes leaves out the note on the sign of a constant, which most of the MPS files here have.
+func otherNotes(m *Model) []string {
+	return slices.DeleteFunc(slices.Clone(m.Notes), func(note string) bool { return strings.Contains(note, "GLPK and lp_solve mean") })
+}
+
 // wantModel requires one note with the given words, or none if they are empty.
 func wantModel(t *testing.T, name, text string, want *Model, note string) {
 	t.Helper()
-	got, err := Parse(text, Options{})
-	switch {
-	case err != nil:
-		t.Errorf("%s: %v", name, err)
+	got, err := parse(text, Options{})
+	if err != nil {
+		t.Fatalf("%s: %v", name, err)
+	}
+	switch notes := otherNotes(got); {
 	case spelled(got) != spelled(want):
 		t.Errorf("%s: got\n%swant\n%s", name, spelled(got), spelled(want))
-	case len(got.Notes) != min(1, len(note)) || !strings.Contains(strings.Join(got.Notes, ""), note):
+	case len(notes) != min(1, len(note)) || !strings.Contains(strings.Join(notes, ""), note):
 		t.Errorf("%s: got the notes %q, want %q", name, got.Notes, note)
 	}
 }
@@ -79,7 +86,7 @@ func wantModel(t *testing.T, name, text string, want *Model, note string) {
 // wantRelaxed requires a model to be refused unless it is relaxed, and then to have these bounds on column j.
 func wantRelaxed(t *testing.T, text string, j int, lower, upper float64, note string) {
 	t.Helper()
-	if _, err := Parse(text, Options{}); !errors.Is(err, ErrNotContinuous) {
+	if _, err := parse(text, Options{}); !errors.Is(err, ErrNotContinuous) {
 		t.Errorf("got %v, in\n%s", err, text)
 	}
 	m := parsed(t, text, Options{Relax: true})
@@ -94,7 +101,7 @@ type refusal struct{ old, new, words string }
 func wantRefusals(t *testing.T, good string, refusals []refusal) {
 	t.Helper()
 	for _, c := range refusals {
-		if _, err := Parse(edited(good, c.old, c.new), Options{}); err == nil || !strings.Contains(err.Error(), c.words) {
+		if _, err := parse(edited(good, c.old, c.new), Options{}); err == nil || !strings.Contains(err.Error(), c.words) {
 			t.Errorf("%q: got %v, want an error with %q", c.new, err, c.words)
 		}
 	}
@@ -111,8 +118,11 @@ func TestObjectiveAndSense(t *testing.T) {
 	if got := demo().Objective(x); got != -13 {
 		t.Errorf("with a dense G: got %v", got)
 	}
+	if got := demo().Objective(nil); !math.IsNaN(got) {
+		t.Errorf("at no point: got %v", got)
+	}
 	pulp := edited(free, "NAME demo\nOBJSENSE\n    MAX", "*SENSE:Maximize")
-	if m := parsed(t, pulp, Options{Sense: Minimize}); m.Maximize || m.Notes != nil {
+	if m := parsed(t, pulp, Options{Sense: Minimize}); m.Maximize || len(otherNotes(m)) > 0 {
 		t.Errorf("overruling PuLP's comment: got %+v", m)
 	}
 }
@@ -136,13 +146,13 @@ func largeModels(n, each int) map[string]string {
 
 func TestTheLimitFollowsTheNonzeros(t *testing.T) {
 	for format, text := range largeModels(2000, 1) {
-		if m, err := Parse(text, Options{Limit: 2 << 20}); err != nil || len(m.RowNames) != 2000 {
+		if m, err := parse(text, Options{Limit: 2 << 20}); err != nil || len(m.RowNames) != 2000 {
 			t.Errorf("%s: got %v", format, err)
 		}
 	}
 	for format, text := range largeModels(200, 200) {
 		// The fault at the end is never reached.
-		if _, err := Parse(text[:len(text)-8], Options{Limit: 2 << 20}); !errors.Is(err, ErrTooLarge) {
+		if _, err := parse(text[:len(text)-8], Options{Limit: 2 << 20}); !errors.Is(err, matfile.ErrTooLarge) {
 			t.Errorf("%s: got %v", format, err)
 		}
 	}
@@ -177,7 +187,7 @@ func TestALongLineTakesNoMemory(t *testing.T) {
 	}
 	for _, text := range texts {
 		var err error
-		if bytes := allocated(func() { _, err = Parse(text, Options{}) }); err == nil || len(err.Error()) > 300 || bytes > 1<<18 {
+		if bytes := allocated(func() { _, err = parse(text, Options{}) }); err == nil || len(err.Error()) > 300 || bytes > 1<<18 {
 			t.Errorf("%.20q: %d bytes, and %.400v", text, bytes, err)
 		}
 	}
@@ -190,7 +200,7 @@ func fuzz(f *testing.F, good string, refusals []refusal) {
 		f.Add(edited(good, c.old, c.new), k%2 == 0)
 	}
 	f.Fuzz(func(t *testing.T, text string, relax bool) {
-		m, err := Parse(text, Options{Relax: relax})
+		m, err := parse(text, Options{Relax: relax})
 		if err != nil {
 			if strings.Contains(err.Error(), "\n") {
 				t.Errorf("the error has two lines: %v", err)

@@ -1,6 +1,8 @@
 package modelfile
 
 import (
+	"bytes"
+	"os"
 	"os/exec"
 	"path/filepath"
 	"testing"
@@ -43,7 +45,11 @@ func TestGLPKsExamples(t *testing.T) {
 
 func textOf(t testing.TB, path string) string {
 	t.Helper()
-	text, err := new(matfile.Reader).Text(path)
+	data, err := os.ReadFile(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	text, err := matfile.Text(bytes.NewReader(data), 0)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -125,8 +125,8 @@ func (r *mpsReader) setConstant(rhs float64) {
 		return
 	}
 	r.constant = -rhs
-	r.doubt = &Doubt{Shift: 2 * rhs, Reason: fmt.Sprintf(
-		"the right-hand side of the objective gives it the constant %v, as CPLEX, Clp and HiGHS mean it; GLPK and lp_solve mean %v", -rhs, rhs)}
+	r.doubt = 2 * rhs
+	r.note("constant", "the right-hand side of the objective gives it the constant %v, as CPLEX, Clp and HiGHS mean it; GLPK and lp_solve mean %v", -rhs, rhs)
 }
 
 // sides applies the right-hand side and the range to a constraint.

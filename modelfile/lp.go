@@ -183,7 +183,8 @@ func (r *lpReader) findCommentedConstant(objective string) {
 	_, rest, found := strings.Cut(objective, `\* constant term = `)
 	number, _, _ := strings.Cut(rest, " ")
 	if v, err := parseCoefficient(number); found && err == nil {
-		r.doubt = &Doubt{Shift: v, Reason: fmt.Sprintf("the objective's constant %v is only in a comment, so it is left out, as GLPK leaves it out", v)}
+		r.doubt = v
+		r.note("constant", "the objective's constant %v is only in a comment, so it is left out, as GLPK leaves it out", v)
 	}
 }
 
