@@ -16,8 +16,9 @@ import (
 //	result, err := optimize.Minimize(problem, x0, settings, &solvers.GonumMethod{})
 //
 // The limits and tests in gonum's Settings apply as well as those of Minimize. Converged becomes
-// optimize.MethodConverge, the two limits become gonum's, and any other status is optimize.Failure with an
-// error that gives the reason. A GonumMethod serves one call at a time.
+// optimize.MethodConverge, the two limits become gonum's, and any other status is optimize.Failure with an error that
+// gives the reason. A GonumMethod serves one call at a time. gonum's own tests can end the run first: they are
+// absolute, and do not look for saddles.
 type GonumMethod struct {
 	// Options are those of Minimize, but that Auto stands for TrustRegion.
 	Options Options

@@ -10,10 +10,11 @@ type Loss int
 const (
 	// SquaredLoss is r²/2.
 	SquaredLoss Loss = iota
-	// HuberLoss is r²/2 up to s, and s·(|r| − s/2) beyond, so that the influence of an outlier is bounded.
+	// HuberLoss is r²/2 up to s, and s·(|r| − s/2) beyond, so that the influence of an outlier is bounded. For normal
+	// errors of deviation σ, s = 1.345σ is 95% efficient.
 	HuberLoss
-	// CauchyLoss is s²·log(1 + (r/s)²)/2, so that the influence of an outlier fades. It is not convex, and needs
-	// a better start.
+	// CauchyLoss is s²·log(1 + (r/s)²)/2, so that the influence of an outlier fades. s = 2.385σ is 95% efficient. It
+	// has local minima even for a linear model, the more so the smaller s is: start it from a Huber fit.
 	CauchyLoss
 )
 

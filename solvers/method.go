@@ -16,9 +16,25 @@ import (
 type Method string
 
 const (
-	// Auto picks a method from the derivatives, the constraints and the size of the problem.
+	// Auto picks a method from the derivatives, the constraints and the size n of the problem:
+	//   - With Rows, Constraints, or both bounds and Ax = b: InteriorPoint.
+	//   - With Hess: TrustRegion with exact steps, at about one Cholesky factorisation an iteration.
+	//   - With HessVec: the same up to n = 100, where n products build the Hessian. Above that, TrustRegion with
+	//     truncated conjugate gradients, in O(n) memory.
+	//   - Otherwise: TrustRegion with secant updates up to n = 100, and LBFGS above that. Without Grad, each gradient
+	//     takes n values of f, and 4n near the end.
+	//
+	// If LBFGS has not finished after 1,000 + 10n iterations, TrustRegion takes over. If a run with at most 100
+	// variables and no constraints but bounds ends on a kink, Powell does. Result.Method names the one that ended it.
 	Auto Method = ""
-	// TrustRegion minimises a quadratic model within a radius that follows the model's success.
+	// TrustRegion minimises a quadratic model within a radius. That shrinks when f falls by less than a quarter of
+	// what the model predicts, and grows when it falls by more than three quarters. A rejected step keeps the Hessian
+	// and its factor.
+	//
+	// With bounds it solves the subproblem in the free variables, fixes those that then cross a bound, and solves
+	// again. With Ax = b it solves it in the null space of A, so the Hessian may be indefinite. Up to 100 variables,
+	// with no Radius and no Ax = b, it measures each variable against the largest magnitude that it has had, so that
+	// units do not matter.
 	TrustRegion Method = "trust-region"
 )
 

@@ -12,6 +12,8 @@ import (
 // A run that finds none is not an error: see Result.Status. If ctx, the callback or a failing function ends the
 // run, that error is returned with the best point so far. Any other error matches [ErrInvalid], [ErrNotFinite]
 // or [ErrTooLarge], and the Result is zero.
+//
+// Steady iterations allocate nothing. Above 100 variables, a few workspaces are allocated when they are first needed.
 func Minimize(ctx context.Context, p Problem, x0 []float64, opts Options) (Result, error) {
 	return minimize(ctx, p, x0, opts, nil)
 }

@@ -16,21 +16,25 @@ type Options struct {
 	// Method chooses the algorithm.
 	Method Method
 
-	// StepTolerance is the distance to the minimiser, relative to the size of each variable, at which x
-	// has converged. It is less than 1, and 0 means 1e-8.
+	// StepTolerance is the distance to the minimiser, relative to the size of each variable, at which x has
+	// converged. It is less than 1, and 0 means 1e-8. The size of a variable is |xᵢ|. Near 0 it is 1e-4 of the
+	// largest magnitude that the variable has had, or of 1 if that is less. If f still falls on a finer scale, the
+	// variable takes that scale.
 	StepTolerance float64
 	// GradientTolerance, if positive, also accepts a point whose Result.GradientNorm is at most this, and
 	// that is not found to be a saddle. It is in the units of f and x, and so has no default.
 	GradientTolerance float64
-	// MaxIterations limits the iterations; 0 means a limit that suits the method and the size.
+	// MaxIterations limits the iterations, those with a rejected step included. 0 means a limit that suits the method
+	// and the size: 3,000 + 20n for TrustRegion and InteriorPoint, 20,000 + 20n with a line search or the Cauchy
+	// step, and 200,000 + 20n for the methods that step along the gradient.
 	MaxIterations int
 	// MaxEvaluations limits the calls of Func, those for differences included; 0 means no limit.
 	MaxEvaluations int
 	// Seed chooses the random numbers of Multistart, and of a method that draws any. The same seed gives the same run.
 	Seed uint64
 
-	// Callback sees the start, as iteration 0, and then each iteration. An error from it ends the run
-	// with the status Canceled, and is returned with the best point so far.
+	// Callback sees the start, as iteration 0, and then each iteration. An error from it ends the run with the status
+	// Canceled, and is returned with the best point so far. f does not fall at every iteration.
 	Callback func(Iteration) error
 
 	// Multistart, if not nil, searches from many starts, so that x0 may hold NaN for values that are not known.

@@ -30,6 +30,11 @@ type ScalarResult struct {
 // MinimizeScalar finds a local minimiser of a function of one variable. It walks downhill from x0 until
 // it has one enclosed, and closes in by parabolas with golden section as the safeguard (Brent, 1973).
 // The function need not be smooth. Errors are as for Minimize.
+//
+// Converged means that f rises on both sides of X, as it does at a kink, or that X is an end and f rises inwards.
+// Reason.Value is the distance at which the rise was seen, which exceeds the tolerance where f is flat to rounding.
+// Flat means that f stays level on one side, and Stalled a pole, a jump, noise or the edge of the domain. Unbounded
+// means that f fell until x or f left the range of float64.
 func MinimizeScalar(ctx context.Context, f func(x float64) float64, x0 float64, opts ScalarOptions) (ScalarResult, error) {
 	s, err := newScalarSearch(ctx, f, x0, math.Inf(-1), math.Inf(1), opts)
 	if err != nil {

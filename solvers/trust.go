@@ -15,14 +15,16 @@ import (
 
 // TrustRegionOptions are the settings of the method TrustRegion.
 type TrustRegionOptions struct {
-	// Step solves the subproblem. With AutoModel, more than 100 variables and no Hess, the zero value
-	// stands for trs.CG, so that no matrix is formed. Without constraints, trs.Mixed ranks its points by f.
+	// Step solves the subproblem. With AutoModel, more than 100 variables and no Hess, the zero value stands for
+	// trs.CG, so that no matrix is formed. Without constraints, trs.Mixed ranks its points by f. trs.CG, trs.Lanczos
+	// and trs.Cauchy form no matrix.
 	Step trs.Method
 	// Model is the source of the curvature.
 	Model Model
 	// Rule says what follows a step that f does not bear out.
 	Rule RadiusRule
-	// Radius is the first radius; 0 means one that is taken from the start and the model.
+	// Radius is the first radius, in the Euclidean norm. 0 means one that admits Newton's step, if that is not far
+	// longer than x and the Cauchy step.
 	Radius float64
 	// Scaled makes the region ‖Ds‖ ≤ radius, where Dᵢ² follows the largest |Hᵢᵢ| so far, which frees the
 	// steps from the units of the variables. It needs a matrix, and cannot be used with Ax = b.
@@ -33,11 +35,13 @@ type TrustRegionOptions struct {
 type Model int
 
 const (
-	// AutoModel picks a model from the derivatives and the size of the problem.
+	// AutoModel picks a model from the derivatives and the size of the problem. Where no Hessian is supplied, it
+	// learns one by SR1 updates, with a BFGS update where SR1 would lose definiteness, and differences a fresh one
+	// after 2 + n/4 poor steps.
 	AutoModel Model = iota
 	// ExactModel is the Hessian at each point, from Hess or HessVec, or else by differences.
 	ExactModel
-	// SR1Model is built by symmetric rank-one updates, and may be indefinite.
+	// SR1Model is built by symmetric rank-one updates, and may be indefinite. It learns from rejected steps too.
 	SR1Model
 	// BFGSModel is built by BFGS updates, with Powell's damping to keep it definite.
 	BFGSModel
@@ -50,8 +54,8 @@ const (
 	// RadiusByRatio follows the ratio of the actual decrease to the predicted one. After a rejection it
 	// solves the subproblem again, from the factor at hand.
 	RadiusByRatio RadiusRule = iota
-	// RadiusByBacktracking shortens a rejected step until f falls, as Nocedal and Yuan do, and makes that
-	// length the radius.
+	// RadiusByBacktracking shortens a rejected step until f falls, as Nocedal and Yuan do, and makes that length the
+	// radius. It suits a cheap f and dear subproblems.
 	RadiusByBacktracking
 	// RadiusByLineSearch searches each step by golden section. If f is least short of the end, where the
 	// model is least, it moves there and makes that length the radius.

@@ -25,6 +25,9 @@ type Options struct {
 
 // Cholesky is the factorisation P·A·P′ = L·L′ of the positive definite matrices that have one pattern.
 // It holds the factor of one of them at a time. It is safe for concurrent use, but its calls run in turn.
+//
+// The backward error of a solve is at rounding level, and the error of x is up to the condition number times that. A
+// singular matrix may pass as definite, if rounding leaves its last pivot positive.
 type Cholesky struct {
 	analysis *symbolic.Analysis
 

@@ -18,8 +18,9 @@ type Matrix struct {
 	columns csc.Matrix
 }
 
-// NewMatrix returns the rows×cols matrix with v[k] at row i[k] and column j[k], counted from 0.
-// The entries may come in any order, and repeated ones are summed. They are copied.
+// NewMatrix returns the rows×cols matrix with v[k] at row i[k] and column j[k], counted from 0. The entries may come
+// in any order, and repeated ones are summed. They are copied. An index out of range, a value that is not finite, or
+// an empty matrix is an error.
 func NewMatrix(rows, cols int, i, j []int, v []float64) (*Matrix, error) {
 	columns, err := csc.New(rows, cols, i, j, v)
 	if err != nil {

@@ -2,11 +2,26 @@ package trs
 
 import "fmt"
 
-// exact is Moré and Sorensen's iteration on the shift σ of a Cholesky factor, with each Newton step
-// replaced by a Krylov solve that usually finishes the problem. docs/subproblems.md explains it.
+// exact is Moré and Sorensen's iteration on the shift σ of a Cholesky factor, with each Newton step replaced by a
+// Krylov solve, so that the first shift is usually the last.
 //
-// Estimates only choose shifts. A step is returned when its residual is small and its λ is, within rounding,
-// at least the bracket's upper bound on the pole, so that A + λI is semidefinite.
+//  1. firstShift chooses σ by Lanczos steps on A from g. The multiplier of the projected subproblem is a lower bound
+//     on λ, so a factor at that shift proves optimality.
+//  2. solveWithFactor finds the step at σ + δ for every δ at once, by a Lanczos run on B = (A + σI)⁻¹. If the basis
+//     fills, or δ is large enough to magnify rounding errors, its estimate is the next σ.
+//  3. If the factorisation fails, its pivot gives a direction of negative curvature. shiftAfterFailure turns that
+//     into a lower bound on −λmin, and each further failure puts σ further above the bound.
+//  4. If σ is above λ and A is not definite, locatePole finds λmin and its eigenvector. The next σ is the estimate of
+//     λ or a point just above −λmin, whichever is greater.
+//  5. In the hard case, σ is within rounding of −λmin and the step is still inside. finishAtPole carries it to the
+//     boundary along the eigenvector.
+//
+// Estimates only choose shifts. A step is returned when its residual is small and its λ is, within rounding, at least
+// the bracket's upper bound on the pole, so that A + λI is semidefinite.
+//
+// The iteration asks four things of A, dense or sparse: a product, a factorisation, a solve, and the direction of a
+// failed pivot. Many eigenvalues close to λmin take four or five factorisations near the hard case: each brings σ
+// about a thousand times nearer.
 type exact struct {
 	p       *problem
 	radius  float64

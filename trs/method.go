@@ -8,30 +8,40 @@ import (
 // Method is an algorithm for the subproblem.
 type Method int
 
-// Every method takes any symmetric H, and gains at least as much as Cauchy.
+// Every method takes any symmetric H and any metric, and returns a feasible step that gains at least as much as
+// Cauchy's. Dogleg, RegularizedDogleg, Mixed and Subspace also try the step that follows any negative curvature that
+// they find to the boundary, so they leave a saddle point. Cauchy and CG return 0 for g = 0.
 const (
-	// Exact finds the global minimiser, and proves that it is one.
+	// Exact finds the global minimiser, and proves that it is one. As a rule it takes one or two Cholesky
+	// factorisations.
 	Exact Method = iota
-	// Eigen finds the global minimiser from an eigendecomposition of H.
+	// Eigen finds the global minimiser from an eigendecomposition of H. A Solver keeps that, so a new radius or g
+	// costs O(n²). It counts as one factorisation, though it is far dearer than Cholesky's. It needs dense storage.
 	Eigen
-	// Cauchy minimises the model along the direction of steepest descent.
+	// Cauchy minimises the model along the direction of steepest descent. It factors nothing.
 	Cauchy
 	// Dogleg goes from the Cauchy point towards Newton's. If H proves not to be definite, it turns to
-	// RegularizedDogleg.
+	// RegularizedDogleg. It takes one factorisation, or two in that case, and none if its first leg leaves the region
+	// with no sign of negative curvature.
 	Dogleg
-	// Subspace minimises the model on the plane of the gradient and the Newton step, which is
-	// regularised if H is not definite.
+	// Subspace minimises the model on the plane of the gradient and the Newton step, which is regularised if H is not
+	// definite. It takes one factorisation, or two in that case.
 	Subspace
-	// CG is Steihaug and Toint's truncated conjugate gradient method.
+	// CG is Steihaug and Toint's truncated conjugate gradient method. It stops at the boundary, at negative curvature
+	// or at the tolerance. For a definite H it gains at least half of the best decrease.
 	CG
 	// Lanczos is the GLTR method of Gould, Lucidi, Roma and Toint, with a search for the negative
 	// curvature that g does not reveal. It approaches the global minimiser, also in the hard case.
+	//
+	// That search starts from a fixed pseudo-random vector, and often doubles the products. It is evidence and not
+	// proof: for a random vector the chance of a miss is about the tolerance, held between 1e-8 and 1e-3.
 	Lanczos
-	// RegularizedDogleg is the dogleg of H + σM, for a shift σ > 0 chosen beforehand. It never takes
-	// more than one factorisation.
+	// RegularizedDogleg is the dogleg of H + σM, for a shift σ > 0 chosen beforehand. It never takes more than one
+	// factorisation. σ comes from two Lanczos runs of at most 24 products: it is the greater of a lower bound on λ
+	// and a point safely above the estimate of −λmin.
 	RegularizedDogleg
-	// Mixed is the best of the Cauchy point, the regularised dogleg point and the regularised Newton
-	// point, by the model or by Options.Objective.
+	// Mixed is the best of the Cauchy point, the regularised dogleg point and the regularised Newton point, by the
+	// model or by Options.Objective. It takes at most one factorisation.
 	Mixed
 )
 
@@ -102,7 +112,8 @@ func (m Method) String() string {
 	return methods[m].name
 }
 
-// MatrixFree reports whether the method needs only products with H, as Cauchy, CG and Lanczos do.
+// MatrixFree reports whether the method needs only products with H, as Cauchy, CG and Lanczos do. Such a method takes
+// a function, or reads a matrix in place: a band, diagonal or sparse one stays so.
 func (m Method) MatrixFree() bool { return m == Cauchy || m == CG || m == Lanczos }
 
 func (m Method) known() bool { return m >= 0 && int(m) < len(methods) }

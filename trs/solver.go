@@ -10,7 +10,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// Solve minimises gᵀs + sᵀHs/2 subject to ‖s‖ ≤ radius. It leaves its inputs unchanged.
+// Solve minimises gᵀs + sᵀHs/2 subject to ‖s‖ ≤ radius. It leaves its inputs unchanged. The exact method leaves its
+// dense memory in a pool for the next call, which the garbage collector empties when it is not in use.
 func Solve(h mat.Symmetric, g []float64, radius float64, opts Options) (Result, error) {
 	return SolveContext(context.Background(), h, g, radius, opts)
 }
@@ -43,6 +44,15 @@ func (s *Solver) solveOnce(ctx context.Context, h mat.Symmetric, g []float64, ra
 // Solver solves a sequence of subproblems. It keeps its workspace, its factor while H and the metric
 // stay the same, and its last multiplier as a guess for the next H. A setter that returns an error
 // changes nothing. A Solver comes from NewSolver and is not safe for concurrent use.
+//
+// What it keeps:
+//   - For a new radius, the factor and the Krylov spaces. A smaller radius seldom needs a factorisation. CG and
+//     Lanczos retrace their stored vectors, which leaves one product to measure the step.
+//   - For a new g, the factor and the bounds on H's least eigenvalue.
+//   - For a new H or M, the last λ. That affects the work, and the answer only by rounding or among ties.
+//
+// Once its workspace has grown to the problem it allocates nothing, but for a few small objects when Eigen calls
+// OpenBLAS, and the error of a sparse factorisation that fails. [Solver.Reserve] grows it at once.
 type Solver struct {
 	name    Method
 	method  method
@@ -78,13 +88,14 @@ func (s *Solver) configure(opts Options) error {
 		s.SetTolerance(opts.Tolerance), s.SetMaxIterations(opts.MaxIterations))
 }
 
-// SetHessian sets H. The Solver may refer to h in place of a copy: after changing h, call SetHessian
-// again before the next Solve. A sparse H with the pattern of the last keeps its ordering and analysis.
+// SetHessian sets H. The Solver may refer to h in place of a copy: after changing h, call SetHessian again before the
+// next Solve. A sparse H with the pattern of the last keeps its ordering and analysis. One of another type than
+// *sparse.Symmetric is copied at each call.
 func (s *Solver) SetHessian(h mat.Symmetric) error { return s.problem.setHessian(h) }
 
-// SetHessianProduct sets H, for a MatrixFree method, by a function that writes Hv to dst. The length of g
-// gives the order of H. The function must not change v or keep either slice, and must give the same result
-// for the same v. Call SetHessianProduct again whenever H changes.
+// SetHessianProduct sets H, for a MatrixFree method, by a function that writes Hv to dst. The length of g gives the
+// order of H. The function must not change v or keep either slice, and must give the same result for the same v. Call
+// SetHessianProduct again whenever H changes. A NaN or an infinity from it is an error that names the entry.
 func (s *Solver) SetHessianProduct(product func(dst, v []float64)) error {
 	if product == nil {
 		return errors.New("trs: the Hessian product is nil")
@@ -155,12 +166,16 @@ func (s *Solver) Solve(radius float64) (Result, error) {
 	return s.SolveContext(context.Background(), radius)
 }
 
-// SolveContext is Solve that gives up soon after ctx ends, also in the middle of a factorisation. The error
-// then matches both ctx.Err() and context.Cause(ctx) under errors.Is. The Solver keeps its data and stays
-// usable, but its next solve starts afresh.
+// SolveContext is Solve that gives up soon after ctx ends: after the product, the callback or the piece of a
+// factorisation that is in progress. A piece has about 2·10¹⁰ operations, and the cuts change no bit on "go" and
+// "simd". The error then matches both ctx.Err() and context.Cause(ctx) under errors.Is. The Solver keeps its data and
+// stays usable, but its next solve starts afresh. NewSolver and SetMetric factor a dense metric with no context; the
+// function [SolveContext] watches its own there too.
 //
-// OpenBLAS cannot be stopped inside a call, nor can any backend's tridiagonal eigensolver. SolveContext
-// returns without waiting for such a call if it is long, and the call finishes in the background.
+// OpenBLAS cannot be stopped inside a call, nor can any backend's tridiagonal eigensolver. SolveContext returns
+// without waiting for such a call if it is long: from n ≈ 3,700 for Cholesky's factorisation, and n ≈ 1,300 for the
+// rest. The call finishes in the background, and holds its memory and its threads until then. One that has not begun
+// is dropped. At those sizes each such call costs a goroutine and a few allocations.
 func (s *Solver) SolveContext(ctx context.Context, radius float64) (Result, error) {
 	if s.method == nil {
 		return Result{}, errors.New("trs: the Solver does not come from NewSolver")

@@ -14,8 +14,12 @@ import (
 type Storage int
 
 const (
-	// AutoStorage holds a sparse H in whichever way is predicted to be faster, and any other H dense.
-	// A sparse H is a mat.NonZeroDoer or a mat.Diagonal.
+	// AutoStorage holds a sparse H in whichever way is predicted to be faster, and any other H dense. Dense storage
+	// is faster up to order 128, and where L would be nearly half full. Eigen, and a metric that is not diagonal,
+	// need dense storage, and are an error if that does not fit.
+	//
+	// A sparse H is a mat.Diagonal, or a mat.NonZeroDoer that lists one triangle or both. A square sparse type of
+	// another library becomes a mat.Symmetric if it is embedded in a type with the method SymmetricDim.
 	AutoStorage Storage = iota
 	// DenseStorage takes n² floats.
 	DenseStorage

@@ -19,9 +19,16 @@ import (
 type Form int
 
 const (
-	// Tridiagonal is H = QTQᵀ with T tridiagonal, the cheaper form.
+	// Tridiagonal is H = QTQᵀ with T tridiagonal, the cheaper form. It takes 4n³/3 operations and n² floats, and Q is
+	// never formed. Each λ is then an LDLᵀ solve with T + λI, and each step 2n² operations. Near the hard case λ does
+	// not determine the step of a radius to full accuracy, so a call with such a radius takes its steps as Schur
+	// does.
+	//
+	// From n = 600 the SIMD kernels reach T faster in two stages, by way of a band. That takes n²/2 more floats and
+	// 6n² operations a step, which uses up the gain at about n/4 steps.
 	Tridiagonal Form = iota
-	// Schur is the spectral form, H = VΘVᵀ with Θ diagonal.
+	// Schur is the spectral form, H = VΘVᵀ with Θ diagonal. It goes on from T, in O(n²) time, and each λ is then one
+	// sum. Each step takes 2n² more operations, and the first forms the eigenvectors of T.
 	Schur
 )
 
@@ -56,6 +63,32 @@ type Point struct {
 // Sweep answers any number of multipliers or radii from one decomposition of H, at O(n) each. A sparse H
 // is not decomposed: a few Cholesky factors and their Krylov spaces answer them, whatever the Form.
 // It comes from NewSweep and is not safe for concurrent use.
+//
+// # Accuracy
+//
+// The answers are exact for an H that differs from the given one by a few roundings of ‖H‖, and scaling H, g and the
+// radius changes nothing but the units. A norm has a relative error of about 1e-16·‖H‖/(λ + λmin). [Exact] resolves
+// the small eigenvalues of a badly scaled H better, since Cholesky's errors follow the diagonal.
+//
+// A λ counts as at −λmin when it is within about (8 + √n)·2⁻⁵²·‖H‖ of it, so λ = 0 is NotDefinite for a singular H,
+// however its zero eigenvalue was rounded. For a diagonal H that margin is 2⁻⁵⁰·|λmin|. In sparse storage it is some
+// hundreds of roundings of the diagonal entries that the least eigenvector touches.
+//
+// For a radius, a part of g along the least eigenvectors counts as zero if rounding can account for it. A singular H
+// with g in its range then gives the shortest minimiser, as an interior step. In sparse storage it gives the step of
+// Exact, which need not be the shortest.
+//
+// # Cost in sparse storage
+//
+// The cost follows the decades of λ + λmin that the points span, and hardly their number:
+//   - λmin takes 2 factorisations and about 10 solves, or up to 6 and 60 if many eigenvalues are close to it.
+//   - All the points above about ‖H‖/128 take about 100 products with H.
+//   - Each two decades below that take 1 factorisation and about 25 solves.
+//   - Steps take up to four times the solves and products, and a matrix product.
+//
+// A radius needs every range from the top down to its λ: six or seven near the hard case, where two exact solves
+// serve all the radii whose λ is within rounding of −λmin. The first call of AtLambdas places the ranges, so later
+// answers depend on it within rounding.
 type Sweep struct {
 	form      Form
 	backend   backend.Backend

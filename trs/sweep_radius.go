@@ -14,6 +14,8 @@ import (
 // AtRadii solves the subproblem for each positive, finite radius, in order. Either form first finds the
 // eigenvalues, in O(n²) time, since they decide the hard case.
 //
+// A λ, a value or a step that overflows is an error.
+//
 // If steps is not nil, row i receives the step for radii[i], at O(n²) each. It must then be empty, or have
 // a row for each radius and n columns.
 func (s *Sweep) AtRadii(radii []float64, steps *mat.Dense) ([]Point, error) {

@@ -7,6 +7,11 @@
 //
 // Everything is kept in the user's units. The sizes of f, the variables and the rows enter only as weights, and are
 // measured again as the run goes on.
+//
+// It differs from the paper in three more ways. If the multipliers diverge, as they do under complementarity, the
+// path ends, and Newton steps along the active constraints go on. Restoration is the driver's: a least-squares fit of
+// x to the violated constraints. And a Hessian that is not given is estimated by damped BFGS updates, or by SR1
+// updates of the part that is missing, and is differenced for the finish and the test.
 package barrier
 
 import (

@@ -4,6 +4,9 @@
 // is the square of the error in x, and is lost in rounding while x has only half its digits. The projected
 // residual, which is the part of the residuals that a step can remove, is in proportion to that error. So it
 // judges the last steps.
+//
+// Without a Jacobian, early iterations take forward differences, at one call for each parameter, and the last ones
+// differences of fourth order. Package difference searches for each step, so no parameter needs scaling.
 package lsq
 
 import (
