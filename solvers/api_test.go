@@ -150,7 +150,7 @@ func TestResultSaysWhenTheHessianWasSetAside(t *testing.T) {
 }
 
 // roundTrip checks that a result comes back from JSON as it was, and that the text holds the given parts.
-func roundTrip[R solvers.Result | solvers.LeastSquaresResult | solvers.ScalarResult](t *testing.T, res R, parts ...string) R {
+func roundTrip[R json.Marshaler](t *testing.T, res R, parts ...string) R {
 	t.Helper()
 	var back R
 	text, err := json.Marshal(res)
@@ -166,7 +166,7 @@ func roundTrip[R solvers.Result | solvers.LeastSquaresResult | solvers.ScalarRes
 
 func TestResultsAsJSON(t *testing.T) {
 	res, _ := solvers.Minimize(t.Context(), solvers.Problem{Func: rosenbrock.Func}, rosenbrockStart, solvers.Options{Method: solvers.Compass, MaxIterations: 3})
-	if back := roundTrip(t, res, `"Status":"iteration-limit"`, `"GradientNorm":null`, `"Iterations":3`); fmt.Sprint(back) != fmt.Sprint(res) {
+	if back := roundTrip(t, res, `"Status":"iteration-limit"`, `"GradientNorm":null`, `"Iterations":3`); fmt.Sprintf("%#v", back) != fmt.Sprintf("%#v", res) {
 		t.Errorf("%+v came back as %+v", res, back)
 	}
 	fit, _ := solvers.LeastSquares(t.Context(), curveFit(t, "a+(b+c)*x", 3, lineData), []float64{1, 1, 1}, solvers.Options{})

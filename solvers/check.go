@@ -140,7 +140,7 @@ func newChecker(ctx context.Context, lower, upper, x []float64, fns objective.Fu
 		return nil, refuse(ErrInvalid, err)
 	}
 	for i, v := range x {
-		if lower, upper := s.bounds.Limits(i); v < lower || v > upper {
+		if lower, upper := s.box.Limits(i); v < lower || v > upper {
 			return nil, refuse(ErrInvalid, fmt.Errorf("x[%d] is %v, outside the bounds [%v, %v]", i, v, lower, upper))
 		}
 	}

@@ -26,6 +26,8 @@ type Constraints struct {
 	Jacobian func(j *mat.Dense, x []float64)
 	// Hess, which is optional and needs Jacobian, writes Σ yᵢ∇²cᵢ(x) to hess.
 	Hess func(hess *mat.SymDense, x, y []float64)
+	// Names, which is optional, is what a Reason or an error calls the constraints, as in Problem.
+	Names []string
 }
 
 // general reports whether p has constraints that no projection keeps an iterate within.
@@ -37,10 +39,12 @@ func (p *Problem) general() bool {
 type rowList struct {
 	constraint.Description
 	equalities int // the rows of A
+
+	rowNames, constraintNames vec.Names
 }
 
 func newRowList(p *Problem, space *vec.Space) (*rowList, error) {
-	l := &rowList{}
+	l := &rowList{rowNames: p.RowNames}
 	if p.A != nil {
 		m, err := l.addMatrix(space, "A", p.A)
 		if err == nil && m != len(p.B) {
@@ -86,7 +90,7 @@ func (l *rowList) addFunctions(c *Constraints) error {
 	case c.Hess != nil && c.Jacobian == nil:
 		return errors.New("Constraints.Hess is set without Constraints.Jacobian")
 	}
-	l.Func, l.Jacobian, l.Hess = c.Func, c.Jacobian, c.Hess
+	l.Func, l.Jacobian, l.Hess, l.constraintNames = c.Func, c.Jacobian, c.Hess, c.Names
 	return l.addSides(valid.Sides{Lower: "Constraints.Lower", Upper: "Constraints.Upper", Things: "constraints"}, c.Lower, c.Upper, m)
 }
 
@@ -114,7 +118,7 @@ func (l *rowList) name(i int) string {
 	case i < l.equalities:
 		return fmt.Sprintf("A[%d]", i)
 	case i < l.Linear:
-		return fmt.Sprintf("Rows[%d]", i-l.equalities)
+		return l.rowNames.Of("Rows", i-l.equalities)
 	}
-	return fmt.Sprintf("Constraints[%d]", i-l.Linear)
+	return l.constraintNames.Of("Constraints", i-l.Linear)
 }

@@ -17,6 +17,7 @@ import (
 type driver struct {
 	it   *iterate.Iterate
 	opts Options
+	box  feasible.Box // the bounds alone
 	// searchKinks lets Powell's method, which needs no derivative, take over on a kink.
 	searchKinks bool
 	// boundedBelow says that f is, as a sum of squares is, however far x goes.
@@ -308,9 +309,7 @@ func (d *driver) result(end ending) Result {
 	}
 	if end.status != Converged && it.BestF < it.F {
 		res.X, res.F = it.BestX, it.BestF
-		return res
-	}
-	if it.G != nil {
+	} else if it.G != nil {
 		res.Gradient, res.GradientNorm = it.G, it.GradNorm
 		for i, g := range res.Gradient {
 			if math.Abs(g) == objective.Steep && it.Active(i) {
@@ -319,6 +318,7 @@ func (d *driver) result(end ending) Result {
 		}
 		res.Multipliers = it.Set.Multipliers(it.X, res.Gradient)
 	}
+	res.BoundMultipliers = d.box.MultipliersOrUnknown(res.X, res.Gradient)
 	return res
 }
 

@@ -16,7 +16,7 @@ type ending struct {
 
 // endOn returns the ending for a verdict that leaves a run on o nothing to try, at the value f.
 func endOn(v verify.Verdict, o *objective.Objective, f float64) ending {
-	end := ending{status: Stalled, reason: Reason(v.Explain())}
+	end := ending{status: Stalled, reason: Reason(v.Explain(o.Names))}
 	switch v.Outcome {
 	case verify.Minimiser:
 		end.status = Converged

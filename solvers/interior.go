@@ -66,7 +66,7 @@ func (c *constrainedRun) explainStart() error {
 		return errors.New("the constraints are not finite on either side of the start, so they cannot be differenced")
 	}
 	k := max(slices.IndexFunc(q.J, notFinite), 0)
-	return fmt.Errorf("the derivative of %s by x[%d] is %v at the start", c.rows.name(k/c.N), k%c.N, q.J[k])
+	return fmt.Errorf("the derivative of %s by %s is %v at the start", c.rows.name(k/c.N), c.Names.Of("x", k%c.N), q.J[k])
 }
 
 // settle makes the point of the Iterate, which is a minimiser, the current one, and gives it its multipliers.

@@ -1,15 +1,12 @@
 package solvers
 
 import (
-	"bytes"
 	"encoding/json"
-	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
-	"gonum.org/v1/gonum/mat"
+	"github.com/ballast/ballast/internal/jsonfloat"
 )
 
 // MarshalText returns String, so that JSON holds a status as text.
@@ -41,39 +38,7 @@ func unmarshalName(value *int, names []string, data []byte) error {
 	return nil
 }
 
-// number is a float64 that JSON can always hold: NaN is null, and an infinity is "+Inf" or "-Inf".
-type number float64
-
-func (v number) MarshalJSON() ([]byte, error) {
-	switch f := float64(v); {
-	case math.IsNaN(f):
-		return []byte("null"), nil
-	case math.IsInf(f, 0):
-		return json.Marshal(fmt.Sprint(f))
-	default:
-		return json.Marshal(f)
-	}
-}
-
-func (v *number) UnmarshalJSON(data []byte) error {
-	special, ok := map[string]float64{"null": math.NaN(), `"+Inf"`: math.Inf(1), `"-Inf"`: math.Inf(-1)}[string(data)]
-	if !ok {
-		return json.Unmarshal(data, (*float64)(v))
-	}
-	*v = number(special)
-	return nil
-}
-
-func convert[To, From ~float64](from []From) []To {
-	if from == nil {
-		return nil
-	}
-	to := make([]To, len(from))
-	for i, v := range from {
-		to[i] = To(v)
-	}
-	return to
-}
+type number = jsonfloat.Number
 
 type reasonJSON struct {
 	Test             string
@@ -114,16 +79,16 @@ type resultJSON struct {
 
 func (r Result) toJSON() resultJSON {
 	return resultJSON{
-		convert[number](r.X), number(r.F), convert[number](r.Gradient), number(r.GradientNorm), convert[number](r.Multipliers),
-		r.Rows, r.Constraints, convert[number](r.BoundMultipliers), number(r.Violation), r.ConstraintCalls,
+		jsonfloat.Convert[number](r.X), number(r.F), jsonfloat.Convert[number](r.Gradient), number(r.GradientNorm), jsonfloat.Convert[number](r.Multipliers),
+		r.Rows, r.Constraints, jsonfloat.Convert[number](r.BoundMultipliers), number(r.Violation), r.ConstraintCalls,
 		r.Status, r.Reason, r.Method, r.Counts, r.TestEvaluations, r.HessianSetAside, r.Multistart,
 	}
 }
 
 func (j resultJSON) result() Result {
 	return Result{
-		convert[float64](j.X), float64(j.F), convert[float64](j.Gradient), float64(j.GradientNorm), convert[float64](j.Multipliers),
-		j.Rows, j.Constraints, convert[float64](j.BoundMultipliers), float64(j.Violation), j.ConstraintCalls,
+		jsonfloat.Convert[float64](j.X), float64(j.F), jsonfloat.Convert[float64](j.Gradient), float64(j.GradientNorm), jsonfloat.Convert[float64](j.Multipliers),
+		j.Rows, j.Constraints, jsonfloat.Convert[float64](j.BoundMultipliers), float64(j.Violation), j.ConstraintCalls,
 		j.Status, j.Reason, j.Method, j.Counts, j.TestEvaluations, j.HessianSetAside, j.Multistart,
 	}
 }
@@ -146,20 +111,14 @@ type fitJSON struct {
 	Rank, DegreesOfFreedom int
 	States                 []ParameterState
 	StdErr                 []number
-	Covariance             json.RawMessage
+	Covariance             jsonfloat.Symmetric
 }
 
 // MarshalJSON is as for a Result. The covariance is a list of rows.
 func (r LeastSquaresResult) MarshalJSON() ([]byte, error) {
-	var rows [][]number
-	for i := 0; r.Covariance != nil && i < r.Covariance.SymmetricDim(); i++ {
-		rows = append(rows, convert[number](mat.Row(nil, i, r.Covariance)))
-	}
-	covariance, err := json.Marshal(rows)
-	if err != nil {
-		return nil, err
-	}
-	return json.Marshal(fitJSON{r.toJSON(), number(r.RSS), r.Rank, r.DegreesOfFreedom, r.States, convert[number](r.StdErr), covariance})
+	return json.Marshal(fitJSON{
+		r.toJSON(), number(r.RSS), r.Rank, r.DegreesOfFreedom, r.States, jsonfloat.Convert[number](r.StdErr), jsonfloat.Symmetric{Matrix: r.Covariance},
+	})
 }
 
 // UnmarshalJSON reads what MarshalJSON writes. A covariance that is not a list, as encoding/json writes a matrix,
@@ -169,18 +128,7 @@ func (r *LeastSquaresResult) UnmarshalJSON(data []byte) error {
 	if err := json.Unmarshal(data, &j); err != nil {
 		return err
 	}
-	*r = LeastSquaresResult{j.result(), float64(j.RSS), j.Rank, j.DegreesOfFreedom, j.States, convert[float64](j.StdErr), nil}
-	if !bytes.HasPrefix(j.Covariance, []byte("[")) {
-		return nil
-	}
-	var rows [][]number
-	if err := json.Unmarshal(j.Covariance, &rows); err != nil || len(rows) == 0 {
-		return err
-	}
-	if slices.ContainsFunc(rows, func(row []number) bool { return len(row) != len(rows) }) {
-		return errors.New("solvers: the covariance is not square")
-	}
-	r.Covariance = mat.NewSymDense(len(rows), convert[float64](slices.Concat(rows...)))
+	*r = LeastSquaresResult{j.result(), float64(j.RSS), j.Rank, j.DegreesOfFreedom, j.States, jsonfloat.Convert[float64](j.StdErr), j.Covariance.Matrix}
 	return nil
 }
 
@@ -201,5 +149,62 @@ func (r *ScalarResult) UnmarshalJSON(data []byte) error {
 	var j scalarJSON
 	err := json.Unmarshal(data, &j)
 	*r = ScalarResult{float64(j.X), float64(j.F), j.Status, j.Reason, j.FuncEvaluations}
+	return err
+}
+
+type iterationJSON struct {
+	X                       []number
+	F, GradientNorm, Radius number
+	Counts
+}
+
+// MarshalJSON is as for a Result.
+func (it Iteration) MarshalJSON() ([]byte, error) {
+	return json.Marshal(iterationJSON{jsonfloat.Convert[number](it.X), number(it.F), number(it.GradientNorm), number(it.Radius), it.Counts})
+}
+
+// UnmarshalJSON reads what MarshalJSON writes.
+func (it *Iteration) UnmarshalJSON(data []byte) error {
+	var j iterationJSON
+	err := json.Unmarshal(data, &j)
+	*it = Iteration{jsonfloat.Convert[float64](j.X), float64(j.F), float64(j.GradientNorm), float64(j.Radius), j.Counts}
+	return err
+}
+
+type checkJSON struct {
+	OK                               bool
+	Callback                         string
+	Row, Column                      int
+	Supplied, Differenced, Tolerance number
+}
+
+// MarshalJSON is as for a Result.
+func (c DerivativeCheck) MarshalJSON() ([]byte, error) {
+	return json.Marshal(checkJSON{c.OK, c.Callback, c.Row, c.Column, number(c.Supplied), number(c.Differenced), number(c.Tolerance)})
+}
+
+// UnmarshalJSON reads what MarshalJSON writes.
+func (c *DerivativeCheck) UnmarshalJSON(data []byte) error {
+	var j checkJSON
+	err := json.Unmarshal(data, &j)
+	*c = DerivativeCheck{j.OK, j.Callback, j.Row, j.Column, float64(j.Supplied), float64(j.Differenced), float64(j.Tolerance)}
+	return err
+}
+
+type minimumJSON struct {
+	X []number
+	F number
+}
+
+// MarshalJSON is as for a Result.
+func (m LocalMinimum) MarshalJSON() ([]byte, error) {
+	return json.Marshal(minimumJSON{jsonfloat.Convert[number](m.X), number(m.F)})
+}
+
+// UnmarshalJSON reads what MarshalJSON writes.
+func (m *LocalMinimum) UnmarshalJSON(data []byte) error {
+	var j minimumJSON
+	err := json.Unmarshal(data, &j)
+	*m = LocalMinimum{jsonfloat.Convert[float64](j.X), float64(j.F)}
 	return err
 }

@@ -38,6 +38,9 @@ type LeastSquaresProblem struct {
 	// Weights is nil, or holds each wᵢ: 1/σᵢ² for a residual of standard deviation σᵢ. A residual of weight
 	// 0 is left out, and need not be finite.
 	Weights []float64
+	// AbsoluteSigma takes those σᵢ for the true errors, so that the uncertainty of the fit is not scaled by the scatter
+	// of the residuals. Otherwise only the ratios of the weights matter to it. It needs Weights and SquaredLoss.
+	AbsoluteSigma bool
 
 	// Loss replaces the square of each weighted residual √wᵢ·rᵢ.
 	Loss Loss
@@ -47,6 +50,8 @@ type LeastSquaresProblem struct {
 	// Lower and Upper bound x as in Problem. Equal bounds fix a parameter, and no function is evaluated
 	// outside them.
 	Lower, Upper []float64
+	// Names, which is optional, is what a Reason or an error calls the parameters, as in Problem.
+	Names []string
 
 	// Linear lists parameters in which, all together, the residuals are affine: a and c in a·exp(−b·t) + c.
 	// [Multistart] solves for those and searches only the others, which is far more reliable. It has no other use.
@@ -75,12 +80,12 @@ func LeastSquares(ctx context.Context, p LeastSquaresProblem, x0 []float64, opts
 // fitLocally makes one run on a problem that has been checked. If x0 is where another run ended, origin is where that
 // began, and else nil: the convergence test tells a parameter that runs off by how far it has come.
 func fitLocally(ctx context.Context, p LeastSquaresProblem, x0, origin []float64, opts Options) (LeastSquaresResult, error) {
-	s, err := newSetup(ctx, &Problem{Lower: p.Lower, Upper: p.Upper}, x0, opts)
+	s, err := newSetup(ctx, &Problem{Lower: p.Lower, Upper: p.Upper, Names: p.Names}, x0, opts)
 	if err != nil {
 		return LeastSquaresResult{}, refuse(ErrInvalid, err)
 	}
 	r := lsq.NewResiduals(p.internal(), s.newObjective)
-	d := &driver{opts: s.opts, boundedBelow: true, limit: cmp.Or(opts.MaxIterations, usualIterations+20*min(len(x0), 1e6))}
+	d := &driver{opts: s.opts, box: s.box, boundedBelow: true, limit: cmp.Or(opts.MaxIterations, usualIterations+20*min(len(x0), 1e6))}
 	if opts.Callback != nil {
 		d.opts.Callback = func(it Iteration) error {
 			it.F, it.GradientNorm, it.Radius = r.Unscaled(it.F), r.Unscaled(it.GradientNorm), r.UnscaledLength(it.Radius)
@@ -106,7 +111,7 @@ func fitLocally(ctx context.Context, p LeastSquaresProblem, x0, origin []float64
 		end, res.Status, res.Reason = late, late.status, late.reason
 	}
 	res.F, res.GradientNorm = r.Unscaled(res.F), r.Unscaled(res.GradientNorm)
-	for _, v := range [...][]float64{res.Gradient, res.Multipliers} {
+	for _, v := range [...][]float64{res.Gradient, res.Multipliers, res.BoundMultipliers} {
 		for j := range v {
 			v[j] = r.Unscaled(v[j])
 		}
@@ -116,7 +121,10 @@ func fitLocally(ctx context.Context, p LeastSquaresProblem, x0, origin []float64
 
 // internal returns p as the internal packages take it.
 func (p *LeastSquaresProblem) internal() lsq.Problem {
-	return lsq.Problem{Size: p.Size, Func: p.residuals(), Jacobian: p.Jacobian, Weights: p.Weights, Loss: lsq.Loss(p.Loss), LossScale: p.LossScale}
+	return lsq.Problem{
+		Size: p.Size, Func: p.residuals(), Jacobian: p.Jacobian,
+		Weights: p.Weights, AbsoluteSigma: p.AbsoluteSigma, Loss: lsq.Loss(p.Loss), LossScale: p.LossScale,
+	}
 }
 
 // residuals returns Func or FuncErr, whichever is set.
@@ -150,6 +158,10 @@ func (p *LeastSquaresProblem) check(n int) error {
 		return fmt.Errorf("LossScale is %v; it must be finite and not negative", p.LossScale)
 	case p.LossScale != 0 && p.Loss == SquaredLoss:
 		return errors.New("LossScale needs HuberLoss or CauchyLoss")
+	case p.AbsoluteSigma && p.Loss != SquaredLoss:
+		return fmt.Errorf("AbsoluteSigma trusts the σ of every residual, and the %v loss does not; set only one of them", p.Loss)
+	case p.AbsoluteSigma && len(p.Weights) == 0:
+		return errors.New("AbsoluteSigma needs Weights")
 	case len(p.Weights) == 0:
 		return nil
 	case len(p.Weights) != p.Size:

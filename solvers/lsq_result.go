@@ -27,11 +27,11 @@ type LeastSquaresResult struct {
 	// States says, for each parameter, what settles its value.
 	States []ParameterState
 	// StdErr holds the standard errors: +Inf for a parameter that is Undetermined, NaN for one AtBound, and
-	// 0 for one that is Fixed. Without degrees of freedom, those of the rest are NaN.
+	// 0 for one that is Fixed. Without degrees of freedom, those of the rest are NaN, but for AbsoluteSigma.
 	StdErr []float64
-	// Covariance is s²(JᵀWJ)⁻¹, where s² is RSS/DegreesOfFreedom, or Huber's counterpart for a robust loss.
-	// Its diagonal is the square of StdErr, and the rest of the row of a parameter that is Undetermined or
-	// AtBound is NaN. It is nil if there are fewer residuals than parameters that are not fixed.
+	// Covariance is s²(JᵀWJ)⁻¹, where s² is RSS/DegreesOfFreedom, Huber's counterpart for a robust loss, or 1
+	// for AbsoluteSigma. Its diagonal is the square of StdErr, and the rest of the row of a parameter that is
+	// Undetermined or AtBound is NaN. It is nil if there are fewer residuals than parameters that are not fixed.
 	Covariance *mat.SymDense
 }
 

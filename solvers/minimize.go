@@ -31,7 +31,7 @@ func minimize(ctx context.Context, p Problem, x0 []float64, opts Options, observ
 	if err != nil {
 		return Result{}, refuse(ErrInvalid, err)
 	}
-	d := &driver{opts: s.opts, observe: observe, rows: s.rows}
+	d := &driver{opts: s.opts, box: s.box, observe: observe, rows: s.rows}
 	if d.opts.Method, err = chooseMethod(&p, len(x0), &opts); err != nil {
 		return Result{}, refuse(ErrInvalid, err)
 	}

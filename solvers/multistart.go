@@ -83,7 +83,7 @@ func newCampaign(ctx context.Context, p *Problem, fns objective.Functions, x0 []
 	c := &campaign{Objective: s.newObjective(fns), setup: s, best: multistart.Point{X: slices.Clone(x0), F: math.NaN()}}
 	c.Scale.Begin(filled)
 	c.search = multistart.Search{
-		Given: x0, Bounds: s.bounds, Draw: opts.Multistart.Draw, Starts: opts.Multistart.Starts, Seed: opts.Seed, Halted: c.spent,
+		Given: x0, Bounds: s.box.Bounds, Draw: opts.Multistart.Draw, Starts: opts.Multistart.Starts, Seed: opts.Seed, Halted: c.spent,
 	}
 	return c, nil
 }
@@ -173,6 +173,7 @@ func (c *campaign) conclude(best Result, found *multistart.Minima) (Result, erro
 		best = Result{
 			X: c.best.X, F: c.best.F, GradientNorm: math.NaN(), Status: end.status, Reason: end.reason,
 			Method: best.Method, ConstraintCalls: best.ConstraintCalls,
+			BoundMultipliers: c.setup.box.MultipliersOrUnknown(c.best.X, nil),
 		}
 	case len(found.Distinct) == 0:
 		return Result{}, refuse(ErrNotFinite, cmp.Or(c.refusal, errors.New("f is not finite at any of the points that the search tried")))
@@ -248,6 +249,7 @@ func (m *minimizeCampaign) describeCutShort(res *Result) {
 		res.Violation = math.NaN()
 	default:
 		res.X, res.F, res.Violation = m.nearest.X, m.nearest.F, m.nearest.Violation
+		res.BoundMultipliers = m.setup.box.MultipliersOrUnknown(res.X, nil)
 	}
 }
 

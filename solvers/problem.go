@@ -38,7 +38,8 @@ type Problem struct {
 	B []float64
 
 	// Rows, RowLower and RowUpper are the linear constraints RowLower ≤ Rows·x ≤ RowUpper. Equal sides make an
-	// equality. An entry may be infinite, and a nil side is infinite throughout.
+	// equality. An entry may be infinite, and a nil side is infinite throughout. They mean what they do in
+	// qp.Problem, but [Result.Rows] is not like qp.Result.Rows.
 	Rows               mat.Matrix
 	RowLower, RowUpper []float64
 	// Constraints, if not nil, are nonlinear ones.
@@ -46,6 +47,10 @@ type Problem struct {
 	// Any mixture of constraints may be given. With Rows, Constraints, or both bounds and Ax = B, the method is
 	// InteriorPoint, and the functions may be evaluated at points that satisfy only the bounds.
 	Constraints *Constraints
+
+	// Names and RowNames are optional. They are what a Reason or an error calls the variables and the Rows, in place
+	// of x[0] and Rows[0]. Those beyond the end of a list keep such names.
+	Names, RowNames []string
 }
 
 // functions checks that p has one way to its value, and at most one to its gradient.

@@ -17,13 +17,14 @@ type Result struct {
 	// none, such as the tip of a cusp.
 	Multipliers []float64
 
-	// The next fields are set by a run of InteriorPoint with any constraint other than bounds.
-	//
-	// Rows and Constraints have an entry for each of those of the Problem.
+	// Rows and Constraints have an entry for each of those of the Problem. In package qp, Result.Rows is another
+	// thing: a list of the rows of A that contradict each other. There, the multipliers of Problem.Rows are RowMultipliers.
 	Rows, Constraints []ConstraintResult
-	// BoundMultipliers has those of the bounds. Multipliers has them too, unless it has those of Ax = b.
+	// BoundMultipliers has those of the bounds, for every method, whenever Lower or Upper is set. Multipliers has them
+	// too, unless it has those of Ax = b. Without Gradient, that of a variable on a bound is not known, and is NaN.
 	BoundMultipliers []float64
-	// Violation is the largest by which any constraint fails to hold at X, in its own units.
+	// Violation is the largest by which any constraint fails to hold at X, in its own units. It is set by a run of
+	// InteriorPoint with any constraint other than bounds.
 	Violation float64
 	// ConstraintCalls counts the calls of the functions in Problem.Constraints.
 	ConstraintCalls ConstraintCalls

@@ -22,13 +22,14 @@ import (
 
 // setup is a call whose input has been checked, and whose functions have not yet been called.
 type setup struct {
-	ctx    context.Context
-	opts   Options
-	space  vec.Space
-	bounds vec.Bounds
-	set    feasible.Set
-	rows   *rowList // nil unless the method is InteriorPoint
-	x      []float64
+	ctx   context.Context
+	opts  Options
+	space vec.Space
+	box   feasible.Box
+	set   feasible.Set
+	rows  *rowList // nil unless the method is InteriorPoint
+	x     []float64
+	names []string
 }
 
 // newSetup checks the start, the options and the constraints of p, but not its functions.
@@ -46,9 +47,9 @@ func newSetup(ctx context.Context, p *Problem, x0 []float64, opts Options) (*set
 		opts.Backend = backend.Default()
 	}
 	opts.Backend = interrupt.Bind(ctx, opts.Backend)
-	s := &setup{ctx: ctx, opts: opts, space: vec.NewSpace(opts.Backend, len(x0)), x: slices.Clone(x0)}
+	s := &setup{ctx: ctx, opts: opts, space: vec.NewSpace(opts.Backend, len(x0)), x: slices.Clone(x0), names: p.Names}
 	box, err := p.box(len(x0))
-	s.set, s.bounds = box, box.Bounds
+	s.set, s.box = box, box
 	switch {
 	case err != nil:
 		return nil, err
@@ -79,7 +80,9 @@ func (p *Problem) box(n int) (feasible.Box, error) {
 }
 
 func (s *setup) newObjective(fns objective.Functions) *objective.Objective {
-	return objective.New(s.ctx, s.space, fns, s.bounds, s.opts.MaxEvaluations)
+	o := objective.New(s.ctx, s.space, fns, s.box.Bounds, s.opts.MaxEvaluations)
+	o.Names = s.names
+	return o
 }
 
 // begin makes the start feasible and evaluates it. The Iterate is there even with an error, or if the calls

@@ -46,7 +46,7 @@ func newSampler(it *iterate.Iterate, settings Settings) (s *sampler, free int, e
 	for i := range it.N {
 		lower, upper := it.Bounds.Limits(i)
 		if !vec.Finite(lower) || !vec.Finite(upper) {
-			return nil, 0, fmt.Errorf("the method needs finite bounds on every variable, and x[%d] has [%v, %v]", i, lower, upper)
+			return nil, 0, fmt.Errorf("the method needs finite bounds on every variable, and %s has [%v, %v]", it.Names.Of("x", i), lower, upper)
 		}
 		if lower < upper {
 			free++

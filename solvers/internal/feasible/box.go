@@ -1,6 +1,7 @@
 package feasible
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/blas/blas64"
@@ -81,6 +82,21 @@ func (b Box) Multipliers(x, g []float64) []float64 {
 	for i := range b.Lower {
 		if b.Presses(i, x[i], g[i]) {
 			y[i] -= g[i]
+		}
+	}
+	return y
+}
+
+// MultipliersOrUnknown is Multipliers for a g that may be nil. Then only those of the variables inside their bounds
+// are known, and the others are NaN.
+func (b Box) MultipliersOrUnknown(x, g []float64) []float64 {
+	if g != nil || !b.given {
+		return b.Multipliers(x, g)
+	}
+	y := make([]float64, len(x))
+	for i, lower := range b.Lower {
+		if !(lower < x[i] && x[i] < b.Upper[i]) {
+			y[i] = math.NaN()
 		}
 	}
 	return y

@@ -100,7 +100,7 @@ func (s *Residuals) Explain(x []float64) error {
 	}
 	if s.differences != nil {
 		if j := s.differences.Update(x, s.last.r, true); j >= 0 {
-			return fmt.Errorf("the residuals are not finite on either side of the start of x[%d], so they cannot be differenced", j)
+			return fmt.Errorf("the residuals are not finite on either side of the start of %s, so they cannot be differenced", s.Names.Of("x", j))
 		}
 		return nil
 	}
@@ -110,7 +110,7 @@ func (s *Residuals) Explain(x []float64) error {
 	for i := range s.given.Size {
 		for j, v := range s.jac.RawRowView(i) {
 			if !vec.Finite(v) && (s.root == nil || s.root[i] > 0) && !slices.Contains(s.rows.Skip, j) {
-				return fmt.Errorf("at the start, the derivative of residual r[%d] by x[%d] is %v", i, j, v)
+				return fmt.Errorf("at the start, the derivative of residual r[%d] by %s is %v", i, s.Names.Of("x", j), v)
 			}
 		}
 	}

@@ -22,6 +22,8 @@ type Problem struct {
 	Weights   []float64
 	Loss      Loss
 	LossScale float64
+	// AbsoluteSigma says that the variance of a weighted residual is known to be 1.
+	AbsoluteSigma bool
 }
 
 // Residuals presents a Problem as a function and its gradient. It keeps the residuals and the linear model of

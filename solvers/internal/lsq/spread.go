@@ -12,7 +12,7 @@ type Spread struct {
 	linear.Spread
 	// Used counts the residuals of positive weight.
 	Used int
-	// Deviation is the s of the covariance s²·RootᵀRoot. It is NaN without degrees of freedom.
+	// Deviation is the s of the covariance s²·RootᵀRoot. An estimate of it is NaN without degrees of freedom.
 	Deviation float64
 }
 
@@ -72,6 +72,9 @@ func (s *Residuals) differencedNear(x []float64) bool {
 // loss it is K·√(Σρ′²/(m − rank)) / mean ρ″, with K = 1 + (rank/m)·var ρ″/(mean ρ″)², from Huber, "Robust
 // regression: asymptotics, conjectures and Monte Carlo" (1973).
 func (s *Residuals) deviation(r []float64, used, rank int) float64 {
+	if s.given.AbsoluteSigma {
+		return s.unit
+	}
 	if used <= rank {
 		return math.NaN()
 	}

@@ -55,6 +55,7 @@ type Objective struct {
 	Bounds vec.Bounds
 	Scale  Scale
 	Counts Counts
+	Names  vec.Names // of the variables
 
 	// BestX and BestF are the lowest point that Value has seen. BestF is +Inf if there is none.
 	BestX []float64

@@ -1,6 +1,6 @@
 package verify
 
-import "fmt"
+import "github.com/ballast/ballast/solvers/internal/vec"
 
 // Outcome is what the test found. The zero Outcome means that nothing is decided yet.
 type Outcome int
@@ -75,9 +75,9 @@ func about(i int, outcome Outcome, predicate string) Verdict {
 }
 
 // Explain returns the whole reason.
-func (v Verdict) Explain() Reason {
+func (v Verdict) Explain(names vec.Names) Reason {
 	if v.Named {
-		v.Reason.Test = fmt.Sprintf("x[%d] %s", v.Variable, v.Reason.Test)
+		v.Reason.Test = names.Of("x", v.Variable) + " " + v.Reason.Test
 	}
 	return v.Reason
 }

@@ -161,7 +161,7 @@ func TestACoarsePassStandsOnlyWhereItWasGiven(t *testing.T) {
 }
 
 func TestAReasonNamesItsVariable(t *testing.T) {
-	if got := RunsOff(3).Explain().Test; !strings.HasPrefix(got, "x[3] runs off") {
+	if got := RunsOff(3).Explain(nil).Test; !strings.HasPrefix(got, "x[3] runs off") {
 		t.Errorf("got %q", got)
 	}
 }
