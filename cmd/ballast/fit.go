@@ -9,7 +9,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/ballast/ballast/fit"
 	"github.com/ballast/ballast/internal/matfile"
+	"github.com/ballast/ballast/internal/named"
 	"github.com/ballast/ballast/solvers"
 )
 
@@ -52,12 +54,12 @@ the fit is the nearest one, and other starts are searched only if that does not 
 	}
 	var flags fitFlags
 	methods := []string{solvers.LevenbergMarquardt.String(), solvers.GaussNewton.String()}
-	flags.add(cmd, methods, strings.Join(methods, ", "))
+	flags.add(cmd, methods, "levenberg-marquardt (or lm), gauss-newton")
 	f := cmd.Flags()
 	f.StringVar(&flags.model, "model", "", "the `MODEL`, such as 'y = a*exp(b*x)' (required)")
 	f.StringVar(&flags.sigma, "sigma", "", "a column or `FORMULA` for the standard deviation of each row")
 	f.StringVar(&flags.weights, "weights", "", "a column or `FORMULA` for the weight of each squared residual, 1/sigma^2")
-	f.BoolVar(&flags.absoluteSigma, "absolute-sigma", false, "take sigma as the true error, and do not scale the uncertainty by the scatter")
+	f.BoolVar(&flags.absoluteSigma, "absolute-sigma", false, "take sigma as the true error, and do not scale the uncertainty by the scatter; it needs --sigma or --weights, and the squared loss")
 	f.BoolVar(&flags.skipMissing, "skip-missing", false, "leave out the rows with an empty, NaN or NA cell in a column that is used")
 	f.StringVar(&flags.residuals, "residuals", "", "write the fitted values and residuals to `FILE`: "+matfile.Extensions)
 	f.StringVar(&flags.loss, "loss", losses[0], "`NAME` of the loss: "+strings.Join(losses, ", "))
@@ -83,99 +85,84 @@ func (a *app) runFit(cmd *cobra.Command, args []string, flags fitFlags) error {
 		if err != nil {
 			return outcome{}, err
 		}
+		a.files.Notes = append(a.files.Notes, f.Notes...)
 		report := newFitReport(head, f)
-		a.files.Notes = slices.Concat(a.files.Notes, report.notes(), f.overflowNote())
-		o := f.outcome(report, f.Result, f.figure)
+		o := searchOutcome(report, f.Status, report.Reason, report.Params, f.figure)
 		saveErr = a.saveResiduals(flags.residuals, f, o.failure == nil)
 		return o, nil
 	})(cmd, args)
 	return errors.Join(saveErr, err)
 }
 
-// settings checks the flags that go straight to the solver.
-func (f *fitFlags) settings(cmd *cobra.Command) (p solvers.LeastSquaresProblem, o solvers.Options, err error) {
-	o.Method = solvers.Method(f.method)
-	switch o.Method {
+// options checks the flags against each other.
+func (f *fitFlags) options(cmd *cobra.Command, v variables) (fit.Options, error) {
+	o := fit.Options{
+		Start: v.Start, Bounds: v.Bounds, Sigma: f.sigma, Weights: f.weights, AbsoluteSigma: f.absoluteSigma,
+		Loss: solvers.Loss(slices.Index(losses, f.loss)), Solver: solvers.Options{MaxIterations: f.maxIterations},
+	}
+	switch method := solvers.Method(f.method); method {
 	case "auto", "lm":
-		o.Method = solvers.LevenbergMarquardt
 	case solvers.LevenbergMarquardt, solvers.GaussNewton:
+		o.Solver.Method = method
 	default:
-		return p, o, fmt.Errorf("unknown method %q; the methods are %v, %v", f.method, solvers.LevenbergMarquardt, solvers.GaussNewton)
+		return o, fmt.Errorf("unknown method %q; the methods are %v, %v", f.method, solvers.LevenbergMarquardt, solvers.GaussNewton)
 	}
-	o.MaxIterations, p.Loss = f.maxIterations, solvers.Loss(slices.Index(losses, f.loss))
+	robust := o.Loss != solvers.SquaredLoss
+	if robust {
+		o.LossScale = f.lossScale
+	}
 	switch {
-	case p.Loss < 0:
-		err = fmt.Errorf("unknown loss %q; the losses are %s", f.loss, strings.Join(losses, ", "))
-	case f.lossScale <= 0 || notFinite(f.lossScale):
-		err = fmt.Errorf("--loss-scale must be positive and finite, not %v", f.lossScale)
+	case o.Loss < 0:
+		return o, fmt.Errorf("unknown loss %q; the losses are %s", f.loss, strings.Join(losses, ", "))
+	case f.lossScale <= 0 || named.NotFinite(f.lossScale):
+		return o, fmt.Errorf("--loss-scale must be positive and finite, not %v", f.lossScale)
+	case !robust && cmd.Flags().Changed("loss-scale"):
+		return o, errors.New("--loss-scale needs --loss huber or --loss cauchy")
+	case f.weights != "" && f.sigma != "":
+		return o, errors.New("give --weights or --sigma, not both")
 	case f.absoluteSigma && f.sigma == "" && f.weights == "":
-		err = errors.New("--absolute-sigma needs --sigma or --weights")
-	case f.absoluteSigma && p.Loss != solvers.SquaredLoss:
-		err = fmt.Errorf("--absolute-sigma trusts every row's sigma, and --loss %v does not; give only one of them", p.Loss)
-	case p.Loss != solvers.SquaredLoss:
-		p.LossScale = f.lossScale
-	case cmd.Flags().Changed("loss-scale"):
-		err = errors.New("--loss-scale needs --loss huber or --loss cauchy")
+		return o, errors.New("--absolute-sigma needs --sigma or --weights")
+	case f.absoluteSigma && robust:
+		return o, fmt.Errorf("--absolute-sigma trusts every row's sigma, and --loss %v does not; give only one of them", o.Loss)
 	}
-	return p, o, err
+	return o, nil
 }
 
-func (a *app) fit(cmd *cobra.Command, path string, flags fitFlags) (summary, *fitResult, error) {
+// fitResult is a fit, and what it was made from.
+type fitResult struct {
+	fit.Result
+	fitData
+	variables variables
+	hasSigma  bool // the weights come from --sigma
+}
+
+func (a *app) fit(cmd *cobra.Command, path string, flags fitFlags) (_ summary, f *fitResult, err error) {
 	if !cmd.Flags().Changed("model") {
 		return summary{}, nil, usageError(cmd, errors.New("--model is required, as in --model 'y = a*x + b'"))
 	}
-	v, err := flags.variables(cmd)
+	f = &fitResult{hasSigma: flags.sigma != ""}
+	if f.variables, err = flags.variables(cmd); err != nil {
+		return summary{}, nil, err
+	}
+	options, err := flags.options(cmd, f.variables)
 	if err != nil {
 		return summary{}, nil, err
 	}
-	problem, options, err := flags.settings(cmd)
-	if err != nil {
+	if f.fitData, err = a.readFitData(path, flags, f.variables); err != nil {
 		return summary{}, nil, err
 	}
-	w, err := parseWeighting(flags.weights, flags.sigma)
-	if err != nil {
-		return summary{}, nil, err
-	}
-	a.files.Notes = append(a.files.Notes, v.moveInside()...)
-	m, err := a.readModel(path, flags, w, v)
-	if err != nil {
-		return summary{}, nil, err
-	}
-	if mib := 8 * float64(m.scope.Rows) * float64(len(m.names)) / (1 << 20); mib > float64(a.files.Limit>>20) {
-		return summary{}, nil, fmt.Errorf("the Jacobian of %d rows and %d parameters needs %.0f MiB, more than the limit of %d; --max-mib raises it",
-			m.scope.Rows, len(m.names), mib, a.files.Limit>>20)
-	}
-	if err := checkSolveFits(path, len(m.names), fitSquares, 2*float64(m.scope.Rows)*float64(len(m.names))); err != nil {
-		return summary{}, nil, err
-	}
-	return a.solveFit(m, problem, options, flags.absoluteSigma)
-}
-
-func (a *app) solveFit(m *model, problem solvers.LeastSquaresProblem, options solvers.Options, absoluteSigma bool) (summary, *fitResult, error) {
-	problem.Size, problem.Func, problem.Jacobian = m.scope.Rows, m.residual.Values, m.residual.Jacobian
-	problem.Weights, problem.Lower, problem.Upper = m.weights, m.lower, m.upper
-	options.Backend = a.backend
-	options.Callback = func(it solvers.Iteration) error {
-		if problem.Loss == solvers.SquaredLoss {
+	options.Solver.Backend = a.backend
+	options.Solver.Callback = func(it solvers.Iteration) error {
+		if options.Loss == solvers.SquaredLoss {
 			a.progress.set(it.Iterations, "rss", 2*it.F)
 		} else {
 			a.progress.set(it.Iterations, "loss", it.F)
 		}
 		return nil
 	}
-	var r solvers.LeastSquaresResult
 	head, err := a.search(func(ctx context.Context) (_ solvers.Status, err error) {
-		var note string
-		if r, note, err = m.solve(ctx, problem, options); note != "" {
-			a.files.Notes = append(a.files.Notes, note)
-		}
-		if err == nil && absoluteSigma {
-			err = unscale(ctx, &r, problem, options)
-		}
-		return r.Status, err
+		f.Result, err = fit.Curve(ctx, flags.model, f.columns, options)
+		return f.Status, f.locate(err)
 	})
-	if err != nil {
-		return summary{}, nil, m.explainJacobian(err)
-	}
-	return head, m.result(r, absoluteSigma), nil
+	return head, f, err
 }

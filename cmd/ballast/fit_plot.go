@@ -7,29 +7,29 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/ballast/ballast/internal/chart"
-	"github.com/ballast/ballast/internal/expression"
+	"github.com/ballast/ballast/internal/named"
 	"github.com/ballast/ballast/solvers"
 )
 
 // figure draws the fit above its residuals: against the predictor if there is just one, and otherwise
 // against the fitted values.
 func (f *fitResult) figure() chart.Figure {
-	across, x := chart.Axis{Label: "fitted " + shorten(f.measured.String())}, f.fitted
-	ends := finiteRange(f.fitted)
+	across, x := chart.Axis{Label: "fitted " + shorten(f.Response)}, f.Fitted
+	ends := finiteRange(f.Fitted)
 	fit := chart.Series{Name: "data = fit", X: ends, Y: ends}
-	if predictors := f.columnsOf(f.predicted); len(predictors) == 1 {
-		name := predictors[0]
-		x = f.scope.Columns[name]
+	if len(f.Predictors) == 1 {
+		name := f.Predictors[0]
+		x = f.columns[name]
 		across = chart.Axis{Label: f.table.Match(name), Log: crowdedAtZero(x)}
 		fit = f.curve(name, across.Log)
 	}
 	label := "residual"
-	if f.weights != nil {
+	if f.Weights != nil {
 		label = "weighted residual"
 	}
 	return chart.Figure{Panels: []chart.Panel{
 		{
-			Title: shorten(f.left.String() + " = " + f.right.String()), X: across, Y: chart.Axis{Label: shorten(f.measured.String())},
+			Title: shorten(f.Model), X: across, Y: chart.Axis{Label: shorten(f.Response)},
 			Series: []chart.Series{f.data(x), fit},
 		},
 		{
@@ -41,34 +41,33 @@ func (f *fitResult) figure() chart.Figure {
 
 // data has error bars if --sigma gives them. Weights have only relative sizes, unless they are absolute.
 func (f *fitResult) data(x []float64) chart.Series {
-	s := chart.Series{Name: "data", X: x, Y: f.observed, Style: chart.Points}
-	if !f.hasSigma && !f.absoluteSigma {
+	s := chart.Series{Name: "data", X: x, Y: f.Observed, Style: chart.Points}
+	if !f.hasSigma && !f.AbsoluteSigma {
 		return s
 	}
 	s.Name, s.Low, s.High = "data ± σ", make([]float64, len(x)), make([]float64, len(x))
-	for i, w := range f.weights {
+	for i, w := range f.Weights {
 		sigma := math.NaN()
 		if w > 0 {
 			sigma = 1 / math.Sqrt(w)
 		}
-		s.Low[i], s.High[i] = f.observed[i]-sigma, f.observed[i]+sigma
+		s.Low[i], s.High[i] = f.Observed[i]-sigma, f.Observed[i]+sigma
 	}
 	return s
 }
 
 // curve samples the model between the data too, where a pole or a wiggle may hide.
 func (f *fitResult) curve(predictor string, log bool) chart.Series {
-	x, ends := make([]float64, 1000), finiteRange(f.scope.Columns[predictor])
+	x, ends := make([]float64, 1000), finiteRange(f.columns[predictor])
 	if log {
 		floats.LogSpan(x, ends[0], ends[1])
 	} else {
 		floats.Span(x, ends[0], ends[1])
 	}
-	scope := expression.Scope{Variables: f.names, Columns: map[string][]float64{predictor: x}, Rows: len(x)}
 	s := chart.Series{Name: "fit", X: x}
-	s.Y, _ = evaluate(f.predicted, scope, f.X) // it binds, with its one column
-	low, high := f.band(scope, s.Y)
-	if f.Status == solvers.Converged && slices.ContainsFunc(low, func(v float64) bool { return !notFinite(v) }) {
+	values, low, high, _ := f.band(map[string][]float64{predictor: x}) // that is the one column that it needs
+	s.Y = values
+	if f.Status == solvers.Converged && slices.ContainsFunc(low, func(v float64) bool { return !named.NotFinite(v) }) {
 		s.Name, s.Low, s.High = "fit, 95% confidence", low, high
 	}
 	return s
@@ -84,7 +83,7 @@ func crowdedAtZero(x []float64) bool {
 func finiteRange(values []float64) []float64 {
 	lo, hi := math.Inf(1), math.Inf(-1)
 	for _, v := range values {
-		if !notFinite(v) {
+		if !named.NotFinite(v) {
 			lo, hi = min(lo, v), max(hi, v)
 		}
 	}

@@ -7,10 +7,8 @@ import (
 	"slices"
 	"strconv"
 
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
-
-	"github.com/ballast/ballast/internal/inference"
+	"github.com/ballast/ballast/fit"
+	"github.com/ballast/ballast/internal/named"
 	"github.com/ballast/ballast/solvers"
 )
 
@@ -40,7 +38,7 @@ type fitReport struct {
 	Search *searchReport `json:"search,omitempty"`
 	Rival  *otherFit     `json:"other_fit,omitempty"`
 
-	states []solvers.ParameterState
+	states map[string]solvers.ParameterState
 }
 
 // correlatedPair is two parameters and their correlation.
@@ -53,72 +51,61 @@ type correlatedPair struct {
 // more than halve the other's standard error.
 const strongCorrelation = 0.9
 
-func newFitReport(head summary, f *fitResult) fitReport {
-	bound := func(sign float64) byName {
-		return byName{f.names, floats.AddScaledTo(make([]float64, len(f.X)), f.X, sign*f.critical, f.StdErr)}
-	}
-	report := fitReport{
-		summary: head, Method: f.Method.String(), Reason: f.reason(f.Result), Iterations: f.Iterations,
-		Params: byName{f.names, f.X}, StdErr: byName{f.names, f.StdErr}, Low: bound(-1), High: bound(1), AbsoluteSigma: f.absoluteSigma,
-		Undetermined: []string{}, AtBound: f.atBounds(f.X), states: f.States,
-		RSS: number(f.RSS), ResidualSD: number(math.NaN()), RSquared: number(math.NaN()), Rows: f.scope.Rows, Skipped: f.skipped,
-		Strong: []correlatedPair{}, Search: f.newSearchReport(f.Result),
-	}
-	if rival := f.rival(); rival != nil {
-		report.Rival = &otherFit{byName{f.names, rival.X}, number(f.rss(rival.X))}
-	}
-	if f.Rank+f.DegreesOfFreedom > 0 {
-		report.Freedom = &f.DegreesOfFreedom
-	}
-	if f.DegreesOfFreedom > 0 {
-		report.ResidualSD = number(math.Sqrt(f.RSS / float64(f.DegreesOfFreedom)))
-	}
-	if !f.implicit() {
-		report.RSquared = number(inference.RSquared(f.observed, f.weights, f.RSS))
-	}
-	for j, state := range f.States {
-		if state == solvers.Undetermined {
-			report.Undetermined = append(report.Undetermined, f.names[j])
-		}
-	}
-	if f.Covariance != nil {
-		report.addCovariance(f.Covariance)
-	}
-	return report
+// otherFit is a local minimum besides the one that is reported.
+type otherFit struct {
+	Params byName `json:"params"`
+	RSS    number `json:"rss"`
 }
 
-// addCovariance also finds the correlations, and lists the strong ones from the strongest down.
-func (r *fitReport) addCovariance(covariance *mat.SymDense) {
+func newFitReport(head summary, f *fitResult) fitReport {
+	names := f.variables.inOrder(f.Names)
+	r := fitReport{
+		summary: head, Method: f.Method.String(), Reason: reasonText(f.Status, f.Reason), Iterations: f.Iterations,
+		AbsoluteSigma: f.AbsoluteSigma, Undetermined: []string{}, states: f.States, Strong: []correlatedPair{},
+		RSS: number(f.RSS), ResidualSD: number(f.ResidualSD), RSquared: number(f.RSquared), Rows: f.rows, Skipped: f.skipped,
+		Search: f.variables.newSearchReport(f.Multistart, names),
+	}
+	for _, name := range names {
+		p := f.Params[name]
+		r.Params.add(name, p.Value)
+		r.StdErr.add(name, p.StdErr)
+		r.Low.add(name, p.Low)
+		r.High.add(name, p.High)
+		if f.States[name] == solvers.Undetermined {
+			r.Undetermined = append(r.Undetermined, name)
+		}
+	}
+	r.AtBound = f.variables.atBounds(r.Params)
+	if f.Rival != nil {
+		r.Rival = &otherFit{newByName(names, f.Rival.Params), number(f.Rival.RSS)}
+	}
+	if f.Rank+f.DegreesOfFreedom > 0 {
+		r.Freedom = &f.DegreesOfFreedom
+	}
+	if f.Covariance != nil {
+		r.addMatrices(f.Result)
+	}
+	return r
+}
+
+// addMatrices puts them in the report's order, and lists the strong correlations from the strongest down.
+func (r *fitReport) addMatrices(f fit.Result) {
 	names := r.Params.names
-	for i := range names {
-		row := make([]float64, len(names))
-		for j := range row {
-			row[j] = inference.Correlation(covariance, i, j)
-			if j > i && math.Abs(row[j]) >= strongCorrelation {
-				r.Strong = append(r.Strong, correlatedPair{[2]string{names[i], names[j]}, row[j]})
+	places := placesIn(f.Names, names)
+	for i, row := range places {
+		var covariances, correlations []number
+		for j, column := range places {
+			correlation := f.Correlation.At(row, column)
+			covariances, correlations = append(covariances, number(f.Covariance.At(row, column))), append(correlations, number(correlation))
+			if j > i && math.Abs(correlation) >= strongCorrelation {
+				r.Strong = append(r.Strong, correlatedPair{[2]string{names[i], names[j]}, correlation})
 			}
 		}
-		r.Covariance = append(r.Covariance, numbers(mat.Row(nil, i, covariance)))
-		r.Correlation = append(r.Correlation, numbers(row))
+		r.Covariance, r.Correlation = append(r.Covariance, covariances), append(r.Correlation, correlations)
 	}
 	slices.SortStableFunc(r.Strong, func(a, b correlatedPair) int {
 		return cmp.Compare(math.Abs(b.Correlation), math.Abs(a.Correlation))
 	})
-}
-
-// notes says what a reader of the numbers alone might miss.
-func (r fitReport) notes() (notes []string) {
-	if len(r.Undetermined) > 0 {
-		notes = append(notes, "the data do not determine "+nameList(r.Undetermined)+
-			": other values fit as well, so simplify the model, or fix a parameter with --bounds")
-	}
-	if r.Rival != nil {
-		notes = append(notes, fmt.Sprintf("a different fit is nearly as good, with rss %.6g; to see it, give --start %v", float64(r.Rival.RSS), r.Rival.Params))
-	}
-	if r.Freedom != nil && *r.Freedom == 0 && !r.AbsoluteSigma {
-		notes = append(notes, "there are no more rows than parameters, and so no standard errors")
-	}
-	return notes
 }
 
 func (r fitReport) text(p *page) {
@@ -127,9 +114,9 @@ func (r fitReport) text(p *page) {
 	p.row("reason", r.Reason)
 	if r.Search != nil {
 		if len(r.Search.Adopted) > 0 {
-			p.row("parameters", nameList(r.Search.Adopted)+" (the names that are not columns)")
+			p.row("parameters", named.List(r.Search.Adopted)+" (the names that are not columns)")
 		}
-		p.row("search", r.Search.String())
+		p.row("search", r.Search.text)
 	}
 	p.row("iterations", strconv.Itoa(r.Iterations))
 	p.row("rows", strconv.Itoa(r.Rows))
@@ -150,13 +137,13 @@ func (r fitReport) text(p *page) {
 
 func (r fitReport) goodnessText(p *page) {
 	p.row("rss", r.RSS.String())
-	if sd := float64(r.ResidualSD); !notFinite(sd) {
+	if sd := float64(r.ResidualSD); !named.NotFinite(sd) {
 		p.row("residual sd", fmt.Sprintf("%.6g", sd))
 		if r.AbsoluteSigma {
 			p.row("reduced chi-squared", fmt.Sprintf("%.6g", sd*sd))
 		}
 	}
-	if !notFinite(float64(r.RSquared)) {
+	if !named.NotFinite(float64(r.RSquared)) {
 		p.row("R-squared", nearOne(float64(r.RSquared), 6))
 	}
 	if r.AbsoluteSigma {
@@ -166,15 +153,15 @@ func (r fitReport) goodnessText(p *page) {
 
 // uncertainty returns the cells for the standard error and the interval of parameter j.
 func (r fitReport) uncertainty(j int) []string {
-	stderr := r.StdErr.values[j]
+	stderr, state := r.StdErr.values[j], r.states[r.Params.names[j]]
 	switch {
-	case r.states[j] == solvers.Undetermined:
+	case state == solvers.Undetermined:
 		return []string{"not determined by the data", ""}
-	case r.states[j] == solvers.AtBound:
+	case state == solvers.AtBound:
 		return []string{"none: at a bound", ""}
-	case r.states[j] == solvers.Fixed:
+	case state == solvers.Fixed:
 		return []string{"none: fixed", ""}
-	case notFinite(stderr):
+	case named.NotFinite(stderr):
 		return []string{"unknown", ""}
 	}
 	digits := digitsToShow(r.Params.values[j], stderr, 6)

@@ -1,9 +1,7 @@
 package main
 
 import (
-	"fmt"
 	"math"
-	"math/rand/v2"
 	"os"
 	"slices"
 	"strings"
@@ -101,43 +99,6 @@ func readColumns(t *testing.T, path string, names ...string) (columns [][]float6
 		columns = append(columns, column)
 	}
 	return columns
-}
-
-// Of 1,000 intervals at 95%, the share that holds the truth has a standard deviation of 0.7%. With so few rows,
-// the normal quantile in the place of Student's would cover 90%.
-func TestFitIntervalsCoverTheTruth(t *testing.T) {
-	if testing.Short() {
-		t.Skip("it takes some seconds")
-	}
-	const runs, rows = 1000, 8
-	for _, c := range []struct {
-		model, flags string
-		truth        func(x float64) float64 // with a = 2 and b = 0.5
-		sigma        func(x float64) float64
-	}{
-		{"y=a+b*x", "", func(x float64) float64 { return 2 + 0.5*x }, func(float64) float64 { return 0.3 }},
-		{"y=a*exp(-b*x)", "--sigma 100*s", func(x float64) float64 { return 2 * math.Exp(-0.5*x) }, func(x float64) float64 { return 0.05 / (1 + x) }},
-		{"y=a*x/(b+x)", "--sigma s --absolute-sigma", func(x float64) float64 { return 2 * x / (0.5 + x) }, func(x float64) float64 { return 0.02 * (1 + x) }},
-	} {
-		rng, covered := rand.New(rand.NewPCG(14, 6)), map[string]float64{}
-		for range runs {
-			text := "x,y,s\n"
-			for i := range rows {
-				x := float64(i+1) / 2
-				text += fmt.Sprintf("%v,%v,%v\n", x, c.truth(x)+c.sigma(x)*rng.NormFloat64(), c.sigma(x))
-			}
-			got := decode[uncertaintyJSON](t, ballast("fit - --json --start a=1,b=1 --model "+c.model+" "+c.flags, text))
-			for name, truth := range map[string]float64{"a": 2, "b": 0.5} {
-				if got.Low[name] <= truth && truth <= got.High[name] {
-					covered[name] += 1.0 / runs
-				}
-			}
-		}
-		t.Logf("%s %s: %.4f", c.model, c.flags, []float64{covered["a"], covered["b"]})
-		if min(covered["a"], covered["b"]) < 0.93 || max(covered["a"], covered["b"]) > 0.97 {
-			t.Error("the coverage is not from 93% to 97%")
-		}
-	}
 }
 
 func TestFitWritesResiduals(t *testing.T) {

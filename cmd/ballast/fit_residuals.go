@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -40,22 +41,28 @@ func (a *app) saveResiduals(path string, f *fitResult, solved bool) error {
 		a.sayNotWritten(path)
 		return nil
 	}
-	table := f.residualTable()
+	table, err := f.residualTable()
+	if err != nil {
+		return err
+	}
 	return tidily(func() error { return matfile.Write(path, table, table.names...) })
 }
 
 // residualTable has a row for each row of the fit.
-func (f *fitResult) residualTable() *namedColumns {
-	rows := make([]float64, f.scope.Rows)
+func (f *fitResult) residualTable() (*namedColumns, error) {
+	rows := make([]float64, f.rows)
 	for k := range rows {
 		rows[k] = float64(f.table.Row(k))
 	}
-	low, high := f.band(f.scope, f.fitted)
+	_, low, high, err := f.band(f.columns)
+	if err != nil {
+		return nil, err
+	}
 	own := &namedColumns{}
-	own.add("observed", f.observed)
-	own.add("fitted", f.fitted)
-	own.add("residual", f.residuals())
-	if f.weights != nil {
+	own.add("observed", f.Observed)
+	own.add("fitted", f.Fitted)
+	own.add("residual", f.Residuals)
+	if f.Weights != nil {
 		own.add("weighted_residual", f.weightedResiduals())
 	}
 	own.add("fitted_low", low)
@@ -63,15 +70,36 @@ func (f *fitResult) residualTable() *namedColumns {
 
 	table := &namedColumns{}
 	table.add("row", rows)
-	for _, name := range f.columnsOf(f.predicted) {
+	for _, name := range f.Predictors {
 		label := name
 		for slices.Contains(own.names, label) || slices.Contains(table.names, label) {
 			label += "_"
 		}
-		table.add(label, f.scope.Columns[name])
+		table.add(label, f.columns[name])
 	}
 	table.names, table.columns = append(table.names, own.names...), append(table.columns, own.columns...)
-	return table
+	return table, nil
+}
+
+// band returns the predictions for the rows of the columns, and the ends of their confidence intervals.
+func (f *fitResult) band(columns map[string][]float64) (values, low, high []float64, err error) {
+	estimates, err := f.Predict(columns)
+	for _, e := range estimates {
+		values, low, high = append(values, e.Value), append(low, e.Low), append(high, e.High)
+	}
+	return values, low, high, err
+}
+
+// weightedResiduals returns the residuals times √w, which is in units of σ. A row of weight 0 has NaN.
+func (f *fitResult) weightedResiduals() []float64 {
+	residuals := slices.Clone(f.Residuals)
+	for i, w := range f.Weights {
+		residuals[i] *= math.Sqrt(w)
+		if w == 0 {
+			residuals[i] = math.NaN()
+		}
+	}
+	return residuals
 }
 
 // namedColumns is a mat.Matrix of columns that have the same length.

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"encoding/json"
 	"fmt"
 	"math"
 	"os"
@@ -11,6 +12,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/ballast/ballast/fit"
 	"github.com/ballast/ballast/internal/nist"
 	"github.com/ballast/ballast/internal/testenv"
 )
@@ -24,105 +26,56 @@ func readText(t testing.TB, path string) string {
 	return string(text)
 }
 
-// Each sum of squares is the least that 300 random starts found.
-func TestSearchSolvesPublicQuestions(t *testing.T) {
-	for _, c := range []struct {
-		file, model string
-		rss         float64
-	}{
-		{"growth.csv", "y=a*exp(-b*x)+c", 569924.59},
-		{"concave.csv", "y=a*exp(-b*x)+c", 10555038.5},
-		{"saturation.csv", "y=a*exp(-b*x)+c", 1.0847383e-5},
-		{"power.csv", "y=c+a*x^m", 0.44894390},
-		{"step.csv", "y=-a/(1+exp(-b*(x-m)))", 0.00701711},
-		{"peak.csv", "y=a*exp(-(x-m)^2/(2*s^2))", 0.40573106},
-		{"dose.csv", "log(y)=a+(b-a)/(1+(x/m)^k)", 0.16674616},
-		{"numbered.txt", "y=a*exp(-b*exp(-c*x))", 9.0762242},
-	} {
-		for _, start := range []string{"", " --start a=1"} {
-			got := anyFit(t, "--model "+c.model+start, readText(t, filepath.Join(testenv.Data(t, "fits"), c.file)))
-			if got.Status != "converged" || math.Abs(got.RSS/c.rss-1) > 1e-7 {
-				t.Errorf("%s%s: got %+v", c.file, start, got)
-			}
-		}
+func tableOf(x, y []float64) string {
+	var text strings.Builder
+	text.WriteString("x,y\n")
+	for i := range x {
+		fmt.Fprintf(&text, "%v,%v\n", x[i], y[i])
 	}
+	return text.String()
 }
 
-func nistFlags(set nist.Set) string { return "--model " + strings.Join(strings.Fields(set.Model), "") }
+type searchJSON struct {
+	fitJSON
+	Search *struct {
+		Starts, Agreed int
+		Inferred       []string
+	}
+	OtherFit *struct {
+		Params map[string]float64
+		RSS    float64
+	} `json:"other_fit"`
+}
 
-func TestSearchReachesNISTsSums(t *testing.T) {
+// anyFit returns the report of a fit, whatever its status.
+func anyFit(t testing.TB, flags, table string) (got searchJSON) {
+	t.Helper()
+	r := ballast("fit - --json "+flags, table)
+	if err := json.Unmarshal([]byte(r.stdout), &got); err != nil {
+		t.Fatalf("%s: got %+v", flags, r)
+	}
+	return got
+}
+
+func TestFitAgreesWithTheLibraryOnNIST(t *testing.T) {
 	for _, set := range nist.All(t) {
-		// The residuals of Lanczos1 are rounding.
-		if got := anyFit(t, nistFlags(set), readText(t, set.Path)); got.Status != "converged" || math.Abs(got.RSS-set.RSS) > 1e-9*set.RSS+1e-26 {
-			t.Errorf("%s: got %+v; want rss %v", set.Name, got, set.RSS)
-		}
-	}
-}
-
-func familyNamed(name string) family {
-	return families[slices.IndexFunc(families, func(f family) bool { return f.name == name })]
-}
-
-func TestSearchFindsTheSameFitInAnyUnits(t *testing.T) {
-	// These models can absorb any scale of x and y, and those marked true a new origin of x too.
-	for name, shifts := range map[string]bool{
-		"decay": true, "two rates": true, "peak": true, "logistic": true, "Richards": true, "Arrhenius": true, "logarithm": true,
-		"sine": true, "broken line": true, "quadratic ratio": true, "shifted power": true, "power": false, "Hill": false, "inhibition": false,
-	} {
-		f := familyNamed(name)
-		x, y, _ := f.synthetic(t, 2, 40, 0.002)
-		floats.Scale(100/(f.to-f.from), x)
-		want := anyFit(t, "--model y="+f.model, tableOf(x, y))
-		for _, c := range []struct{ x, y, origin float64 }{{1e6, 1, 0}, {1e-6, 1, 0}, {1, 1e6, 0}, {1, 1e-6, 0}, {1e-6, 1e6, 0}, {1, 1, 1900}} {
-			if c.origin != 0 && !shifts {
-				continue
+		model, text := strings.Join(strings.Fields(set.Model), ""), readText(t, set.Path)
+		for _, start := range [][]float64{nil, set.Starts[0], set.Starts[1]} {
+			line, options := "fit - --json --model "+model, fit.Options{Start: map[string]float64{}}
+			for j, value := range slices.Backward(start) { // the order of the flags must not matter
+				line += fmt.Sprintf(" --start %s=%v", set.Parameters[j], value)
+				options.Start[set.Parameters[j]] = value
 			}
-			u, v := floats.ScaleTo(slices.Clone(x), c.x, x), floats.ScaleTo(slices.Clone(y), c.y, y)
-			floats.AddConst(c.origin, u)
-			if got := anyFit(t, "--model y="+f.model, tableOf(u, v)); got.Status != "converged" || math.Abs(got.RSS/c.y/c.y/want.RSS-1) > 1e-6 {
-				t.Errorf("%s with %+v: got %+v; want %+v", name, c, got, want)
+			got := decode[uncertaintyJSON](t, ballast(line, text))
+			want, err := fit.Curve(t.Context(), model, set.Columns, options)
+			if err != nil || got.RSS != want.RSS || got.DOF != want.DegreesOfFreedom || *got.RSquared != want.RSquared {
+				t.Errorf("%s from %v: got %+v; want %v, %v", set.Name, start, got, want, err)
 			}
-		}
-	}
-}
-
-func TestSearchPrefersTheUsualOfEqualFits(t *testing.T) {
-	for seed := uint64(0); seed < 20; seed += 2 { // even rows, on which a frequency has aliases
-		x, y, _ := familyNamed("sine").synthetic(t, seed, 100, 0.1)
-		if got := anyFit(t, "--model y=a*sin(w*x+p)+c", tableOf(x, y)).Params; got["w"] < 0 || got["w"] > 26 || math.Abs(got["p"]) > math.Pi {
-			t.Errorf("seed %d: got %v", seed, got)
-		}
-	}
-	x, y, _ := familyNamed("three rates").synthetic(t, 0, 60, 1e-3)
-	if got := anyFit(t, "--model y="+familyNamed("three rates").model+" --start b=15,f=0.5", tableOf(x, y)).Params; got["b"] < got["d"] || got["d"] < got["f"] {
-		t.Errorf("the terms are not in the order of --start: %v", got)
-	}
-}
-
-func TestSearchHonoursFlags(t *testing.T) {
-	f := familyNamed("peak")
-	x, y, start := f.synthetic(t, 0, 80, 0.02)
-	y[3], y[4] = 500, 600
-	for _, flags := range []string{
-		"--loss cauchy --loss-scale 0.1", "--weights x>6", "--sigma 1+y^2 --absolute-sigma", "--weights x>6 --bounds a=-1:1,s=3:3",
-		"--weights x>6 --method gauss-newton",
-	} {
-		line := "--model y=" + f.model + " " + flags
-		want, got := anyFit(t, line+" --start "+start, tableOf(x, y)), anyFit(t, line, tableOf(x, y))
-		if got.Status != "converged" || math.Abs(got.Params["m"]/want.Params["m"]-1) > 1e-6 || math.Abs(got.StdErr["m"]/want.StdErr["m"]-1) > 1e-4 {
-			t.Errorf("%s: got %+v; want %+v", flags, got, want)
-		}
-	}
-}
-
-func TestSearchOnASampleFitsAllRows(t *testing.T) {
-	for _, name := range []string{"peak", "sine", "critical power"} {
-		f := familyNamed(name)
-		x, y, start := f.synthetic(t, 1, 20*sampleRows, 0.3)
-		line := "--model y=" + f.model + " --sigma 1+x"
-		want, got := anyFit(t, line+" --start "+start, tableOf(x, y)), anyFit(t, line, tableOf(x, y))
-		if got.Status != "converged" || got.Rows != len(x) || math.Abs(got.RSS/want.RSS-1) > 1e-9 {
-			t.Errorf("%s: got %+v; want %+v", name, got, want)
+			for name, p := range want.Params {
+				if e := (fit.Estimate{Value: got.Params[name], StdErr: got.StdErr[name], Low: got.Low[name], High: got.High[name]}); e != p {
+					t.Errorf("%s from %v: %s is %v; want %v", set.Name, start, name, e, p)
+				}
+			}
 		}
 	}
 }
@@ -194,8 +147,8 @@ func TestSlipsAreNotTakenForParameters(t *testing.T) {
 		"y=a*e^(-b*time)":        "write exp(x)",
 		"y=time":                 "no parameter to fit",
 		"log(y)=a*time":          "line 5: log(y) is -Inf",
-		"y=a*log(time)":          "see standard input: line 2 where y = 5, time = 0",
-		"y=a*time --bounds b=0:": "--bounds gives b, which the formula does not use",
+		"y=a*log(time)":          "standard input: line 2: the search found no parameters",
+		"y=a*time --bounds b=0:": "the bounds give b, which the formula does not use",
 	} {
 		wantRefusal(t, ballast("fit - --model "+model, table), want)
 	}
@@ -205,35 +158,6 @@ func TestSlipsAreNotTakenForParameters(t *testing.T) {
 		}
 	}
 	wantRefusal(t, ballast("fit - --model y=a*x+b", "1 2\n3 4\n"), "type --model 'col2=a*col1+b'")
-}
-
-// benchmarkFit times the whole command, and reports the time of the solve alone too.
-func benchmarkFit(b *testing.B, name, flags, table string) {
-	b.Run(name, func(b *testing.B) {
-		var got searchJSON
-		for b.Loop() {
-			if got = anyFit(b, flags, table); got.Status != "converged" {
-				b.Fatalf("got %+v", got)
-			}
-		}
-		b.ReportMetric(got.Seconds, "solve-s")
-	})
-}
-
-func BenchmarkSearchNIST(b *testing.B) {
-	for _, set := range nist.All(b) {
-		benchmarkFit(b, set.Name, nistFlags(set), readText(b, set.Path))
-	}
-}
-
-func BenchmarkSearchMillionRows(b *testing.B) {
-	for _, name := range []string{"decay", "peak", "sine", "peaks on decay"} {
-		f := familyNamed(name)
-		x, y, start := f.synthetic(b, 0, 1e6, 0.1)
-		table := tableOf(x, y)
-		benchmarkFit(b, name+"/true start", fmt.Sprintf("--model y=%s --start %s", f.model, start), table)
-		benchmarkFit(b, name+"/no start", "--model y="+f.model, table)
-	}
 }
 
 // The model's own rounding is 1e-6 of the sum of squares, and hides the near part of the bowl in m.

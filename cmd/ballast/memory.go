@@ -12,7 +12,6 @@ const (
 	factorSquares = 1.2 // a Cholesky factor, or the tridiagonal form
 	eigenSquares  = 3.6 // eigenvectors and their workspace
 	qpSquares     = 5.0 // a reduced Hessian that turns out singular, and so needs its eigenvectors
-	fitSquares    = 5.0 // the Jacobian's triangle, its decomposition and the covariance
 )
 
 // checkSolveFits refuses a solve of order n that needs squares·n² + more values, if they do not fit.

@@ -4,11 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/ballast/ballast/formula"
 	"github.com/ballast/ballast/internal/chart"
 	"github.com/ballast/ballast/solvers"
 )
@@ -80,46 +80,40 @@ func shieldFormula(root *cobra.Command, args []string) []string {
 	return args
 }
 
-func (a *app) minimize(text string, v variables, flags minimizeFlags) (outcome, error) {
+func (a *app) minimize(objective string, v variables, flags minimizeFlags) (outcome, error) {
 	method, err := solvers.ParseMethod(flags.method)
 	if err != nil {
 		return outcome{}, plainError(err)
 	}
-	g, err := compileGoal(text, v, flags)
-	if err != nil {
-		return outcome{}, err
+	if len(flags.subjectTo) > 0 && method != solvers.Auto && method != solvers.InteriorPoint {
+		return outcome{}, fmt.Errorf("method %v cannot honour --subject-to; these can: %v", method, solvers.InteriorPoint)
 	}
-	a.files.Notes = append(a.files.Notes, g.notes...)
-	path := descent{goal: g}
-	options := solvers.Options{Backend: a.backend, Method: method, MaxIterations: flags.maxIterations}
-	if g.incomplete() {
-		options.Multistart = &solvers.Multistart{}
+	options := formula.Options{
+		Start: v.Start, Bounds: v.Bounds, Constraints: flags.subjectTo, Maximize: flags.maximize,
+		Solver: solvers.Options{Backend: a.backend, Method: method, MaxIterations: flags.maxIterations},
 	}
-	options.Callback = func(it solvers.Iteration) error {
-		it.F *= g.sense()
+	var path course
+	options.Solver.Callback = func(it solvers.Iteration) error {
 		a.progress.set(it.Iterations, "value", it.F)
-		if a.flags.plot != "" && !math.IsNaN(it.F) {
+		if a.flags.plot != "" {
 			path.add(it)
 		}
 		return nil
 	}
-	var r solvers.Result
+	var r formula.Result
 	head, err := a.search(func(ctx context.Context) (_ solvers.Status, err error) {
-		r, err = g.solve(ctx, options)
+		r, err = formula.Minimize(ctx, objective, options)
 		return r.Status, err
 	})
-	if errors.Is(err, solvers.ErrTooLarge) && len(g.constraints) == 0 {
+	if errors.Is(err, solvers.ErrTooLarge) && len(flags.subjectTo) == 0 {
 		return outcome{}, fmt.Errorf("%w; try --method %v", err, solvers.LBFGS)
 	}
 	if err != nil {
-		return outcome{}, errors.New(g.constraints.spell(g.spell(g.explainStart(err).Error())))
+		return outcome{}, err
 	}
-	if a.flags.plot != "" && r.Multistart != nil && r.Multistart.Start != nil {
-		path = g.replay(r.Multistart.Start, options)
-	}
-	r = g.inUserTerms(r)
-	a.files.Notes = append(a.files.Notes, g.searchNotes(r)...)
-	return g.outcome(newMinimizeReport(head, g, r), r, func() chart.Figure { return path.figure(r) }), nil
+	a.files.Notes = append(a.files.Notes, r.Notes...)
+	report := newMinimizeReport(head, v, r, flags.maximize)
+	return searchOutcome(report, r.Status, report.Reason, report.X, func() chart.Figure {
+		return newDescent(objective, options, r, path, report.X.names).figure()
+	}), nil
 }
-
-func notFinite(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }

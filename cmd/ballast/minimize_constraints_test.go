@@ -66,9 +66,9 @@ func TestBadConstraints(t *testing.T) {
 	for flags, want := range map[string]string{
 		"--subject-to x+y":                  "there is no =, <= or >=",
 		"--subject-to (x<=1)":               "there is no =, <= or >=",
-		"--subject-to x<=":                  `--subject-to "x<="`,
-		"--subject-to <=x":                  `--subject-to "<=x"`,
-		"--subject-to (x<=1":                `--subject-to "(x<=1"`,
+		"--subject-to x<=":                  `the constraint "x<="`,
+		"--subject-to <=x":                  `the constraint "<=x"`,
+		"--subject-to (x<=1":                `the constraint "(x<=1"`,
 		"--subject-to x=<1":                 "with the = last",
 		"--subject-to x!=1":                 "and not !=",
 		"--subject-to x>=1,y>=1":            "one constraint at a time",
@@ -111,17 +111,10 @@ func TestPlotShadesWhatIsInfeasible(t *testing.T) {
 	}
 }
 
-func TestMaximizeTurnsTheReasonOver(t *testing.T) {
-	for reason, want := range map[string]string{
-		"f has a kink at x, and rises on both sides of it":               "f has a kink at x, and falls on both sides of it",
-		"x[0] runs off along a valley that has no lowest point in reach": "x[0] runs off along a ridge that has no highest point in reach",
-		"f is too noisy to show a minimum; its rise over its noise":      "f is too noisy to show a maximum; its fall over its noise",
-		"f is still falling at a size of x":                              "f is still rising at a size of x",
-		"no step lowers the violation of Rows[0]":                        "no step lowers the violation of Rows[0]",
-	} {
-		if got := opposites.Replace(reason); got != want {
-			t.Errorf("got %q, want %q", got, want)
-		}
+func TestMaximizeSaysWhatTheReasonIsAbout(t *testing.T) {
+	got := decodeFailure[constrainedJSON](t, ballast("minimize x^2 --start x=1 --maximize --json", ""))
+	if got.Status != "unbounded" || got.Value < 1 || !strings.HasPrefix(got.Reason, "minimising f = -FORMULA, f ") {
+		t.Errorf("got %+v", got)
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/ballast/ballast/formula"
 	"github.com/ballast/ballast/solvers"
 )
 
@@ -36,49 +37,22 @@ type constraintReport struct {
 	Multiplier number `json:"multiplier"`
 }
 
-// newMinimizeReport takes a result in the user's terms.
-func newMinimizeReport(head summary, g *goal, r solvers.Result) minimizeReport {
+func newMinimizeReport(head summary, v variables, r formula.Result, maximize bool) minimizeReport {
+	x := newByName(v.inOrder(r.Names), r.X)
 	report := minimizeReport{
-		summary: head, Method: r.Method.String(), Reason: g.reason(r),
-		X: byName{g.names, r.X}, Value: number(r.F), GradientNorm: number(r.GradientNorm), AtBound: g.atBounds(r.X),
-		Iterations: r.Iterations, Evaluations: r.FuncEvaluations, Maximize: g.maximize, Search: g.newSearchReport(r),
+		summary: head, Method: r.Method.String(), Reason: reasonText(r.Status, r.Reason),
+		X: x, Value: number(r.F), GradientNorm: number(r.GradientNorm), AtBound: v.atBounds(x),
+		Iterations: r.Iterations, Evaluations: r.FuncEvaluations, Maximize: maximize, Search: v.newSearchReport(r.Multistart, x.names),
 	}
-	if len(g.constraints) > 0 {
-		report.Violation, report.Constraints = new(number(g.constraints.violation(r.X))), g.reportConstraints(r)
+	aboutF := r.Status != solvers.Canceled && r.Status != solvers.Infeasible && r.Status != solvers.IterationLimit
+	if maximize && aboutF {
+		report.Reason = "minimising f = -FORMULA, " + report.Reason
+	}
+	for _, c := range r.Constraints {
+		report.Violation = new(number(r.Violation))
+		report.Constraints = append(report.Constraints, constraintReport{c.Text, c.Linear, number(c.Value), c.Active, c.Violated, number(c.Multiplier)})
 	}
 	return report
-}
-
-func (g *goal) reportConstraints(r solvers.Result) (reports []constraintReport) {
-	ofBounds := slices.Clone(r.BoundMultipliers)
-	for _, c := range g.constraints {
-		value, results := c.tape.Value(r.X), &r.Constraints
-		if c.row != nil {
-			results = &r.Rows
-		}
-		// An interrupted search from many starts has only a point.
-		found := solvers.ConstraintResult{Active: value == c.lower || value == c.upper, Violated: !(c.lower <= value && value <= c.upper)}
-		if len(*results) > 0 {
-			found, *results = (*results)[0], (*results)[1:]
-		}
-		multiplier := math.NaN()
-		if r.Status == solvers.Converged {
-			multiplier = g.sense()*(found.Multiplier+c.takeMultiplier(ofBounds, r.X)) + 0 // adding 0 turns −0 into 0
-		}
-		reports = append(reports, constraintReport{c.text, c.row != nil, number(value), found.Active, found.Violated, number(multiplier)})
-	}
-	return reports
-}
-
-// takeMultiplier returns, in the units of c, that of an active bound which c has imposed, and clears it.
-func (c *constraint) takeMultiplier(ofBounds, x []float64) float64 {
-	j, lower, upper := c.asBound()
-	if j < 0 || !(x[j] == lower && ofBounds[j] < 0 || x[j] == upper && ofBounds[j] > 0) {
-		return 0
-	}
-	y := ofBounds[j] / c.row[j]
-	ofBounds[j] = 0
-	return y
 }
 
 func (r minimizeReport) text(p *page) {
@@ -86,9 +60,9 @@ func (r minimizeReport) text(p *page) {
 	p.row("method", r.Method)
 	p.row("reason", r.Reason)
 	if r.Search != nil && r.Maximize {
-		p.row("search", r.Search.String()+"; a higher maximum may exist")
+		p.row("search", r.Search.text+"; a higher maximum may exist")
 	} else if r.Search != nil {
-		p.row("search", r.Search.String()+"; a lower minimum may exist")
+		p.row("search", r.Search.text+"; a lower minimum may exist")
 	}
 	p.row("iterations", strconv.Itoa(r.Iterations))
 	p.row("evaluations", strconv.Itoa(r.Evaluations))

@@ -29,7 +29,7 @@ func TestMinimizeClaimsNoGlobalMinimum(t *testing.T) {
 	if r := ballast("minimize (x-1)^2+y^2 --start x=0", ""); !strings.Contains(r.stdout, "a lower minimum may exist") || !strings.Contains(r.stderr, "gives y") {
 		t.Errorf("got %+v", r)
 	}
-	if r := ballast("minimize x^3-3*x", ""); r.status != exitNoSolution || !strings.Contains(r.stderr, "local minimum of -2; to see it, give --start x=1") {
+	if r := ballast("minimize x^3-3*x", ""); r.status != exitNoSolution || !strings.Contains(r.stderr, "local minimum of -2; to see it, start from x=1") {
 		t.Errorf("got %+v", r)
 	}
 }

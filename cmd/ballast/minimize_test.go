@@ -137,7 +137,7 @@ func TestMinimizeRefusals(t *testing.T) {
 		"x^2 --start x=one":                  "not a number",
 		"x^2 --start x=0/0":                  "not a number",
 		"x^2 --start x=inf":                  "must be finite",
-		"x^2 --start x=1 --bounds y=0:":      "--bounds gives y, which the formula does not use",
+		"x^2 --start x=1 --bounds y=0:":      "the bounds give y, which the formula does not use",
 		"x^2 --start x=1 --bounds x=0":       "LOW:HIGH",
 		"x^2 --start x=1 --bounds x=2:1":     "no number lies within",
 		"x^2 --start x=1 --bounds x=inf:":    "no number lies within",
@@ -178,7 +178,7 @@ func TestInterruptKeepsTheBestPoint(t *testing.T) {
 		r, err = solvers.Minimize(ctx, quartic, []float64{7}, solvers.Options{Callback: interruptAtThree})
 		return r.Status, err
 	})
-	o := new(variables).outcome(head, r, nil)
+	o := searchOutcome(head, r.Status, "", byName{}, nil)
 	if err != nil || head.Status != "canceled" || !(r.F < 7*7*7*7) || o.failure == nil || o.solution != nil {
 		t.Errorf("got %+v, %+v, %v", head, r, err)
 	}

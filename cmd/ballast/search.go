@@ -5,6 +5,8 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -23,10 +25,10 @@ type searchFlags struct {
 
 func (s *searchFlags) add(cmd *cobra.Command, methods []string, listed string) {
 	f := cmd.Flags()
-	f.StringArrayVar(&s.start, "start", nil, "first values, as `NAME=VALUE,...`; if any is left out, many starts are searched")
-	f.StringArrayVar(&s.bounds, "bounds", nil, "bounds, as `NAME=LOW:HIGH,...`; either end may be left out")
+	f.StringArrayVar(&s.start, "start", nil, "first values, as `NAME=VALUE,...` or 'a=1 b=pi/2'; may be repeated; if any is left out, many starts are searched")
+	f.StringArrayVar(&s.bounds, "bounds", nil, "bounds, as `NAME=LOW:HIGH,...`; either end may be left out, equal ends fix a value, and a start outside is moved in")
 	f.StringVar(&s.method, "method", methods[0], "`NAME` of the method: "+listed)
-	f.IntVar(&s.maxIterations, "max-iterations", 0, "stop after `N` iterations (default: a limit that suits the method)")
+	f.IntVar(&s.maxIterations, "max-iterations", 0, "stop the run from each start after `N` iterations (default: a limit that suits the method)")
 	completeWith(cmd, "method", methods...)
 	for _, flag := range []string{"start", "bounds", "max-iterations"} {
 		completeWith(cmd, flag)
@@ -63,27 +65,19 @@ type searchReport struct {
 	Agreed int `json:"agreed"`
 	// Adopted lists the names that neither --start nor --bounds gave.
 	Adopted []string `json:"inferred"`
+
+	text string
 }
 
 // newSearchReport returns nil if there was no search.
-func (v *variables) newSearchReport(r solvers.Result) *searchReport {
-	if r.Multistart == nil {
+func (v variables) newSearchReport(search *solvers.MultistartResult, names []string) *searchReport {
+	if search == nil {
 		return nil
 	}
-	return &searchReport{r.Multistart.Starts, r.Multistart.Agreed, append([]string{}, v.adopted...)}
+	return &searchReport{search.Starts, search.Agreed, slices.DeleteFunc(slices.Clone(names), v.Has), search.String()}
 }
 
-func (s *searchReport) String() string {
-	if s.Starts == 1 {
-		return "1 start"
-	}
-	if s.Agreed == 0 { // the search was cut short
-		return fmt.Sprintf("%d starts", s.Starts)
-	}
-	return fmt.Sprintf("%d of %d starts agreed", s.Agreed, s.Starts)
-}
-
-// plainError takes the package's name off an error from solvers.
+// plainError takes the name of its package off an error.
 func plainError(err error) error {
 	if err == nil {
 		return nil
@@ -93,27 +87,29 @@ func plainError(err error) error {
 
 type unprefixed struct{ error }
 
-func (e unprefixed) Error() string { return strings.TrimPrefix(e.error.Error(), "solvers: ") }
+var packageName = regexp.MustCompile(`^(solvers|fit|formula): `)
+
+func (e unprefixed) Error() string { return packageName.ReplaceAllString(e.error.Error(), "") }
 func (e unprefixed) Unwrap() error { return e.error }
 
-// reason says why a search ended, in the user's terms.
-func (v *variables) reason(r solvers.Result) string {
-	if r.Status == solvers.Canceled {
+// reasonText says why a search ended. Only Ctrl-C cancels one.
+func reasonText(status solvers.Status, reason solvers.Reason) string {
+	if status == solvers.Canceled {
 		return "interrupted"
 	}
-	return v.spell(r.Reason.String())
+	return reason.String()
 }
 
-// outcome gives --out the solution as one row, under the names of the variables.
-func (v *variables) outcome(found report, r solvers.Result, figure func() chart.Figure) outcome {
+// searchOutcome gives --out the solution as one row, under the names of the variables.
+func searchOutcome(found report, status solvers.Status, reason string, x byName, figure func() chart.Figure) outcome {
 	o := outcome{report: found, figure: figure}
-	switch r.Status {
+	switch status {
 	case solvers.Converged:
-		o.solution, o.columns = mat.NewVecDense(len(r.X), r.X).TVec(), v.names
+		o.solution, o.columns = mat.NewVecDense(len(x.values), x.values).TVec(), x.names
 	case solvers.Canceled:
 		o.failure = errors.New("interrupted; the result is the best point so far")
 	default:
-		o.failure = fmt.Errorf("not converged (%v): %v; the result is the best point found", r.Status, v.reason(r))
+		o.failure = fmt.Errorf("not converged (%v): %v; the result is the best point found", status, reason)
 	}
 	return o
 }
@@ -122,6 +118,17 @@ func (v *variables) outcome(found report, r solvers.Result, figure func() chart.
 type byName struct {
 	names  []string
 	values []float64
+}
+
+func newByName(names []string, values map[string]float64) (b byName) {
+	for _, name := range names {
+		b.add(name, values[name])
+	}
+	return b
+}
+
+func (b *byName) add(name string, value float64) {
+	b.names, b.values = append(b.names, name), append(b.values, value)
 }
 
 func (b byName) MarshalJSON() ([]byte, error) {

@@ -7,8 +7,6 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
-
-	"github.com/ballast/ballast/solvers"
 )
 
 func TestSlipsAreExplained(t *testing.T) {
@@ -43,7 +41,7 @@ func TestSlipsAreExplained(t *testing.T) {
 func TestStartAsPeopleTypeIt(t *testing.T) {
 	for _, list := range []string{"a=1 b=2", " a = 1 , b = 2 ", "a = 1  b = 1 + 1", "a=1; b=2", "a=min(1,3),b=max(1, 2)"} {
 		v, err := parseVariables([]string{list}, []string{"a=0: b=:3"})
-		if err != nil || !slices.Equal(v.names, []string{"a", "b"}) || !slices.Equal(v.start, []float64{1, 2}) || v.lower[0] != 0 || v.upper[1] != 3 {
+		if err != nil || !slices.Equal(v.started, []string{"a", "b"}) || v.Start["a"] != 1 || v.Start["b"] != 2 || v.Bounds["a"][0] != 0 || v.Bounds["b"][1] != 3 {
 			t.Errorf("%q: got %+v, %v", list, v, err)
 		}
 	}
@@ -96,12 +94,5 @@ func TestSweepWithNoStepSaysSo(t *testing.T) {
 	r := ballast("sweep H.mtx g.mtx --lambda 0", "")
 	if r.status != exitSolved || !strings.Contains(r.stderr, "only for λ above 2.255") {
 		t.Errorf("got %+v", r)
-	}
-}
-
-func TestReasonsNameTheVariable(t *testing.T) {
-	v := variables{names: []string{"rate", "offset"}}
-	if got := v.reason(solvers.Result{Status: solvers.Stalled, Reason: solvers.Reason{Test: "x[1] runs off"}}); got != "offset runs off" {
-		t.Errorf("got %q", got)
 	}
 }

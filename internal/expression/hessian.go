@@ -5,9 +5,15 @@ import "gonum.org/v1/gonum/mat"
 // local holds the adjoint of a step and its partial derivatives by its operands a and b.
 type local struct{ adjoint, a, b, aa, ab, bb float64 }
 
-// Hessian sets dst to the second derivatives of the value in the first row. Each column is the
-// derivative of the reverse sweep along one variable: Griewank and Walther's second-order adjoints.
+// Hessian sets dst to the second derivatives of the value in the first row.
 func (t *Tape) Hessian(dst *mat.SymDense, x []float64) {
+	dst.Zero()
+	t.AddHessian(dst, 1, x)
+}
+
+// AddHessian adds a multiple of them to dst. Each column is the derivative of the reverse sweep along one variable:
+// Griewank and Walther's second-order adjoints.
+func (t *Tape) AddHessian(dst *mat.SymDense, factor float64, x []float64) {
 	t.forward(x, 0, 1)
 	t.backward(1)
 	locals := t.locals()
@@ -18,12 +24,12 @@ func (t *Tape) Hessian(dst *mat.SymDense, x []float64) {
 			leaves = append(leaves, k)
 		}
 	}
-	dst.Zero()
 	for j, leaf := range leaves {
 		t.pushTangents(tangents, locals, leaf)
 		t.pullChanges(changes, tangents, locals)
 		for _, other := range leaves[j:] {
-			dst.SetSym(t.steps[leaf].variable, t.steps[other].variable, changes[other])
+			row, column := t.steps[leaf].variable, t.steps[other].variable
+			dst.SetSym(row, column, dst.At(row, column)+factor*changes[other])
 		}
 	}
 }

@@ -51,6 +51,18 @@ func Convert[To, From ~float64](from []From) []To {
 	return to
 }
 
+// ConvertMap is Convert for a map.
+func ConvertMap[To, From ~float64](from map[string]From) map[string]To {
+	if from == nil {
+		return nil
+	}
+	to := make(map[string]To, len(from))
+	for key, v := range from {
+		to[key] = To(v)
+	}
+	return to
+}
+
 // Symmetric is a matrix that JSON holds as a list of rows, or as null if it is nil.
 type Symmetric struct{ Matrix *mat.SymDense }
 

@@ -1,4 +1,4 @@
-package main
+package fit
 
 import (
 	"fmt"
@@ -8,47 +8,37 @@ import (
 	"github.com/ballast/ballast/internal/expression"
 )
 
-// findParameters takes the names in the model that are not columns for parameters. It leaves out one that is more
-// likely a slip, for Bind to point at, and then returns the reason.
-func (m *model) findParameters() (doubt string) {
-	names := m.left.Minus(m.right).Names()
-	unknown := slices.DeleteFunc(slices.Clone(names), func(name string) bool {
-		return slices.Contains(m.names, name) || expression.IsPi(name) || m.isColumn(name)
+// findParameters takes the names in the equation that are not columns for parameters. It leaves out one that is not
+// declared and is more likely a slip, for Bind to point at, and then returns the reason.
+func (e equation) findParameters(columns []string, declared func(name string) bool) (parameters []string, doubt string) {
+	parameters = slices.DeleteFunc(e.difference.Names(), func(name string) bool {
+		return !declared(name) && (expression.IsPi(name) || slices.Contains(columns, name))
 	})
-	if len(unknown) > 0 || len(m.names) == 0 || m.incomplete() {
-		// In sin(t/T), T is no other spelling of the column t.
-		for _, name := range names {
-			if column := m.table.Match(name); column != name && strings.EqualFold(column, name) && slices.Contains(names, column) {
-				unknown = append(unknown, name)
-			}
+	undeclared := slices.DeleteFunc(slices.Clone(parameters), declared)
+	for _, side := range []*expression.Formula{e.right, e.left} {
+		if usesAny(side, undeclared) && !usesAny(side, columns) {
+			onSide := side.Names()
+			parameters = slices.DeleteFunc(parameters, func(name string) bool { return !declared(name) && slices.Contains(onSide, name) })
+			return parameters, fmt.Sprintf("; %s has no column in it, so any parameter there needs a start or bounds", side)
 		}
 	}
-	for _, side := range []*expression.Formula{m.right, m.left} {
-		isUnknown := func(name string) bool { return slices.Contains(unknown, name) }
-		isColumn := func(name string) bool { return !slices.Contains(m.names, name) && !isUnknown(name) && m.isColumn(name) }
-		if slices.ContainsFunc(side.Names(), isUnknown) && !slices.ContainsFunc(side.Names(), isColumn) {
-			m.adopt(names, slices.DeleteFunc(unknown, func(name string) bool { return slices.Contains(side.Names(), name) }))
-			return fmt.Sprintf("; %s has no column in it, so any parameter there needs --start or --bounds", side)
+	for _, name := range undeclared {
+		if why := e.suspicion(name, columns); why != "" {
+			k := slices.Index(parameters, name)
+			return slices.Delete(parameters, k, k+1), fmt.Sprintf("; %s, so if it is a parameter, give it a start or bounds", why)
 		}
 	}
-	for k, name := range unknown {
-		if why := m.suspicion(name, names); why != "" {
-			m.adopt(names, slices.Delete(unknown, k, k+1))
-			return fmt.Sprintf("; %s, so if it is a parameter, give it --start or --bounds", why)
-		}
-	}
-	m.adopt(names, unknown)
-	return ""
+	return parameters, ""
 }
 
 // suspicion says why a name that is no column may not be meant as a parameter, or returns "".
-func (m *model) suspicion(name string, used []string) string {
-	if m.left.Minus(m.right).TakesForE(name) {
+func (e equation) suspicion(name string, columns []string) string {
+	if e.difference.TakesForE(name) {
 		return name + " looks like Euler's number"
 	}
-	for _, column := range m.table.Names() {
-		isUsed := slices.ContainsFunc(used, func(other string) bool { return m.table.Match(other) == column })
-		if m.table.Match(name) != column && resembles(name, column, isUsed) {
+	used := e.difference.Names()
+	for _, column := range columns {
+		if resembles(name, column, slices.Contains(used, column)) {
 			return fmt.Sprintf("%s looks like the column %s", expression.Quote(name), expression.Quote(column))
 		}
 	}
@@ -67,6 +57,8 @@ func resembles(name, column string, columnIsUsed bool) bool {
 	a, b := []rune(name), []rune(column)
 	stem, columnStem := strings.TrimRight(name, digits), strings.TrimRight(column, digits)
 	switch {
+	case name == column: // but for its case or its unit; in sin(t/T), T is no other spelling of t
+		return !columnIsUsed
 	case name == column+column:
 		return true
 	case stem != name && columnStem != column: // x3 beside x1 and x2, but not x0

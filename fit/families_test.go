@@ -1,19 +1,21 @@
-package main
+package fit_test
 
 import (
-	"encoding/json"
-	"fmt"
 	"math/rand/v2"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/ballast/ballast/fit"
 	"github.com/ballast/ballast/internal/expression"
+	"github.com/ballast/ballast/internal/named"
+	"github.com/ballast/ballast/solvers"
 )
 
-// family is a model, the range of x, and the ranges of its true parameters as --bounds would give them.
+// family is a model, the range of x, and the ranges of its true parameters.
 type family struct {
 	name, model string
 	from, to    float64
@@ -66,68 +68,36 @@ var families = []family{
 	{"broken line", "if(x<c,a+b*(x-c),a+d*(x-c))", 0, 50, "c=10:40,a=0:9,b=1:3,d=-2:0"},
 }
 
-// synthetic returns noisy data of a family, and its true parameters as --start takes them. Odd seeds have uneven rows.
-func (f family) synthetic(t testing.TB, seed uint64, rows int, noise float64) (x, y []float64, start string) {
+func familyNamed(name string) family {
+	return families[slices.IndexFunc(families, func(f family) bool { return f.name == name })]
+}
+
+// synthetic returns noisy data of a family, and its true parameters. Odd seeds have uneven rows.
+func (f family) synthetic(t testing.TB, seed uint64, rows int, noise float64) (columns, map[string]float64) {
 	t.Helper()
 	random := rand.New(rand.NewPCG(seed, 7))
-	v, err := parseVariables(nil, []string{f.ranges})
-	if err != nil {
-		t.Fatal(err)
+	var names []string
+	var truth []float64
+	for item := range strings.SplitSeq(f.ranges, ",") {
+		parts := strings.FieldsFunc(item, func(r rune) bool { return r == '=' || r == ':' })
+		lower, upper := must(expression.ParseConstant(parts[1])), must(expression.ParseConstant(parts[2]))
+		names, truth = append(names, parts[0]), append(truth, lower+random.Float64()*(upper-lower))
 	}
-	for j := range v.start {
-		v.start[j] = v.lower[j] + random.Float64()*(v.upper[j]-v.lower[j])
-	}
-	for i := range rows {
+	x, y := make([]float64, rows), make([]float64, rows)
+	for i := range x {
 		share := float64(i) / float64(rows-1)
 		if seed%2 == 1 {
 			share = random.Float64()
 		}
-		x = append(x, f.from+share*(f.to-f.from))
+		x[i] = f.from + share*(f.to-f.from)
 	}
-	model, err := expression.Parse(f.model)
-	if err == nil {
-		y, err = evaluate(model, expression.Scope{Variables: v.names, Columns: map[string][]float64{"x": x}, Rows: rows}, v.start)
-	}
-	if err != nil {
-		t.Fatal(err)
-	}
+	model := must(expression.Parse(f.model))
+	must(model.Bind(expression.Scope{Variables: names, Columns: columns{"x": x}, Rows: rows})).Values(y, truth)
 	sigma := noise * stat.StdDev(y, nil)
 	for i := range y {
 		y[i] += sigma * random.NormFloat64()
 	}
-	return x, y, byName{v.names, v.start}.String()
-}
-
-func tableOf(x, y []float64) string {
-	var text strings.Builder
-	text.WriteString("x,y\n")
-	for i := range x {
-		fmt.Fprintf(&text, "%v,%v\n", x[i], y[i])
-	}
-	return text.String()
-}
-
-type searchJSON struct {
-	fitJSON
-	Seconds float64
-	Search  *struct {
-		Starts, Agreed int
-		Inferred       []string
-	}
-	OtherFit *struct {
-		Params map[string]float64
-		RSS    float64
-	} `json:"other_fit"`
-}
-
-// anyFit returns the report of a fit, whatever its status.
-func anyFit(t testing.TB, flags, table string) (got searchJSON) {
-	t.Helper()
-	r := ballast("fit - --json "+flags, table)
-	if err := json.Unmarshal([]byte(r.stdout), &got); err != nil {
-		t.Fatalf("%s: got %+v", flags, r)
-	}
-	return got
+	return columns{"x": x, "y": y}, named.ByName(names, truth)
 }
 
 // With no start, a fit is to be as good as the one from the true parameters.
@@ -138,18 +108,18 @@ func TestSearchMatchesFitFromTruth(t *testing.T) {
 	}
 	for _, f := range families {
 		t.Run(f.name, func(t *testing.T) {
-			slowest, least := 0.0, 1.0
+			least := 1.0
 			for seed := range seeds {
-				x, y, start := f.synthetic(t, seed, []int{100, 60, 200}[seed%3], []float64{0.02, 0.001, 0.005, 0.08}[seed%4])
-				want, got := anyFit(t, "--model y="+f.model+" --start "+start, tableOf(x, y)), anyFit(t, "--model y="+f.model, tableOf(x, y))
+				data, truth := f.synthetic(t, seed, []int{100, 60, 200}[seed%3], []float64{0.02, 0.001, 0.005, 0.08}[seed%4])
+				want, got := curve(t, "y="+f.model, data, fit.Options{Start: truth}), curve(t, "y="+f.model, data, fit.Options{})
 				if got.RSS > want.RSS*(1+1e-6) || got.Status != want.Status && got.RSS > want.RSS*(1-1e-6) {
-					t.Errorf("seed %d: %s with rss %v at %v; from the truth, %s with %v at %v", seed, got.Status, got.RSS, got.Params, want.Status, want.RSS, want.Params)
-				} else if got.Status != "converged" {
-					t.Logf("seed %d: %s with rss %v at %v; from the truth, %s with %v", seed, got.Status, got.RSS, got.Params, want.Status, want.RSS)
+					t.Errorf("seed %d: %v\nfrom the truth, %v", seed, got, want)
+				} else if got.Status != solvers.Converged {
+					t.Logf("seed %d: %v\nfrom the truth, %v", seed, got, want)
 				}
-				slowest, least = max(slowest, got.Seconds), min(least, float64(got.Search.Agreed)/float64(got.Search.Starts))
+				least = min(least, float64(got.Multistart.Agreed)/float64(got.Multistart.Starts))
 			}
-			t.Logf("at most %.2f s; at least %.0f%% of the starts agreed", slowest, 100*least)
+			t.Logf("at least %.0f%% of the starts agreed", 100*least)
 		})
 	}
 }
