@@ -69,7 +69,7 @@ var cutestTrials = []cutestTrial{
 }
 
 // CUTEst runs the default methods on the named sets in dir, or on all: minimize.jsonl.gz, residuals.jsonl.gz and
-// constrained.jsonl.gz. docs/performance.md describes the files. If ctx ends, the sets that are complete come with
+// constrained.jsonl.gz. Package internal/cutest describes them. If ctx ends, the sets that are complete come with
 // its error.
 func CUTEst(ctx context.Context, b backend.Backend, dir string, names ...string) ([]CUTEstSet, error) {
 	for _, name := range names {

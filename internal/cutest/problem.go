@@ -1,7 +1,12 @@
 // Package cutest reads problems of the CUTEst collection (Gould, Orban and Toint, 2015) that are written as
 // formulas, and judges a claimed solution without any of the project's solvers.
 //
-// A set is a gzipped file of one JSON object a line; docs/performance.md lists its keys.
+// The sets are minimize.jsonl.gz, residuals.jsonl.gz and constrained.jsonl.gz. Each line is a JSON object:
+//   - name, start: the problem's name, and its start.
+//   - lower, upper, row_lower, row_upper: the sides of the variables and of the constraints. null is infinite.
+//   - objective, rows: formulas in x1, x2 and so on. The rows are the residuals, or the constraints.
+//   - best: the lowest value known from that start.
+//   - peers: for each peer, whether it "solved" the problem, and its "calls" of f, the gradient and the Hessian.
 package cutest
 
 import (
