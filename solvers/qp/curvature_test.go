@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"github.com/ballast/ballast/internal/testmat"
 	"github.com/ballast/ballast/solvers/qp"
 )
 
@@ -39,6 +40,32 @@ func TestRoundingIsNoDirectionThatCurvesDown(t *testing.T) {
 			if !errors.Is(err, qp.ErrNotConverged) && (r.Status != p.status || r.Curvature != qp.Semidefinite) {
 				t.Errorf("seed %d: got %v, %v, and %v; want %v, semidefinite", seed, r.Status, r.Curvature, err, p.status)
 			}
+		}
+	}
+}
+
+// One column of A is tiny, so the penalty that makes G convex is huge. In the units of that, multipliers of 1e13
+// along the dependent rows would hide the slope.
+func TestAPenaltyHidesNoRay(t *testing.T) {
+	rng := rand.New(rand.NewPCG(14613, 77))
+	p := plant(rng, 1+rng.IntN(10))
+	r, err := p.solve(qp.Options{Storage: qp.SparseStorage})
+	if p.status != qp.Unbounded || r.Status != qp.Unbounded && !errors.Is(err, qp.ErrNotConverged) {
+		t.Errorf("got %v and %v; want %v", r.Status, err, p.status)
+	}
+}
+
+// The multipliers of dependent rows can grow until their rounding is as large as the slope.
+func TestDependentRowsHideNoRay(t *testing.T) {
+	for seed := range trials(1000) {
+		rng := rand.New(rand.NewPCG(seed, 78))
+		n := 2 + rng.IntN(6)
+		rank, q := 1+rng.IntN(n-1), orthogonal(rng, n)
+		m := rank + 1 + rng.IntN(5)
+		a := testmat.Mul(normal(rng, m, rank), q.RowRange(0, rank))
+		p := qp.Problem{C: plus(times(a.T(), vector(rng, m)), 1e-7, q.Row(n-1)), A: rowsOf(n, a.Data...)}
+		if r, err := qp.Minimize(t.Context(), p, qp.Options{Method: qp.InteriorPoint}); r.Status != qp.Unbounded {
+			t.Errorf("seed %d: got %v and %v", seed, r.Status, err)
 		}
 	}
 }

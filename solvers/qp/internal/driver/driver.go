@@ -57,9 +57,11 @@ type Driver struct {
 	// given is the caller's program, and data the one that the methods solve: the same, or else rewritten.
 	given, data    *program.Data
 	rewritten      program.Data
-	units          units.Units
-	checker        proof.Checker
 	savedC, savedY []float64
+	// units and checker are those of data. A rewritten objective can be far larger than the given one, and its units
+	// would excuse too much, so the given program has its own.
+	units, givenUnits     units.Units
+	checker, givenChecker proof.Checker
 
 	interior interior.Solver
 	active   activeset.Solver
@@ -81,7 +83,8 @@ const (
 
 // Reset turns r to the program d.
 func (r *Driver) Reset(d *program.Data, s Settings) {
-	r.given, r.Settings, r.checker.Tolerance = d, s, s.Tolerance
+	r.given, r.Settings = d, s
+	r.checker.Tolerance, r.givenChecker.Tolerance = s.Tolerance, s.Tolerance
 	r.data, r.analysed, r.stored, r.givenCompressed = d, false, false, d.Compressed()
 }
 
@@ -190,6 +193,7 @@ func (r *Driver) analyse() error {
 func (r *Driver) adopt(rewrite *convex.Rewrite) error {
 	r.data = &r.rewritten
 	rewrite.Set(r.data, r.given)
+	r.checkGiven() // sets its memory aside
 	if !r.data.Compressed() {
 		r.Definite = r.active.Factor(r.data)
 		return nil
@@ -213,10 +217,13 @@ func (r *Driver) keepLast() {
 func (r *Driver) Inside() bool { return r.Used == InteriorPoint && r.interior.Inside }
 
 // LastErrors evaluates the Last point in the given program.
-func (r *Driver) LastErrors() program.Errors {
-	r.checker.Reset(r.given, &r.units)
-	defer r.checker.Reset(r.data, &r.units)
-	return r.checker.Errors(&r.Last)
+func (r *Driver) LastErrors() program.Errors { return r.checkGiven().Errors(&r.Last) }
+
+// checkGiven returns a checker for the given program as it now stands.
+func (r *Driver) checkGiven() *proof.Checker {
+	r.givenUnits.Reset(r.given)
+	r.givenChecker.Reset(r.given, &r.givenUnits)
+	return &r.givenChecker
 }
 
 // startAfresh forgets all that depends on c and the sides.
@@ -244,19 +251,18 @@ func (r *Driver) findFeasiblePoint() program.Outcome {
 // restore takes a minimiser or a ray of the rewritten program to the given one, and reports whether it
 // passes the checks there. A certificate of infeasibility is the same for both.
 func (r *Driver) restore(rewrite *convex.Rewrite, outcome program.Outcome) bool {
-	r.checker.Reset(r.given, &r.units)
-	defer r.checker.Reset(r.data, &r.units)
+	checker := r.checkGiven()
 	if outcome == program.Descent {
-		return r.checker.DescendsFrom(r.Answer.X, r.Ray)
+		return checker.DescendsFrom(r.Answer.X, r.Ray)
 	}
 	if r.start == lastAnswer {
 		r.start = nothing
 	}
 	rewrite.Restore(&r.Answer)
 	if r.Inside() {
-		r.checker.MeasureInside(&r.Answer)
+		checker.MeasureInside(&r.Answer)
 	} else {
-		r.checker.Measure(&r.Answer, true)
+		checker.Measure(&r.Answer, true)
 	}
-	return r.checker.Accepts(&r.Answer)
+	return checker.Accepts(&r.Answer)
 }

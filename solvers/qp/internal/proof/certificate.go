@@ -132,6 +132,7 @@ func (c *Checker) isRay(ray []float64, mustFall bool) bool {
 // The slope must exceed what rounding in the largest entry of the ray could cause in the others.
 func (c *Checker) DescendsFrom(x, ray []float64) bool {
 	d, u := c.data, c.units
+	u.Find(d)
 	gx, terms := c.errors[:d.N], c.terms[:d.N]
 	d.Curve(gx, x)
 	d.CurveTerms(terms, x)

@@ -13,6 +13,10 @@ const (
 	// swamped is the share of a part's data that no rounding may excuse. Unknowns whose rounding is that
 	// large have run away, and would satisfy contradictory constraints as well as any others.
 	swamped = 0x1p-10
+	// widestGap is the share of the objective's scale up to which rounding may excuse a duality gap, so that the
+	// value has six digits. Multipliers can grow along dependent rows until their rounding covers any slope in
+	// the gradient, and only the gap then shows the ray.
+	widestGap = 0x1p-20
 )
 
 // measureLeniently follows findTerms. Where the allowances do not suffice, it tries exact zeros for the
@@ -91,7 +95,7 @@ func (c *Checker) lenientResidual(p *program.Point) (worst float64) {
 		gapRounding += c.weight(p, k) * rounding * c.terms[k]
 		gapScale = max(gapScale, c.primalScale[part]*u.Size[part]/u.Objective)
 	}
-	return max(worst, ratio(max(gap-min(gapRounding, swamped*gapScale), 0), objective))
+	return max(worst, ratio(max(gap-min(gapRounding, widestGap*gapScale), 0), objective))
 }
 
 // sizeGradient finds the size of the multipliers in each part. Where they are small, the terms of the
