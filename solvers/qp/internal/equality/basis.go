@@ -8,6 +8,7 @@ import (
 	"github.com/ballast/ballast/internal/dense"
 	"github.com/ballast/ballast/solvers/internal/rank"
 	"github.com/ballast/ballast/solvers/internal/vec"
+	"github.com/ballast/ballast/solvers/qp/internal/units"
 )
 
 // basis is the factorisation [L 0]·Q of the scaled rows of A, which is the QR factorisation of Aᵀ
@@ -73,7 +74,7 @@ func (b *basis) load() {
 		for j, v := range p.A.Row(i) {
 			row[j] = v * b.scale[j] * b.scale[p.N+i]
 		}
-		s := reciprocal(p.Norm(row))
+		s := units.Reciprocal(p.Norm(row))
 		p.Scal(s, row)
 		b.scale[p.N+i] *= s
 	}

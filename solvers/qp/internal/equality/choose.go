@@ -59,9 +59,9 @@ func (s *Solver) factorRange() error {
 
 func (s *Solver) factorLDL() error {
 	p, f := &s.problem, &s.kkt
-	if !s.mayBeIndependent() || !f.factor(p, s.balancer.byHessian(p), s.all) {
+	if !s.mayBeIndependent() || !f.factor(p, s.scales.ByHessian(&p.Data), s.all) {
 		s.chooseBasis()
-		if s.rank == p.M || !f.factor(p, s.balancer.byHessian(p), s.null.basis.independent()) {
+		if s.rank == p.M || !f.factor(p, s.scales.ByHessian(&p.Data), s.null.basis.independent()) {
 			return s.factorNull()
 		}
 	}
@@ -75,7 +75,7 @@ func (s *Solver) chooseBasis() {
 	s.problem.parts.find(&s.problem)
 	s.null = &s.scalings[0]
 	first, second := &s.scalings[0].basis, &s.scalings[1].basis
-	first.update(&s.problem, s.balancer.byHessian(&s.problem))
+	first.update(&s.problem, s.scales.ByHessian(&s.problem.Data))
 	if doubt := first.rank < min(s.problem.M, s.problem.N) || first.least <= safeSingularValue; doubt && s.updateSecond() {
 		better := first.least <= safeSingularValue && second.outdoes(first)
 		if second.rank > first.rank || second.rank == first.rank && better {
@@ -92,7 +92,7 @@ func (s *Solver) updateSecond() bool {
 	if p.M == 0 || p.N == 0 {
 		return false
 	}
-	d := s.balancer.byConstraints(p, first)
+	d := s.scales.ByRows(&p.Data, first)
 	if alike(d, first) {
 		return false
 	}

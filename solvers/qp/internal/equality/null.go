@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/lapack"
 
 	"github.com/ballast/ballast/solvers/internal/vec"
+	"github.com/ballast/ballast/solvers/qp/internal/units"
 )
 
 var errReduction = fmt.Errorf("%w: the reduced Hessian is beyond the range of float64", ErrNotConverged)
@@ -67,7 +68,7 @@ func (f *nullSpace) rotateHessian() bool {
 	if !vec.Finite(top) {
 		return false
 	}
-	t := reciprocal(math.Sqrt(top))
+	t := units.Reciprocal(math.Sqrt(top))
 	p.Scal(t, f.scale[:p.N])
 	p.Scal(1/t, f.scale[p.N:])
 	p.loadHessian(h.View, f.scale)

@@ -6,6 +6,7 @@ import (
 
 	"github.com/ballast/ballast/solvers/internal/vec"
 	"github.com/ballast/ballast/solvers/qp/internal/forest"
+	"github.com/ballast/ballast/solvers/qp/internal/units"
 )
 
 // parts splits Kv = rhs into systems that share no unknown. No scaling of K says how large one is beside
@@ -57,7 +58,7 @@ func (t *parts) weigh(weight, rhs, scale []float64) {
 	for k, r := range t.root {
 		weight[k] = 0
 		if t.total[r] > 0 {
-			weight[k] = reciprocal(t.total[r])
+			weight[k] = units.Reciprocal(t.total[r])
 		}
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/ballast/ballast/internal/dense"
 	"github.com/ballast/ballast/internal/pool"
 	"github.com/ballast/ballast/solvers/internal/vec"
+	"github.com/ballast/ballast/solvers/qp/internal/units"
 )
 
 var (
@@ -71,7 +72,7 @@ func (f *rangeSpace) factorRows(rows []int) float64 {
 	p, n, m := f.p, f.p.N, len(rows)
 	f.rows, f.scale = rows, vec.Resize(f.scale, n+p.M)
 	for j, v := range f.g.root {
-		f.scale[j] = reciprocal(v)
+		f.scale[j] = units.Reciprocal(v)
 	}
 	if m < p.M { // loading finds the scales of the rows that it takes
 		p.scaleRows(f.scale)

@@ -80,7 +80,7 @@ type Solver struct {
 	kkt        kkt
 	scalings   [2]nullSpace // by G, and by A
 	null       *nullSpace   // the better of them
-	balancer   balancer
+	scales     units.Matrices
 	all        []int // every row
 
 	units   units.Units

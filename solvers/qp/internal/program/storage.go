@@ -30,6 +30,8 @@ type storage struct {
 	listing       listing
 	rows, columns Lines
 	couplings     Lines // the rows of a compressed G, to the right of the diagonal
+	earlier       Lines // their transpose, if transposed is set
+	transposed    bool
 
 	all  []int32    // 0, 1, 2, …: the places of a dense row
 	g, a vec.Matrix // for Expand
@@ -58,6 +60,7 @@ func (d *Data) SetHessian(g dense.View) {
 func (d *Data) SetCompressed(g *csc.Symmetric, blocks ...*csc.Matrix) {
 	d.G, d.A, d.listing, d.compressed = dense.View{}, dense.View{}, listed, true
 	d.Diagonal = vec.Zeros(d.Diagonal, d.N)
+	d.transposed = false
 	d.couplings.Clear()
 	d.columns.Clear()
 	for j := range d.N {
@@ -88,6 +91,7 @@ func (d *Data) SetScaled(from *Data, objective float64, rows, variables []float6
 	for j, unit := range variables {
 		d.Diagonal[j] = objective * unit * from.Diagonal[j] * unit
 	}
+	d.transposed = false
 	d.couplings.setScaled(&from.couplings, objective, variables, variables)
 	d.rows.setScaled(&from.rows, 1, rows, variables)
 	d.columns.setScaled(&from.columns, 1, variables, rows)
@@ -126,7 +130,7 @@ func (d *Data) Compress() {
 	if d.listing != listed {
 		d.listRows(math.Inf(1))
 	}
-	d.compressed = true
+	d.compressed, d.transposed = true, false
 }
 
 // Expand makes the program dense. It fails if there is not the memory for that.
@@ -226,6 +230,53 @@ func (d *Data) Couplings(i int) (columns []int32, values []float64) {
 		return d.AllPlaces()[i+1 : d.G.Rows], d.G.Row(i)[i+1:]
 	}
 	return nil, nil
+}
+
+// EachInRow visits the nonzeros in row k of K = [G Aᵀ; A 0], whose first N rows and columns belong to the variables.
+func (d *Data) EachInRow(k int, visit func(column int, value float64)) {
+	along := func(offset int, places []int32, values []float64) {
+		for t, v := range values {
+			if v != 0 {
+				visit(offset+int(places[t]), v)
+			}
+		}
+	}
+	down := func(offset int, m *dense.View, rows int) {
+		for i := range rows {
+			if v := m.Data[i*m.RS+k]; v != 0 {
+				visit(offset+i, v)
+			}
+		}
+	}
+	if k >= d.N {
+		places, values := d.Row(k - d.N)
+		along(0, places, values)
+		return
+	}
+	if d.compressed {
+		places, values := d.earlierCouplings().Line(k)
+		along(0, places, values)
+	} else if k < d.G.Rows {
+		down(0, &d.G, k)
+	}
+	along(0, d.AllPlaces()[k:], d.Diagonal[k:k+1])
+	places, values := d.Couplings(k)
+	along(0, places, values)
+	if d.listing == listed {
+		places, values = d.columns.Line(k)
+		along(d.N, places, values)
+	} else {
+		down(d.N, &d.A, d.M)
+	}
+}
+
+// earlierCouplings returns the rows of a compressed G, to the left of the diagonal.
+func (d *Data) earlierCouplings() *Lines {
+	if !d.transposed {
+		d.earlier.setTranspose(&d.couplings, d.N)
+		d.transposed = true
+	}
+	return &d.earlier
 }
 
 // AllPlaces returns 0 to N−1.

@@ -44,7 +44,6 @@ func (u *Units) findAnchors(d *program.Data) {
 	nearestSide := func(k int) float64 {
 		return min(math.Abs(cmp.Or(d.Lower[k], math.Inf(1))), math.Abs(cmp.Or(d.Upper[k], math.Inf(1))))
 	}
-	u.list, u.groups = u.list[:0], u.groups[:0]
 	u.addAnchors(0, d.M, nearestSide)
 	u.addAnchors(d.M, d.M+d.N, func(k int) float64 { return math.Abs(d.C[k-d.M]) })
 	u.addAnchors(d.M, d.M+d.N, func(k int) float64 { return math.Sqrt(math.Abs(d.Diagonal[k-d.M])) })

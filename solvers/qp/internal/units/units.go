@@ -33,7 +33,7 @@ type Units struct {
 // Reset forgets the units, and makes room for those of d.
 func (u *Units) Reset(d *program.Data) {
 	all := d.M + d.N
-	u.found = false
+	u.found, u.list, u.groups = false, u.list[:0], u.groups[:0]
 	u.scales = vec.Resize(u.scales, all)
 	u.Row, u.Variable = u.scales[:d.M], u.scales[d.M:]
 	u.Part, u.Size, u.parts = vec.Resize(u.Part, all), vec.Resize(u.Size, all), vec.Resize(u.parts, all)
@@ -50,11 +50,23 @@ func (u *Units) Find(d *program.Data) {
 	u.found = true
 	d.Sparse()
 	u.connect(d)
+	u.findAnchors(d)
+	vec.Fill(u.scales, 1)
 	u.balance(d)
 	u.sizeParts(d)
 	for k, v := range u.scales {
 		u.scales[k] = powerOfTwo(v)
 	}
+}
+
+// Adopt takes the place of Reset and Find, for units that are known: those of the variables, and then the factors
+// of the rows. They suffice to check a certificate or a ray, but not a minimiser, since they have no Size.
+func (u *Units) Adopt(d *program.Data, scale []float64) {
+	u.Reset(d)
+	u.connect(d)
+	copy(u.Variable, scale)
+	copy(u.Row, scale[d.N:])
+	u.found, u.Objective = true, 1
 }
 
 // Factor returns what the value and the sides of constraint k are multiplied by.
@@ -96,9 +108,7 @@ const (
 // iteration. That scaling minimises Σ |a| − log|a| over the nonzeros, so it is unique, which Ruiz's by
 // largest entries is not; and unlike geometric means it is not led astray by negligible entries.
 func (u *Units) balance(d *program.Data) {
-	vec.Fill(u.scales, 1)
 	clear(u.pull)
-	u.findAnchors(d)
 	for sweep := range mostSweeps {
 		clear(u.sums)
 		for i := range d.M {
