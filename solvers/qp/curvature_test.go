@@ -5,6 +5,8 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/ballast/ballast/internal/testmat"
 	"github.com/ballast/ballast/solvers/qp"
 )
@@ -33,10 +35,7 @@ func TestRoundingIsNoDirectionThatCurvesDown(t *testing.T) {
 		seeds []uint64
 	}{{scattered, 8, []uint64{196, 224}}, {plant, 10, []uint64{5709, 8219, 12007, 18467}}} {
 		for _, seed := range c.seeds {
-			rng := rand.New(rand.NewPCG(seed, 77))
-			p := c.draw(rng, 1+rng.IntN(c.most))
-			decades := []float64{0, 3, 10}[seed%3]
-			r, err := randomUnits(rng, p, decades, decades).apply(p).solve(qp.Options{Storage: qp.SparseStorage})
+			p, r, err := solveSparseInUnits(c.draw, c.most, seed)
 			if !errors.Is(err, qp.ErrNotConverged) && (r.Status != p.status || r.Curvature != qp.Semidefinite) {
 				t.Errorf("seed %d: got %v, %v, and %v; want %v, semidefinite", seed, r.Status, r.Curvature, err, p.status)
 			}
@@ -44,12 +43,61 @@ func TestRoundingIsNoDirectionThatCurvesDown(t *testing.T) {
 	}
 }
 
+// However slightly G curves down, no point is a minimiser if nothing stops that direction.
+func TestSlightCurvatureNeedsAConstraint(t *testing.T) {
+	type v = []float64
+	p := qp.Problem{G: mat.NewSymDense(3, v{1, 1, 0, 1, 0.999999, 0, 0, 0, 1}), C: v{-1, -1, 1}}
+	for _, options := range ways {
+		m := must(qp.NewMinimizer(p, options))
+		for _, c := range []struct {
+			lower, upper v
+			stopped      bool
+		}{
+			{v{0, 0, 0}, nil, true},
+			{v{-inf, -inf, 0}, nil, false},
+			{v{-1, -inf, 0}, v{1, inf, inf}, true},
+			{v{-1, -inf, 0}, nil, false},
+			{nil, v{1, inf, inf}, false},
+		} {
+			p.Lower, p.Upper = c.lower, c.upper
+			set := m.SetBounds(c.lower, c.upper)
+			r, err := m.Minimize(t.Context())
+			refused := errors.Is(err, qp.ErrNotConvex) && dot(r.Direction, timesG(p, r.Direction)) < 0
+			if set != nil || c.stopped && (r.Status != qp.Optimal || r.Note == "") || !c.stopped && !refused {
+				t.Errorf("%+v within %v and %v: got %v and %v", options, c.lower, c.upper, r, err)
+			}
+		}
+	}
+}
+
+// These curve down by little, or in units where that looks little, or are flat beside a penalty's rounding.
+func TestSparseStorageSeesSlightCurvature(t *testing.T) {
+	for _, c := range []struct {
+		draw  func(*rand.Rand, int) instance
+		most  int
+		seeds []uint64
+	}{{scattered, 8, []uint64{434, 1067, 3712, 9305, 17153, 23978}}, {plant, 10, []uint64{560, 1114, 1519}}} {
+		for _, seed := range c.seeds {
+			p, r, err := solveSparseInUnits(c.draw, c.most, seed)
+			if r.Status != p.status && !errors.Is(err, qp.ErrNotConverged) {
+				t.Errorf("seed %d: got %v and %v; want %v", seed, r.Status, err, p.status)
+			}
+		}
+	}
+}
+
+func solveSparseInUnits(draw func(*rand.Rand, int) instance, most int, seed uint64) (instance, qp.Result, error) {
+	rng := rand.New(rand.NewPCG(seed, 77))
+	p := draw(rng, 1+rng.IntN(most))
+	decades := []float64{0, 3, 10}[seed%3]
+	r, err := randomUnits(rng, p, decades, decades).apply(p).solve(qp.Options{Storage: qp.SparseStorage})
+	return p, r, err
+}
+
 // One column of A is tiny, so the penalty that makes G convex is huge. In the units of that, multipliers of 1e13
 // along the dependent rows would hide the slope.
 func TestAPenaltyHidesNoRay(t *testing.T) {
-	rng := rand.New(rand.NewPCG(14613, 77))
-	p := plant(rng, 1+rng.IntN(10))
-	r, err := p.solve(qp.Options{Storage: qp.SparseStorage})
+	p, r, err := solveSparseInUnits(plant, 10, 14613)
 	if p.status != qp.Unbounded || r.Status != qp.Unbounded && !errors.Is(err, qp.ErrNotConverged) {
 		t.Errorf("got %v and %v; want %v", r.Status, err, p.status)
 	}

@@ -50,7 +50,9 @@
 //
 // With inequalities, G must be positive semidefinite on the null space of the equalities, among which count
 // rows and bounds with equal sides. A G that was written with six digits may curve down a little: by what a
-// relative change of 5e-6 in each entry could cause. It is solved as it is given, with a Result.Note.
+// relative change of 5e-6 in each entry could cause. It is solved as it is given, with a Result.Note, if
+// the constraints stop such directions. It is refused if one of them moves no constraint, or is seen to leave
+// none, since the objective is then unbounded. Not every direction that moves away from a side can be tried.
 //
 // Sparse storage tests an indefinite G by adding multiples of EᵀE, where E has the equalities with at most
 // max(100, 3√n) entries. If that does not make it convex, and no direction is found to curve down, the error is

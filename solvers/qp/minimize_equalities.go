@@ -71,8 +71,8 @@ func (m *Minimizer) classify(r *Result) {
 	if independent {
 		r.Rank = m.form.equalities
 	}
+	r.Note = "" // the others are about inequalities
 	switch {
-	case r.Note != "":
 	case flat:
 		r.Status, r.Curvature, r.Direction = NonUnique, Semidefinite, slices.Clone(m.driver.Ray)
 	case unique:

@@ -62,7 +62,7 @@ func (p publicProblem) checkValue(r qp.Result) error {
 	return nil
 }
 
-// TestPublicProblems logs the counts that docs/qp.md gives.
+// TestPublicProblems logs the counts that docs/performance.md gives.
 func TestPublicProblems(t *testing.T) {
 	problems := publicProblems(t)
 	for _, options := range []qp.Options{{}, {Method: qp.InteriorPoint, Storage: qp.DenseStorage}, {Method: qp.ActiveSet}, {Storage: qp.SparseStorage}} {

@@ -22,9 +22,10 @@ type Verdict int
 const (
 	// Convex means that no direction curves down, to working precision.
 	Convex Verdict = iota
-	// Nearly means that a direction curves down, but by less than DataRounding could cause.
+	// Nearly means that a direction curves down, but by less than DataRounding could cause, and that the
+	// constraints stop it.
 	Nearly
-	// NotConvex means that a direction curves down by more.
+	// NotConvex means that a direction curves down by more, or that nothing stops one.
 	NotConvex
 	// Unknown means that the sparse test could prove none of these.
 	Unknown
@@ -46,23 +47,41 @@ type Analysis struct {
 	weight, scale []float64
 	curved        []int // the variables whose row of G is not zero
 	factor        vec.Matrix
-	// equal marks the equalities, and is empty unless the verdict depends on them.
-	equal []bool
+	scales        units.Matrices
+	// kinds has that of each constraint, and is empty unless the verdict depends on them.
+	kinds []kind
+	// strict allows for no DataRounding. bySides says that the verdict depends on more than the equalities.
+	strict, bySides bool
+}
+
+// kind says which sides a constraint has.
+type kind struct{ lower, upper, equal bool }
+
+func kindOf(d *program.Data, k int) kind {
+	return kind{vec.Finite(d.Lower[k]), vec.Finite(d.Upper[k]), d.IsEquality(k)}
 }
 
 // Reset sets the analysis of a program whose Hessian is known to be definite.
 func (a *Analysis) Reset(d *program.Data) {
 	a.Verdict, a.Direction, a.Rewrite, a.Shift = Convex, nil, nil, vec.Zeros(a.Shift, d.N)
-	a.equal, a.Definite = a.equal[:0], true
+	a.kinds, a.bySides, a.Definite = a.kinds[:0], false, true
 }
 
 // Examine analyses d. If that is dense, it allocates only if G is not semidefinite as it stands.
 func (a *Analysis) Examine(ctx context.Context, d *program.Data, u *units.Units) error {
+	if err := a.examine(ctx, d, u); err != nil || a.Verdict != Nearly {
+		return err
+	}
+	a.bySides = true
+	return a.lookForEscape(ctx, d, u)
+}
+
+func (a *Analysis) examine(ctx context.Context, d *program.Data, u *units.Units) error {
 	a.Reset(d)
 	a.Definite = false
 	a.scaleByDiagonal(d)
 	if d.Compressed() {
-		return a.examineCompressed(ctx, d, u)
+		return a.examineCompressed(ctx, d)
 	}
 	if a.definiteWith(d, noise(d.N)) {
 		return nil
@@ -74,19 +93,19 @@ func (a *Analysis) Examine(ctx context.Context, d *program.Data, u *units.Units)
 // noteEqualities is for a G that is not semidefinite as it stands.
 func (a *Analysis) noteEqualities(d *program.Data) {
 	for k := range d.Lower {
-		a.equal = append(a.equal, d.IsEquality(k))
+		a.kinds = append(a.kinds, kindOf(d, k))
 	}
 }
 
 // DependsOnRows reports whether the verdict has had to take equalities among the rows into account.
 func (a *Analysis) DependsOnRows(d *program.Data) bool {
-	return len(a.equal) > 0 && slices.Contains(a.equal[:d.M], true)
+	return len(a.kinds) > 0 && slices.ContainsFunc(a.kinds[:d.M], func(k kind) bool { return k.equal })
 }
 
 // Holds reports whether the analysis is still that of d, whose sides may have changed.
 func (a *Analysis) Holds(d *program.Data) bool {
-	for k, was := range a.equal {
-		if d.IsEquality(k) != was {
+	for k, was := range a.kinds {
+		if now := kindOf(d, k); now.equal != was.equal || a.bySides && now != was {
 			return false
 		}
 	}
@@ -117,15 +136,15 @@ func (a *Analysis) scaleByDiagonal(d *program.Data) {
 	a.weigh(d)
 }
 
-// scaleByUnits takes the program's units, times the factor that brings the norm of G near 1.
-func (a *Analysis) scaleByUnits(d *program.Data, u *units.Units) {
-	u.Find(d)
-	d.CurveTerms(a.weight, u.Variable)
+// scaleByUnits takes the units of the matrices, times the factor that brings the norm of G near 1.
+func (a *Analysis) scaleByUnits(d *program.Data) {
+	scale := a.scales.ByHessian(d)
+	d.CurveTerms(a.weight, scale)
 	norm := 0.0
 	for j, sum := range a.weight {
-		norm = max(norm, sum*u.Variable[j])
+		norm = max(norm, sum*scale[j])
 	}
-	for j, unit := range u.Variable {
+	for j, unit := range scale {
 		a.scale[j] = unit / math.Sqrt(norm)
 	}
 	a.weigh(d)

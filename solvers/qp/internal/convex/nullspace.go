@@ -1,7 +1,6 @@
 package convex
 
 import (
-	"math"
 	"slices"
 
 	"github.com/ballast/ballast/solvers/internal/vec"
@@ -31,7 +30,7 @@ func (a *Analysis) examineOnNullSpace(d *program.Data, u *units.Units) error {
 	}
 	if test.Curvature == equality.Indefinite {
 		a.Verdict, a.Direction = NotConvex, slices.Clone(test.Direction())
-		if curvesBeyondRounding(d, a.Direction) {
+		if a.strict || d.CurvesDown(a.Direction, DataRounding, d.Vector(), d.Vector()) {
 			return nil
 		}
 		copy(a.scale, test.Scale())
@@ -58,8 +57,8 @@ func (a *Analysis) examineOnNullSpace(d *program.Data, u *units.Units) error {
 
 // loadEqualities sets e to the rows of the equalities, those of fixed variables too, and returns their numbers.
 func (a *Analysis) loadEqualities(d *program.Data, e *vec.Matrix) (equalities []int) {
-	for k, equal := range a.equal {
-		if equal {
+	for k, sides := range a.kinds {
+		if sides.equal {
 			equalities = append(equalities, k)
 		}
 	}
@@ -72,16 +71,4 @@ func (a *Analysis) loadEqualities(d *program.Data, e *vec.Matrix) (equalities []
 		}
 	}
 	return equalities
-}
-
-// curvesBeyondRounding reports whether G would curve down along the direction whatever DataRounding did to it.
-func curvesBeyondRounding(d *program.Data, direction []float64) bool {
-	curve, terms := d.Vector(), d.Vector()
-	d.Curve(curve, direction)
-	d.CurveTerms(terms, direction)
-	sum := 0.0
-	for j, v := range direction {
-		sum += v*curve[j] + DataRounding*math.Abs(v)*terms[j]
-	}
-	return sum < 0
 }

@@ -14,7 +14,6 @@ import (
 	"github.com/ballast/ballast/solvers/internal/vec"
 	"github.com/ballast/ballast/solvers/qp/internal/program"
 	"github.com/ballast/ballast/solvers/qp/internal/saddle"
-	"github.com/ballast/ballast/solvers/qp/internal/units"
 )
 
 // penalties are the multiples of EᵀE that are tried, beside a G of norm 1 and rows of length 1.
@@ -76,10 +75,13 @@ func newSparseTest(ctx context.Context, d *program.Data, e *program.Lines, penal
 // definiteWith reports whether the Hessian is definite once share·weight is added to its diagonal, with an
 // allowance for the rounding of that. If the share is positive, rows of zeros are left out.
 func (t *sparseTest) definiteWith(ctx context.Context, share float64, weight []float64) bool {
-	lower := &t.hessian.Lower
+	lower, rounding := &t.hessian.Lower, 16*vec.Epsilon
+	if share < 0 {
+		rounding = -noise(len(weight)) // or that of a penalty would pass for curvature
+	}
 	for j, w := range weight {
 		at := lower.Start[j]
-		t.shifted[at] = lower.Value[at]*(1+16*vec.Epsilon) + share*w
+		t.shifted[at] = lower.Value[at]*(1+rounding) + share*w
 		if t.shifted[at] == 0 && share > 0 {
 			t.shifted[at] = 1
 		}
@@ -89,7 +91,7 @@ func (t *sparseTest) definiteWith(ctx context.Context, share float64, weight []f
 
 // examineCompressed is Examine with nothing dense. It finds G convex on the null space of the equalities Ex = e
 // if some G + penalty·EᵀE is semidefinite, and not convex if it meets a direction that proves it.
-func (a *Analysis) examineCompressed(ctx context.Context, d *program.Data, u *units.Units) error {
+func (a *Analysis) examineCompressed(ctx context.Context, d *program.Data) error {
 	if a.dominant(d) {
 		return nil
 	}
@@ -102,9 +104,7 @@ func (a *Analysis) examineCompressed(ctx context.Context, d *program.Data, u *un
 		return nil
 	}
 	a.noteEqualities(d)
-	if a.DependsOnRows(d) { // the diagonal of such a G says little about the units of the rows
-		a.scaleByUnits(d, u)
-	}
+	a.scaleByUnits(d)
 	equalities, e := a.shortEqualities(d)
 	last := plain
 	for t := 0; t < len(penalties) && len(equalities) > 0; t++ {
@@ -118,9 +118,9 @@ func (a *Analysis) examineCompressed(ctx context.Context, d *program.Data, u *un
 		}
 	}
 	switch {
-	case plain.definiteWith(ctx, DataRounding, a.weight):
+	case !a.strict && plain.definiteWith(ctx, DataRounding, a.weight):
 		a.Verdict = Nearly
-	case last.definiteWith(ctx, DataRounding, a.weight) || ctx.Err() != nil:
+	case last.definiteWith(ctx, a.allowance(d), a.weight) || ctx.Err() != nil:
 		a.Verdict = Unknown
 	default:
 		start := d.Vector()
@@ -128,6 +128,14 @@ func (a *Analysis) examineCompressed(ctx context.Context, d *program.Data, u *un
 		return a.searchDown(ctx, d, start)
 	}
 	return ctx.Err()
+}
+
+// allowance is the share of its weight by which a direction must curve down to count.
+func (a *Analysis) allowance(d *program.Data) float64 {
+	if a.strict {
+		return noise(d.N)
+	}
+	return DataRounding
 }
 
 // safelyDefinite is the share of its weight that the diagonal of a definite G must be able to spare.
@@ -152,8 +160,8 @@ func (a *Analysis) shortEqualities(d *program.Data) (equalities []int, e *progra
 	longest := max(100, int(3*math.Sqrt(float64(d.N))))
 	e = new(program.Lines)
 	e.Clear()
-	for k, equal := range a.equal {
-		if !equal {
+	for k, sides := range a.kinds {
+		if !sides.equal {
 			continue
 		}
 		places, values := d.Constraint(k)
@@ -222,7 +230,7 @@ func (a *Analysis) searchDown(ctx context.Context, d *program.Data, start []floa
 func (a *Analysis) shiftedCurvature(d *program.Data, curve, direction []float64) float64 {
 	d.Curve(curve, direction)
 	for j, s := range a.scale {
-		curve[j] += DataRounding*a.weight[j]*direction[j] + 4*projectionError(d.N)*(direction[j]/s)/s
+		curve[j] += a.allowance(d)*a.weight[j]*direction[j] + 4*projectionError(d.N)*(direction[j]/s)/s
 	}
 	return d.Dot(curve, direction)
 }

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/blas"
 
 	"github.com/ballast/ballast/solvers/internal/vec"
+	"github.com/ballast/ballast/solvers/qp/internal/proof"
 )
 
 // contradiction looks for a dependent row whose right-hand side disagrees with those of the rows that
@@ -62,16 +63,38 @@ func (s *Solver) cancel(w []float64, dependent int) {
 	}
 }
 
-// ErrUnproved says that the rows are too close to dependent for any status.
-var ErrUnproved = fmt.Errorf("%w: some rows are dependent to working precision, and neither hold together nor provably contradict each other", ErrNotConverged)
+// ErrUnproved says that the problem is too close to singular for any status.
+var ErrUnproved = fmt.Errorf("%w: the problem is singular to working precision", ErrNotConverged)
 
-// prove has the contradiction checked, and gives r the certificate.
-func (s *Solver) prove(r *Result) error {
+var (
+	errNoCertificate = fmt.Errorf("%w, and some rows neither hold together nor provably contradict each other", ErrUnproved)
+	errNoRay         = fmt.Errorf("%w, and has neither a minimiser nor a provable ray", ErrUnproved)
+)
+
+// checkIn returns the checker, which then takes these units for those in which noise is small.
+func (s *Solver) checkIn(scale []float64) *proof.Checker {
+	s.units.Adopt(&s.problem.Data, scale)
+	s.checker.Reset(&s.problem.Data, &s.units)
+	return &s.checker
+}
+
+// proveRay has s.direction checked, whose multipliers are in s.probe.
+func (s *Solver) proveRay() error {
+	checker := s.checkIn(s.null.scale)
+	if s.Curvature == Indefinite && checker.CurvesDown(s.direction) {
+		return nil
+	}
+	if checker.Descends(s.direction) || checker.DescendsWith(s.direction, s.probe.v[s.problem.N:]) {
+		return nil
+	}
+	return errNoRay
+}
+
+// proveContradiction has the certificate checked, and gives it to r.
+func (s *Solver) proveContradiction(r *Result) error {
 	p := &s.problem
-	s.units.Reset(&p.Data)
-	s.checker.Reset(&p.Data, &s.units)
-	if !s.checker.Infeasible(s.certificate) {
-		return ErrUnproved
+	if !s.checkIn(s.null.basis.scale).Infeasible(s.certificate) {
+		return errNoCertificate
 	}
 	r.Certificate, s.rows = s.certificate[:p.M:p.M], vec.Resize(s.rows, p.M)[:0]
 	for i, v := range r.Certificate {
@@ -147,12 +170,10 @@ func (s *Solver) slopes(c, b []float64) bool {
 			allowed += math.Abs(v) * sys.allowance(k)
 		}
 	}
+	falls := math.Abs(p.Dot(z, sys.r)) > allowed && !vec.IsZero(z[:p.N])
+	p.Scal(sign, z)
 	copy(d, z)
-	if !(math.Abs(p.Dot(z, sys.r)) > allowed) || vec.IsZero(d) {
-		return false
-	}
-	p.normalize(d, sign)
-	return true
+	return falls
 }
 
 // polish refines s.direction, which is accurate only in the scaled variables. It leaves the direction

@@ -113,7 +113,8 @@ func (f *nullSpace) loadReduced() {
 	}
 }
 
-// uncertainty bounds what rounding in G and in A does to a curvature, given the size of the coupling.
+// uncertainty bounds what rounding in G and in A does to a curvature, given the size of the coupling. A direction
+// whose curvature is within it is flat.
 func (f *nullSpace) uncertainty(coupling float64) float64 {
 	return min(noise(f.h.Rows)*(f.norm+coupling), surelyCurved*f.norm)
 }

@@ -193,9 +193,11 @@ func (s *Solver) classify(c, b []float64) Status {
 func (s *Solver) verify(r *Result) error {
 	switch {
 	case r.Status == Infeasible:
-		return s.prove(r)
+		return s.proveContradiction(r)
 	case !vec.Finite(r.Residual) || r.Status != Unbounded && !vec.Finite(r.Value):
 		return ErrOverflow
+	case r.Residual <= acceptable && r.Status == Unbounded:
+		return s.proveRay()
 	case r.Residual <= acceptable:
 		return nil
 	case s.used == RangeSpace:

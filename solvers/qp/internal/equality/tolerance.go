@@ -5,6 +5,7 @@ import (
 
 	"github.com/ballast/ballast/solvers/internal/rank"
 	"github.com/ballast/ballast/solvers/internal/vec"
+	"github.com/ballast/ballast/solvers/qp/internal/proof"
 )
 
 // Every threshold is relative: to the terms of a sum, or to a matrix equilibrated to a norm near 1.
@@ -14,8 +15,9 @@ const (
 	// acceptable is the largest Residual of a minimiser.
 	acceptable = 0x1p-32
 	// dataError is the error that c and b may have and still count as consistent. It is well above ε
-	// because they are often sums that have cancelled.
-	dataError = 0x1p-37
+	// because they are often sums that have cancelled. A larger gap is a contradiction or a slope, once it also
+	// exceeds the negligible share of the products that meet c and b.
+	dataError = proof.Margin
 	// safeEigenvalue is the least eigenvalue of G and of AG⁻¹Aᵀ that Auto trusts to the range space.
 	safeEigenvalue = 0x1p-30
 	// safeSingularValue is the least singular value at which A needs no pivoting and no other scaling.

@@ -139,6 +139,18 @@ func (d *Data) CurveTerms(sum, x []float64) {
 	}
 }
 
+// CurvesDown reports whether xᵀGx would be negative even if each entry of G changed by this share of itself. It
+// overwrites N entries of curve and of terms.
+func (d *Data) CurvesDown(x []float64, share float64, curve, terms []float64) bool {
+	d.Curve(curve, x)
+	d.CurveTerms(terms, x)
+	sum := 0.0
+	for j, v := range x {
+		sum += v*curve[j] + share*math.Abs(v)*terms[j]
+	}
+	return sum < 0
+}
+
 // AddTransposedTerms adds |A|ᵀ|y| to sum.
 func (d *Data) AddTransposedTerms(sum, y []float64) {
 	for i, yi := range y[:d.M] {

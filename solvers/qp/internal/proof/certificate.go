@@ -2,7 +2,6 @@ package proof
 
 import (
 	"math"
-	"slices"
 
 	"github.com/ballast/ballast/solvers/internal/vec"
 )
@@ -11,8 +10,8 @@ const (
 	// exact is the relative error allowed in the equations of a certificate or a ray. It is far below
 	// the usual tolerance, since rows that are merely close to dependent do meet.
 	exact = 0x1p-40
-	// margin is the least share of its terms by which a contradiction or a slope must exceed zero.
-	margin = 0x1p-36
+	// Margin is the least share of its terms by which a contradiction or a slope must exceed zero.
+	Margin = 0x1p-36
 	// reach is the multiple of the forced size of x up to which a contradiction must hold as it is
 	// computed, with what is left of its coefficients.
 	reach = 0x1p14
@@ -84,93 +83,13 @@ func (c *Checker) contradicts(y []float64) bool {
 	for k, v := range y {
 		if v != 0 {
 			term := v * d.Side(k, v)
-			sum, noise = sum+term, noise+margin*math.Abs(term)+math.Abs(v)*c.rowFloor(k)
+			sum, noise = sum+term, noise+Margin*math.Abs(term)+math.Abs(v)*c.rowFloor(k)
 		}
 	}
 	for j, left := range c.errors[d.M:] {
 		noise += left * reach * c.primal[u.Part[d.M+j]] * u.Variable[j]
 	}
 	return sum < -noise
-}
-
-// Descends reports whether the ray, rid of noise, leaves no constraint, has no curvature, and lowers
-// the objective. If so it gives it length 1.
-func (c *Checker) Descends(ray []float64) bool { return c.isRay(ray, true) }
-
-// Level is Descends for a ray along which the objective need not fall.
-func (c *Checker) Level(ray []float64) bool { return c.isRay(ray, false) }
-
-func (c *Checker) isRay(ray []float64, mustFall bool) bool {
-	d, u := c.data, c.units
-	u.Find(d)
-	top := 0.0
-	for j, v := range ray {
-		top = max(top, math.Abs(v)/u.Variable[j])
-	}
-	if top == 0 || !vec.Finite(top) {
-		return false
-	}
-	pruned := c.work[:d.N]
-	for _, pruning := range prunings {
-		slope, terms := 0.0, 0.0
-		for j, v := range ray {
-			pruned[j] = 0
-			if math.Abs(v)/u.Variable[j] > pruning*top && !vec.Finite(d.Side(d.M+j, v)) {
-				pruned[j] = v / top
-			}
-			slope, terms = slope+d.C[j]*pruned[j], terms+math.Abs(d.C[j]*pruned[j])
-		}
-		if (slope < -margin*terms || !mustFall) && c.keepsRows(pruned) && c.isFlat(pruned) {
-			c.normalize(ray, pruned)
-			return true
-		}
-	}
-	return false
-}
-
-// DescendsFrom reports whether the objective falls at x along a ray, for a G that need not have G·ray = 0.
-// The slope must exceed what rounding in the largest entry of the ray could cause in the others.
-func (c *Checker) DescendsFrom(x, ray []float64) bool {
-	d, u := c.data, c.units
-	u.Find(d)
-	gx, terms := c.errors[:d.N], c.terms[:d.N]
-	d.Curve(gx, x)
-	d.CurveTerms(terms, x)
-	top, size := 0.0, 0.0
-	for j, unit := range u.Variable {
-		top, size = max(top, math.Abs(ray[j])/unit), max(size, (terms[j]+math.Abs(d.C[j]))*unit)
-	}
-	return d.Dot(ray, gx)+d.Dot(ray, d.C) < -margin*top*size
-}
-
-func (c *Checker) keepsRows(ray []float64) bool {
-	d := c.data
-	d.Apply(c.errors, ray)
-	for i, v := range c.errors[:d.M] {
-		excess := math.Abs(v)
-		if excess > 0 && vec.Finite(d.Side(i, v)) && !(excess <= exact*d.Terms(i, ray, excess/exact)) {
-			return false
-		}
-	}
-	return true
-}
-
-// isFlat reports whether G·ray = 0. Its floor is in the units that give G a unit diagonal.
-func (c *Checker) isFlat(ray []float64) bool {
-	d := c.data
-	curve, terms := c.errors[:d.N], c.terms[:d.N]
-	d.Curve(curve, ray)
-	d.CurveTerms(terms, ray)
-	top := 0.0
-	for j, v := range ray {
-		top = max(top, math.Abs(v)*math.Sqrt(math.Abs(d.Diagonal[j])))
-	}
-	for j, v := range curve {
-		if !(math.Abs(v) <= exact*terms[j]+rounding*top*math.Sqrt(math.Abs(d.Diagonal[j]))) {
-			return false
-		}
-	}
-	return !slices.ContainsFunc(terms, func(v float64) bool { return math.IsInf(v, 0) })
 }
 
 func (c *Checker) normalize(to, from []float64) {
