@@ -14,8 +14,24 @@ import (
 	"github.com/ballast/ballast/solvers/internal/vec"
 )
 
-// InteriorPoint is a primal-dual interior-point method that ends with Newton steps on the active constraints. It
-// takes any mixture of constraints, and its iterates need satisfy only the bounds.
+// InteriorPoint is the primal-dual interior-point method of Wächter and Biegler (2006), ending with Newton steps on
+// the active constraints. It takes any mixture of constraints, which may be repeated or dependent, or have more
+// equalities than there are variables. Its iterates need satisfy only the bounds. Any derivative of f or of the
+// constraints may be given without the others.
+//
+// The start is moved about 1% inside its bounds, where f, the constraints and their first derivatives must be finite.
+// Units do not change the answer. A variable that starts at 0 is taken to be of size 1, or of the largest start or
+// the width of its bounds if either is less.
+//
+// It is dense. Each iteration factors one symmetric matrix, of order n plus the number of constraints that are near
+// active. When the steps jam, it fits x to the violated constraints and starts a new path there. That counts as one
+// iteration, and calls neither f nor the Callback. If the run ends Infeasible, X is the point that violates least, in
+// the sum of squares with each constraint relative to its size.
+//
+// Where constraints touch, are complementary or meet in a cusp, derivatives cannot tell whether f falls. So f is
+// sampled at the feasible points nearest to moves of 1e-2, 1e-4 and 1e-6 of each variable's size. Such a minimiser
+// may have no multipliers. Nothing then bounds what a violation is worth to f, so the constraints must hold to
+// rounding.
 const InteriorPoint Method = "interior-point"
 
 // interiorPointSpec is its row of the method table.

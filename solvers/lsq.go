@@ -18,7 +18,8 @@ import (
 const (
 	// LevenbergMarquardt minimises the linear model of the residuals within the region. It is the default.
 	LevenbergMarquardt Method = "levenberg-marquardt"
-	// GaussNewton goes straight towards the model's minimiser, as far as the region allows.
+	// GaussNewton goes straight towards the model's minimiser, as far as the region allows. It suits nearly linear
+	// problems, and is poor where the Jacobian is nearly singular.
 	GaussNewton Method = "gauss-newton"
 )
 
@@ -65,7 +66,13 @@ type LeastSquaresProblem struct {
 // With [Options.Multistart] it returns the best fit from many starts, and x0 may hold NaN.
 //
 // Options.Method is Auto, LevenbergMarquardt or GaussNewton. A StepTolerance of 0 here means to go on
-// until x has about 12 digits, or rounding allows no more. The settings of other methods are an error.
+// until x has about 12 digits, or rounding allows no more. A StepTolerance of 1e-6 saves up to half of the iterations.
+// The settings of other methods are an error.
+//
+// Each Jacobian is factored once, by QR, and JᵀJ is never formed. The memory is that of one Jacobian, and the
+// iterations allocate nothing. JᵀJ would take a saddle or a plateau for a minimum, so before it claims convergence
+// the fit tries f along the Jacobian's null space, and along parameters that have no effect or never moved. Those
+// trials may be far from x: give bounds if Func must not see some values.
 func LeastSquares(ctx context.Context, p LeastSquaresProblem, x0 []float64, opts Options) (LeastSquaresResult, error) {
 	opts.Method = cmp.Or(opts.Method, LevenbergMarquardt)
 	if err := cmp.Or(p.check(len(x0)), checkLeastSquaresOptions(&opts)); err != nil {

@@ -20,14 +20,17 @@ type LeastSquaresResult struct {
 	Result
 	// RSS is Σ wᵢrᵢ² at X, whatever the loss.
 	RSS float64
-	// Rank is that of the Jacobian in the parameters that are neither fixed nor at a bound.
+	// Rank is that of the Jacobian in the parameters that are neither fixed nor at a bound. It does not depend on
+	// their units: columns count as dependent when their own errors, from rounding or from differences, could make
+	// them so.
 	Rank int
 	// DegreesOfFreedom is the number of residuals of positive weight, less Rank.
 	DegreesOfFreedom int
 	// States says, for each parameter, what settles its value.
 	States []ParameterState
-	// StdErr holds the standard errors: +Inf for a parameter that is Undetermined, NaN for one AtBound, and
-	// 0 for one that is Fixed. Without degrees of freedom, those of the rest are NaN, but for AbsoluteSigma.
+	// StdErr holds the standard errors: +Inf for a parameter that is Undetermined, NaN for one AtBound, and 0 for one
+	// that is Fixed. Without degrees of freedom, those of the rest are NaN, but for AbsoluteSigma. They are also NaN
+	// if the mean second derivative of a robust loss is not positive: LossScale is then far too small.
 	StdErr []float64
 	// Covariance is s²(JᵀWJ)⁻¹, where s² is RSS/DegreesOfFreedom, Huber's counterpart for a robust loss, or 1
 	// for AbsoluteSigma. Its diagonal is the square of StdErr, and the rest of the row of a parameter that is

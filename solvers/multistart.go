@@ -22,8 +22,17 @@ import (
 // bounds do. The result has the status of the run that ended lowest, and is not shown to be a global minimiser.
 // Options.Seed chooses the starts. MaxEvaluations limits the whole search, and MaxIterations each run. At each
 // iteration of any run, the Callback sees the best point so far and the counts of the whole search.
+//
+// Each start is the best of a batch of random points, and about half of them vary a minimum that was found before.
+// LeastSquares eliminates the Linear parameters by variable projection while it searches, and then fits the whole
+// problem from the best points. Runs that end with one value count as one, as when two like terms are swapped. Of
+// those, the result is the one nearest to the given values, or else a common one with the fewest negative entries.
+//
+// A search that is cut short returns its best point. The RSS of a fit is then NaN under a robust loss, and so is F if
+// the search was still on the Sample.
 type Multistart struct {
-	// Starts is the number of local runs. 0 means to go on until many in a row have found nothing lower.
+	// Starts is the number of local runs. 0 means to go on until 8 + 12·min(d, 12) in a row have found nothing lower,
+	// for d variables to draw, or until four times as many have been made in all.
 	Starts int
 	// Draw, if not nil, replaces the NaN entries of x by random values that suit the problem and the other entries.
 	// An entry that it leaves NaN, or puts outside the bounds, is drawn as it would be without it: between
@@ -33,7 +42,8 @@ type Multistart struct {
 
 // MultistartResult is what a search from many starts found besides its best point.
 type MultistartResult struct {
-	// Starts is the number of local runs, and Agreed is how many of them ended with the value of the best.
+	// Starts is the number of local runs, and Agreed is how many of them ended with the value of the best, to 8
+	// digits, or at its point. The starts are not independent, so that share is no probability.
 	Starts, Agreed int
 	// Others holds up to three higher minima at which a run converged, from the lowest up. LeastSquares
 	// keeps only those whose sum of squares is within 25 residual variances of the least.

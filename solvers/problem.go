@@ -10,8 +10,9 @@ import (
 	"github.com/ballast/ballast/solvers/internal/objective"
 )
 
-// Problem is a function to minimise, with any of its derivatives and constraints. The functions must not
-// change x or v, or keep any of their arguments. They may return NaN or Inf where f is not defined.
+// Problem is a function to minimise, with any of its derivatives and constraints. The functions must not change x or
+// v, or keep any of their arguments. They may return NaN or Inf where f is not defined. That rejects a step, and the
+// run goes on. At the start it is an error.
 type Problem struct {
 	// Func returns f(x). Exactly one of Func, FuncErr and FuncGrad is set.
 	Func func(x []float64) float64
@@ -28,12 +29,15 @@ type Problem struct {
 	// HessVec writes the product of the Hessian at x with v to dst.
 	HessVec func(dst, x, v []float64)
 
-	// Lower and Upper bound x. Each is nil, or has an entry for every variable, which may be infinite.
-	// Equal bounds fix a variable. A start outside them is moved to the nearest point inside, and no
-	// function is evaluated outside them.
+	// Lower and Upper bound x. Each is nil, or has an entry for every variable, which may be infinite. Equal bounds
+	// fix a variable. A start outside them is moved to the nearest point inside, and no function is evaluated outside
+	// them. Without a gradient, the derivative and the multiplier of a fixed variable are reported as 0.
 	Lower, Upper []float64
 
-	// A and B are the constraints Ax = B, which the start need not satisfy. Rows may be redundant.
+	// A and B are the constraints Ax = B, whose rows may be redundant. With no other constraint, every iterate
+	// satisfies them, though a call for a difference may not. The start is moved to the nearest solution. If f is not
+	// finite there, damped Newton steps approach from inside f's domain, and the status is Infeasible if they find no
+	// solution.
 	A mat.Matrix
 	B []float64
 

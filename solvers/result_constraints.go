@@ -6,13 +6,13 @@ import "encoding/json"
 type ConstraintResult struct {
 	// Value is that of the row times x, or of cᵢ(x).
 	Value float64
-	// Multiplier is the yᵢ with ∇f + Σ yᵢ∇cᵢ = 0, where the sum takes in Ax = b and the bounds too. It is negative
-	// at a lower side, positive at an upper one, and 0 if the constraint is not active. Raising the active side by
-	// δ changes f by about −yᵢδ. Unless the run has converged it is only an estimate. It is NaN at a minimiser
-	// that has no multipliers.
+	// Multiplier is the yᵢ with ∇f + Σ yᵢ∇cᵢ = 0, where the sum takes in Ax = b and the bounds too. It is negative at
+	// a lower side, positive at an upper one, and 0 if the constraint is not active. Raising the active side by δ
+	// changes f by about −yᵢδ. Unless the run has converged it is only an estimate. It is NaN at a minimiser that has
+	// no multipliers. Where the active constraints are dependent, the multipliers are one choice of many.
 	Multiplier float64
-	// Active means that the value is at one of its sides, and Violated that it is beyond one, both to a tolerance
-	// of 1e-10 of the terms that it is made of.
+	// Active means that the value is at one of its sides, and Violated that it is beyond one, both to a tolerance of
+	// 1e-10 of the terms that it is made of. Those are |c| and the sum of |∂c/∂xⱼ|·|xⱼ|.
 	Active, Violated bool
 }
 
