@@ -58,10 +58,16 @@
 // BYWIDTH jumps by the number of panels in the tile, or falls through for one.
 #define BYWIDTH(three, two) CMP $(2*W), WIDTH; BGT three; CMP $W, WIDTH; BGT two
 
-// The last panel of a narrow tile moves a lane at a time. Its spare lanes repeat the
-// last column all the way through, so storing them over that column is harmless.
-// In float32 that goes for its second vector. The first is whole if LANE0 is not 0,
-// and otherwise is the same as the second.
+// The last panel of a narrow tile moves a lane at a time, and its spare lanes stand
+// for the last column.
+//
+// In float32 they repeat that column all the way through, so storing them over it is
+// harmless. That goes for the second vector. The first is whole if LANE0 is not 0, and
+// otherwise is the same as the second.
+//
+// In float64 they may hold anything, since the lanes are stored from the last to the
+// first. RAGGEDLOAD, for a panel of under four columns, thus needs no shuffle, each of
+// which would take the place of a multiply-add.
 #ifdef SINGLE
 #define GETLANE(p, lane, v, i) SMOV (p)(lane), F6; VMOV V6.S[0], v.S[i]
 #define SETLANE(v, i, p, lane) VDUP v.S[i], V6.S4; SMOV F6, (p)(lane)
@@ -71,13 +77,16 @@
 #define EDGESTORE(fa, va, fb, vb, p) \
 	CBZ LANE0, 2(PC); FMOVQ fa, (p); \
 	SMOV fb, (p)(LANE0); SETLANE(vb, 1, p, LANE1); SETLANE(vb, 2, p, LANE2); SETLANE(vb, 3, p, LANE3)
+#define RAGGEDLOAD(p, fa, va, fb, vb) EDGELOAD(p, fa, va, fb, vb)
 #else
 #define EDGELOAD(p, fa, va, fb, vb) \
 	SMOV (p), fa; SMOV (p)(LANE1), F6; VZIP1 V6.D2, va.D2, va.D2; \
 	SMOV (p)(LANE2), fb; SMOV (p)(LANE3), F7; VZIP1 V7.D2, vb.D2, vb.D2
 #define EDGESTORE(fa, va, fb, vb, p) \
-	SMOV fa, (p); VDUP va.D[1], V6.D2; SMOV F6, (p)(LANE1); \
-	SMOV fb, (p)(LANE2); VDUP vb.D[1], V7.D2; SMOV F7, (p)(LANE3)
+	VDUP vb.D[1], V7.D2; SMOV F7, (p)(LANE3); SMOV fb, (p)(LANE2); \
+	VDUP va.D[1], V6.D2; SMOV F6, (p)(LANE1); SMOV fa, (p)
+#define RAGGEDLOAD(p, fa, va, fb, vb) \
+	SMOV (p)(LANE2), fb; SMOV (p), fa; CBZ LANE1, 2(PC); FMOVQ (p), fa
 #endif
 
 // GETn loads n panels of a row of B, and SETn then stores them in the same place.
@@ -87,6 +96,13 @@
 #define GET2     GETFIRST; EDGELOAD(T0, F2, V2, F3, V3)
 #define GET3     GETTWO; EDGELOAD(T1, F4, V4, F5, V5)
 #define GETFULL  GETTWO; FLDPQ (T1), (F4, F5)
+
+// The loops over k tell a last panel that is whole from one that is ragged.
+#define WHOLE1  FLDPQ (PTR), (F0, F1)
+#define WHOLE2  GETFIRST; FLDPQ (T0), (F2, F3)
+#define RAGGED1 RAGGEDLOAD(PTR, F0, V0, F1, V1)
+#define RAGGED2 GETFIRST; RAGGEDLOAD(T0, F2, V2, F3, V3)
+#define RAGGED3 GETTWO; RAGGEDLOAD(T1, F4, V4, F5, V5)
 
 #define SETFIRST FSTPQ (F0, F1), (PTR)
 #define SETTWO   SETFIRST; FSTPQ (F2, F3), (T0)
@@ -221,10 +237,17 @@ start:
 	CBZ  COUNT, accumulated
 	CMP  $(3*W), WIDTH
 	BEQ  sumfull
-	BYWIDTH(sum3, sum2)
-	ACCUMULATE(sum1, GET1, FMA1)
-	ACCUMULATE(sum2, GET2, FMA2)
-	ACCUMULATE(sum3, GET3, FMA3)
+	CMP  $(2*W), WIDTH
+	BGT  ragged3
+	BEQ  whole2
+	CMP  $W, WIDTH
+	BGT  ragged2
+	BEQ  whole1
+	ACCUMULATE(ragged1, RAGGED1, FMA1)
+	ACCUMULATE(ragged2, RAGGED2, FMA2)
+	ACCUMULATE(ragged3, RAGGED3, FMA3)
+	ACCUMULATE(whole1, WHOLE1, FMA1)
+	ACCUMULATE(whole2, WHOLE2, FMA2)
 	ACCUMULATE(sumfull, GETFULL, FMA3)
 
 accumulated:
