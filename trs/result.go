@@ -2,7 +2,8 @@ package trs
 
 import (
 	"errors"
-	"fmt"
+
+	"github.com/ballast/ballast/internal/enum"
 )
 
 // ErrNotConverged is wrapped by the error of a solve that had valid input but found no answer it could
@@ -55,15 +56,7 @@ const (
 	HardCase
 )
 
+var caseNames = []string{Interior: "interior", Boundary: "boundary", HardCase: "hard-case"}
+
 // String returns "interior", "boundary" or "hard-case".
-func (c Case) String() string {
-	switch c {
-	case Interior:
-		return "interior"
-	case Boundary:
-		return "boundary"
-	case HardCase:
-		return "hard-case"
-	}
-	return fmt.Sprintf("Case(%d)", int(c))
-}
+func (c Case) String() string { return enum.Name("Case", c, caseNames) }

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ballast/ballast/internal/csc"
+	"github.com/ballast/ballast/internal/enum"
 	"github.com/ballast/ballast/internal/memory"
 )
 
@@ -30,12 +31,7 @@ const (
 var storageNames = []string{AutoStorage: "auto", DenseStorage: "dense", SparseStorage: "sparse"}
 
 // String returns "auto", "dense" or "sparse".
-func (s Storage) String() string {
-	if !s.known() {
-		return fmt.Sprintf("Storage(%d)", int(s))
-	}
-	return storageNames[s]
-}
+func (s Storage) String() string { return enum.Name("Storage", s, storageNames) }
 
 func (s Storage) known() bool { return s >= 0 && int(s) < len(storageNames) }
 
