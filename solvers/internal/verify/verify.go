@@ -2,12 +2,23 @@
 //
 // A small gradient or a short step proves nothing without a scale. The step to the minimiser of the true
 // quadratic model has one: it is the distance left to go, whatever the units of f, and it is short only where
-// the Hessian is semidefinite. That makes a claim. Values of f at feasible points must then bear it out: they check the
+// the Hessian is semidefinite. That makes a claim. Values of f at feasible points must then bear it out: they check
+// the
 // derivatives themselves, and the directions in which the model has too little curvature to vouch for anything.
 //
 // The test knows bounds and Ax = b. Package manifold presents any other constraints to it as bounds.
 //
 // It calls f and its derivatives, but never moves the point. It returns a Verdict, and the driver acts on that.
+//
+// The test is a list of stages. Each reads the evidence of those before it, and alone judges one thing:
+//   - newton.go: whether the derivatives claim a minimiser.
+//   - sampler.go: which changes in f count, and its noise.
+//   - smooth.go: wrong derivatives, kinks, poles and edges.
+//   - bounds.go: the slopes against bounds, and negative curvature among the bounds that have none.
+//   - soft.go, ladder.go and tail.go: directions without curvature, as at inflections, valleys and asymptotes.
+//   - runaway.go: variables that run off.
+//   - resolution.go: whether f varies enough to show a minimum.
+//   - scale.go: whether a variable needs a finer scale.
 package verify
 
 import (
