@@ -80,14 +80,15 @@ func (c *curve) bind(columns map[string][]float64, others []string) (err error) 
 	if k := slices.IndexFunc(header, given.Has); k >= 0 {
 		return fmt.Errorf("%s is both a column and a parameter with a start or bounds; rename the parameter", expression.Quote(header[k]))
 	}
-	parameters, doubt := c.findParameters(header, given.Has)
+	parameters, err := c.findParameters(header, given.Has)
+	if err != nil {
+		return fmt.Errorf("the model: %w", err)
+	}
 	if c.scope, err = newScope(parameters, columns, append(c.difference.Names(), others...)); err != nil {
 		return err
 	}
 	c.scope.Known = "the columns are " + named.List(header)
-	doubted := c.scope
-	doubted.Known += doubt
-	if c.residual, err = c.difference.Bind(doubted); err != nil {
+	if c.residual, err = c.difference.Bind(c.scope); err != nil {
 		return fmt.Errorf("the model: %w", err)
 	}
 	if len(c.columnsOf(c.difference)) == 0 {

@@ -6,29 +6,34 @@ import (
 	"strings"
 
 	"github.com/ballast/ballast/internal/expression"
+	"github.com/ballast/ballast/internal/named"
 )
 
-// findParameters takes the names in the equation that are not columns for parameters. It leaves out one that is not
-// declared and is more likely a slip, for Bind to point at, and then returns the reason.
-func (e equation) findParameters(columns []string, declared func(name string) bool) (parameters []string, doubt string) {
-	parameters = slices.DeleteFunc(e.difference.Names(), func(name string) bool {
+// findParameters takes the names in the equation that are not columns for parameters. It refuses one that is not declared,
+// and is more likely a slip.
+func (e equation) findParameters(columns []string, declared func(name string) bool) ([]string, error) {
+	parameters := slices.DeleteFunc(e.difference.Names(), func(name string) bool {
 		return !declared(name) && (expression.IsPi(name) || slices.Contains(columns, name))
 	})
 	undeclared := slices.DeleteFunc(slices.Clone(parameters), declared)
-	for _, side := range []*expression.Formula{e.right, e.left} {
-		if usesAny(side, undeclared) && !usesAny(side, columns) {
-			onSide := side.Names()
-			parameters = slices.DeleteFunc(parameters, func(name string) bool { return !declared(name) && slices.Contains(onSide, name) })
-			return parameters, fmt.Sprintf("; %s has no column in it, so any parameter there needs a start or bounds", side)
-		}
-	}
+	known := "the columns are " + named.List(columns)
 	for _, name := range undeclared {
 		if why := e.suspicion(name, columns); why != "" {
-			k := slices.Index(parameters, name)
-			return slices.Delete(parameters, k, k+1), fmt.Sprintf("; %s, so if it is a parameter, give it a start or bounds", why)
+			return nil, e.difference.Unknown(name, fmt.Sprintf("%s; %s, so if it is a parameter, give it a start or bounds", known, why))
 		}
 	}
-	return parameters, ""
+	for _, side := range []*expression.Formula{e.right, e.left} {
+		doubtful := slices.DeleteFunc(side.Names(), func(name string) bool { return !slices.Contains(undeclared, name) })
+		if len(doubtful) == 0 || usesAny(side, columns) {
+			continue
+		}
+		advice := fmt.Sprintf("%s; %s has no column in it, so any parameter there needs a start or bounds", known, side)
+		if len(doubtful) == 1 {
+			return nil, side.Unknown(doubtful[0], advice)
+		}
+		return nil, fmt.Errorf("unknown names %s; %s", named.List(doubtful), advice)
+	}
+	return parameters, nil
 }
 
 // suspicion says why a name that is no column may not be meant as a parameter, or returns "".

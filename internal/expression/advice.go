@@ -89,6 +89,21 @@ func (f *Formula) bareCondition() error {
 	return fmt.Errorf("%s is only true or false, which is not arithmetic; to choose between two values write if(CONDITION, A, B)", f)
 }
 
+// Unknown returns the error that points at the first use of a name, and says what is known.
+func (f *Formula) Unknown(name, known string) error {
+	first := token{text: name, at: len(f.source)}
+	f.walk(func(t *term) {
+		if t.leaf.kind == nameToken && t.leaf.text == name {
+			first.at = min(first.at, t.leaf.at)
+		}
+	})
+	return f.source.unknown(first, known)
+}
+
+func (s source) unknown(name token, known string) error {
+	return s.errorAt(name.at, "unknown name %q%s; %s", name.text, hint(name.text), known)
+}
+
 // hint adds to the error for an unknown name.
 func hint(name string) string {
 	switch {

@@ -142,5 +142,5 @@ func (c *compiler) leaf(t token) (int, error) {
 	if IsPi(t.text) {
 		return c.constant(math.Pi), nil
 	}
-	return 0, c.source.errorAt(t.at, "unknown name %q%s; %s", t.text, hint(t.text), c.scope.Known)
+	return 0, c.source.unknown(t, c.scope.Known)
 }
