@@ -23,7 +23,10 @@ func (r Result) String() string {
 		}
 		rows = append(rows, []string{name, cell})
 	}
-	heading := fmt.Sprintf("%v: %v\n%s\nrss %.8g, R² %.6g, %d degrees of freedom", r.Status, r.Reason, r.Model, r.RSS, r.RSquared, r.DegreesOfFreedom)
+	heading := fmt.Sprintf("%v: %v\n%s\nrss %.8g, R² %.6g", r.Status, r.Reason, r.Model, r.RSS, r.RSquared)
+	if r.Rank+r.DegreesOfFreedom > 0 {
+		heading += fmt.Sprintf(", %d degrees of freedom", r.DegreesOfFreedom)
+	}
 	return named.Table(heading, rows, r.Notes)
 }
 

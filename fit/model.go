@@ -12,6 +12,7 @@ import (
 
 // equation is the text of a model, parsed.
 type equation struct {
+	text        string
 	left, right *expression.Formula
 	difference  *expression.Formula // left − right
 }
@@ -21,7 +22,7 @@ func parseEquation(text string) (equation, error) {
 	if err != nil {
 		return equation{}, fmt.Errorf("the model: %w", err)
 	}
-	return equation{left, right, left.Minus(right)}, nil
+	return equation{text, left, right, left.Minus(right)}, nil
 }
 
 // sides tells the side that was measured, which is the left unless only that has parameters.

@@ -57,7 +57,7 @@ func (r *Result) predict(columns map[string][]float64) ([]Estimate, error) {
 	}
 	tape.Values(values, x)
 	stdErrs := slices.Repeat([]float64{math.NaN()}, scope.Rows)
-	if r.Covariance != nil && r.Covariance.SymmetricDim() == len(x) && !usesAny(measured, r.Names) && len(r.inState(solvers.Undetermined)) == 0 {
+	if !usesAny(measured, r.Names) && r.hasCovariance() {
 		stdErrs = r.fittedErrors(tape, x, scope.Rows)
 	}
 	estimates, critical := make([]Estimate, scope.Rows), r.critical()
@@ -86,6 +86,21 @@ func (r *Result) scopeOf(columns map[string][]float64) (expression.Scope, error)
 	}
 	scope.Known = "it is in neither Names nor Predictors"
 	return scope, err
+}
+
+// hasCovariance reports whether it covers every parameter that may vary. The square of a standard error below 1e-154
+// is lost to underflow.
+func (r *Result) hasCovariance() bool {
+	const leastNormal = 0x1p-1022
+	if r.Covariance == nil || r.Covariance.SymmetricDim() != len(r.Names) {
+		return false
+	}
+	for j, name := range r.Names {
+		if r.States[name] == solvers.Undetermined || r.Params[name].StdErr > 0 && r.Covariance.At(j, j) < leastNormal {
+			return false
+		}
+	}
+	return true
 }
 
 func (r *Result) fittedErrors(predicted *expression.Tape, x []float64, rows int) []float64 {

@@ -8,7 +8,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/ballast/ballast/internal/expression"
 	"github.com/ballast/ballast/internal/inference"
 	"github.com/ballast/ballast/internal/named"
 	"github.com/ballast/ballast/solvers"
@@ -25,8 +24,8 @@ type Result struct {
 	Method solvers.Method
 	solvers.Counts
 
-	// Model is the equation. Response is its measured side: the left, unless only that has parameters. Predictors lists
-	// the columns of the other side.
+	// Model is the equation, as it was given. Response is its measured side: the left, unless only that has parameters.
+	// Predictors lists the columns of the other side.
 	Model, Response string
 	Predictors      []string
 
@@ -96,7 +95,7 @@ func (c *curve) describe(found solvers.LeastSquaresResult) Result {
 	measured, predicted := c.sides(c.Names)
 	r := Result{
 		Status: found.Status, Reason: found.Reason, Method: found.Method, Counts: found.Counts,
-		Model: c.left.String() + " = " + c.right.String(), Response: measured.String(), Predictors: c.columnsOf(predicted),
+		Model: c.text, Response: measured.String(), Predictors: c.columnsOf(predicted),
 		Names: c.Names, Params: map[string]Estimate{}, States: map[string]solvers.ParameterState{},
 		Covariance: found.Covariance, Correlation: correlations(found.Covariance), AbsoluteSigma: c.opts.AbsoluteSigma,
 		RSS: found.RSS, ResidualSD: math.NaN(), RSquared: math.NaN(), Rank: found.Rank, DegreesOfFreedom: found.DegreesOfFreedom,
@@ -114,7 +113,7 @@ func (c *curve) describe(found solvers.LeastSquaresResult) Result {
 	if !usesAny(measured, c.Names) {
 		r.RSquared = inference.RSquared(r.Observed, c.weights, r.RSS)
 	}
-	r.Notes = slices.Concat(c.Notes, r.uncertaintyNotes(), c.overflowNote(found, r.Predictors))
+	r.Notes = slices.Concat(c.Notes, r.uncertaintyNotes(), c.lossScaleNote(&r), c.overflowNote(found, r.Predictors))
 	if x := c.rival(found, critical); x != nil {
 		r.Rival = &Rival{named.ByName(c.Names, x), c.rss(x)}
 		r.Notes = append(r.Notes, fmt.Sprintf("a different fit is nearly as good, with rss %.6g; to see it, start from %s", r.Rival.RSS, named.Spell(c.Names, x)))
@@ -141,17 +140,6 @@ func (r *Result) inState(state solvers.ParameterState) []string {
 	return slices.DeleteFunc(slices.Clone(r.Names), func(name string) bool { return r.States[name] != state })
 }
 
-func (r *Result) uncertaintyNotes() (notes []string) {
-	if names := r.inState(solvers.Undetermined); len(names) > 0 {
-		notes = append(notes, "the data do not determine "+named.List(names)+
-			": other values fit as well, so simplify the model, or fix a parameter with equal bounds")
-	}
-	if r.Rank > 0 && r.DegreesOfFreedom == 0 && !r.AbsoluteSigma {
-		notes = append(notes, "there are no more rows than parameters, and so no standard errors")
-	}
-	return notes
-}
-
 // rival returns the point of the Rival. There is none if the best fit is not one point itself.
 func (c *curve) rival(best solvers.LeastSquaresResult, critical float64) []float64 {
 	if best.Multistart == nil || len(best.Multistart.Others) == 0 || best.Status != solvers.Converged || slices.Contains(best.States, solvers.Undetermined) {
@@ -163,25 +151,6 @@ func (c *curve) rival(best solvers.LeastSquaresResult, critical float64) []float
 	}
 	if next := best.Multistart.Others[0]; 2*(next.F-best.F) <= critical*critical*variance {
 		return next.X
-	}
-	return nil
-}
-
-// overflowNote advises on a fit that failed with a parameter near the end of the range of float64, as a does in
-// a*exp(b*year), if a predictor lies far from 0 for its range.
-func (c *curve) overflowNote(found solvers.LeastSquaresResult, predictors []string) []string {
-	const extreme = 1e150
-	j := slices.IndexFunc(found.X, func(v float64) bool { return v != 0 && max(math.Abs(v), 1/math.Abs(v)) > extreme })
-	if j < 0 || found.Status == solvers.Converged {
-		return nil
-	}
-	rows := c.sample() // it has the ends of each column
-	for _, name := range predictors {
-		column := pick(c.scope.Columns[name], rows)
-		if least, greatest := slices.Min(column), slices.Max(column); least > greatest-least {
-			return []string{fmt.Sprintf("%s is near the end of the range of numbers; write (%s - %.6g) for %[2]s in the model",
-				expression.Quote(c.Names[j]), expression.Quote(name), least)}
-		}
 	}
 	return nil
 }

@@ -101,9 +101,26 @@ func TestPredictionsWithoutABand(t *testing.T) {
 		{"y = a*b*x", line},
 		{"y - a = b*x", line},
 		{"y = a*x", columns{"x": {1}, "y": {2}}},
+		{"y = a*1e170*x", line},
 	} {
 		if got := must(curve(t, c.model, c.data, fit.Options{}).Predict(columns{"x": {1}}))[0]; !(got.Value > 0) || !math.IsNaN(got.Low) || !math.IsNaN(got.StdErr) {
 			t.Errorf("%s: got %v", c.model, fields(got))
+		}
+	}
+}
+
+func TestPredictKeepsTheSpacesInAName(t *testing.T) {
+	r := curve(t, `y = a + b*"set  point"`, columns{"set  point": line["x"], "y": line["y"]}, fit.Options{})
+	wantClose(t, "the line at 1", []float64{must(r.Predict(columns{"set  point": {1}}))[0].Value}, 2.1)
+}
+
+func TestALossScaleBelowMostResidualsGetsANote(t *testing.T) {
+	data := rippled(func(x float64) float64 { return x })
+	data["y"][3] = 100
+	for scale, want := range map[float64]bool{1e-6: true, 0.05: false} {
+		r := curve(t, "y = a + b*x", data, fit.Options{Loss: solvers.CauchyLoss, LossScale: scale, Start: values{"a": 0, "b": 1}})
+		if strings.Contains(r.String(), "most residuals exceed the loss scale") != want {
+			t.Errorf("with the scale %v: got %v", scale, r)
 		}
 	}
 }

@@ -8,7 +8,8 @@
 //
 // A formula has numbers, names, brackets, + - * / and ^ (or **), the constant pi, and functions such as exp, log,
 // sqrt, sin, cos, tan, atan2, tanh, erf, gamma, abs, min and max. -x^2 is -(x^2), and if(x < 0, a, b) chooses between
-// two values. A name with spaces goes in double quotes. The error for an unknown function lists all that there are.
+// two values. A name with spaces goes in double quotes. The error for an unknown function lists all that there are,
+// and docs/formulas.md has the whole language.
 //
 // A constraint compares two formulas by =, <= or >=, as in "x + y = 1", or is a chain such as "1 <= x^2 + y^2 <= 4".
 // The signs < and > are taken as <= and >=.

@@ -22,7 +22,11 @@ func (r Result) String() string {
 		state := solvers.ConstraintResult{Value: c.Value, Multiplier: c.Multiplier, Active: c.Active, Violated: c.Violated}
 		rows = append(rows, []string{c.Text, state.String()})
 	}
-	return named.Table(fmt.Sprintf("%v: %v\nvalue %.8g", r.Status, r.Reason, r.F), rows, r.Notes)
+	heading := fmt.Sprintf("%v: %v\nvalue %.8g", r.Status, r.Reason, r.F)
+	if r.Maximize {
+		heading += ", maximised by minimising f, its negative"
+	}
+	return named.Table(heading, rows, r.Notes)
 }
 
 type (

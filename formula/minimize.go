@@ -41,6 +41,9 @@ func Minimize(ctx context.Context, objective string, opts Options) (Result, erro
 		return Result{}, named.Public("formula", err)
 	}
 	o := opts.Solver
+	if len(opts.Constraints) > 0 && o.Method != solvers.InteriorPoint && slices.Contains(solvers.Methods(), o.Method) {
+		return Result{}, named.Public("formula", fmt.Errorf("method %v cannot honour constraints; these can: %v", o.Method, solvers.InteriorPoint))
+	}
 	if g.Incomplete() && o.Multistart == nil {
 		o.Multistart = &solvers.Multistart{}
 	}

@@ -56,7 +56,7 @@ func TestMaximizeKeepsTheObjectivesSign(t *testing.T) {
 		return nil
 	}
 	r, err := formula.Minimize(t.Context(), "x^3 - 3*x", opts)
-	if err != nil || r.F != 18 || last != 18 || len(r.Multistart.Others) != 1 || math.Abs(r.Multistart.Others[0].F-2) > 1e-12 {
+	if err != nil || r.F != 18 || !r.Maximize || last != 18 || len(r.Multistart.Others) != 1 || math.Abs(r.Multistart.Others[0].F-2) > 1e-12 {
 		t.Errorf("got %v, %v, with %v last and the search %v", r, err, last, r.Multistart.Others)
 	}
 }
@@ -82,6 +82,7 @@ func TestMinimizeNamesTheCause(t *testing.T) {
 		{"x^2", formula.Options{Start: values{"x": inf}}, solvers.ErrInvalid, "the start of x is +Inf"},
 		{"x^2", formula.Options{Bounds: bounds{"x": {math.NaN(), 1}}}, solvers.ErrInvalid, "the bounds of x"},
 		{"width^2", formula.Options{Solver: solvers.Options{Method: solvers.GridSearch}}, solvers.ErrInvalid, "and width has"},
+		{"x^2", formula.Options{Constraints: []string{"x >= 1"}, Solver: solvers.Options{Method: solvers.BFGS}}, solvers.ErrInvalid, "bfgs cannot honour constraints"},
 		{"log(x)", formula.Options{Start: zero}, solvers.ErrNotFinite, "the objective is -Inf at the start"},
 		{"log(-1 - x^2)", formula.Options{}, solvers.ErrNotFinite, "no point at which"},
 		{"sqrt(x)", formula.Options{Start: zero, Solver: solvers.Options{GradientTolerance: 1}}, solvers.ErrNotFinite, "the derivative by x is +Inf"},

@@ -14,7 +14,7 @@ import (
 // [solvers.Result] does.
 type Result struct {
 	// Status says why the run ended: only [solvers.Converged] claims a minimum, or a maximum. Reason gives the test. It
-	// speaks of the f that is minimised, which under Options.Maximize is the objective's negative.
+	// speaks of the f that is minimised, which under Maximize is the objective's negative.
 	Status solvers.Status
 	Reason solvers.Reason
 	// Method is the one that ended the run. Under Auto, [solvers.Powell] takes over on a kink, and from a start at which a
@@ -22,6 +22,8 @@ type Result struct {
 	Method solvers.Method
 	solvers.Counts
 
+	// Maximize is that of the options.
+	Maximize bool
 	// Names lists the variables in order of first use.
 	Names []string
 	// X is the solution if Status is Converged, and otherwise the best point found. F is the objective there.
@@ -66,7 +68,7 @@ func (g *goal) describe(r solvers.Result) Result {
 		}
 	}
 	return Result{
-		Status: r.Status, Reason: r.Reason, Method: r.Method, Counts: r.Counts,
+		Status: r.Status, Reason: r.Reason, Method: r.Method, Counts: r.Counts, Maximize: g.sense < 0,
 		Names: g.Names, X: named.ByName(g.Names, r.X), F: g.ownValue(r.F), GradientNorm: r.GradientNorm,
 		Violation: g.program.Violation(r.X), Constraints: g.describeConstraints(r), Multistart: r.Multistart, Notes: g.notes(r),
 	}

@@ -2,10 +2,8 @@ package solvers
 
 import (
 	"encoding/json"
-	"fmt"
-	"slices"
-	"strings"
 
+	"github.com/ballast/ballast/internal/enum"
 	"github.com/ballast/ballast/internal/jsonfloat"
 )
 
@@ -14,7 +12,12 @@ func (s Status) MarshalText() ([]byte, error) { return []byte(s.String()), nil }
 
 // UnmarshalJSON reads a status as text, or as its number.
 func (s *Status) UnmarshalJSON(data []byte) error {
-	return unmarshalName((*int)(s), statusNames[:], data)
+	return enum.Unmarshal(s, "solvers: status", statusNames[:], data)
+}
+
+// UnmarshalText reads a status that is the key of a map, or that is in another format than JSON.
+func (s *Status) UnmarshalText(text []byte) error {
+	return enum.UnmarshalText(s, "solvers: status", statusNames[:], text)
 }
 
 // MarshalText returns String, so that JSON holds a state as text.
@@ -22,20 +25,12 @@ func (s ParameterState) MarshalText() ([]byte, error) { return []byte(s.String()
 
 // UnmarshalJSON reads a state as text, or as its number.
 func (s *ParameterState) UnmarshalJSON(data []byte) error {
-	return unmarshalName((*int)(s), stateNames[:], data)
+	return enum.Unmarshal(s, "solvers: parameter state", stateNames[:], data)
 }
 
-func unmarshalName(value *int, names []string, data []byte) error {
-	var name string
-	if string(data) == "null" || json.Unmarshal(data, &name) != nil {
-		return json.Unmarshal(data, value)
-	}
-	index := slices.Index(names, name)
-	if index < 0 {
-		return fmt.Errorf("solvers: %q is not one of %s", name, strings.Join(names, ", "))
-	}
-	*value = index
-	return nil
+// UnmarshalText is as for a Status.
+func (s *ParameterState) UnmarshalText(text []byte) error {
+	return enum.UnmarshalText(s, "solvers: parameter state", stateNames[:], text)
 }
 
 type number = jsonfloat.Number

@@ -1,13 +1,13 @@
 package solvers
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/ballast/ballast/internal/enum"
 	"github.com/ballast/ballast/solvers/internal/lsq"
 )
 
@@ -56,12 +56,7 @@ const (
 var stateNames = [...]string{"determined", "undetermined", "at-bound", "fixed"}
 
 // String returns "determined", "undetermined", "at-bound" or "fixed".
-func (s ParameterState) String() string {
-	if s < Determined || s > Fixed {
-		return fmt.Sprintf("ParameterState(%d)", int(s))
-	}
-	return stateNames[s]
-}
+func (s ParameterState) String() string { return enum.Name("ParameterState", s, stateNames[:]) }
 
 // describeFit adds to a result what the residuals say about its uncertainty.
 func describeFit(result Result, r *lsq.Residuals, size int) LeastSquaresResult {

@@ -2,6 +2,7 @@ package solvers_test
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"math"
@@ -129,4 +130,12 @@ func TestChecksAndIterationsAsJSON(t *testing.T) {
 	roundTrip(t, solvers.DerivativeCheck{Callback: "Grad", Row: 1, Supplied: math.NaN(), Differenced: 2}, `"Supplied":null`, `"Row":1`)
 	roundTrip(t, solvers.Iteration{X: []float64{1}, GradientNorm: math.NaN(), Counts: solvers.Counts{Iterations: 2}}, `"GradientNorm":null`, `"Iterations":2`)
 	roundTrip(t, solvers.LocalMinimum{X: []float64{1}, F: math.Inf(1)}, `"F":"+Inf"`)
+}
+
+func TestStatusesAsTheKeysOfAMap(t *testing.T) {
+	var tally map[solvers.Status]map[solvers.ParameterState]int
+	err := json.Unmarshal([]byte(`{"stalled": {"at-bound": 3}, "1": {"3": 4}}`), &tally)
+	if err != nil || tally[solvers.Stalled][solvers.AtBound] != 3 || tally[solvers.Converged][solvers.Fixed] != 4 {
+		t.Errorf("read %v, %v", tally, err)
+	}
 }

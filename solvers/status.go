@@ -1,6 +1,10 @@
 package solvers
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/ballast/ballast/internal/enum"
+)
 
 // Status says why a run ended. Only Converged claims a minimiser.
 type Status int
@@ -45,12 +49,7 @@ var statusNames = [...]string{
 }
 
 // String returns the status in lower case, such as "converged" or "iteration-limit".
-func (s Status) String() string {
-	if s < 0 || int(s) >= len(statusNames) {
-		return fmt.Sprintf("Status(%d)", int(s))
-	}
-	return statusNames[s]
-}
+func (s Status) String() string { return enum.Name("Status", s, statusNames[:]) }
 
 // Reason is the test that ended a run.
 type Reason struct {

@@ -3,6 +3,7 @@ package main
 import (
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -29,7 +30,7 @@ func (f *fitResult) figure() chart.Figure {
 	}
 	return chart.Figure{Panels: []chart.Panel{
 		{
-			Title: shorten(f.Model), X: across, Y: chart.Axis{Label: shorten(f.Response)},
+			Title: shorten(strings.Join(strings.Fields(f.Model), " ")), X: across, Y: chart.Axis{Label: shorten(f.Response)},
 			Series: []chart.Series{f.data(x), fit},
 		},
 		{

@@ -112,7 +112,7 @@ func (a *app) minimize(objective string, v variables, flags minimizeFlags) (outc
 		return outcome{}, err
 	}
 	a.files.Notes = append(a.files.Notes, r.Notes...)
-	report := newMinimizeReport(head, v, r, flags.maximize)
+	report := newMinimizeReport(head, v, r)
 	return searchOutcome(report, r.Status, report.Reason, report.X, func() chart.Figure {
 		return newDescent(objective, options, r, path, report.X.names).figure()
 	}), nil

@@ -37,15 +37,15 @@ type constraintReport struct {
 	Multiplier number `json:"multiplier"`
 }
 
-func newMinimizeReport(head summary, v variables, r formula.Result, maximize bool) minimizeReport {
+func newMinimizeReport(head summary, v variables, r formula.Result) minimizeReport {
 	x := newByName(v.inOrder(r.Names), r.X)
 	report := minimizeReport{
 		summary: head, Method: r.Method.String(), Reason: reasonText(r.Status, r.Reason),
 		X: x, Value: number(r.F), GradientNorm: number(r.GradientNorm), AtBound: v.atBounds(x),
-		Iterations: r.Iterations, Evaluations: r.FuncEvaluations, Maximize: maximize, Search: v.newSearchReport(r.Multistart, x.names),
+		Iterations: r.Iterations, Evaluations: r.FuncEvaluations, Maximize: r.Maximize, Search: v.newSearchReport(r.Multistart, x.names),
 	}
 	aboutF := r.Status != solvers.Canceled && r.Status != solvers.Infeasible && r.Status != solvers.IterationLimit
-	if maximize && aboutF {
+	if r.Maximize && aboutF {
 		report.Reason = "minimising f = -FORMULA, " + report.Reason
 	}
 	for _, c := range r.Constraints {
