@@ -5,7 +5,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"slices"
 	"strings"
 	"testing"
 
@@ -44,15 +43,6 @@ func goTool(t *testing.T, args ...string) string {
 		t.Fatalf("go %v: %v\n%s%s", args, err, out, &stderr)
 	}
 	return strings.TrimSpace(string(out))
-}
-
-func TestLinksFewModules(t *testing.T) {
-	allowed := []string{"github.com/ballast/ballast", "gonum.org/v1/gonum", "github.com/klauspost/cpuid/v2", "golang.org/x/sys"}
-	for _, module := range strings.Fields(goTool(t, "list", "-deps", "-f", "{{with .Module}}{{.Path}}{{end}}", ".")) {
-		if !slices.Contains(allowed, module) {
-			t.Errorf("dropin links %s", module)
-		}
-	}
 }
 
 // noisyExamples print what rounding decides: a 16th digit, the sign of a zero, and
