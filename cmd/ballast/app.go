@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -12,6 +13,8 @@ import (
 	"github.com/ballast/ballast/backend"
 	"github.com/ballast/ballast/internal/chart"
 	"github.com/ballast/ballast/internal/matfile"
+	"github.com/ballast/ballast/solvers/qp"
+	"github.com/ballast/ballast/trs"
 )
 
 // app is the state of one run of the program.
@@ -28,12 +31,12 @@ type job func(args []string) (outcome, error)
 
 // outcome is what a job found.
 type outcome struct {
-	report   report
-	solution mat.Matrix          // for --out; nil if there is none
-	columns  []string            // the names of the solution's columns, if it has any
-	steps    *mat.Dense          // for --steps
-	figure   func() chart.Figure // for --plot; nil if there is nothing to draw
-	failure  error               // why the problem has no solution: exit status 1
+	report     report
+	solution   mat.Matrix              // for --out; nil if there is none
+	columns    []string                // the names of the solution's columns, if it has any
+	writeTable func(path string) error // for the flag of addTableFlag, if there is a solution
+	figure     func() chart.Figure     // for --plot; nil if there is nothing to draw
+	failure    error                   // why the problem has no solution: exit status 1
 }
 
 // product says what a command can give to --out.
@@ -67,7 +70,7 @@ func (a *app) runE(makes product, do job) func(*cobra.Command, []string) error {
 		}
 		// Each output is tried whatever became of the others, so that one failure loses no result.
 		saveErr := tidily(func() error {
-			return errors.Join(a.save(makes, result), a.saveSteps(result), a.savePlot(result), profile.save())
+			return errors.Join(a.save(makes, result), a.saveTable(result), a.savePlot(result), profile.save())
 		})
 		if err := errors.Join(saveErr, a.print(result.report)); err != nil {
 			return err
@@ -99,4 +102,26 @@ func (a *app) timed(solve func() (status string)) summary {
 	start := time.Now()
 	status := solve()
 	return summary{Status: status, Backend: a.backend.Name(), Seconds: time.Since(start).Seconds(), description: a.backend.Description()}
+}
+
+// solve is timed for a solve that Ctrl-C ends, and that has a status of its own only if it succeeds.
+func (a *app) solve(run func(context.Context) (status string, err error)) (head summary, err error) {
+	head = a.timed(func() (status string) {
+		ctx, release := interruptible()
+		defer release()
+		status, err = run(ctx)
+		switch {
+		case errors.Is(err, context.Canceled):
+			return "canceled"
+		case err != nil:
+			return "not-converged"
+		}
+		return status
+	})
+	return head, err
+}
+
+// unsolved reports whether the error of such a solve leaves good input without an answer.
+func unsolved(err error) bool {
+	return errors.Is(err, trs.ErrNotConverged) || errors.Is(err, qp.ErrNotConverged) || errors.Is(err, context.Canceled)
 }

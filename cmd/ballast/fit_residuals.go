@@ -18,11 +18,11 @@ func (a *app) checkResidualsFile(path, input string) error {
 	if !matfile.CanWrite(path) {
 		return fmt.Errorf("--residuals %q: the extension must be one of %s", path, matfile.Extensions)
 	}
-	if a.isInput(input, path) {
+	if a.files.IsInput(input, path) {
 		return fmt.Errorf("--residuals %s would overwrite an input (%s)", matfile.Name(path), matfile.Name(input))
 	}
 	for _, other := range []string{a.flags.out, a.flags.cpuProfile, a.flags.memProfile} {
-		if other != "" && samePlace(other, path) {
+		if other != "" && matfile.SamePlace(other, path) {
 			return fmt.Errorf("--residuals and another output both name %s", matfile.Name(path))
 		}
 	}

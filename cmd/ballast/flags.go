@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/ballast/ballast/backend"
 	"github.com/ballast/ballast/internal/matfile"
+	"github.com/ballast/ballast/internal/numberlist"
 )
 
 // commonFlags are the flags that runE acts on.
@@ -20,8 +22,8 @@ type commonFlags struct {
 	out        string
 	cpuProfile string
 	memProfile string
-	plot       string // only where addPlotFlag has added it
-	steps      string // only for sweep
+	plot       string     // only where addPlotFlag has added it
+	table      outputFile // only where addTableFlag has added it
 }
 
 func (a *app) addCommonFlags(root *cobra.Command) {
@@ -54,6 +56,43 @@ func (a *app) addFileFlags(cmd *cobra.Command) {
 	}
 }
 
+// choice is a flag whose value is one of a few constants, which it takes by name.
+type choice[T fmt.Stringer] struct {
+	value   *T
+	options []T
+}
+
+// addChoice adds such a flag. Its default is what value holds.
+func addChoice[T fmt.Stringer](cmd *cobra.Command, value *T, flag, what string, options ...T) {
+	c := choice[T]{value, options}
+	cmd.Flags().Var(c, flag, "`NAME` of "+what+": "+c.list())
+	completeWith(cmd, flag, c.names()...)
+}
+
+func (c choice[T]) String() string { return (*c.value).String() }
+func (c choice[T]) Type() string   { return "string" }
+
+func (c choice[T]) Set(name string) error {
+	i := slices.Index(c.names(), name)
+	if i < 0 {
+		return errors.New("it must be " + c.list())
+	}
+	*c.value = c.options[i]
+	return nil
+}
+
+func (c choice[T]) names() (names []string) {
+	for _, option := range c.options {
+		names = append(names, option.String())
+	}
+	return names
+}
+
+func (c choice[T]) list() string {
+	names, last := c.names(), len(c.options)-1
+	return strings.Join(names[:last], ", ") + " or " + names[last]
+}
+
 // completeWith offers the values of a flag to shell completion.
 func completeWith(cmd *cobra.Command, flag string, values ...string) {
 	if err := cmd.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(values, cobra.ShellCompDirectiveNoFileComp)); err != nil {
@@ -78,6 +117,6 @@ func arguments(names ...string) cobra.PositionalArgs {
 
 // partOfList reports whether an argument looks like a piece that the shell cut off at a space.
 func partOfList(argument string) bool {
-	_, err := parseFinite(argument)
+	_, err := numberlist.Parse(argument)
 	return err == nil || strings.ContainsAny(argument, "=,+*^")
 }

@@ -1,4 +1,4 @@
-// Ballast solves dense second-order optimisation problems that are stored in files.
+// Ballast solves second-order optimisation problems that are stored in files.
 //
 // Usage:
 //
@@ -11,8 +11,8 @@
 //	ballast bench [NAME...]
 //	ballast info
 //
-// "ballast help" lists every command, and docs/command.md describes the flags, the file formats
-// and the exit statuses.
+// "ballast help COMMAND" lists the flags, and docs/command.md describes the output and the exit statuses. The
+// packages datafile and modelfile document the formats of the input.
 package main
 
 import (
@@ -98,8 +98,8 @@ func (a *app) say(message string) {
 func (a *app) rootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "ballast",
-		Short: "Dense second-order optimisation",
-		Long: `Ballast solves dense second-order optimisation problems.
+		Short: "Second-order optimisation",
+		Long: `Ballast solves second-order optimisation problems.
 
 Exit status: 0 solved; 1 no solution, with the result still printed; 2 bad input or usage.`,
 		Example: `  ballast trs examples/H.mtx examples/g.mtx --radius 1

@@ -186,8 +186,8 @@ func TestNoSolutionIsPrintedButNotSaved(t *testing.T) {
 	var stdout, stderr bytes.Buffer
 	a := &app{stdout: &stdout, stderr: &stderr, flags: commonFlags{json: true, out: path}}
 	err := a.runE(withSolution, func([]string) (outcome, error) {
-		r := trs.Result{Step: []float64{math.Inf(1)}, Residual: math.NaN()}
-		return trsOutcome(summary{Status: "not-converged"}, r, fmt.Errorf("stalled: %w", trs.ErrNotConverged))
+		report := trsReport{Step: numbers([]float64{math.Inf(1)}), Residual: number(math.NaN())}
+		return outcome{report: report, failure: fmt.Errorf("stalled: %w", trs.ErrNotConverged)}, nil
 	})(nil, nil)
 	if !errors.As(err, new(noSolutionError)) || !json.Valid(stdout.Bytes()) || !strings.Contains(stdout.String(), `"step":[null]`) {
 		t.Errorf("error %v, output %s", err, &stdout)

@@ -4,9 +4,8 @@ import (
 	"cmp"
 	"fmt"
 	"io"
-	"io/fs"
-	"os"
-	"path/filepath"
+
+	"github.com/spf13/cobra"
 
 	"github.com/ballast/ballast/internal/matfile"
 )
@@ -35,16 +34,25 @@ func (a *app) save(makes product, o outcome) error {
 	}
 }
 
-// saveSteps honours --steps.
-func (a *app) saveSteps(o outcome) error {
-	switch {
-	case a.flags.steps == "":
+// addTableFlag gives a command a flag for a matrix beside its solution. Its job then sets outcome.writeTable.
+func (a *app) addTableFlag(cmd *cobra.Command, name, usage string) {
+	cmd.Flags().Func(name, usage+": "+matfile.Extensions, func(path string) error {
+		a.flags.table = outputFile{"--" + name, path}
 		return nil
-	case o.steps == nil:
-		a.sayNotWritten(a.flags.steps)
+	})
+}
+
+// saveTable honours that flag.
+func (a *app) saveTable(o outcome) error {
+	switch path := a.flags.table.path; {
+	case path == "":
 		return nil
+	case o.solution == nil:
+		a.sayNotWritten(path)
+		return nil
+	default:
+		return o.writeTable(path)
 	}
-	return matfile.Write(a.flags.steps, o.steps)
 }
 
 func (a *app) sayNotWritten(path string) {
@@ -60,11 +68,11 @@ func (a *app) checkOutputs(makes product, inputs []string) error {
 	if err := cmp.Or(checkExtension(makes, a.flags.out), a.checkPlotName()); err != nil {
 		return err
 	}
-	if path := a.flags.steps; path != "" && !matfile.CanWrite(path) {
-		return fmt.Errorf("--steps %q: the extension must be one of %s", path, matfile.Extensions)
+	if table := a.flags.table; table.path != "" && !matfile.CanWrite(table.path) {
+		return fmt.Errorf("%s %q: the extension must be one of %s", table.flag, table.path, matfile.Extensions)
 	}
 	outputs := []outputFile{
-		{"--out", a.flags.out}, {"--steps", a.flags.steps}, {"--plot", a.flags.plot},
+		{"--out", a.flags.out}, a.flags.table, {"--plot", a.flags.plot},
 		{"--cpuprofile", a.flags.cpuProfile}, {"--memprofile", a.flags.memProfile},
 	}
 	for i, out := range outputs {
@@ -72,12 +80,12 @@ func (a *app) checkOutputs(makes product, inputs []string) error {
 			continue
 		}
 		for _, in := range inputs {
-			if a.isInput(in, out.path) {
+			if a.files.IsInput(in, out.path) {
 				return fmt.Errorf("%s %s would overwrite an input (%s)", out.flag, matfile.Name(out.path), matfile.Name(in))
 			}
 		}
 		for _, other := range outputs[:i] {
-			if other.path != "" && samePlace(other.path, out.path) {
+			if other.path != "" && matfile.SamePlace(other.path, out.path) {
 				return fmt.Errorf("%s and %s both name %s", other.flag, out.flag, matfile.Name(out.path))
 			}
 		}
@@ -99,29 +107,4 @@ func checkExtension(makes product, path string) error {
 		return fmt.Errorf("--out %q: the extension must be one of %s, .json", path, matfile.Extensions)
 	}
 	return nil
-}
-
-// isInput reports whether path is the file behind an argument, by any link or redirection.
-func (a *app) isInput(argument, path string) bool {
-	if argument != "-" {
-		return sameFile(argument, path)
-	}
-	stdin, ok := a.files.Stdin.(fs.File)
-	if !ok {
-		return false
-	}
-	in, inErr := stdin.Stat()
-	out, outErr := os.Stat(path)
-	return inErr == nil && outErr == nil && os.SameFile(in, out)
-}
-
-func sameFile(p, q string) bool {
-	pInfo, pErr := os.Stat(p)
-	qInfo, qErr := os.Stat(q)
-	return pErr == nil && qErr == nil && os.SameFile(pInfo, qInfo)
-}
-
-// samePlace is sameFile for files that need not exist yet.
-func samePlace(p, q string) bool {
-	return sameFile(p, q) || filepath.Base(p) == filepath.Base(q) && sameFile(filepath.Dir(p), filepath.Dir(q))
 }

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -23,7 +22,7 @@ func (a *app) qpCommand() *cobra.Command {
 		Long: `Minimise x'Gx/2 + c'x subject to Ax = b, row-lower ≤ rows·x ≤ row-upper and lower ≤ x ≤ upper, or solve
 the program in an MPS, QPS or CPLEX LP file. Each side V is one number for every entry, or a file, which
 may hold inf and -inf. G may be singular and the rows redundant. With inequalities G must be convex
-where Ax = b.
+where Ax = b. For a linear program, G is a matrix of zeros.
 
 The multipliers satisfy Gx + c + A'y + rows'z + w = 0: negative at a lower side, positive at an upper one.
 
@@ -32,7 +31,8 @@ of descent) or infeasible (with constraints that contradict each other). The las
 as do not-converged and canceled (Ctrl-C), which print the last point.
 
 The methods range, null and ldl are for equalities alone. The matrices and vectors are in any form that
-trs reads; - reads standard input.`,
+trs reads; - reads standard input. The rules of MPS and LP files are in
+"go doc github.com/ballast/ballast/modelfile".`,
 		Example: `  ballast qp examples/qp/portfolio.qps
   ballast qp examples/qp/bakery.lp --relax --out plan.json
   ballast qp examples/qp/G.csv examples/qp/c.csv examples/qp/A.csv examples/qp/b.csv
@@ -48,15 +48,9 @@ trs reads; - reads standard input.`,
 			return arguments("G", "c", "A", "b")(cmd, args)
 		},
 	}
-	var names []string
-	for _, m := range append(qp.Methods(), qp.InteriorPoint, qp.ActiveSet) {
-		names = append(names, m.String())
-	}
 	var f qpFlags
-	cmd.Flags().StringVar(&f.method, "method", qp.Auto.String(), "`NAME` of the method: "+strings.Join(names, ", "))
-	completeWith(cmd, "method", names...)
-	cmd.Flags().StringVar(&f.storage, "storage", qp.AutoStorage.String(), "`NAME` of the way to hold the matrices and their factors: auto, dense or sparse")
-	completeWith(cmd, "storage", "auto", "dense", "sparse")
+	addChoice(cmd, &f.solver.Method, "method", "the method", append(qp.Methods(), qp.InteriorPoint, qp.ActiveSet)...)
+	addChoice(cmd, &f.solver.Storage, "storage", "the way to hold the matrices and their factors", qp.AutoStorage, qp.DenseStorage, qp.SparseStorage)
 	f.addInequalities(cmd)
 	f.addOverrides(cmd)
 	a.addFileFlags(cmd)
@@ -71,35 +65,21 @@ trs reads; - reads standard input.`,
 }
 
 func (a *app) solveQP(paths []string, f *qpFlags) (outcome, error) {
-	method, err := qp.ParseMethod(f.method)
-	if err != nil {
-		return outcome{}, err
-	}
-	storage, err := qp.ParseStorage(f.storage)
-	if err != nil {
-		return outcome{}, err
-	}
-	opts := qp.Options{Backend: a.backend, Method: method, Storage: storage, Tolerance: f.tolerance}
-	var p namedProblem
-	if len(paths) == 1 {
-		p, err = a.readModelFile(paths[0], f)
-	} else {
-		p, err = a.readMatrices(paths, f)
-	}
+	p, err := a.readProgram(paths, f)
 	if err != nil {
 		return outcome{}, err
 	}
 	// Matrices with equalities alone have a report of their own, with the rank and the curvature.
-	equalitiesAlone := len(paths) > 1 && len(f.inequalities()) == 0 && !f.maximize && slices.Contains(qp.Methods(), method)
-	if err := checkDenseFits(paths[0], p.Problem, method, equalitiesAlone); err != nil {
+	equalitiesAlone := len(paths) > 1 && len(f.inequalities()) == 0 && !f.maximize && slices.Contains(qp.Methods(), f.solver.Method)
+	if err := checkDenseFits(paths[0], p.Problem, f.solver.Method, equalitiesAlone); err != nil {
 		return outcome{}, err
 	}
-	head, result, err := a.minimizeQP(&p, opts)
+	head, result, err := a.minimizeQP(p, f.solver)
 	if err := a.checkReportFits(result); err != nil {
 		return outcome{}, err
 	}
 	switch {
-	case errors.Is(err, qp.ErrNotConverged), errors.Is(err, context.Canceled):
+	case unsolved(err):
 		return p.shortOutcome(head, result, err), nil
 	case errors.Is(err, qp.ErrNotConvex):
 		return outcome{}, p.notConvex(result.Direction)
@@ -113,14 +93,10 @@ func (a *app) solveQP(paths []string, f *qpFlags) (outcome, error) {
 
 // minimizeQP runs the solve, and keeps its notes.
 func (a *app) minimizeQP(p *namedProblem, opts qp.Options) (head summary, r qp.Result, err error) {
-	opts.Observer = qpObserver{&a.progress, p}
-	head = a.timed(func() string {
-		ctx, release := interruptible()
-		defer release()
-		if r, err = qp.Minimize(ctx, p.Problem, opts); err != nil {
-			return unsolvedStatus(err)
-		}
-		return r.Status.String()
+	opts.Backend, opts.Observer = a.backend, qpObserver{&a.progress, p}
+	head, err = a.solve(func(ctx context.Context) (status string, err error) {
+		r, err = qp.Minimize(ctx, p.Problem, opts)
+		return r.Status.String(), err
 	})
 	if r.Note != "" {
 		a.files.Notes = append(a.files.Notes, r.Note)

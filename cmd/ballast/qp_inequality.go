@@ -36,11 +36,11 @@ func (p *namedProblem) variableName(j int) string {
 
 // qpConstraint is one side of a row or of a variable, with a number that belongs to it.
 type qpConstraint struct {
-	Kind  string `json:"kind"`  // equality, row or bound
-	Index int    `json:"index"` // from 1, among its kind
-	Name  string `json:"name"`
-	Side  string `json:"side"` // lower, upper or both
-	Limit number `json:"limit"`
+	Kind  string  `json:"kind"`  // equality, row or bound
+	Index int     `json:"index"` // from 1, among its kind
+	Name  string  `json:"name"`
+	Side  qp.Side `json:"side"`
+	Limit number  `json:"limit"`
 	// Multiplier is that of an active constraint, and Weight its share in a certificate.
 	Multiplier *number `json:"multiplier,omitempty"`
 	Weight     *number `json:"weight,omitempty"`
@@ -50,7 +50,6 @@ type qpConstraint struct {
 type constraintGroup struct {
 	kind                 string
 	name                 func(i int) string
-	rows                 mat.Matrix // nil for the bounds
 	lower, upper         []float64
 	multipliers, weights []float64
 	conflicting          []int
@@ -65,80 +64,28 @@ func (p *namedProblem) groups(r qp.Result) []constraintGroup {
 	}
 	q := &p.Problem
 	return []constraintGroup{
-		{"equality", func(i int) string { return fmt.Sprintf("A[%d]", i+1) }, q.A, q.B, q.B, r.Y, r.Certificate, r.Rows},
-		{"row", rowName, q.Rows, q.RowLower, q.RowUpper, r.RowMultipliers, r.RowCertificate, r.ConflictingRows},
-		{"bound", p.variableName, nil, q.Lower, q.Upper, r.BoundMultipliers, r.BoundCertificate, r.ConflictingBounds},
+		{"equality", func(i int) string { return fmt.Sprintf("A[%d]", i+1) }, q.B, q.B, r.Y, r.Certificate, r.Rows},
+		{"row", rowName, q.RowLower, q.RowUpper, r.RowMultipliers, r.RowCertificate, r.ConflictingRows},
+		{"bound", p.variableName, q.Lower, q.Upper, r.BoundMultipliers, r.BoundCertificate, r.ConflictingBounds},
 	}
 }
 
-func (g *constraintGroup) sides(i int) (lower, upper float64) {
-	lower, upper = math.Inf(-1), math.Inf(1)
+// describe names a side of constraint i: the upper one or the lower, or both if they leave no room between them.
+func (g *constraintGroup) describe(i int, atUpper bool) qpConstraint {
+	lower, upper := math.Inf(-1), math.Inf(1)
 	if g.lower != nil {
 		lower = g.lower[i]
 	}
 	if g.upper != nil {
 		upper = g.upper[i]
 	}
-	return lower, upper
-}
-
-// describe names the upper side of constraint i for a positive sign, and the lower for a negative one.
-func (g *constraintGroup) describe(i int, sign float64) qpConstraint {
-	lower, upper := g.sides(i)
-	c := qpConstraint{Kind: g.kind, Index: i + 1, Name: g.name(i), Side: "lower", Limit: number(lower)}
+	c := qpConstraint{Kind: g.kind, Index: i + 1, Name: g.name(i), Side: qp.LowerSide, Limit: number(lower)}
 	if lower >= upper {
-		c.Side = "both"
-	} else if sign > 0 {
-		c.Side, c.Limit = "upper", number(upper)
+		c.Side = qp.BothSides
+	} else if atUpper {
+		c.Side, c.Limit = qp.UpperSide, number(upper)
 	}
 	return c
-}
-
-// values returns that of each constraint at x, and the sum of the magnitudes of its terms.
-func (g *constraintGroup) values(x []float64) (values, terms []float64) {
-	values, terms = make([]float64, len(g.multipliers)), make([]float64, len(g.multipliers))
-	add := func(i, j int, v float64) {
-		values[i] += v * x[j]
-		terms[i] += math.Abs(v * x[j])
-	}
-	if g.rows != nil && len(values) > 0 {
-		eachEntry(g.rows, add)
-		return values, terms
-	}
-	for i := range values {
-		add(i, i, 1)
-	}
-	return values, terms
-}
-
-// eachEntry visits the entries of m that are not zero.
-func eachEntry(m mat.Matrix, visit func(i, j int, v float64)) {
-	if sparse, ok := m.(mat.NonZeroDoer); ok {
-		sparse.DoNonZero(visit)
-		return
-	}
-	rows, cols := m.Dims()
-	for i := range rows {
-		for j := range cols {
-			if v := m.At(i, j); v != 0 {
-				visit(i, j, v)
-			}
-		}
-	}
-}
-
-// activeSide returns the sign of the side that constraint i is at, to rounding, or 0.
-func (g *constraintGroup) activeSide(i int, value, terms float64) float64 {
-	lower, upper := g.sides(i)
-	switch rounding := 0x1p-40 * terms; {
-	case g.multipliers[i] != 0:
-		return g.multipliers[i]
-	case lower == upper, value <= lower+rounding:
-		return -1
-	case value >= upper-rounding:
-		return 1
-	}
-	return 0
 }
 
 // value turns one of the problem that is solved into one of the user's objective.
@@ -191,11 +138,12 @@ func (p *namedProblem) outcome(head summary, r qp.Result) outcome {
 
 func (p *namedProblem) active(r qp.Result) []qpConstraint {
 	list := make([]qpConstraint, 0, len(r.Y)+len(r.RowMultipliers)+len(r.BoundMultipliers))
-	for _, g := range p.groups(r) {
-		values, terms := g.values(r.X)
+	rows, bounds := p.Problem.Active(r)
+	sides := [][]qp.Side{slices.Repeat([]qp.Side{qp.BothSides}, len(r.Y)), rows, bounds}
+	for k, g := range p.groups(r) {
 		for i, multiplier := range g.multipliers {
-			if sign := g.activeSide(i, values[i], terms[i]); sign != 0 {
-				c := g.describe(i, sign)
+			if side := sides[k][i]; side != qp.Inactive {
+				c := g.describe(i, side == qp.UpperSide)
 				c.Multiplier = new(number(multiplier))
 				list = append(list, c)
 			}
@@ -207,7 +155,7 @@ func (p *namedProblem) active(r qp.Result) []qpConstraint {
 func (p *namedProblem) conflict(r qp.Result) (list []qpConstraint) {
 	for _, g := range p.groups(r) {
 		for _, i := range g.conflicting {
-			c := g.describe(i, -g.weights[i])
+			c := g.describe(i, g.weights[i] < 0)
 			c.Weight = new(number(g.weights[i]))
 			list = append(list, c)
 		}

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"math"
 	"slices"
 	"strconv"
@@ -14,15 +15,13 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ballast/ballast/internal/csc"
-	"github.com/ballast/ballast/internal/matfile"
 	"github.com/ballast/ballast/modelfile"
 	"github.com/ballast/ballast/solvers/qp"
 )
 
 // qpFlags are the flags of qp. Each side is a number or the name of a file, and "" if it is not given.
 type qpFlags struct {
-	method, storage                  string
-	tolerance                        float64
+	solver                           qp.Options
 	rows                             string
 	rowLower, rowUpper, lower, upper string
 	maximize, minimize, relax        bool
@@ -43,7 +42,7 @@ func (f *qpFlags) addInequalities(cmd *cobra.Command) {
 	flags.StringVar(&f.rowUpper, "row-upper", "", "the upper sides `V` of the rows (default inf)")
 	flags.StringVar(&f.lower, "lower", "", "the lower bounds `V` of x (default -inf)")
 	flags.StringVar(&f.upper, "upper", "", "the upper bounds `V` of x (default inf)")
-	flags.Float64Var(&f.tolerance, "tolerance", qp.DefaultTolerance, "with inequalities, the largest relative residual `R` of a minimiser")
+	flags.Float64Var(&f.solver.Tolerance, "tolerance", qp.DefaultTolerance, "with inequalities, the largest relative residual `R` of a minimiser")
 }
 
 // inequalities lists the values of the flags that give inequalities.
@@ -59,8 +58,8 @@ func (f *qpFlags) check(cmd *cobra.Command, model bool) error {
 		}
 	}
 	switch sided := f.rowLower != "" || f.rowUpper != ""; {
-	case !(f.tolerance > 0 && f.tolerance < 1):
-		return fmt.Errorf("--tolerance must lie between 0 and 1, but it is %v", f.tolerance)
+	case !(f.solver.Tolerance > 0 && f.solver.Tolerance < 1):
+		return fmt.Errorf("--tolerance must lie between 0 and 1, but it is %v", f.solver.Tolerance)
 	case f.maximize && f.minimize:
 		return errors.New("--maximize and --minimize contradict each other")
 	case f.relax && !model:
@@ -76,35 +75,38 @@ func (f *qpFlags) check(cmd *cobra.Command, model bool) error {
 }
 
 // namedProblem is a program as the user gave it. Only one from a model file has names or a constant.
-type namedProblem struct{ modelfile.Model }
+type namedProblem modelfile.Model
 
-func (a *app) readModelFile(path string, f *qpFlags) (p namedProblem, err error) {
+// readProgram reads one model file, or else matrices.
+func (a *app) readProgram(paths []string, f *qpFlags) (*namedProblem, error) {
 	defer a.showProgress("reading")()
+	if len(paths) == 1 {
+		return a.readModelFile(paths[0], f)
+	}
+	p, err := a.readMatrices(paths, f)
+	if err == nil && f.maximize {
+		floats.Scale(-1, p.C)
+		negate(p.G)
+	}
+	return &namedProblem{Problem: p, Maximize: f.maximize}, err
+}
+
+func (a *app) readModelFile(path string, f *qpFlags) (*namedProblem, error) {
 	opts := modelfile.Options{Relax: f.relax, Limit: a.files.Limit}
 	if f.maximize {
 		opts.Sense = modelfile.Maximize
 	} else if f.minimize {
 		opts.Sense = modelfile.Minimize
 	}
-	err = a.files.Use(path, func(in io.Reader) error {
-		m, err := modelfile.ReadWith(in, opts)
-		if err != nil {
-			return errors.Unwrap(err) // without the advice to a Go caller
-		}
-		p.Model = *m
-		return nil
+	var m *modelfile.Model
+	err := a.files.Use(path, func(in io.Reader) (err error) {
+		m, err = modelfile.ReadWith(in, opts)
+		return errors.Unwrap(err) // without the advice to a Go caller
 	})
-	a.files.Note(path, p.Notes...)
-	return p, err
-}
-
-func (a *app) readMatrices(paths []string, f *qpFlags) (namedProblem, error) {
-	p, err := a.readProblem(paths, f)
-	if err == nil && f.maximize {
-		floats.Scale(-1, p.C)
-		negate(p.G)
+	if err == nil {
+		a.files.Note(path, m.Notes...)
 	}
-	return namedProblem{modelfile.Model{Problem: p, Maximize: f.maximize}}, err
+	return (*namedProblem)(m), err
 }
 
 // negate changes the sign of a matrix that matfile has read.
@@ -119,20 +121,20 @@ func negate(g mat.Symmetric) {
 	}
 }
 
-// readProblem reads G, c, A and b from the paths, and the inequalities that the flags name.
-func (a *app) readProblem(paths []string, f *qpFlags) (p qp.Problem, err error) {
-	if p.G, p.C, err = a.readQuadratic(paths[0], paths[1]); err != nil {
+// readMatrices reads G, c, A and b from the paths, and the inequalities that the flags name.
+func (a *app) readMatrices(paths []string, f *qpFlags) (p qp.Problem, err error) {
+	if p.G, p.C, err = a.files.Quadratic(paths[0], paths[1]); err != nil {
 		return p, err
 	}
 	n := len(p.C)
 	if len(paths) > 2 {
-		if p.A, p.B, err = a.readEqualities(paths[2], paths[3], n); err != nil {
+		if p.A, p.B, err = a.files.Equalities(paths[2], paths[3], n); err != nil {
 			return p, err
 		}
 	}
 	if f.rows != "" {
-		if p.Rows, err = a.readRows(f.rows, n); err != nil {
-			return p, err
+		if p.Rows, err = a.files.Rows(f.rows, "the matrix", 0, n); err != nil {
+			return p, fmt.Errorf("--rows %w", err)
 		}
 	}
 	for _, side := range []struct {
@@ -158,50 +160,6 @@ func rowCount(m mat.Matrix) (rows int) {
 	return rows
 }
 
-// readEqualities reads the A and b of Ax = b in n variables.
-func (a *app) readEqualities(matrixPath, vectorPath string, n int) (mat.Matrix, []float64, error) {
-	defer a.showProgress("reading")()
-	earlier := len(a.files.Notes)
-	b, err := a.files.Vector(vectorPath)
-	if err != nil {
-		return nil, nil, err
-	}
-	m, err := a.files.MatrixAsStored(matrixPath, len(b), n)
-	if err != nil {
-		return nil, nil, err
-	}
-	var message string
-	switch rows, cols := m.Dims(); {
-	case rows == len(b) && cols == n:
-		return m, b, nil
-	case rows == n && cols == 1 && len(b) == 1: // a one-dimensional array is read as a column
-		return m.T(), b, nil
-	case cols != n:
-		message = fmt.Sprintf("%s: A is %d×%d, but there are %d variables", matfile.Name(matrixPath), rows, cols, n)
-	default:
-		message = fmt.Sprintf("%s: b has %d entries, but A in %s is %d×%d%s",
-			matfile.Name(vectorPath), len(b), matfile.Name(matrixPath), rows, cols, lengthHint(b, rows))
-	}
-	return nil, nil, a.mismatch(earlier, message)
-}
-
-func (a *app) readRows(path string, n int) (mat.Matrix, error) {
-	defer a.showProgress("reading")()
-	earlier := len(a.files.Notes)
-	m, err := a.files.MatrixAsStored(path, 0, n)
-	if err != nil {
-		return nil, fmt.Errorf("--rows %w", err)
-	}
-	switch rows, cols := m.Dims(); {
-	case cols == n:
-		return m, nil
-	case rows == n && cols == 1:
-		return m.T(), nil
-	default:
-		return nil, a.mismatch(earlier, fmt.Sprintf("--rows %s: the matrix is %d×%d, but there are %d variables", matfile.Name(path), rows, cols, n))
-	}
-}
-
 // readSides reads one number for all count sides, or else a file of them. It returns nil for no value.
 func (a *app) readSides(value string, count int, of string) ([]float64, error) {
 	if value == "" {
@@ -213,13 +171,9 @@ func (a *app) readSides(value string, count int, of string) ([]float64, error) {
 		}
 		return slices.Repeat([]float64{v}, count), nil
 	}
-	earlier := len(a.files.Notes)
-	sides, err := a.files.Sides(value)
-	if err != nil && strings.Trim(value, "0123456789+-.,;eE ") == "" && value != "-" {
+	sides, err := a.files.SidesOf(value, count, of)
+	if errors.Is(err, fs.ErrNotExist) && strings.Trim(value, "0123456789+-.,;eE ") == "" && value != "-" {
 		return nil, fmt.Errorf("%q: it is neither one number nor a file; put a list in a file", value)
-	}
-	if err == nil && len(sides) != count {
-		err = a.mismatch(earlier, fmt.Sprintf("%s: it has %d entries, but there are %d %s%s", matfile.Name(value), len(sides), count, of, lengthHint(sides, count)))
 	}
 	return sides, err
 }

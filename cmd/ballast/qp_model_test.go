@@ -11,6 +11,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/ballast/ballast/backend"
 	"github.com/ballast/ballast/modelfile"
 	"github.com/ballast/ballast/solvers/qp"
 )
@@ -117,9 +118,13 @@ func TestARunThatFallsShortPrintsItsLastPoint(t *testing.T) {
 	m.Maximize, m.Constant = true, -100
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	p, line := &namedProblem{*m}, new(progress)
-	r, err := qp.Minimize(ctx, m.Problem, qp.Options{Method: qp.InteriorPoint, Observer: canceling{qpObserver{line, p}, cancel}})
-	o := p.shortOutcome(summary{Status: unsolvedStatus(err)}, r, err)
+	p, line := (*namedProblem)(m), new(progress)
+	var r qp.Result
+	head, err := (&app{backend: backend.Default()}).solve(func(context.Context) (status string, err error) {
+		r, err = qp.Minimize(ctx, m.Problem, qp.Options{Method: qp.InteriorPoint, Observer: canceling{qpObserver{line, p}, cancel}})
+		return r.Status.String(), err
+	})
+	o := p.shortOutcome(head, r, err)
 	var text, object strings.Builder
 	if err := errors.Join(writeText(&text, o.report), writeJSON(&object, o.report)); err != nil {
 		t.Fatal(err)

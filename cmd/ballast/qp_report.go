@@ -5,8 +5,7 @@ import (
 	"fmt"
 	"strconv"
 
-	"gonum.org/v1/gonum/mat"
-
+	"github.com/ballast/ballast/internal/csc"
 	"github.com/ballast/ballast/solvers/qp"
 )
 
@@ -49,12 +48,7 @@ type shortfall struct {
 type programSize struct{ variables, rows, rowEntries, quadraticEntries int }
 
 func sizeOf(p qp.Problem) programSize {
-	count := func(m mat.Matrix) (entries int) {
-		if m != nil {
-			eachEntry(m, func(int, int, float64) { entries++ })
-		}
-		return entries
-	}
+	count := csc.CountNonZeros
 	return programSize{len(p.C), rowCount(p.A) + rowCount(p.Rows), count(p.A) + count(p.Rows), count(p.G)}
 }
 
@@ -147,7 +141,7 @@ func (r inequalityReport) constraintTable(p *page, title, column string, list []
 	p.row()
 	p.row(title, "kind", "side", "limit", column)
 	for _, c := range shown {
-		p.row(c.Name, c.Kind, c.Side, c.Limit.String(), cmp.Or(c.Multiplier, c.Weight).String())
+		p.row(c.Name, c.Kind, c.Side.String(), c.Limit.String(), cmp.Or(c.Multiplier, c.Weight).String())
 	}
 	if len(shown) < len(list) {
 		p.row(fmt.Sprintf("... %d in all; --out FILE.json or --json gives them", len(list)))

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ballast/ballast/internal/chart"
+	"github.com/ballast/ballast/trs"
 )
 
 type sweepReport struct {
@@ -28,25 +29,19 @@ type sweepPoint struct {
 	Status     string `json:"status"`
 }
 
-func newSweepReport(head summary, request sweepRequest, found sweepResult) sweepReport {
-	r := sweepReport{
-		summary:         head,
-		storageReport:   found.storage,
-		LeastEigenvalue: number(found.least),
-		Points:          make([]sweepPoint, len(found.points)),
-		byRadius:        request.byRadius,
-	}
-	for i, p := range found.points {
+func (r sweepRequest) describe(points []trs.Point) []sweepPoint {
+	described := make([]sweepPoint, len(points))
+	for i, p := range points {
 		out := sweepPoint{Lambda: number(p.Lambda), Norm: number(p.Norm), Value: number(p.Value), Derivative: number(p.Derivative), Status: "solved"}
 		switch {
-		case request.byRadius:
-			out.Radius, out.Status = number(request.values[i]), p.Case.String()
+		case r.byRadius:
+			out.Radius, out.Status = number(r.values[i]), p.Case.String()
 		case p.NotDefinite:
 			out.Status = notDefinite
 		}
-		r.Points[i] = out
+		described[i] = out
 	}
-	return r
+	return described
 }
 
 const notDefinite = "not-definite"

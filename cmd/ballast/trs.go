@@ -6,12 +6,10 @@ import (
 	"fmt"
 	"math"
 	"strconv"
-	"strings"
 
 	"github.com/spf13/cobra"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/ballast/ballast/internal/matfile"
 	"github.com/ballast/ballast/trs"
 )
 
@@ -23,7 +21,8 @@ func (a *app) trsCommand() *cobra.Command {
 
 H and g are files in Matrix Market, NumPy .npy, CSV, TSV or space-separated form, gzipped or not;
 - reads standard input. g may be a row or a column. A Matrix Market coordinate file stays sparse,
-unless a dense factor is predicted to be faster.
+unless a dense factor is predicted to be faster. The rules of these formats are in
+"go doc github.com/ballast/ballast/datafile".
 
 The methods exact, eigen and lanczos find the global minimiser. The others find a cheaper step that
 gains at least as much as cauchy; their status says only where that step lies.`,
@@ -33,115 +32,49 @@ gains at least as much as cauchy; their status says only where that step lies.`,
   echo 1 0 -1 2 | ballast trs examples/H.mtx - --radius 2 --json`,
 		Args: arguments("H", "g"),
 	}
-	var methods []string
-	for _, m := range trs.Methods() {
-		methods = append(methods, m.String())
-	}
+	var opts trs.Options
 	radius := cmd.Flags().Float64("radius", 0, "the radius `R` of the region (required)")
-	method := cmd.Flags().String("method", trs.Exact.String(), "`NAME` of the method: "+strings.Join(methods, ", "))
-	completeWith(cmd, "method", methods...)
 	completeWith(cmd, "radius")
-	storage := addStorageFlag(cmd)
+	addChoice(cmd, &opts.Method, "method", "the method", trs.Methods()...)
+	addStorageFlag(cmd, &opts.Storage)
 	a.addFileFlags(cmd)
 	cmd.RunE = a.runE(withSolution, func(args []string) (outcome, error) {
 		if !cmd.Flags().Changed("radius") {
 			return outcome{}, usageError(cmd, errors.New("--radius is required"))
 		}
-		return a.solveTRS(args[0], args[1], *radius, *method, *storage)
+		return a.solveTRS(args[0], args[1], *radius, opts)
 	})
 	return cmd
 }
 
-func (a *app) solveTRS(hPath, gPath string, radius float64, methodName string, storage trs.Storage) (outcome, error) {
+func (a *app) solveTRS(hPath, gPath string, radius float64, opts trs.Options) (outcome, error) {
 	if !(radius > 0) || math.IsInf(radius, 1) {
 		return outcome{}, fmt.Errorf("--radius must be positive and finite, not %v", radius)
 	}
-	method, err := trs.ParseMethod(methodName)
-	if err != nil {
-		return outcome{}, err
+	squares := factorSquares
+	if opts.Method == trs.Eigen {
+		squares = eigenSquares
+	} else if opts.Method.MatrixFree() {
+		squares = 0
 	}
 	h, g, err := a.readQuadratic(hPath, gPath)
 	if err != nil {
 		return outcome{}, err
 	}
-	squares := factorSquares
-	switch method {
-	case trs.Eigen:
-		squares = eigenSquares
-	case trs.Cauchy, trs.CG, trs.Lanczos:
-		squares = 0
-	}
 	if err := checkSubproblemFits(hPath, h, squares, 0); err != nil {
 		return outcome{}, err
 	}
-	var result trs.Result
-	head := a.timed(func() string {
-		ctx, release := interruptible()
-		defer release()
-		opts := a.subproblemOptions(storage)
-		opts.Method = method
-		result, err = trs.SolveContext(ctx, h, g, radius, opts)
-		if err != nil {
-			return unsolvedStatus(err)
+	var r trs.Result
+	head, err := a.solve(func(ctx context.Context) (status string, err error) {
+		r, err = trs.SolveContext(ctx, h, g, radius, a.subproblemOptions(opts))
+		if err == nil && r.Limited {
+			err = fmt.Errorf("%w: %v reached its iteration limit", trs.ErrNotConverged, opts.Method)
 		}
-		if result.Limited {
-			err = fmt.Errorf("%w: %v reached its iteration limit", trs.ErrNotConverged, method)
-			return "not-converged"
-		}
-		return result.Case.String()
+		return r.Case.String(), err
 	})
-	return trsOutcome(head, result, err)
-}
-
-// unsolved reports whether an error of package trs leaves good input without an answer.
-func unsolved(err error) bool {
-	return errors.Is(err, trs.ErrNotConverged) || errors.Is(err, context.Canceled)
-}
-
-// unsolvedStatus is the status that is reported with such an error.
-func unsolvedStatus(err error) string {
-	if errors.Is(err, context.Canceled) {
-		return "canceled"
-	}
-	return "not-converged"
-}
-
-// readQuadratic reads a symmetric matrix and a vector of the same order. A coordinate file stays sparse.
-func (a *app) readQuadratic(matrixPath, vectorPath string) (mat.Symmetric, []float64, error) {
-	defer a.showProgress("reading")()
-	m, err := a.files.SymmetricAsStored(matrixPath)
-	if err != nil {
-		return nil, nil, err
-	}
-	v, err := a.files.Vector(vectorPath)
-	if err != nil {
-		return nil, nil, err
-	}
-	if n := m.SymmetricDim(); len(v) != n {
-		return nil, nil, a.mismatch(0, fmt.Sprintf("%s: the vector has %d entries, but the matrix in %s is %d×%d%s",
-			matfile.Name(vectorPath), len(v), matfile.Name(matrixPath), n, n, lengthHint(v, n)))
-	}
-	return m, v, nil
-}
-
-// mismatch is an error about sizes. It has the notes but for the first few, since what was left out
-// of a file may be the cause.
-func (a *app) mismatch(skip int, message string) error {
-	return errors.New(strings.Join(append([]string{message}, a.files.Notes[skip:]...), "; "))
-}
-
-// lengthHint points at the header that pandas gives an unnamed column, which passes for an entry.
-func lengthHint(v []float64, want int) string {
-	if len(v) == want+1 && v[0] == 0 {
-		return "; if the first 0 is a header, remove it"
-	}
-	return ""
-}
-
-func trsOutcome(head summary, r trs.Result, err error) (outcome, error) {
-	o := outcome{failure: err, report: trsReport{
+	report := trsReport{
 		summary:        head,
-		storageReport:  newStorageReport(r.Storage, r.FactorEntries),
+		storageReport:  storageReport{r.Storage, r.FactorEntries},
 		Lambda:         number(r.Lambda),
 		Value:          number(r.Value),
 		Norm:           number(r.Norm),
@@ -149,14 +82,19 @@ func trsOutcome(head summary, r trs.Result, err error) (outcome, error) {
 		Factorizations: r.Factorizations,
 		Products:       r.Products,
 		Step:           numbers(r.Step),
-	}}
+	}
 	switch {
-	case err == nil:
-		o.solution = mat.NewVecDense(len(r.Step), r.Step)
-	case !unsolved(err):
+	case unsolved(err):
+		return outcome{report: report, failure: err}, nil
+	case err != nil:
 		return outcome{}, err
 	}
-	return o, nil
+	return outcome{report: report, solution: mat.NewVecDense(len(r.Step), r.Step)}, nil
+}
+
+func (a *app) readQuadratic(matrixPath, vectorPath string) (mat.Symmetric, []float64, error) {
+	defer a.showProgress("reading")()
+	return a.files.Quadratic(matrixPath, vectorPath)
 }
 
 type trsReport struct {

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 	"strconv"
 
@@ -12,36 +11,19 @@ import (
 	"github.com/ballast/ballast/trs"
 )
 
-// storageFlag is the value of --storage for trs and sweep.
-type storageFlag trs.Storage
-
-func addStorageFlag(cmd *cobra.Command) *trs.Storage {
-	storage := new(trs.Storage)
-	cmd.Flags().Var((*storageFlag)(storage), "storage", "`NAME` of the way to hold H and its factor: auto, dense or sparse")
-	completeWith(cmd, "storage", "auto", "dense", "sparse")
-	return storage
+func addStorageFlag(cmd *cobra.Command, storage *trs.Storage) {
+	addChoice(cmd, storage, "storage", "the way to hold H and its factor", trs.AutoStorage, trs.DenseStorage, trs.SparseStorage)
 }
 
-func (f *storageFlag) String() string { return trs.Storage(*f).String() }
-func (f *storageFlag) Type() string   { return "string" }
-
-func (f *storageFlag) Set(name string) error {
-	for _, storage := range []trs.Storage{trs.AutoStorage, trs.DenseStorage, trs.SparseStorage} {
-		if storage.String() == name {
-			*f = storageFlag(storage)
-			return nil
-		}
-	}
-	return errors.New("it must be auto, dense or sparse")
-}
-
-// subproblemOptions returns options that show the count of factorisations as progress.
-func (a *app) subproblemOptions(storage trs.Storage) trs.Options {
+// subproblemOptions adds the backend, and shows the count of factorisations as progress.
+func (a *app) subproblemOptions(opts trs.Options) trs.Options {
 	count := 0
-	return trs.Options{Backend: a.backend, Storage: storage, Progress: func() {
+	opts.Backend = a.backend
+	opts.Progress = func() {
 		count++
 		a.progress.setStage(fmt.Sprintf("factorisation %d", count))
-	}}
+	}
+	return opts
 }
 
 // checkSubproblemFits is checkSolveFits for H. Package trs checks a sparse one, once it has chosen the storage.
@@ -54,20 +36,13 @@ func checkSubproblemFits(path string, h mat.Symmetric, squares, more float64) er
 
 // storageReport says how H was held. It is empty if the solve ended before that was chosen.
 type storageReport struct {
-	Storage       string `json:"storage,omitempty"`
-	FactorEntries int64  `json:"factor_entries,omitempty"`
-}
-
-func newStorageReport(storage trs.Storage, factorEntries int64) storageReport {
-	if storage == trs.AutoStorage {
-		return storageReport{}
-	}
-	return storageReport{storage.String(), factorEntries}
+	Storage       trs.Storage `json:"storage,omitempty"`
+	FactorEntries int64       `json:"factor_entries,omitempty"`
 }
 
 func (r storageReport) text(p *page) {
-	if r.Storage != "" {
-		p.row("storage", r.Storage)
+	if r.Storage != trs.AutoStorage {
+		p.row("storage", r.Storage.String())
 	}
 	if r.FactorEntries > 0 {
 		p.row("entries of L", strconv.FormatInt(r.FactorEntries, 10))

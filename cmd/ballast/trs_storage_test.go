@@ -68,7 +68,7 @@ func TestLargeCoordinateFileStaysSparse(t *testing.T) {
 
 func TestProgressCountsFactorisations(t *testing.T) {
 	a := new(app)
-	opts := a.subproblemOptions(trs.AutoStorage)
+	opts := a.subproblemOptions(trs.Options{})
 	opts.Progress()
 	opts.Progress()
 	if got := a.progress.detail(); got != ", factorisation 2" {

@@ -69,7 +69,7 @@ func TestCtrlCCancelsSubproblemsAndSweeps(t *testing.T) {
 	a := &app{stdout: &stdout, backend: interrupting{backend.Default(), t}, flags: commonFlags{json: true}}
 	a.files.Limit = 1 << 30
 	for name, solve := range map[string]func() (outcome, error){
-		"trs": func() (outcome, error) { return a.solveTRS("big.mtx", "big.csv", 1, "eigen", trs.AutoStorage) },
+		"trs": func() (outcome, error) { return a.solveTRS("big.mtx", "big.csv", 1, trs.Options{Method: trs.Eigen}) },
 		"sweep": func() (outcome, error) {
 			return a.sweep("big.mtx", "big.csv", sweepRequest{storage: trs.DenseStorage, values: []float64{2}})
 		},

@@ -76,20 +76,32 @@ func SymmetricOf(m mat.Matrix) (*Symmetric, error) {
 
 // nonZeros lists the elements of m that are not zero.
 func nonZeros(m mat.Matrix) (i, j []int, v []float64) {
-	add := func(row, col int, value float64) {
+	eachNonZero(m, func(row, col int, value float64) { i, j, v = append(i, row), append(j, col), append(v, value) })
+	return i, j, v
+}
+
+// CountNonZeros counts the elements of m that are not zero. A nil m has none.
+func CountNonZeros(m mat.Matrix) (count int) {
+	if m != nil {
+		eachNonZero(m, func(int, int, float64) { count++ })
+	}
+	return count
+}
+
+func eachNonZero(m mat.Matrix, visit func(i, j int, v float64)) {
+	ifNonZero := func(row, col int, value float64) {
 		if value != 0 {
-			i, j, v = append(i, row), append(j, col), append(v, value)
+			visit(row, col, value)
 		}
 	}
 	if doer, ok := m.(mat.NonZeroDoer); ok {
-		doer.DoNonZero(add)
-		return i, j, v
+		doer.DoNonZero(ifNonZero)
+		return
 	}
 	rows, cols := m.Dims()
 	for row := range rows {
 		for col := range cols {
-			add(row, col, m.At(row, col))
+			ifNonZero(row, col, m.At(row, col))
 		}
 	}
-	return i, j, v
 }

@@ -1,4 +1,4 @@
-package main
+package numberlist
 
 import (
 	"math"
@@ -7,7 +7,7 @@ import (
 	"testing"
 )
 
-func TestParseList(t *testing.T) {
+func TestParse(t *testing.T) {
 	for text, want := range map[string][]float64{
 		"10, 0.1,1,1":                {10, 0.1, 1, 1},
 		"0.1:10:3":                   {0.1, 1, 10},
@@ -17,7 +17,7 @@ func TestParseList(t *testing.T) {
 		"1:1.0000000000000002:3e0":   {1, 1, 1 + 0x1p-52},
 		"1.7976931348623157e308:1:2": {math.MaxFloat64, 1},
 	} {
-		if got, err := parseList(text); err != nil || !slices.Equal(got, want) {
+		if got, err := Parse(text); err != nil || !slices.Equal(got, want) {
 			t.Errorf("%s: got %v, %v; want %v", text, got, err, want)
 		}
 	}
@@ -33,7 +33,7 @@ func TestBadLists(t *testing.T) {
 		"limit":               {"1:2:1000001", "1:2:99999999999999999999999", "1,1:2:1000000"},
 	} {
 		for _, text := range texts {
-			if _, err := parseList(text); err == nil || !strings.Contains(err.Error(), want) {
+			if _, err := Parse(text); err == nil || !strings.Contains(err.Error(), want) {
 				t.Errorf("%q: got %v; want %q", text, err, want)
 			}
 		}

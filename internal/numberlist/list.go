@@ -1,4 +1,5 @@
-package main
+// Package numberlist reads a list of numbers and geometric ranges, such as 0,0.01:100:50.
+package numberlist
 
 import (
 	"errors"
@@ -11,8 +12,8 @@ import (
 // maxListLength keeps a slip of the finger from filling the memory.
 const maxListLength = 1_000_000
 
-// parseList reads a LIST: items between commas, each a number or FROM:TO:COUNT.
-func parseList(text string) (values []float64, err error) {
+// Parse reads a LIST: items between commas, each a number or FROM:TO:COUNT.
+func Parse(text string) (values []float64, err error) {
 	for item := range strings.SplitSeq(text, ",") {
 		from, to, count, err := parseItem(item)
 		if err != nil {
