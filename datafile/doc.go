@@ -37,6 +37,9 @@
 //     too many for a symmetric matrix.
 //   - An empty cell, NaN, n/a or #DIV/0! among the numbers, a short row, and text below the numbers are refused.
 //
+// Text does not declare its size, so a first cell that is empty or mistyped can pass for a header, and cost a vector its
+// first entry or a matrix its first row and column. Where the size is not checked otherwise, look at the notes.
+//
 // # Tables
 //
 // [Reader.Columns] follows the rules above, and these:

@@ -85,7 +85,7 @@ func advice(err error) string {
 	case errors.Is(err, matfile.ErrAmbiguous):
 		return "; set Reader.Decimal to ',' or '.'"
 	case errors.Is(err, matfile.ErrMissing):
-		return "; Reader.SkipMissing leaves out such rows"
+		return "; ask only for the columns that you need, or set Reader.SkipMissing to leave out such rows"
 	}
 	return ""
 }

@@ -116,20 +116,21 @@ func TestErrorsNameTheCause(t *testing.T) {
 	small, negative, dashed := from(coordinate+"general\n99 99 0\n"), from("1"), from("1")
 	small.Limit, negative.Limit, dashed.Decimal = 1000, -1, '-'
 	for words, err := range map[string]error{
-		"(see Reader.Limit)":                 errorOf(small.Dense()),
-		"the Limit must not be negative":     errorOf(negative.Dense()),
-		"the Decimal must be":                errorOf(dashed.Dense()),
-		"there is no input":                  errorOf(new(Reader).Matrix()),
-		"or a reader to NewReader":           errorOf(NewReader(nil).Matrix()),
-		"set Reader.Decimal":                 errorOf(from("1,5\n2,5\n").Vector()),
-		"line 2, column 1":                   errorOf(from("1\ninf\n").Vector()),
-		"line 2, column 2":                   errorOf(from("1 2\n3 x\n").Matrix()),
-		"not symmetric: entry (1,2)":         errorOf(from("1 2\n3 4\n").Symmetric()),
-		"not symmetric: entry (1,3)":         errorOf(from(coordinate + "general\n3 3 1\n3 1 1\n").Symmetric()),
-		"must be square":                     errorOf(from("7 2\n").SparseSymmetric()),
-		`the columns are ["x" "y"]`:          errorOf(from("x,y\n1,2\n").Columns("z")),
-		"columns 1 and 2 both have it":       errorOf(from("x,x\n1,2\n").Columns()),
-		"Reader.SkipMissing leaves out such": errorOf(from("x,y\n1,2\n3,NA\n").Columns()),
+		"(see Reader.Limit)":             errorOf(small.Dense()),
+		"the Limit must not be negative": errorOf(negative.Dense()),
+		"the Decimal must be":            errorOf(dashed.Dense()),
+		"there is no input":              errorOf(new(Reader).Matrix()),
+		"or a reader to NewReader":       errorOf(NewReader(nil).Matrix()),
+		"set Reader.Decimal":             errorOf(from("1,5\n2,5\n").Vector()),
+		"line 2, column 1":               errorOf(from("1\ninf\n").Vector()),
+		"line 2, column 2":               errorOf(from("1 2\n3 x\n").Matrix()),
+		"not symmetric: entry (1,2)":     errorOf(from("1 2\n3 4\n").Symmetric()),
+		"not symmetric: entry (1,3)":     errorOf(from(coordinate + "general\n3 3 1\n3 1 1\n").Symmetric()),
+		"must be square":                 errorOf(from("7 2\n").SparseSymmetric()),
+		`the columns are ["x" "y"]`:      errorOf(from("x,y\n1,2\n").Columns("z")),
+		"columns 1 and 2 both have it":   errorOf(from("x,x\n1,2\n").Columns()),
+		`line 2, column "x": "-"`:        errorOf(from("x,y\n-,NA\n3,4\n").Columns()),
+		"set Reader.SkipMissing":         errorOf(from("x,y\n1,2\n3,NA\n").Columns()),
 	} {
 		if err == nil || !strings.Contains(err.Error(), words) || strings.Contains(err.Error(), "--") {
 			t.Errorf("got %v, want an error with %q", err, words)

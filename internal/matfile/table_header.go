@@ -104,6 +104,9 @@ func (g *grid) chooseHeader(wanted []string) (record, error) {
 	bestHits, bestNamed, bestFits := 0, 0, false
 	for _, r := range g.above {
 		r.cells = g.headerCells(r)
+		if len(r.cells) > 1 && !slices.ContainsFunc(r.cells, func(cell string) bool { return !isMissing(cell) }) {
+			continue // an observation that has no values
+		}
 		hits, named := 0, 0
 		for _, name := range wanted {
 			hits += min(1, len(matchName(r.cells, name)))
