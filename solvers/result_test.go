@@ -17,7 +17,7 @@ import (
 
 // bowlInABox is least at (1, 0.25, 0), where its gradient is (−2, 0, 6).
 var bowlInABox = solvers.Problem{
-	Func:  func(x []float64) float64 { return math.Pow(x[0]-2, 2) + math.Pow(x[1]-0.25, 2) + math.Pow(x[2]+3, 2) },
+	Func:  func(x []float64) float64 { return (x[0]-2)*(x[0]-2) + (x[1]-0.25)*(x[1]-0.25) + (x[2]+3)*(x[2]+3) },
 	Lower: []float64{0, 0, 0}, Upper: []float64{1, 1, 1},
 }
 

@@ -4,30 +4,20 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/ballast/ballast/fit"
-	"github.com/ballast/ballast/internal/matfile"
 	"github.com/ballast/ballast/internal/named"
 	"github.com/ballast/ballast/solvers"
 )
 
-// losses names each solvers.Loss, by its value.
-var losses = []string{
-	solvers.SquaredLoss: solvers.SquaredLoss.String(),
-	solvers.HuberLoss:   solvers.HuberLoss.String(),
-	solvers.CauchyLoss:  solvers.CauchyLoss.String(),
-}
-
 type fitFlags struct {
 	searchFlags
-	model, weights, sigma, loss string
-	lossScale                   float64
-	residuals                   string
-	absoluteSigma, skipMissing  bool
+	model, weights, sigma      string
+	loss                       solvers.Loss
+	lossScale                  float64
+	absoluteSigma, skipMissing bool
 }
 
 func (a *app) fitCommand() *cobra.Command {
@@ -61,26 +51,15 @@ the fit is the nearest one, and other starts are searched only if that does not 
 	f.StringVar(&flags.weights, "weights", "", "a column or `FORMULA` for the weight of each squared residual, 1/sigma^2")
 	f.BoolVar(&flags.absoluteSigma, "absolute-sigma", false, "take sigma as the true error, and do not scale the uncertainty by the scatter; it needs --sigma or --weights, and the squared loss")
 	f.BoolVar(&flags.skipMissing, "skip-missing", false, "leave out the rows with an empty, NaN or NA cell in a column that is used")
-	f.StringVar(&flags.residuals, "residuals", "", "write the fitted values and residuals to `FILE`: "+matfile.Extensions)
-	f.StringVar(&flags.loss, "loss", losses[0], "`NAME` of the loss: "+strings.Join(losses, ", "))
+	a.addTableFlag(cmd, "residuals", "write the fitted values and residuals to `FILE`")
+	addChoice(cmd, &flags.loss, "loss", "the loss", solvers.SquaredLoss, solvers.HuberLoss, solvers.CauchyLoss)
 	f.Float64Var(&flags.lossScale, "loss-scale", 1, "the `SIZE` of weighted residual beyond which huber and cauchy give way")
-	completeWith(cmd, "loss", losses...)
 	for _, flag := range []string{"model", "sigma", "weights", "loss-scale"} {
 		completeWith(cmd, flag)
 	}
 	a.addFileFlags(cmd)
 	a.addPlotFlag(cmd, "the fit and its residuals")
-	cmd.RunE = func(_ *cobra.Command, args []string) error { return a.runFit(cmd, args, flags) }
-	return cmd
-}
-
-// runFit adds --residuals to the outputs that every command has. A failure to write it loses none of them.
-func (a *app) runFit(cmd *cobra.Command, args []string, flags fitFlags) error {
-	if err := a.checkResidualsFile(flags.residuals, args[0]); err != nil {
-		return err
-	}
-	var saveErr error
-	err := a.runE(withSolution, func(args []string) (outcome, error) {
+	cmd.RunE = a.runE(withSolution, func(args []string) (outcome, error) {
 		head, f, err := a.fit(cmd, args[0], flags)
 		if err != nil {
 			return outcome{}, err
@@ -88,17 +67,17 @@ func (a *app) runFit(cmd *cobra.Command, args []string, flags fitFlags) error {
 		a.files.Notes = append(a.files.Notes, f.Notes...)
 		report := newFitReport(head, f)
 		o := searchOutcome(report, f.Status, report.Reason, report.Params, f.figure)
-		saveErr = a.saveResiduals(flags.residuals, f, o.failure == nil)
+		o.writeTable = f.writeResiduals
 		return o, nil
-	})(cmd, args)
-	return errors.Join(saveErr, err)
+	})
+	return cmd
 }
 
 // options checks the flags against each other.
 func (f *fitFlags) options(cmd *cobra.Command, v variables) (fit.Options, error) {
 	o := fit.Options{
 		Start: v.Start, Bounds: v.Bounds, Sigma: f.sigma, Weights: f.weights, AbsoluteSigma: f.absoluteSigma,
-		Loss: solvers.Loss(slices.Index(losses, f.loss)), Solver: solvers.Options{MaxIterations: f.maxIterations},
+		Loss: f.loss, Solver: solvers.Options{MaxIterations: f.maxIterations},
 	}
 	switch method := solvers.Method(f.method); method {
 	case "auto", "lm":
@@ -112,8 +91,6 @@ func (f *fitFlags) options(cmd *cobra.Command, v variables) (fit.Options, error)
 		o.LossScale = f.lossScale
 	}
 	switch {
-	case o.Loss < 0:
-		return o, fmt.Errorf("unknown loss %q; the losses are %s", f.loss, strings.Join(losses, ", "))
 	case f.lossScale <= 0 || named.NotFinite(f.lossScale):
 		return o, fmt.Errorf("--loss-scale must be positive and finite, not %v", f.lossScale)
 	case !robust && cmd.Flags().Changed("loss-scale"):

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
@@ -10,53 +9,15 @@ import (
 	"github.com/ballast/ballast/internal/matfile"
 )
 
-// checkResidualsFile holds --residuals to the rules of the other outputs, before any work.
-func (a *app) checkResidualsFile(path, input string) error {
-	if path == "" {
-		return nil
-	}
-	if !matfile.CanWrite(path) {
-		return fmt.Errorf("--residuals %q: the extension must be one of %s", path, matfile.Extensions)
-	}
-	if a.files.IsInput(input, path) {
-		return fmt.Errorf("--residuals %s would overwrite an input (%s)", matfile.Name(path), matfile.Name(input))
-	}
-	for _, other := range []string{a.flags.out, a.flags.cpuProfile, a.flags.memProfile} {
-		if other != "" && matfile.SamePlace(other, path) {
-			return fmt.Errorf("--residuals and another output both name %s", matfile.Name(path))
-		}
-	}
-	if err := tidily(func() error { return matfile.CheckWritable(path) }); err != nil {
-		return fmt.Errorf("--residuals %w", err)
-	}
-	return nil
-}
-
-// saveResiduals honours --residuals. Like --out, it writes only a solution.
-func (a *app) saveResiduals(path string, f *fitResult, solved bool) error {
-	if path == "" {
-		return nil
-	}
-	if !solved {
-		a.sayNotWritten(path)
-		return nil
-	}
-	table, err := f.residualTable()
-	if err != nil {
-		return err
-	}
-	return tidily(func() error { return matfile.Write(path, table, table.names...) })
-}
-
-// residualTable has a row for each row of the fit.
-func (f *fitResult) residualTable() (*namedColumns, error) {
+// writeResiduals honours --residuals, with a row for each row of the fit.
+func (f *fitResult) writeResiduals(path string) error {
 	rows := make([]float64, f.rows)
 	for k := range rows {
 		rows[k] = float64(f.table.Row(k))
 	}
 	_, low, high, err := f.band(f.columns)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	own := &namedColumns{}
 	own.add("observed", f.Observed)
@@ -78,7 +39,7 @@ func (f *fitResult) residualTable() (*namedColumns, error) {
 		table.add(label, f.columns[name])
 	}
 	table.names, table.columns = append(table.names, own.names...), append(table.columns, own.columns...)
-	return table, nil
+	return matfile.Write(path, table, table.names...)
 }
 
 // band returns the predictions for the rows of the columns, and the ends of their confidence intervals.

@@ -123,7 +123,7 @@ func TestFitRefusals(t *testing.T) {
 		"y=a --weights a":                 "not the parameter a",
 		"y=a --weights v":                 `the weight: character 1, at "v": unknown name`,
 		"y=a --weights w --sigma w":       "not both",
-		"y=a --loss l1":                   "squared, huber, cauchy",
+		"y=a --loss l1":                   "squared, huber or cauchy",
 		"y=a --loss-scale 2":              "needs --loss",
 		"y=a --loss huber --loss-scale 0": "must be positive",
 		"y=a --method bfgs":               "gauss-newton",
@@ -182,5 +182,12 @@ func TestSearchCompletion(t *testing.T) {
 		if r := ballast("__complete "+line, ""); !strings.Contains(r.stdout, want) {
 			t.Errorf("%s: got %+v", line, r)
 		}
+	}
+}
+
+func TestFitReadsOtherLanguagesSpellings(t *testing.T) {
+	for term, want := range map[string]float64{"pmin(x,20)": 0.3, "pmax(x,20)": 0.06, "cosd(x-40)": 12, "sind(x-70)": 12, "log(x,base=10)": 3} {
+		got := decode[fitJSON](t, ballast("fit - --json --model y=a*"+term, "x,y\n100,6\n100,6\n"))
+		wantClose(t, term, []float64{got.Params["a"]}, []float64{want})
 	}
 }
