@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/ballast/ballast/internal/enum"
 	"github.com/ballast/ballast/solvers/internal/valid"
 )
 
@@ -25,7 +26,7 @@ const (
 var sideNames = []string{"inactive", "lower", "upper", "both"}
 
 // String returns "inactive", "lower", "upper" or "both".
-func (s Side) String() string { return nameOf("Side", int(s), sideNames) }
+func (s Side) String() string { return enum.Name("Side", s, sideNames) }
 
 // Active returns the side of each row of p.Rows, and of each variable, at the minimiser r of p. A constraint is
 // active if it has a multiplier, or else lies at a side to rounding, as it may at a degenerate minimiser.

@@ -102,7 +102,8 @@ func banded(g mat.Symmetric) mat.Symmetric {
 func (f *standardForm) setSparse(hessian mat.Symmetric, a, rows mat.Matrix) (err error) {
 	var g *csc.Symmetric
 	if !valid.IsNil(hessian) {
-		if g, err = csc.SymmetricOf(hessian); err != nil {
+		g, err = csc.SymmetricOf(hessian)
+		if err != nil {
 			return fmt.Errorf("in G: %w", err)
 		}
 	}

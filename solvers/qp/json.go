@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"math"
 
+	"github.com/ballast/ballast/internal/enum"
 	"github.com/ballast/ballast/solvers/internal/vec"
 )
 
@@ -40,51 +41,54 @@ func (r *Result) UnmarshalJSON(data []byte) error {
 // MarshalText returns String, so that JSON holds a status as text.
 func (s Status) MarshalText() ([]byte, error) { return []byte(s.String()), nil }
 
+// UnmarshalText reads what MarshalText writes.
+func (s *Status) UnmarshalText(text []byte) error {
+	return enum.UnmarshalText(s, "qp: status", statusNames, text)
+}
+
 // UnmarshalJSON reads a status as text, or as its number.
 func (s *Status) UnmarshalJSON(data []byte) error {
-	return unmarshalName((*int)(s), "status", statusNames, data)
+	return enum.Unmarshal(s, "qp: status", statusNames, data)
 }
 
 // MarshalText returns String, so that JSON holds a curvature as text.
 func (c Curvature) MarshalText() ([]byte, error) { return []byte(c.String()), nil }
 
+// UnmarshalText reads what MarshalText writes.
+func (c *Curvature) UnmarshalText(text []byte) error {
+	return enum.UnmarshalText(c, "qp: curvature", curvatureNames, text)
+}
+
 // UnmarshalJSON reads a curvature as text, or as its number.
 func (c *Curvature) UnmarshalJSON(data []byte) error {
-	return unmarshalName((*int)(c), "curvature", curvatureNames, data)
+	return enum.Unmarshal(c, "qp: curvature", curvatureNames, data)
 }
 
 // MarshalText returns String, so that JSON holds a method as text.
 func (m Method) MarshalText() ([]byte, error) { return []byte(m.String()), nil }
 
+// UnmarshalText reads what MarshalText writes.
+func (m *Method) UnmarshalText(text []byte) error {
+	return enum.UnmarshalText(m, "qp: method", methodNames, text)
+}
+
 // UnmarshalJSON reads a method as text, or as its number.
 func (m *Method) UnmarshalJSON(data []byte) error {
-	return unmarshalName((*int)(m), "method", methodNames, data)
+	return enum.Unmarshal(m, "qp: method", methodNames, data)
 }
 
 // MarshalText returns String, so that JSON holds a storage as text.
 func (s Storage) MarshalText() ([]byte, error) { return []byte(s.String()), nil }
 
-// UnmarshalJSON reads a storage as text, or as its number.
-func (s *Storage) UnmarshalJSON(data []byte) error {
-	return unmarshalName((*int)(s), "storage", storageNames, data)
+// UnmarshalText reads what MarshalText writes.
+func (s *Storage) UnmarshalText(text []byte) error {
+	return enum.UnmarshalText(s, "qp: storage", storageNames, text)
 }
 
 // MarshalText returns String, so that JSON holds a side as text.
 func (s Side) MarshalText() ([]byte, error) { return []byte(s.String()), nil }
 
-// UnmarshalJSON reads a side as text, or as its number.
-func (s *Side) UnmarshalJSON(data []byte) error {
-	return unmarshalName((*int)(s), "side", sideNames, data)
-}
-
-func unmarshalName(value *int, kind string, names []string, data []byte) error {
-	var name string
-	if string(data) == "null" || json.Unmarshal(data, &name) != nil {
-		return json.Unmarshal(data, value)
-	}
-	i, err := parseName(kind, name, names)
-	if err == nil {
-		*value = i
-	}
-	return err
+// UnmarshalText reads what MarshalText writes.
+func (s *Side) UnmarshalText(text []byte) error {
+	return enum.UnmarshalText(s, "qp: side", sideNames, text)
 }

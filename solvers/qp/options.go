@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/ballast/ballast/backend"
+	"github.com/ballast/ballast/internal/enum"
 )
 
 // Options adjusts a solve. The zero value picks the method, and uses the default backend.
@@ -56,14 +57,8 @@ const (
 
 var storageNames = []string{AutoStorage: "auto", DenseStorage: "dense", SparseStorage: "sparse"}
 
-// ParseStorage returns the storage whose String is name.
-func ParseStorage(name string) (Storage, error) {
-	i, err := parseName("storage", name, storageNames)
-	return Storage(i), err
-}
-
 // String returns "auto", "dense" or "sparse".
-func (s Storage) String() string { return nameOf("Storage", int(s), storageNames) }
+func (s Storage) String() string { return enum.Name("Storage", s, storageNames) }
 
 func (o *Options) backend() backend.Backend {
 	if o.Backend == nil {
@@ -128,23 +123,11 @@ func InequalityMethods() []Method { return []Method{Auto, InteriorPoint, ActiveS
 
 // ParseMethod returns the method whose String is name.
 func ParseMethod(name string) (Method, error) {
-	i, err := parseName("method", name, methodNames)
-	return Method(i), err
+	if i := slices.Index(methodNames, name); i >= 0 {
+		return Method(i), nil
+	}
+	return 0, fmt.Errorf("qp: unknown method %q; choose from: %s", name, strings.Join(methodNames, ", "))
 }
 
 // String returns "auto", "range", "null", "ldl", "interior" or "active".
-func (m Method) String() string { return nameOf("Method", int(m), methodNames) }
-
-func nameOf(kind string, i int, names []string) string {
-	if i < 0 || i >= len(names) {
-		return fmt.Sprintf("%s(%d)", kind, i)
-	}
-	return names[i]
-}
-
-func parseName(kind, name string, names []string) (int, error) {
-	if i := slices.Index(names, name); i >= 0 {
-		return i, nil
-	}
-	return 0, fmt.Errorf("qp: unknown %s %q; choose from: %s", kind, name, strings.Join(names, ", "))
-}
+func (m Method) String() string { return enum.Name("Method", m, methodNames) }

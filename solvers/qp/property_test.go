@@ -119,7 +119,7 @@ func solveInSeparateScales(t *testing.T, seed uint64) {
 	solveInUnits(t, nil, seed, p, randomUnits(rng, p, 0, 0), 1e-9)
 }
 
-// The coefficients that make a dependent row cancel here only after refinement.
+// The coefficients of a dependent row have noise here, which must be dropped in the units of the basis.
 func TestContradictionsInFarApartUnits(t *testing.T) {
 	for _, seed := range []uint64{4020, 12460, 12558} {
 		solveInSeparateScales(t, seed)

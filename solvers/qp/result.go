@@ -3,6 +3,7 @@ package qp
 import (
 	"errors"
 
+	"github.com/ballast/ballast/internal/enum"
 	"github.com/ballast/ballast/solvers/qp/internal/equality"
 )
 
@@ -110,7 +111,7 @@ const (
 var statusNames = []string{"unsolved", "optimal", "non-unique", "unbounded", "infeasible"}
 
 // String returns "optimal", "non-unique", "unbounded" or "infeasible", and "unsolved" for zero.
-func (s Status) String() string { return nameOf("Status", int(s), statusNames) }
+func (s Status) String() string { return enum.Name("Status", s, statusNames) }
 
 // Curvature classifies the reduced Hessian ZᵀGZ, where the columns of Z span the null space of A.
 type Curvature int
@@ -128,4 +129,4 @@ const (
 var curvatureNames = []string{"unknown", "definite", "semidefinite", "indefinite"}
 
 // String returns "definite", "semidefinite" or "indefinite", and "unknown" for zero.
-func (c Curvature) String() string { return nameOf("Curvature", int(c), curvatureNames) }
+func (c Curvature) String() string { return enum.Name("Curvature", c, curvatureNames) }

@@ -85,14 +85,16 @@ func (s *Solver) exchangeSingly(answer *program.Point) program.Outcome {
 				m.move(share * (m.base + s.change[t] - m.multiplier))
 			}
 			k := s.members[slot].constraint
-			if s.drop(slot); k == entered || s.entries[k] > mostEntries {
+			s.drop(slot)
+			if k == entered || s.entries[k] > mostEntries {
 				s.states[k] = ignored
 			}
 			continue
 		}
 		s.takeMultipliers()
 		s.solveVariables()
-		if s.findViolations(); len(s.violations) == 0 {
+		s.findViolations()
+		if len(s.violations) == 0 {
 			return program.Optimal
 		}
 		worst := s.violations[0]

@@ -55,7 +55,8 @@ func (m *metric) factor() bool {
 		m.scale[d.M+j] = math.Sqrt(h)
 		m.lengths[j] = 1 / m.scale[d.M+j]
 	}
-	if d.LoadHessian(&m.block, order, m.proximal); !d.Cholesky(&m.block) {
+	d.LoadHessian(&m.block, order, m.proximal)
+	if !d.Cholesky(&m.block) {
 		return false
 	}
 	for j := range order {

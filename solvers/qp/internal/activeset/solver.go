@@ -136,7 +136,8 @@ func (s *Solver) Solve(checker *proof.Checker, answer *program.Point, budget int
 			return program.Optimal
 		}
 		length := weightedSum(s.lastStep, s.metric.scale[s.data.M:])
-		if idle++; progress || s.changed || length < shortest/2 {
+		idle++
+		if progress || s.changed || length < shortest/2 {
 			least, shortest, idle = s.base.Residual, length, 0
 		}
 		if !s.definite && !s.changed && !checker.Accepts(&s.base) && s.extrapolate(answer) {

@@ -108,7 +108,8 @@ func (a *Analysis) examineCompressed(ctx context.Context, d *program.Data) error
 	equalities, e := a.shortEqualities(d)
 	last := plain
 	for t := 0; t < len(penalties) && len(equalities) > 0; t++ {
-		if last, err = newSparseTest(ctx, d, e, penalties[t]); err != nil {
+		last, err = newSparseTest(ctx, d, e, penalties[t])
+		if err != nil {
 			return err
 		}
 		a.Definite = last.definiteWith(ctx, -DataRounding, a.weight)

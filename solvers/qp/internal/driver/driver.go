@@ -101,7 +101,8 @@ func (r *Driver) Solve(stop interrupt.Check) (program.Outcome, error) {
 	r.stop, r.Iterations, r.HasLast = stop, 0, false
 	outcome, err := r.solveAsStored()
 	if err == nil && outcome == program.Undecided && r.given.Compressed() && r.denseMayHelp() {
-		if err = r.UseDense(); err == nil {
+		err = r.UseDense()
+		if err == nil {
 			outcome, err = r.solveAsStored()
 		}
 	}

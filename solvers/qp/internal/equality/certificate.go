@@ -4,8 +4,6 @@ import (
 	"fmt"
 	"math"
 
-	"gonum.org/v1/gonum/blas"
-
 	"github.com/ballast/ballast/solvers/internal/vec"
 	"github.com/ballast/ballast/solvers/qp/internal/proof"
 )
@@ -15,12 +13,6 @@ import (
 func (s *Solver) contradiction(b []float64) bool {
 	p, basis, sys := &s.problem, &s.null.basis, &s.system
 	s.certificate = vec.Zeros(s.certificate, p.M+p.N)
-	for _, i := range basis.Order[basis.rank:] {
-		if b[i] != 0 && vec.IsZero(p.A.Row(i)) {
-			s.certificate[i] = math.Copysign(1, -b[i])
-			return true
-		}
-	}
 	sys.set(p, nil, b)
 	sys.balance(basis.scale)
 	clear(sys.v)
@@ -32,35 +24,13 @@ func (s *Solver) contradiction(b []float64) bool {
 		return false
 	}
 	w, scale := s.certificate[:p.M], basis.scale[p.N:]
-	dependent := basis.Order[basis.rank+worst]
-	w[dependent] = 1
+	w[basis.Order[basis.rank+worst]] = 1
 	for k, t := range basis.combination.Row(worst) {
-		if !p.parts.apart(p.N+dependent, p.N+basis.Order[k]) {
-			w[basis.Order[k]] = -t
-		}
+		w[basis.Order[k]] = -t
 	}
 	multiply(w, scale)
-	s.cancel(w, dependent)
 	p.normalize(w, -gap)
 	return true
-}
-
-// cancel refines the weights w of a dependent row and of those that it is made of, until each coefficient of
-// Aᵀw is small beside its own terms. As they come, they are accurate only in the scaling of the basis.
-func (s *Solver) cancel(w []float64, dependent int) {
-	p, basis, left := &s.problem, &s.null.basis, s.direction
-	for range 2 {
-		clear(left)
-		p.AddTransposed(left, w)
-		multiply(left, basis.scale)
-		basis.rotate(blas.NoTrans, left)
-		basis.substitute(blas.Trans, left[:basis.rank])
-		for k, i := range basis.independent() {
-			if !p.parts.apart(p.N+dependent, p.N+i) {
-				w[i] -= left[k] * basis.scale[p.N+i]
-			}
-		}
-	}
 }
 
 // ErrUnproved says that the problem is too close to singular for any status.
@@ -133,14 +103,6 @@ func (s *Solver) worstRow() (worst int, gap float64) {
 // The slope has a part from c and a part from b. They are judged apart, or the rounding of the larger
 // would hide the smaller; only a real slope from b can cancel one from c.
 func (s *Solver) ray(c, b []float64) bool {
-	p := &s.problem
-	for j, v := range c {
-		if v != 0 && p.isolated(j) {
-			clear(s.direction)
-			s.direction[j] = -math.Copysign(1, v)
-			return true
-		}
-	}
 	if s.slopes(nil, b) {
 		return s.slopes(c, b)
 	}

@@ -49,7 +49,8 @@ func (f *nullSpace) reduce(definite bool) error {
 	if k == 0 {
 		return nil
 	}
-	switch pivot := p.LAPACK.DpotrfPivot(blas.Upper, k, f.factors.Data, f.factors.RS); {
+	pivot := p.LAPACK.DpotrfPivot(blas.Upper, k, f.factors.Data, f.factors.RS)
+	switch {
 	case pivot < 0 && p.leastEigenvalue(f, k) > 4*f.uncertainty(p.frobenius(&f.coupling)):
 		return nil
 	case pivot >= 0 && f.curvesDown(pivot):
@@ -155,7 +156,8 @@ func (f *nullSpace) decompose() error {
 	least := math.Inf(1)
 	for j, value := range f.values {
 		p.BLAS.Dcopy(len(w), v.Data[j:], v.RS, w, 1)
-		switch size := math.Abs(value); {
+		size := math.Abs(value)
+		switch {
 		case size <= lo || size <= hi && size <= f.uncertaintyAlong(w):
 			f.curvature, f.values[j], f.flats = Semidefinite, 0, f.flats+1
 			if size < least {

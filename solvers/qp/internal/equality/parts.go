@@ -88,6 +88,3 @@ func (t *parts) confine(d []float64, group func(j int) int, merit func(j int) fl
 		}
 	}
 }
-
-// apart reports whether rows k and l of K lie in different blocks.
-func (t *parts) apart(k, l int) bool { return t.count > 1 && t.block(k) != t.block(l) }

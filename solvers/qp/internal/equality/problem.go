@@ -31,18 +31,6 @@ func (p *problem) setVectors(c, b []float64) {
 	vec.Fill(p.Upper[p.M:], math.Inf(1))
 }
 
-// at returns K[i,j].
-func (p *problem) at(i, j int) float64 {
-	i, j = min(i, j), max(i, j)
-	switch {
-	case j < p.N:
-		return p.g.At(i, j)
-	case i < p.N:
-		return p.A.At(j-p.N, i)
-	}
-	return 0
-}
-
 // residual sets gx = Gx and r = rhs − Kv.
 func (p *problem) residual(r, gx, rhs, v []float64) {
 	n, m := p.N, p.M
@@ -70,16 +58,6 @@ func addTerms(sum, enough float64, a []float64, stride int, v []float64) float64
 		sum += math.Abs(a[i*stride] * v[i])
 	}
 	return sum
-}
-
-// isolated reports whether row k of K is zero.
-func (p *problem) isolated(k int) bool {
-	for j := range p.N + p.M {
-		if p.at(k, (k+j)%(p.N+p.M)) != 0 {
-			return false
-		}
-	}
-	return true
 }
 
 // normalize scales x to the length |sign| = 1, and turns it round if sign is negative.

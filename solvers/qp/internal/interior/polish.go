@@ -34,7 +34,8 @@ func (s *Solver) polishPoint(answer *program.Point) bool {
 	copy(s.polished.X, s.X)
 	copy(s.polished.Y, s.Y)
 	if s.relativeError() < noise { // on a nearly degenerate face, solving would only move it off
-		if s.impose(1); s.check(answer) && answer.Residual <= proof.Settled {
+		s.impose(1)
+		if s.check(answer) && answer.Residual <= proof.Settled {
 			return true
 		}
 	}

@@ -22,7 +22,8 @@ func (s *Solver) start() bool {
 		}
 		s.best.offset[k] *= s.weight[k]
 	}
-	if s.setDiagonals(0); !system.Factor() {
+	s.setDiagonals(0)
+	if !system.Factor() {
 		return false
 	}
 	s.solveForOffsets(&s.best, 0)

@@ -50,7 +50,8 @@ func (s *Solver) step() bool {
 	wanted := proximalShare * s.mu / (s.primalSize * s.dualSize) / s.damping
 	for !s.stop.Stopped() {
 		proximal := min(max(wanted, s.proximalFloor), mostProximal)
-		if s.weigh(proximal); s.System.Factor() {
+		s.weigh(proximal)
+		if s.System.Factor() {
 			if share, accurate := s.findDirection(); accurate {
 				s.move(share)
 				return vec.Finite(s.scaled.SumAbs(s.X))

@@ -158,8 +158,8 @@ func (c *Checker) quickBound(p *program.Point) (worst float64) {
 		enough := e / Settled
 		if j := k - d.M; j >= 0 {
 			terms = c.someColumnTerms(p, j, enough)
-		} else if terms = math.Abs(p.Activity[k]); terms < enough {
-			terms = d.Terms(k, p.X, enough)
+		} else {
+			terms = c.someRowTerms(p, k, enough)
 		}
 		if terms < enough {
 			return math.Inf(1)
@@ -169,6 +169,13 @@ func (c *Checker) quickBound(p *program.Point) (worst float64) {
 		}
 	}
 	return worst
+}
+
+func (c *Checker) someRowTerms(p *program.Point, i int, enough float64) float64 {
+	if sum := math.Abs(p.Activity[i]); sum >= enough {
+		return sum
+	}
+	return c.data.Terms(i, p.X, enough)
 }
 
 func (c *Checker) someColumnTerms(p *program.Point, j int, enough float64) float64 {

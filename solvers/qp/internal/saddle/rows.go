@@ -21,7 +21,8 @@ func (r *byRows) factor(k *System, boost float64) bool {
 	order := d.G.Rows
 	r.block.Reshape(order, order)
 	d.LoadHessian(&r.block, order, k.H)
-	if boostDiagonal(&r.block, boost); !d.Cholesky(&r.block) {
+	boostDiagonal(&r.block, boost)
+	if !d.Cholesky(&r.block) {
 		return false
 	}
 	r.inverse = vec.Resize(r.inverse, d.N)

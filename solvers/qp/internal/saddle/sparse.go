@@ -34,7 +34,8 @@ func (k *System) Analyse(ctx context.Context, d *program.Data) (cost float64, er
 // Allocate follows Analyse. It fails if the factors do not fit in memory.
 func (k *System) Allocate(d *program.Data) (err error) {
 	f := &k.sparse
-	if f.factors, err = supernodal.New(f.analysis, d.Backend); err != nil {
+	f.factors, err = supernodal.New(f.analysis, d.Backend)
+	if err != nil {
 		return err
 	}
 	lower := &f.matrix.Lower

@@ -56,7 +56,8 @@ func (k *System) Reset(d *program.Data) {
 	k.H, k.S = vec.Resize(k.H, d.N), vec.Resize(k.S, d.M)
 	k.work = vec.Resize(k.work, d.N+d.M)
 	k.resizeRefiner(d.N + d.M)
-	switch variables, rows := denseFlops(d); {
+	variables, rows := denseFlops(d)
+	switch {
 	case d.Compressed():
 		k.cheapest = &k.sparse
 	case rows < variables:

@@ -71,11 +71,6 @@ func (m *Matrices) visit(d *program.Data, k int) {
 
 // seed starts on variable j, which nothing ties to those that have a scale.
 func (m *Matrices) seed(d *program.Data, j int) {
-	d.EachInRow(j, func(i int, v float64) {
-		if i < d.N {
-			m.largest[j] = max(m.largest[j], math.Sqrt(math.Abs(v)))
-		}
-	})
 	if exp, ok := m.oddCycle(d, j); ok {
 		m.largest[j] = inRange(math.Exp2(-exp))
 	}
