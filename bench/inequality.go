@@ -141,7 +141,7 @@ func summarizeModels(rows []Row) (notes []string) {
 	for _, row := range rows {
 		for _, t := range row.Timings {
 			k := key{t.Side, row.Threads}
-			if !isModelFile(row.Name) || t.Side == cvxoptName {
+			if !isModelFile(row.Name) || row.Modelled || t.Side == cvxoptName {
 				continue
 			}
 			if all[k]++; all[k] == 1 {

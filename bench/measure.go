@@ -77,7 +77,7 @@ func (t *trial) median(ctx context.Context, span time.Duration) float64 {
 	// Short calls that need no reset are timed in batches, and the others less the
 	// cost of reading the clock.
 	batch, timed := 1, t
-	if t.reset == nil && t.once() < 5*time.Microsecond {
+	if t.reset == nil && t.once() < 5*time.Microsecond && t.untimed == 0 {
 		batch = 32
 		timed = &trial{run: func() {
 			for range 32 {

@@ -29,6 +29,8 @@ func (b *benchmark) floats(n float64) float64 {
 		return 3 * n * fitParameters
 	case "dpbtrf", "dpbtrs":
 		return 3 * n * (bandWidth + 1)
+	case "cube-factor":
+		return 600 * n
 	case "nlp":
 		return 28 * n * n
 	case "dsyev", "dgesvd", "logistic":

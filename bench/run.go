@@ -25,6 +25,10 @@ type Options struct {
 	Sizes []int
 	// Threads lists the thread counts. The default is 1 and GOMAXPROCS.
 	Threads []int
+	// Cores lists numbers of cores for which the time of "go" and "simd" is modelled as well: the work is cut as for so
+	// many threads, whose tasks run one at a time and are scheduled on as many clocks. That ignores the memory that
+	// real cores share, so it is a ceiling.
+	Cores []int
 	// Time is about how long each side runs for each row. The default is 150 ms.
 	Time time.Duration
 }
@@ -50,6 +54,8 @@ type Row struct {
 	Name    string `json:"name"`
 	N       int    `json:"n"`
 	Threads int    `json:"threads"`
+	// Modelled marks a row for one of Options.Cores, whose times were not measured.
+	Modelled bool `json:"modelled,omitempty"`
 	// Reference is the side that the ratios refer to: "peer", else one in Python, else "gonum".
 	Reference string   `json:"reference,omitempty"`
 	Timings   []Timing `json:"timings"`
@@ -65,6 +71,8 @@ type Timing struct {
 	Peak   float64 `json:"share_of_peak,omitempty"`
 	// Ratio is the reference's time over this side's: above 1 is faster.
 	Ratio float64 `json:"ratio,omitempty"`
+	// SpeedUp, in a modelled row, is the side's measured time on one thread over this one, if the run has that.
+	SpeedUp float64 `json:"speed_up,omitempty"`
 }
 
 // Run measures the benchmarks that o selects. If ctx ends or an answer is wrong,
@@ -96,15 +104,20 @@ func Run(ctx context.Context, o Options) (Report, error) {
 		if len(o.Sizes) > 0 && !isModelFile(b.name) {
 			sizes = o.Sizes
 		}
-		for _, threads := range o.Threads {
+		for i, threads := range slices.Concat(o.Threads, o.Cores) {
 			runtime.GOMAXPROCS(threads)
+			modelled := i >= len(o.Threads)
+			if i == len(o.Threads) {
+				b = b.modelled()
+			}
 			for _, n := range sizes {
 				row, err := measure(ctx, b, n, sides, o.Time)
 				if err != nil {
 					return report, fmt.Errorf("%s at n = %d: %w", b.name, n, err)
 				}
-				row.Threads = threads
+				row.Threads, row.Modelled = threads, modelled
 				if row.derive(b, report.Peak); len(row.Timings) > 0 {
+					row.compareWithOneThread(report.Rows)
 					report.Rows = append(report.Rows, row)
 				}
 			}
@@ -122,6 +135,8 @@ func (o Options) check() error {
 		return fmt.Errorf("sizes must be positive: got %v", o.Sizes)
 	case slices.ContainsFunc(o.Threads, func(n int) bool { return n < 1 || n > mostThreads }):
 		return fmt.Errorf("thread counts must be positive, and at most %d on this machine: got %v", mostThreads, o.Threads)
+	case slices.ContainsFunc(o.Cores, func(n int) bool { return n < 1 || n > mostThreads }):
+		return fmt.Errorf("core counts must be positive, and at most %d on this machine: got %v", mostThreads, o.Cores)
 	case o.Time < 0:
 		return fmt.Errorf("the time must not be negative: got %v", o.Time)
 	}
@@ -150,12 +165,16 @@ func (r *Row) derive(b benchmark, peak float64) {
 			r.Reference, reference = name, r.Timings[i].Seconds
 		}
 	}
+	cores := min(r.Threads, runtime.NumCPU())
+	if r.Modelled {
+		cores = r.Threads
+	}
 	for i := range r.Timings {
 		t := &r.Timings[i]
 		t.Ratio = reference / t.Seconds
 		if b.flops != nil {
 			t.GFLOPS = b.flops(float64(r.N)) / t.Seconds / 1e9
-			t.Peak = t.GFLOPS / peak / float64(min(r.Threads, runtime.NumCPU()))
+			t.Peak = t.GFLOPS / peak / float64(cores)
 		}
 	}
 }

@@ -20,6 +20,7 @@ func gridBenchmarks() []benchmark {
 	sizes := []int{90_000}
 	return []benchmark{
 		{"grid-factor", gridGroup, sizes, nil, onGrid(0, gridFactor)},
+		{"cube-factor", gridGroup, []int{60 * 60 * 60}, nil, cubeFactor},
 		{"grid-trs-definite", gridGroup, sizes, nil, onGrid(0, gridSubproblem(1))},
 		{"grid-trs-indefinite", gridGroup, sizes, nil, onGrid(-1, gridSubproblem(1))},
 		{"grid-trs-nearly-hard", gridGroup, sizes, nil, onGrid(-1, gridSubproblem(1e4))},
@@ -42,6 +43,18 @@ func onGrid(shift float64, work func(s side, h *csc.Symmetric) *trial) func(side
 		}
 		return work(s, h)
 	}
+}
+
+// cubeFactor is gridFactor for a grid in three dimensions.
+func cubeFactor(s side, n int) *trial {
+	if s.backend == nil {
+		return nil
+	}
+	h, err := mesh.Grid(int(math.Round(math.Cbrt(float64(n)))), 3)
+	if err != nil {
+		return failing(err)
+	}
+	return gridFactor(s, h)
 }
 
 func failing(err error) *trial { return &trial{run: func() {}, err: err} }

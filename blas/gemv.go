@@ -66,13 +66,10 @@ func (j gemvJob[F]) Do(i int) {
 // symvPieces returns the number of partial sums for order n. It depends on n
 // alone, so that the bits do not depend on the threads.
 func symvPieces(n int) int {
-	switch {
-	case n < 320:
+	if n < 320 {
 		return 1
-	case n < 1024:
-		return 2
 	}
-	return min(n/1024*4, 32)
+	return dense.Pieces(n)
 }
 
 // Symv sets y = alpha·A·x + beta·y, for the symmetric A that has the row-major

@@ -4,6 +4,7 @@ import (
 	"sync/atomic"
 
 	"github.com/ballast/ballast/internal/dense"
+	"github.com/ballast/ballast/internal/pool"
 )
 
 // An update is a product whose sum is short enough for one pass of the kernel.
@@ -115,6 +116,7 @@ const (
 func (u *update[F]) Do(t int) {
 	if t == 0 && u.beside != nil {
 		u.beside()
+		pool.Turn()
 	}
 	total, before := 0, 0
 	for i := range u.blocks {
@@ -187,6 +189,7 @@ func (u *update[F]) work(i int) {
 		p.B = packed
 	}
 	for {
+		pool.Turn()
 		row := first + int(u.taken[i].Add(int64(u.rows))) - u.rows
 		if row >= end {
 			return

@@ -34,8 +34,6 @@ type bidiagonal struct {
 	weights []float64
 }
 
-const maxPieces = 16
-
 func (l *Implementation) bidiagonalize(a dense.View, q reflectors, d, e, tauP []float64) {
 	m, n, nb := a.Rows, a.Cols, min(bidiagonalPanel, a.Cols)
 	left, leftHeld := dense.BorrowMatrix(2*nb, m)
@@ -123,14 +121,11 @@ func (b *bidiagonal) rightStep(i int, fuse bool) {
 
 // passPieces depends on the shape alone, so that the bits do not depend on the threads.
 func passPieces(m, n int) int {
-	switch size := float64(m) * float64(n); {
-	case size < 64e3:
+	size := float64(m) * float64(n)
+	if size < 64e3 {
 		return 1
-	case size < 1e6:
-		return 2
-	default:
-		return min(int(math.Sqrt(size))/1000*4, maxPieces)
 	}
+	return dense.Pieces(int(math.Sqrt(size)))
 }
 
 // passJob is the pass over A. x and c arrive holding the pending updates.

@@ -80,9 +80,9 @@ func (l *Implementation) divideAndConquer(problem divider) {
 	l.k.Scale(c.d, scale, c.d)
 	l.k.Scale(c.e, scale, c.e)
 	if !c.thin {
-		c.v.Zero()
+		l.byRows(c.v, dense.View.Zero)
 	}
-	c.u.Zero()
+	l.byRows(c.u, dense.View.Zero)
 	// Small blocks go to one thread each, and the large merges share the threads.
 	threads := l.e.Threads(200 * dense.Flops(n) * dense.Flops(n))
 	size := max(dense.CeilDiv(n, 2*threads), divideLeaf)
@@ -190,19 +190,17 @@ func (c *divider) sort(l *Implementation) {
 	if c.bidiagonal {
 		slices.Reverse(from)
 	}
-	for start := range from {
-		for i := start; ; {
-			j := from[i]
-			from[i] = i
-			if j == start || j == i {
-				break
-			}
-			c.d[i], c.d[j] = c.d[j], c.d[i]
-			l.k.Swap(c.v.Row(i), c.v.Row(j))
-			l.k.Swap(c.u.Row(i), c.u.Row(j))
-			i = j
+	// A row that has been displaced is found by following the exchanges so far.
+	swaps := from
+	for i, j := range from {
+		for j < i {
+			j = swaps[j]
 		}
+		swaps[i] = j
+		c.d[i], c.d[j] = c.d[j], c.d[i]
 	}
+	l.permuteRows(c.v, swaps)
+	l.permuteRows(c.u, swaps)
 }
 
 // rotateRows applies a rotation to rows i and j of a, if it has any columns.

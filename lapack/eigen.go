@@ -54,7 +54,7 @@ func (l *Implementation) Dsyev(jobz lapack.EVJob, ul blas.Uplo, n int, a []float
 		l.divideAndConquer(divider{d: d, e: e, v: z})
 		l = l.threadedFrom(threadedSpectral, n, n)
 		l.apply(reflectors{t.Sub(0, 1, n-1, n-1), tau}, false, z.ColRange(1, n).T())
-		dense.Orient(z)
+		l.byRows(z, dense.Orient)
 		l.e.Copy(t, z.T())
 		l.e.Copy(z, t)
 	}

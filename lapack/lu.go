@@ -57,22 +57,6 @@ func luFactors(a dense.View) (lower, upper dense.Triangle) {
 	return dense.Triangle{View: a, Part: dense.Lower, Unit: true}, dense.Triangle{View: a, Part: dense.Upper}
 }
 
-// swapRows exchanges rows i and ipiv[i] of a, for each i from first on.
-func (l *Implementation) swapRows(a dense.View, ipiv []int, first int) {
-	for i := first; i < len(ipiv) && a.Cols > 0; i++ {
-		switch p := ipiv[i]; {
-		case p == i:
-		case a.Cols < 4:
-			x, y := a.Row(i), a.Row(p)
-			for j := range x {
-				x[j], y[j] = y[j], x[j]
-			}
-		default:
-			l.k.Swap(a.Row(i), a.Row(p))
-		}
-	}
-}
-
 // luScalar is the size up to which plain loops are fastest.
 const luScalar = 12
 
@@ -140,9 +124,7 @@ func (l *Implementation) lu(a dense.View, ipiv []int) {
 }
 
 func (l *Implementation) luLookAhead(a dense.View, ipiv []int, first, end int, left, top dense.View) {
-	k, rest := end-first, a.Sub(first, first, left.Rows, top.Cols)
-	l.e.Update(-1, left, top.ColRange(k, top.Cols), 1, rest.ColRange(k, top.Cols), dense.All, func() {
-		l.serial.e.Update(-1, left, top.ColRange(0, k), 1, rest.ColRange(0, k), dense.All, nil)
+	l.lookAhead(left, top, a.Sub(first, first, left.Rows, top.Cols), end-first, func() {
 		l.serial.luFactorPanel(a, ipiv, first, end)
 	})
 }

@@ -177,9 +177,9 @@ func (m *merge) group(kept []int) {
 // vacate moves the kept vectors to oldV and oldU, and the deflated ones out of
 // the first rows of the block, which the new vectors will take.
 func (m *merge) vacate(oldV, oldU *dense.View) {
-	for i, row := range m.rows {
-		copy(oldV.Row(i), m.v.Row(row))
-		copy(oldU.Row(i), m.u.Row(row))
+	m.l.gatherRows(*oldV, m.v, m.rows)
+	m.l.gatherRows(*oldU, m.u, m.rows)
+	for _, row := range m.rows {
 		m.side[row] = 0
 	}
 	free := m.lo + len(m.rows)

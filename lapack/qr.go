@@ -41,8 +41,7 @@ func (l *Implementation) qr(a dense.View, tau []float64) {
 func (l *Implementation) qrLookAhead(b block, c dense.View, tau []float64) (next block, scratch *dense.Scratch) {
 	k := len(tau)
 	w, held := l.weights(b, true, c)
-	l.e.Update(-1, b.v.T(), w.ColRange(k, c.Cols), 1, c.ColRange(k, c.Cols), dense.All, func() {
-		l.serial.e.Update(-1, b.v.T(), w.ColRange(0, k), 1, c.ColRange(0, k), dense.All, nil)
+	l.lookAhead(b.v.T(), w, c, k, func() {
 		next, scratch = l.serial.qrPanel(c.Sub(b.v.Rows, 0, c.Rows-b.v.Rows, k), tau, true)
 	})
 	held.Release()

@@ -77,16 +77,15 @@ func (l *Implementation) applySweeps(s sweeps) {
 	scratch.Release()
 }
 
-// reflector returns that of run k in sweep i of the group: its first coordinate, its tau, and its vector after the
-// leading 1. One that would start beyond the last coordinate does not exist, and has no tau.
-func (s *sweeps) reflector(i, k int) (at int, tau float64, tail []float64) {
+// reflector returns that of run k in sweep i of the group: its first coordinate, and its vector with tau in place of
+// the leading 1. One that would start beyond the last coordinate does not exist, and has no vector.
+func (s *sweeps) reflector(i, k int) (at int, v []float64) {
 	n := s.rows.Cols
 	at = (s.group+k)*bandwidth + i
 	if at >= n {
-		return at, 0, nil
+		return at, nil
 	}
-	kept := &s.kept[keptAt(n, s.group, k)][i]
-	return at, kept[0], kept[1:min(bandwidth, n-at)]
+	return at, s.kept[keptAt(n, s.group, k)][i][:min(bandwidth, n-at)]
 }
 
 func (s *sweeps) applyOneByOne(x []float64) {
@@ -97,11 +96,12 @@ func (s *sweeps) applyOneByOne(x []float64) {
 	for step := range bandwidth {
 		i, _ := turn(step, 1, bandwidth, s.trans)
 		for k := range s.runs() {
-			if at, tau, tail := s.reflector(i, k); tau != 0 {
-				rest := x[at+1:][:len(tail)]
-				f := tau * (x[at] + s.l.k.Dot(tail, rest))
-				x[at] -= f
-				s.l.k.Axpy(rest, -f, tail)
+			if at, v := s.reflector(i, k); len(v) > 0 && v[0] != 0 {
+				// The kernels are fastest on whole vectors, so they take tau along, and its terms are put right.
+				y, tau, first := x[at:][:len(v)], v[0], x[at]
+				f := tau * (s.l.k.Dot(v, y) + (1-tau)*first)
+				s.l.k.Axpy(y, -f, v)
+				y[0] = first - f
 			}
 		}
 	}
@@ -120,10 +120,12 @@ func (s formJob) Do(k int) {
 	work, scratch := borrowBlock(bandwidth, v.Cols)
 	work.v.Zero()
 	for i := range bandwidth {
-		_, tau, tail := s.reflector(i, k)
-		if work.settle(i, tau); tau != 0 {
-			copy(work.v.Row(i)[i+1:], tail)
+		var tau float64
+		if _, kept := s.reflector(i, k); len(kept) > 0 {
+			tau = kept[0]
+			copy(work.v.Row(i)[i:], kept)
 		}
+		work.settle(i, tau)
 	}
 	s.l.e.Copy(v, work.v)
 	s.l.e.Copy(u, v.T())

@@ -61,8 +61,8 @@ func (l *Implementation) chaseBulges(stop interrupt.Check, q dense.Staged, d, e 
 		progress: append(c.progress[:0], make([]paddedCounter, waves)...),
 	}
 	c.load(q)
-	// A wave is as many runs long as it has sweeps. A further thread pays only with room for several.
-	threads := min(l.e.Threads(3*dense.Multiplied(n, n, bandwidth)), 1+c.runs(0)/(4*waveSweeps))
+	// A wave is as many runs long as it has sweeps. A second thread pays only with room for four.
+	threads := min(l.e.Threads(3*dense.Multiplied(n, n, bandwidth)), max(1, c.runs(0)/waveSweeps-2))
 	chaseLoop.Run(threads, threads, c)
 	*c = chase{progress: c.progress}
 	chases.Put(c)
@@ -106,10 +106,8 @@ func (c *chase) runWave(wave int) {
 	first := wave * waveSweeps
 	sweeps, allowed := min(waveSweeps, c.n-first), 0
 	for front := 0; front < c.runs(first)+sweeps; front++ {
-		for spins := 1; wave > 0 && allowed < front+2; spins++ {
-			if allowed = int(c.progress[wave-1].Load()); spins%4096 == 0 {
-				runtime.Gosched()
-			}
+		if wave > 0 && allowed < front+2 {
+			allowed = c.await(wave-1, front+2)
 		}
 		for i := range min(sweeps, front+1) {
 			if k := front - i; k < c.runs(first+i) {
@@ -117,9 +115,19 @@ func (c *chase) runWave(wave int) {
 			}
 		}
 		if passed := front + 2 - sweeps; passed > 0 {
+			pool.Turn()
 			c.progress[wave].Store(int64(passed))
 		}
 	}
+}
+
+// await returns the progress of a wave, once it has passed so many runs.
+func (c *chase) await(wave, runs int) int {
+	progress := &c.progress[wave]
+	for !pool.Spin(func() bool { return progress.Load() >= int64(runs) }) {
+		runtime.Gosched()
+	}
+	return int(progress.Load())
 }
 
 // bandReflector is I - tau·v·v′ on one run.

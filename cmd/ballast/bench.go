@@ -56,6 +56,7 @@ solved, the false claims and the calls, beside SciPy's and IPOPT's. The sets are
 		return a.bench(names, o)
 	})
 	cmd.Flags().IntSliceVar(&o.Sizes, "sizes", nil, "the `LIST` of orders (default: each benchmark's own)")
+	cmd.Flags().IntSliceVar(&o.Cores, "cores", nil, "also model the time on each number of cores in the `LIST`, which the machine need not have")
 	cmd.Flags().StringSliceVar(&o.Sides, "sides", nil, "the `LIST` to compare: backends, gonum, peer, scipy, cvxopt, ipopt, trust-constr (default: all but auto and the last four)")
 	cmd.Flags().DurationVar(&o.Time, "time", 150*time.Millisecond, "about how long to run each side of each row")
 	a.addPlotFlag(cmd, "the ratios against n")
@@ -119,6 +120,9 @@ func (r benchReport) text(p *page) {
 	p.row(header...)
 	for _, row := range r.Rows {
 		cells := []string{row.Name, strconv.Itoa(row.N), strconv.Itoa(row.Threads)}
+		if row.Modelled {
+			cells[2] += ", modelled"
+		}
 		for _, s := range r.Sides {
 			cell := "-"
 			if i := slices.IndexFunc(row.Timings, func(t bench.Timing) bool { return t.Side == s.Name }); i >= 0 {
@@ -143,6 +147,9 @@ func timingCell(t bench.Timing) string {
 	}
 	if t.Ratio > 0 {
 		cell += fmt.Sprintf(" %5.2f×", t.Ratio)
+	}
+	if t.SpeedUp > 0 {
+		cell += fmt.Sprintf(" (%.1f× one thread)", t.SpeedUp)
 	}
 	return cell
 }

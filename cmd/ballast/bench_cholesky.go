@@ -20,7 +20,7 @@ type choleskyReport struct {
 }
 
 func (a *app) benchCholesky(cmd *cobra.Command, names []string, span time.Duration) (outcome, error) {
-	if err := refuseFlags(cmd, choleskyName, "sizes", "sides", "plot"); err != nil {
+	if err := refuseFlags(cmd, choleskyName, "sizes", "cores", "sides", "plot"); err != nil {
 		return outcome{}, err
 	}
 	if span < 0 {

@@ -23,7 +23,7 @@ func (a *app) benchCUTEst(cmd *cobra.Command, args []string) (outcome, error) {
 	if len(args) == 0 {
 		return outcome{}, errors.New("cutest takes the folder that holds minimize.jsonl.gz, residuals.jsonl.gz and constrained.jsonl.gz, and then the names of any sets to run alone")
 	}
-	if err := refuseFlags(cmd, cutestName, "sizes", "sides", "time", "plot"); err != nil {
+	if err := refuseFlags(cmd, cutestName, "sizes", "cores", "sides", "time", "plot"); err != nil {
 		return outcome{}, err
 	}
 	ctx, stop := interruptible()

@@ -28,7 +28,7 @@ func (a *app) benchMGH(cmd *cobra.Command, names []string) (outcome, error) {
 	if len(names) > 1 {
 		return outcome{}, errors.New("mgh has a table of its own: run it with no other name")
 	}
-	if err := refuseFlags(cmd, mghName, "sizes", "sides", "time", "plot"); err != nil {
+	if err := refuseFlags(cmd, mghName, "sizes", "cores", "sides", "time", "plot"); err != nil {
 		return outcome{}, err
 	}
 	ctx, stop := interruptible()

@@ -9,13 +9,13 @@ import (
 )
 
 // figure has a panel for each thread count, and a line for each benchmark. It shows
-// the simd side, or else the first.
+// the measured times of the simd side, or else of the first.
 func (r benchReport) figure() chart.Figure {
 	shown := r.Sides[max(0, slices.IndexFunc(r.Sides, func(s bench.Side) bool { return s.Name == "simd" }))].Name
 	f := chart.Figure{SideBySide: true}
 	for _, row := range r.Rows {
 		at := slices.IndexFunc(row.Timings, func(t bench.Timing) bool { return t.Side == shown })
-		if at < 0 {
+		if at < 0 || row.Modelled {
 			continue
 		}
 		y, label := row.Timings[at].Ratio, row.Reference+"'s time / "+shown+"'s"

@@ -23,7 +23,7 @@ func (a *app) benchPrograms(cmd *cobra.Command, paths []string, span time.Durati
 	if len(paths) == 0 {
 		return outcome{}, errors.New("programs takes model files, or folders of them")
 	}
-	if err := refuseFlags(cmd, programsName, "sizes", "sides", "plot"); err != nil {
+	if err := refuseFlags(cmd, programsName, "sizes", "cores", "sides", "plot"); err != nil {
 		return outcome{}, err
 	}
 	ctx, stop := interruptible()

@@ -102,3 +102,19 @@ func Share(i, pieces, n, unit int) (lo, hi int) {
 	hi = (i+1)*each + min(i+1, extra)
 	return min(lo*unit, n), min(hi*unit, n)
 }
+
+// Pieces returns the number of partial sums into which threads divide a matrix-vector product of order n. It is a power
+// of two, as the number of cores usually is. Clearing and adding them costs about 2% of the product.
+func Pieces(n int) int {
+	switch {
+	case n < 1000:
+		return 2
+	case n < 1500:
+		return 4
+	case n < 2100:
+		return 8
+	case n < 6000:
+		return 16
+	}
+	return 32
+}

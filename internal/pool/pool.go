@@ -115,6 +115,10 @@ func (j *job) run(threads, n int) {
 		j.ranges[i].next.Store(int64(i) * int64(n) / int64(threads))
 		j.ranges[i].end = int64(i+1) * int64(n) / int64(threads)
 	}
+	if m := modelling.Load(); m != nil {
+		m.loop(j)
+		return
+	}
 	busy.Add(1)
 	crew, hired := recruit(j, threads-1)
 	defer j.finish(crew, hired)
@@ -126,6 +130,7 @@ func (j *job) work(own int) {
 	for i := range j.ranges {
 		r := &j.ranges[(own+i)%len(j.ranges)]
 		for i == 0 || r.next.Load() < r.end {
+			Turn()
 			t := r.next.Add(1) - 1
 			if t >= r.end {
 				break
@@ -158,6 +163,12 @@ func (j *job) finish(crew []*worker, hired int) {
 // Spin polls done for at most linger, and reports whether it came true. It
 // yields now and then, so that it never keeps a runnable goroutine waiting.
 func Spin(done func() bool) bool {
+	if m := modelling.Load(); m != nil && m.running != nil {
+		for !done() {
+			m.pass(pollCost)
+		}
+		return true
+	}
 	var start time.Time
 	for round := 0; ; round++ {
 		for range 8192 {

@@ -100,6 +100,7 @@ func (s sweep) ready(task *Task) bool {
 // run ends the task even if it panics, so that no other thread waits for ever.
 func (s sweep) run(thread, task int) {
 	defer func() {
+		pool.Turn()
 		s.state[task].Store(done)
 		if s.sleepers.Load() > 0 {
 			s.mu.Lock()
