@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/gonum"
 
+	"github.com/ballast/ballast/internal/args"
 	"github.com/ballast/ballast/internal/dense"
 )
 
@@ -60,7 +61,7 @@ type complexView[F dense.Float] struct {
 
 // complexOperand checks a matrix that is r×c after op, and returns op of it.
 func complexOperand[F dense.Float](name string, t blas.Transpose, r, c int, a []F, stride int) complexView[F] {
-	rs, cs := operand(name, t, r, c, len(a)/2, stride, true)
+	rs, cs := operand(name, args.Trans(t), r, c, len(a)/2, stride, true)
 	v := complexView[F]{a, r, c, 2 * rs, 2 * cs, 1}
 	if t == blas.ConjTrans {
 		v.sign = -1

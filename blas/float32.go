@@ -1,6 +1,11 @@
 package blas
 
-import "gonum.org/v1/gonum/blas"
+import (
+	"gonum.org/v1/gonum/blas"
+
+	"github.com/ballast/ballast/internal/args"
+	"github.com/ballast/ballast/internal/dense"
+)
 
 // Sdot is Ddot in float32.
 func (b *Implementation) Sdot(n int, x []float32, incX int, y []float32, incY int) float32 {
@@ -84,12 +89,22 @@ func (b *Implementation) Ssyr2(ul blas.Uplo, n int, alpha float32, x []float32, 
 
 // Sgemm is Dgemm in float32.
 func (b *Implementation) Sgemm(tA, tB blas.Transpose, m, n, k int, alpha float32, a []float32, lda int, bm []float32, ldb int, beta float32, c []float32, ldc int) {
-	b.single.gemm(tA, tB, m, n, k, alpha, a, lda, bm, ldb, beta, c, ldc)
+	var p dense.GemmOf[float32]
+	p.M, p.N, p.K, p.Alpha, p.Beta, p.TransA, p.TransB = m, n, k, alpha, beta, args.Trans(tA), args.Trans(tB)
+	p.A, p.B, p.C, p.LDA, p.LDB, p.LDC = a, bm, c, lda, ldb, ldc
+	if !b.single.k.Small(&p) {
+		b.single.gemm(&p)
+	}
 }
 
 // Ssyrk is Dsyrk in float32.
 func (b *Implementation) Ssyrk(ul blas.Uplo, tA blas.Transpose, n, k int, alpha float32, a []float32, lda int, beta float32, c []float32, ldc int) {
-	b.single.syrk(ul, tA, n, k, alpha, a, lda, beta, c, ldc)
+	var p dense.GemmOf[float32]
+	p.M, p.N, p.K, p.Alpha, p.Beta, p.TransA, p.Part = n, n, k, alpha, beta, args.Trans(tA), args.Part(ul)
+	p.A, p.B, p.C, p.LDA, p.LDB, p.LDC, p.TransB = a, a, c, lda, lda, ldc, !p.TransA
+	if !b.single.k.Small(&p) {
+		b.single.gemm(&p)
+	}
 }
 
 // Ssyr2k is Dsyr2k in float32.

@@ -110,16 +110,22 @@ func (b *Implementation) Dsyr2(ul blas.Uplo, n int, alpha float64, x []float64, 
 
 // Dgemm sets C = alpha·op(A)·op(B) + beta·C.
 func (b *Implementation) Dgemm(tA, tB blas.Transpose, m, n, k int, alpha float64, a []float64, lda int, bm []float64, ldb int, beta float64, c []float64, ldc int) {
-	b.double.gemm(tA, tB, m, n, k, alpha, a, lda, bm, ldb, beta, c, ldc)
+	var p dense.GemmOf[float64]
+	p.M, p.N, p.K, p.Alpha, p.Beta, p.TransA, p.TransB = m, n, k, alpha, beta, args.Trans(tA), args.Trans(tB)
+	p.A, p.B, p.C, p.LDA, p.LDB, p.LDC = a, bm, c, lda, ldb, ldc
+	if !b.double.k.Small(&p) {
+		b.double.gemm(&p)
+	}
 }
 
 // Dsyrk sets a triangle of C to alpha·op(A)·op(A)′ + beta·C.
 func (b *Implementation) Dsyrk(ul blas.Uplo, tA blas.Transpose, n, k int, alpha float64, a []float64, lda int, beta float64, c []float64, ldc int) {
-	if uint(n|k) <= 2 && n*k != 0 && tA == blas.NoTrans { // over before a product is described
-		gonum.Implementation{}.Dsyrk(ul, tA, n, k, alpha, a, lda, beta, c, ldc)
-		return
+	var p dense.GemmOf[float64]
+	p.M, p.N, p.K, p.Alpha, p.Beta, p.TransA, p.Part = n, n, k, alpha, beta, args.Trans(tA), args.Part(ul)
+	p.A, p.B, p.C, p.LDA, p.LDB, p.LDC, p.TransB = a, a, c, lda, lda, ldc, !p.TransA
+	if !b.double.k.Small(&p) {
+		b.double.gemm(&p)
 	}
-	b.double.syrk(ul, tA, n, k, alpha, a, lda, beta, c, ldc)
 }
 
 // Dsyr2k sets a triangle of C to alpha·(op(A)·op(B)′ + op(B)·op(A)′) + beta·C.

@@ -154,17 +154,15 @@ func (b *routines[F]) addOuter(alpha F, x, y strided[F], a []F, lda int, part de
 	}
 	xs, xHeld := x.gather()
 	ys, yHeld := y.gather()
-	var p dense.ProductOf[F]
-	p.Alpha, p.Beta, p.K, p.Part = alpha, 1, 1, part
-	p.A.Data, p.A.RS, p.A.CS = xs, x.n, 1
-	p.B.Data, p.B.RS, p.B.CS = ys, y.n, 1
-	p.C.Data, p.C.Rows, p.C.Cols, p.C.RS, p.C.CS = a, x.n, y.n, lda, 1
+	var p dense.GemmOf[F]
+	p.M, p.N, p.K, p.Alpha, p.Beta, p.Part = x.n, y.n, 1, alpha, 1, part
+	p.A, p.B, p.C, p.LDA, p.LDB, p.LDC = xs, ys, a, 1, y.n, lda
 	switch {
 	case y.n >= 256: // a row at a time streams better than a tile at a time
 		threads := b.e.streamThreads(x.n, y.n/2) // writing to rows in another cache costs more than reading them
-		b.e.loops.outer.Run(threads, threads, outerJob[F]{b.e, alpha, xs, ys, p.C, part, threads})
-	case !b.e.small(&p):
-		b.e.GemmPart(alpha, asColumn(xs), asRow(ys), 1, p.C, part)
+		b.e.loops.outer.Run(threads, threads, outerJob[F]{b.e, alpha, xs, ys, dense.RowMajor(x.n, y.n, a, lda), part, threads})
+	case !b.k.Small(&p):
+		b.e.GemmPart(alpha, asColumn(xs), asRow(ys), 1, dense.RowMajor(x.n, y.n, a, lda), part)
 	}
 	xHeld.Release()
 	yHeld.Release()

@@ -9,9 +9,9 @@ import (
 
 // operand checks a matrix that is r×c after op, and returns its two strides. Its
 // length is checked only if it will be used.
-func operand(name string, t blas.Transpose, r, c, length, stride int, used bool) (rs, cs int) {
+func operand(name string, transposed bool, r, c, length, stride int, used bool) (rs, cs int) {
 	rs, cs = stride, 1
-	if args.Trans(t) {
+	if transposed {
 		r, c, rs, cs = c, r, 1, stride
 	}
 	if r|c < 0 {
@@ -24,60 +24,23 @@ func operand(name string, t blas.Transpose, r, c, length, stride int, used bool)
 	return rs, cs
 }
 
-// plain reports whether an r×c matrix is valid, not empty, and so small that its extent
-// cannot overflow. Unlike operand it is inlined, which a small call notices.
-func plain(r, c, length, stride int) bool {
-	return uint((r-1)|(c-1)|stride) < 1<<15 && c <= stride && (r-1)*stride+c <= length
-}
-
-func (b *routines[F]) gemm(tA, tB blas.Transpose, m, n, k int, alpha F, a []F, lda int, bm []F, ldb int, beta F, c []F, ldc int) {
+// gemm checks and computes a product that the kernels have not taken as small.
+func (b *routines[F]) gemm(p *dense.GemmOf[F]) {
+	m, n, k := p.M, p.N, p.K
 	used := m > 0 && n > 0
-	ars, acs, brs, bcs := lda, 1, ldb, 1
-	if tA != blas.NoTrans || !plain(m, k, len(a), lda) {
-		ars, acs = operand("a", tA, m, k, len(a), lda, used)
-	}
-	if tB != blas.NoTrans || !plain(k, n, len(bm), ldb) {
-		brs, bcs = operand("b", tB, k, n, len(bm), ldb, used)
-	}
-	if !plain(m, n, len(c), ldc) {
-		operand("c", blas.NoTrans, m, n, len(c), ldc, used)
-	}
-	if used && alpha != 0 && k > 0 {
-		var p dense.ProductOf[F]
-		p.Alpha, p.Beta, p.K = alpha, beta, k
-		p.A.Data, p.A.RS, p.A.CS = a, acs, ars
-		p.B.Data, p.B.RS, p.B.CS = bm, brs, bcs
-		p.C.Data, p.C.Rows, p.C.Cols, p.C.RS, p.C.CS = c, m, n, ldc, 1
-		if b.e.small(&p) {
-			return
-		}
-	}
-	b.e.Gemm(alpha,
-		dense.ViewOf[F]{Data: a, Rows: m, Cols: k, RS: ars, CS: acs},
-		dense.ViewOf[F]{Data: bm, Rows: k, Cols: n, RS: brs, CS: bcs},
-		beta, dense.RowMajor(m, n, c, ldc))
+	ars, acs := operand("a", p.TransA, m, k, len(p.A), p.LDA, used)
+	brs, bcs := operand("b", p.TransB, k, n, len(p.B), p.LDB, used)
+	operand("c", false, m, n, len(p.C), p.LDC, used)
+	b.e.GemmPart(p.Alpha,
+		dense.ViewOf[F]{Data: p.A, Rows: m, Cols: k, RS: ars, CS: acs},
+		dense.ViewOf[F]{Data: p.B, Rows: k, Cols: n, RS: brs, CS: bcs},
+		p.Beta, dense.RowMajor(m, n, p.C, p.LDC), p.Part)
 }
 
 // factor checks an operand of a rank-k update, and returns it as n×k.
 func factor[F dense.Float](name string, t blas.Transpose, n, k int, a []F, stride int) dense.ViewOf[F] {
-	rs, cs := operand(name, t, n, k, len(a), stride, true)
+	rs, cs := operand(name, args.Trans(t), n, k, len(a), stride, true)
 	return dense.ViewOf[F]{Data: a, Rows: n, Cols: k, RS: rs, CS: cs}
-}
-
-func (b *routines[F]) syrk(ul blas.Uplo, tA blas.Transpose, n, k int, alpha F, a []F, lda int, beta F, c []F, ldc int) {
-	rs, cs := operand("a", tA, n, k, len(a), lda, true)
-	if !plain(n, n, len(c), ldc) {
-		operand("c", blas.NoTrans, n, n, len(c), ldc, true)
-	}
-	var p dense.ProductOf[F]
-	p.Alpha, p.Beta, p.K, p.Part = alpha, beta, k, args.Part(ul)
-	p.A.Data, p.A.RS, p.A.CS = a, cs, rs
-	p.B.Data, p.B.RS, p.B.CS = a, cs, rs
-	p.C.Data, p.C.Rows, p.C.Cols, p.C.RS, p.C.CS = c, n, n, ldc, 1
-	if n == 0 || alpha == 0 || k == 0 || !b.e.small(&p) {
-		av := dense.ViewOf[F]{Data: a, Rows: n, Cols: k, RS: rs, CS: cs}
-		b.e.GemmPart(alpha, av, av.T(), beta, p.C, p.Part)
-	}
 }
 
 func (b *routines[F]) syr2k(ul blas.Uplo, tA blas.Transpose, n, k int, alpha F, a []F, lda int, bm []F, ldb int, beta F, c []F, ldc int) {

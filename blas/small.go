@@ -7,9 +7,14 @@ import (
 
 // Small calls take a few nanoseconds, so their paths copy no view and plan nothing.
 
-// tinyProduct is the number of multiplications up to which plain loops beat the
-// call of a kernel.
+// tinyProduct is the number of multiplications up to which plain loops beat the packing of an operand.
 const tinyProduct = 27
+
+// plain reports whether an r×c matrix is valid, not empty, and so small that its extent
+// cannot overflow. Unlike operand it is inlined, which a small call notices.
+func plain(r, c, length, stride int) bool {
+	return uint((r-1)|(c-1)|stride) < 1<<15 && c <= stride && (r-1)*stride+c <= length
+}
 
 // blend returns alpha·x + beta·y, in which y counts for nothing if beta is 0.
 func blend[F dense.Float](alpha, x, beta, y F) F {
@@ -17,37 +22,6 @@ func blend[F dense.Float](alpha, x, beta, y F) F {
 		return alpha * x
 	}
 	return alpha*x + beta*y
-}
-
-// small computes a product that is not empty, if it is too small to repay blocks
-// or threads, and reports whether it has. p's operands are in place, with no Step.
-func (e *engine[F]) small(p *dense.ProductOf[F]) bool {
-	m, n, k := p.C.Rows, p.C.Cols, p.K
-	if m|n|k < short && p.A.RS == 1 && p.B.RS == 1 && (p.Part != dense.All || m*n*k <= 5*tinyProduct) {
-		multiplyRows(p) // the kernel would need a transposed copy
-		return true
-	}
-	if m|n|k < short && m*n*k <= tinyProduct {
-		multiplyLoops(p)
-		return true
-	}
-	if n == 1 && k >= 16 || m == 1 && n >= 16 {
-		return false
-	}
-	p.A.Step, p.B.Step = e.w*p.A.CS, e.w
-	switch {
-	case p.B.CS == 1 && e.inPlace(m, n, k, p.B.RS):
-		e.k.Multiply(p)
-	case p.B.CS != 1 && m|n|k < 64:
-		stored, scratch := dense.PanelsOf[F]{Data: p.B.Data, RS: p.B.CS, CS: 1, Step: e.w}, dense.BorrowOf[F](k*dense.RoundUp(n, e.w))
-		p.B.Data, p.B.RS, p.B.CS, p.B.Step = scratch.Data, e.w, 1, k*e.w
-		e.k.Transpose(&p.B, &stored, n, k)
-		e.k.Multiply(p)
-		scratch.Release()
-	default:
-		return false
-	}
-	return true
 }
 
 // smallTriangular applies a triangle to B, which is not empty, if that is too little
@@ -69,36 +43,6 @@ func (e *engine[F]) smallTriangular(op triangular, t *dense.TriangleOf[F], b *de
 	}
 	e.substitute(t, inv[:], &x, b.Cols)
 	return true
-}
-
-func multiplyLoops[F dense.Float](p *dense.ProductOf[F]) {
-	a, b, ak, bk := p.A.Data, p.B.Data, p.A.RS, p.B.RS
-	for i := range p.C.Rows {
-		lo, hi := p.Part.Span(i, p.C.Cols)
-		row := p.C.Data[i*p.C.RS:]
-		for j := lo; j < hi; j++ {
-			var sum F
-			for x, y, k := i*p.A.CS, j*p.B.CS, p.K; k > 0; x, y, k = x+ak, y+bk, k-1 {
-				sum += a[x] * b[y]
-			}
-			row[j] = blend(p.Alpha, sum, p.Beta, row[j])
-		}
-	}
-}
-
-// multiplyRows is multiplyLoops where each sum runs over two contiguous rows.
-func multiplyRows[F dense.Float](p *dense.ProductOf[F]) {
-	for i := range p.C.Rows {
-		lo, hi := p.Part.Span(i, p.C.Cols)
-		x, row, b := p.A.Data[i*p.A.CS:][:p.K], p.C.Data[i*p.C.RS:][:hi], p.B.Data
-		for j := lo; j < len(row); j++ {
-			var sum F
-			for k, v := range b[j*p.B.CS:][:len(x)] {
-				sum += x[k] * v
-			}
-			row[j] = blend(p.Alpha, sum, p.Beta, row[j])
-		}
-	}
 }
 
 // axpyLoop adds f·x to y.

@@ -25,6 +25,7 @@
 #define UNMASK(r, m)     SPLAT(r, V3); VPCMPQ $2, lanes<>(SB), V3, m, m
 #define MLOAD(at, m, v)  VMOVUPD.Z at, m, v
 #define MSTORE(v, m, at) VMOVUPD v, m, at
+#define NONZERO          VPTESTMQ
 
 // REPEATPAIR fills a vector with two elements in turn.
 #define REPEATPAIR VBROADCASTF32X4

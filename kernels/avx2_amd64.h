@@ -53,6 +53,10 @@
 #define EDGELOAD(at, v)  VMOVUPD EDGEMASK, V3; MLOAD(at, V3, v)
 #define EDGESTORE(v, at) VMOVUPD EDGEMASK, V3; MSTORE(v, V3, at)
 
+#define SETPEEL(r)  MASK(r, V3); VMOVUPD V3, SPILL(SP)
+#define SETBAND(at) VMOVUPD at, V3; VPAND SPILL(SP), V3, V3
+#define BANDLANES   V3
+
 #define FOLD(OP) VEXTRACTF128 $1, Y0, X1; OP X1, X0, X0; FOLD128(OP)
 
 #define WEAVE(a, b, lo, hi) VUNPCKLPD b, a, lo; VUNPCKHPD b, a, hi

@@ -7,6 +7,8 @@
 #include "textflag.h"
 #include "go_asm.h"
 
+#define AVX512
+
 #define H    8 // rows in a tile
 #define LOGH 3
 #define VB   64 // bytes in a vector
@@ -73,6 +75,12 @@
 #define SETEDGE(r)       MASK(r, K3)
 #define EDGELOAD(at, v)  MLOAD(at, K3, v)
 #define EDGESTORE(v, at) MSTORE(v, K3, at)
+
+// SETPEEL notes that the vector to be stored has at most r lanes. SETBAND then selects, as BANDLANES, those of them
+// that are not zero at the given address.
+#define SETPEEL(r)  MASK(r, K1)
+#define SETBAND(at) VMOVUPD at, V3; NONZERO V3, V3, K1, K2
+#define BANDLANES   K2
 
 // FOLD reduces the lanes of V0 by OP into the first lane of X0.
 #define FOLD(OP) \

@@ -10,6 +10,7 @@
 #define UNMASK(r, m)     SPLAT(r, V3); VPCMPD $2, lanes<>(SB), V3, m, m
 #define MLOAD(at, m, v)  VMOVUPS.Z at, m, v
 #define MSTORE(v, m, at) VMOVUPS v, m, at
+#define NONZERO          VPTESTMD
 
 #define EXTRACT       VEXTRACTF64X4
 #define SWAPHALVES(v) VSHUFF64X2 $0x4e, v, v, v

@@ -18,6 +18,7 @@ type moveArgs struct {
 	dstRow, dstRight int
 	dstDown          [2]int
 	transpose        bool
+	padded           bool // a transposed row of dst may be overwritten up to a whole vector
 }
 
 // Copy sets dst(i, j) = src(i, j) for r rows and c columns. The columns of both

@@ -8,6 +8,7 @@
 #define TAKEEDGE(at, r, a, b, c) MLOAD(at, M0, a)
 #define GIVE(at, r, a, b, c)     STORE(a, (AX)); ADDQ BX, AX
 #define GIVEEDGE(at, r, a, b, c) MSTORE(a, M0, (AX)); ADDQ BX, AX; DECQ 0(SP); JEQ next
+#define GIVEPADDED(at, r, a, b, c) STORE(a, (AX)); ADDQ BX, AX; DECQ 0(SP); JEQ next
 
 // In float32, TRANSPOSE leaves column r in the low half of the register of row r,
 // and column H+r in its high half.
@@ -62,6 +63,10 @@ edge:
 #ifdef SINGLE
 	ROWS(GIVEEDGE)
 	ROWS(LOWERHIGH)
+#else
+	CMPB moveArgs_padded(R15), $0
+	JEQ  giveedge
+	ROWS(GIVEPADDED)
 #endif
 
 giveedge:

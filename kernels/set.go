@@ -71,7 +71,7 @@ func (s *Set) Name() string { return s.name }
 func (s *Set) Single() *Precision[float32] { return &s.single }
 
 // Width returns the number of columns in a panel. A tile is at most three panels wide.
-func (s *Precision[F]) Width() int { return 1 << s.shift }
+func (s *Precision[F]) Width() int { return 1 << (s.shift & 7) }
 
 // Available returns the sets that this build can run on this CPU, the fastest
 // first. The last is always the portable set. A feature that GODEBUG turns off,

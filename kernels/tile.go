@@ -17,7 +17,7 @@ import (
 // s is the sum of i/h strides, which are aDown[0] and aDown[1] in turn.
 //
 // If diag is nil, it sets C = alpha·A·B + beta·C where lo ≤ j-i < hi, and does
-// not read C if beta is 0. Each sum runs over p from 0 to k-1 in order, whatever
+// not read C if beta is 0. At least one of lo and hi is unbounded. Each sum runs over p from 0 to k-1 in order, whatever
 // the shape of its tile, so the bits do not depend on how a product is split.
 //
 // If lone is not nil it is one more column of B, at most loneMost long, for column
@@ -78,23 +78,32 @@ func (s *Precision[F]) Multiply(p *dense.ProductOf[F]) {
 	t.b, t.bK, t.bStep = unsafe.Pointer(&p.B.Data[0]), size*p.B.RS, size*p.B.Step
 	t.c, t.ldc = unsafe.Pointer(&p.C.Data[0]), size*p.C.RS
 	t.alpha, t.beta, t.cold = float64(p.Alpha), float64(p.Beta), p.Cold
-	t.lo, t.hi = -unbounded, unbounded
+	t.setBand(p.Part, p.Diagonal)
 	if p.Cold && p.A.RS == 1 {
 		t.ahead = s.height / 2
 	}
-	switch p.Part {
-	case dense.All:
-		// A last column would leave all but one lane of its tiles idle.
-		if s.isa != neon && n&(s.Width()-1) == 1 && p.A.RS == 1 && uint(p.K-16) <= loneMost-16 {
-			t.n--
-			t.lone = unsafe.Pointer(&p.B.Data[t.n>>s.shift*p.B.Step])
-		}
-	case dense.Upper:
-		t.lo = p.Diagonal
-	case dense.Lower:
-		t.hi = p.Diagonal + 1
+	if p.Part == dense.All && s.leavesLone(n, p.K, p.A.RS) {
+		t.n--
+		t.lone = unsafe.Pointer(&p.B.Data[t.n>>s.shift*p.B.Step])
 	}
 	s.tile(&t)
+}
+
+// setBand limits the product to a part of C, whose edge is the diagonal j-i = diagonal.
+func (t *tileArgs) setBand(part dense.Part, diagonal int) {
+	t.lo, t.hi = -unbounded, unbounded
+	switch part {
+	case dense.Upper:
+		t.lo = diagonal
+	case dense.Lower:
+		t.hi = diagonal + 1
+	}
+}
+
+// leavesLone reports whether the last of n columns is better made of dot products, where A has the stride aK along
+// the sum. In a tile, it would leave all but one lane idle.
+func (t *target) leavesLone(n, k, aK int) bool {
+	return uint(k-16) <= loneMost-16 && n&(1<<(t.shift&7)-1) == 1 && aK == 1 && t.isa != neon
 }
 
 // Forward continues a forward substitution on the n columns of x. The rows of l

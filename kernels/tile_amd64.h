@@ -17,16 +17,18 @@
 #define EDGEMASK 64(SP)
 #define AHEAD    96(SP) // the next row of A to prefetch
 #define AHEADS   104(SP) // tiles that have yet to prefetch
-#define SPILL    128    // offset of room for a whole tile, and to align it
-#define LONE     1728   // offset of room for the lone column of B
+#define SPILL    128    // offset of room for a vector
+#define LONE     192    // offset of room for the lone column of B
 
 // Accumulate: GETn loads n vectors of a row of B, and FMAn applies them to one
-// row of the tile. Only a tile of full width does without the edge mask.
-#define GET1    EDGELOAD((DI), V0)
-#define GET2    LOAD((DI), V0); EDGELOAD((DI)(DX*1), V1)
-#define GET3    LOAD((DI), V0); LOAD((DI)(DX*1), V1); EDGELOAD((DI)(DX*2), V2)
-#define GETFULL LOAD((DI), V0); LOAD((DI)(DX*1), V1); LOAD((DI)(DX*2), V2)
-#define GETAHEAD GETFULL; PREFETCHT1 (R15); PREFETCHT1 (R15)(MIDROW*1); ADDQ AX, R15
+// row of the tile. Only a tile of whole vectors does without the edge mask.
+#define GETWHOLE1 LOAD((DI), V0)
+#define GETWHOLE2 GETWHOLE1; LOAD((DI)(DX*1), V1)
+#define GETFULL   GETWHOLE2; LOAD((DI)(DX*2), V2)
+#define GET1      EDGELOAD((DI), V0)
+#define GET2      GETWHOLE1; EDGELOAD((DI)(DX*1), V1)
+#define GET3      GETWHOLE2; EDGELOAD((DI)(DX*2), V2)
+#define GETAHEAD  GETFULL; PREFETCHT1 (R15); PREFETCHT1 (R15)(MIDROW*1); ADDQ AX, R15
 
 #define FMA1(at, r, a, b, c) BROADCAST at, V3; FMA231 V0, V3, a
 #define FMA2(at, r, a, b, c) FMA1(at, r, a, b, c); FMA231 V1, V3, b
@@ -46,37 +48,55 @@ loop: \
 #define ADD(a, at, LD, ST) LD(at, V2); VMUL V1, V2, V2; FMA213 V2, V0, a; ST(a, at)
 
 #define NEXTROW ADDQ BX, DI; DECQ CX; JEQ nexttile
-#define OUT1(OP, a)       OP(a, (DI), EDGELOAD, EDGESTORE); NEXTROW
-#define OUT2(OP, a, b)    OP(a, (DI), LOAD, STORE); OP(b, VB(DI), EDGELOAD, EDGESTORE); NEXTROW
+#define OUT1(OP, a, LD, ST)    OP(a, (DI), LD, ST); NEXTROW
+#define OUT2(OP, a, b, LD, ST) OP(a, (DI), LOAD, STORE); OP(b, VB(DI), LD, ST); NEXTROW
 #define OUT3(OP, a, b, c, LD, ST) \
 	OP(a, (DI), LOAD, STORE); OP(b, VB(DI), LOAD, STORE); OP(c, (2*VB)(DI), LD, ST); NEXTROW
 
-#define PUT1(at, r, a, b, c)    OUT1(PUT, a)
-#define PUT2(at, r, a, b, c)    OUT2(PUT, a, b)
-#define PUT3(at, r, a, b, c)    OUT3(PUT, a, b, c, EDGELOAD, EDGESTORE)
-#define PUTFULL(at, r, a, b, c) OUT3(PUT, a, b, c, LOAD, STORE)
-#define ADD1(at, r, a, b, c)    OUT1(ADD, a)
-#define ADD2(at, r, a, b, c)    OUT2(ADD, a, b)
-#define ADD3(at, r, a, b, c)    OUT3(ADD, a, b, c, EDGELOAD, EDGESTORE)
-#define ADDFULL(at, r, a, b, c) OUT3(ADD, a, b, c, LOAD, STORE)
+// A masked store takes some processors six cycles, and none hands its values straight on to a load. So tiles of
+// whole vectors have macros of their own.
+#define PUT1(at, r, a, b, c)      OUT1(PUT, a, EDGELOAD, EDGESTORE)
+#define PUT2(at, r, a, b, c)      OUT2(PUT, a, b, EDGELOAD, EDGESTORE)
+#define PUT3(at, r, a, b, c)      OUT3(PUT, a, b, c, EDGELOAD, EDGESTORE)
+#define PUTWHOLE1(at, r, a, b, c) OUT1(PUT, a, LOAD, STORE)
+#define PUTWHOLE2(at, r, a, b, c) OUT2(PUT, a, b, LOAD, STORE)
+#define PUTFULL(at, r, a, b, c)   OUT3(PUT, a, b, c, LOAD, STORE)
+#define ADD1(at, r, a, b, c)      OUT1(ADD, a, EDGELOAD, EDGESTORE)
+#define ADD2(at, r, a, b, c)      OUT2(ADD, a, b, EDGELOAD, EDGESTORE)
+#define ADD3(at, r, a, b, c)      OUT3(ADD, a, b, c, EDGELOAD, EDGESTORE)
+#define ADDWHOLE1(at, r, a, b, c) OUT1(ADD, a, LOAD, STORE)
+#define ADDWHOLE2(at, r, a, b, c) OUT2(ADD, a, b, LOAD, STORE)
+#define ADDFULL(at, r, a, b, c)   OUT3(ADD, a, b, c, LOAD, STORE)
 
-#define SAVE(at, r, a, b, c) \
-	STORE(a, (3*r*VB)(SI)); STORE(b, ((3*r+1)*VB)(SI)); STORE(c, ((3*r+2)*VB)(SI))
+// Store the first vector alone, in a tile that crosses an edge of the band. If that vector crosses it too, SI points
+// at its lanes in the table band, one place earlier for each row.
+#define BANDLOAD(at, v)  MLOAD(at, BANDLANES, v)
+#define BANDSTORE(v, at) MSTORE(v, BANDLANES, at)
+#define PEEL(OP, a, LD, ST) OP(a, (DI), LD, ST); ADDQ BX, DI; DECQ CX; JEQ peeled
+#define PUTINSIDE(at, r, a, b, c) PEEL(PUT, a, LOAD, STORE)
+#define ADDINSIDE(at, r, a, b, c) PEEL(ADD, a, LOAD, STORE)
+#define PUTACROSS(at, r, a, b, c) SETBAND((-ES*r)(SI)); PEEL(PUT, a, BANDLOAD, BANDSTORE)
+#define ADDACROSS(at, r, a, b, c) SETBAND((-ES*r)(SI)); PEEL(ADD, a, BANDLOAD, BANDSTORE)
+#define SHIFT(at, r, a, b, c) VMOVAPD b, a; VMOVAPD c, b
 
 // Solve: SI and DI have arrived at the diagonal block and at the tile's own
 // rows. A pivot row becomes (B - sum)·diag, with diag at R15, and stays in V0 to
 // V2 for FMAn to apply to the rows below. SI is kept one column behind.
 #define REDUCE(a, v, r) VSUB a, v, v; BROADCAST (ES*r)(R15), a; VMUL a, v, v
 #define NEXTPIVOT ADDQ AX, SI; NEXTROW
-#define PIVOT1(at, r, a, b, c) GET1; REDUCE(a, V0, r); EDGESTORE(V0, (DI)); NEXTPIVOT
-#define PIVOT2(at, r, a, b, c) \
-	GET2; REDUCE(a, V0, r); REDUCE(b, V1, r); \
-	STORE(V0, (DI)); EDGESTORE(V1, (DI)(DX*1)); NEXTPIVOT
+#define PIVOTNARROW(r, a, GET, ST) GET; REDUCE(a, V0, r); ST(V0, (DI)); NEXTPIVOT
+#define PIVOTMIDDLE(r, a, b, GET, ST) \
+	GET; REDUCE(a, V0, r); REDUCE(b, V1, r); \
+	STORE(V0, (DI)); ST(V1, (DI)(DX*1)); NEXTPIVOT
 #define PIVOTWIDE(r, a, b, c, GET, ST) \
 	GET; REDUCE(a, V0, r); REDUCE(b, V1, r); REDUCE(c, V2, r); \
 	STORE(V0, (DI)); STORE(V1, (DI)(DX*1)); ST(V2, (DI)(DX*2)); NEXTPIVOT
-#define PIVOT3(at, r, a, b, c)    PIVOTWIDE(r, a, b, c, GET3, EDGESTORE)
-#define PIVOTFULL(at, r, a, b, c) PIVOTWIDE(r, a, b, c, GETFULL, STORE)
+#define PIVOT1(at, r, a, b, c)      PIVOTNARROW(r, a, GET1, EDGESTORE)
+#define PIVOT2(at, r, a, b, c)      PIVOTMIDDLE(r, a, b, GET2, EDGESTORE)
+#define PIVOT3(at, r, a, b, c)      PIVOTWIDE(r, a, b, c, GET3, EDGESTORE)
+#define PIVOTWHOLE1(at, r, a, b, c) PIVOTNARROW(r, a, GETWHOLE1, STORE)
+#define PIVOTWHOLE2(at, r, a, b, c) PIVOTMIDDLE(r, a, b, GETWHOLE2, STORE)
+#define PIVOTFULL(at, r, a, b, c)   PIVOTWIDE(r, a, b, c, GETFULL, STORE)
 
 // Multiply by a triangle: the same stairs, on which a row of B is added to its own
 // row of the tile with the weight from diag.
@@ -91,11 +111,29 @@ loop: \
 #define BYWIDTH(full, three, two) \
 	CMPQ WIDTH, $(3*W); JEQ full; CMPQ WIDTH, $(2*W); JGT three; CMPQ WIDTH, $W; JGT two
 
+// BYEDGE is BYWIDTH that tells whole vectors apart.
+#define BYEDGE(full, three, whole2, two, whole1) \
+	CMPQ WIDTH, $(3*W); JEQ full; CMPQ WIDTH, $(2*W); JGT three; JEQ whole2; CMPQ WIDTH, $W; JGT two; JEQ whole1
+
+// IFNOBETA jumps if beta is a zero of either sign.
+#define IFNOBETA(to) MOVQ tileArgs_beta(R15), AX; ADDQ AX, AX; JEQ to
+
+// band has INSIDE lanes of ones, between OUTSIDE lanes of zeros on each side.
+#define OUTSIDE (2*W)
+#define INSIDE  (4*W)
+#define ONES32(at) DATA band<>+(at)(SB)/8, $-1; DATA band<>+(at+8)(SB)/8, $-1; DATA band<>+(at+16)(SB)/8, $-1; DATA band<>+(at+24)(SB)/8, $-1
+#define ONES128(at) ONES32(at); ONES32(at+32); ONES32(at+64); ONES32(at+96)
+ONES128(2*VB)
+#ifdef AVX512
+ONES128(4*VB)
+#endif
+GLOBL band<>(SB), RODATA|NOPTR, $(8*VB)
+
 #define CTILE \
 	MOVQ tileArgs_c(R15), DI; MOVQ COL, BX; LEAQ (DI)(BX*ES), DI; \
 	MOVQ tileArgs_ldc(R15), BX; MOVQ NROWS, CX
 
-TEXT TILE(SB), 0, $2752-8
+TEXT TILE(SB), 0, $1216-8
 	ARGS
 	MOVQ  tileArgs_lone(R15), DI
 	TESTQ DI, DI
@@ -183,10 +221,12 @@ start:
 	JEQ   accumulated
 	CMPQ  NROWS, $(H/2)
 	JLE   half
-	BYWIDTH(sumfull, sum3, sum2)
+	BYEDGE(sumfull, sum3, sumwhole2, sum2, sumwhole1)
 	ACCUMULATE(sum1, GET1, ROWS, FMA1)
 	ACCUMULATE(sum2, GET2, ROWS, FMA2)
 	ACCUMULATE(sum3, GET3, ROWS, FMA3)
+	ACCUMULATE(sumwhole1, GETWHOLE1, ROWS, FMA1)
+	ACCUMULATE(sumwhole2, GETWHOLE2, ROWS, FMA2)
 
 sumfull:
 	// The first tiles of a row each fetch two rows of the next strip of A.
@@ -221,21 +261,27 @@ accumulated:
 store:
 	SCALAR(tileArgs_alpha(R15), V0)
 	SCALAR(tileArgs_beta(R15), V1)
+
+place:
 	CTILE
 	MOVQ COL, AX
 	SUBQ tileArgs_lo(R15), AX
 	INCQ AX
 	CMPQ AX, CX
-	JLT  diagonal
+	JLT  left
 	MOVQ COL, AX
 	ADDQ WIDTH, AX
 	CMPQ AX, tileArgs_hi(R15)
-	JGT  diagonal
-	MOVQ tileArgs_beta(R15), AX
-	ADDQ AX, AX // zero for either sign of zero
-	JEQ  put
-	BYWIDTH(addfull, add3, add2)
+	JGT  right
+	IFNOBETA(put)
+	BYEDGE(addfull, add3, addwhole2, add2, addwhole1)
 	ROWS(ADD1)
+
+addwhole1:
+	ROWS(ADDWHOLE1)
+
+addwhole2:
+	ROWS(ADDWHOLE2)
 
 add2:
 	ROWS(ADD2)
@@ -247,8 +293,14 @@ addfull:
 	ROWS(ADDFULL)
 
 put:
-	BYWIDTH(putfull, put3, put2)
+	BYEDGE(putfull, put3, putwhole2, put2, putwhole1)
 	ROWS(PUT1)
+
+putwhole1:
+	ROWS(PUTWHOLE1)
+
+putwhole2:
+	ROWS(PUTWHOLE2)
 
 put2:
 	ROWS(PUT2)
@@ -282,8 +334,14 @@ multiplied:
 	JMP store
 
 solve:
-	BYWIDTH(solvefull, solve3, solve2)
+	BYEDGE(solvefull, solve3, solvewhole2, solve2, solvewhole1)
 	STAIRS(PIVOT1, FMA1)
+
+solvewhole1:
+	STAIRS(PIVOTWHOLE1, FMA1)
+
+solvewhole2:
+	STAIRS(PIVOTWHOLE2, FMA2)
 
 solve2:
 	STAIRS(PIVOT2, FMA2)
@@ -294,59 +352,46 @@ solve3:
 solvefull:
 	STAIRS(PIVOTFULL, FMA3)
 
-diagonal:
-	// The tile crosses an edge of the band: spill it, and store it a vector at a
-	// time. A1 and A2 hold nothing after that, nor do M0 and the registers that
-	// are saved here. R8 and R9 bound the lanes of the row, counted from COL.
-	LEAQ (SPILL+VB-1)(SP), SI
-	ANDQ $-VB, SI
-	ROWS(SAVE)
-	MOVQ R8, 40(SP)
-	MOVQ R9, 48(SP)
-	MOVQ R10, 56(SP)
-	MOVQ tileArgs_lo(R15), R8
-	SUBQ COL, R8
-	MOVQ tileArgs_hi(R15), R9
-	SUBQ COL, R9
-	MOVQ tileArgs_beta(R15), R10
-	ADDQ R10, R10
+left:
+	// The tile crosses the band's left edge, in its first vector. DX is that vector's place in the table.
+	LEAQ -1(AX), DX
+	JMP  across
 
-diagonalrow:
-	XORL DX, DX
+right:
+	MOVQ COL, DX
+	SUBQ tileArgs_hi(R15), DX
+	ADDQ $INSIDE, DX
+	CMPQ DX, $(INSIDE-W)
+	JGT  across
+	IFNOBETA(putinside)
+	ROWS(ADDINSIDE)
 
-diagonalvector:
-	MOVQ   R9, AX
-	ATMOST(WIDTH, AX)
-	SUBQ   DX, AX
-	MASK(AX, M0)
-	MOVQ   R8, AX
-	SUBQ   DX, AX
-	UNMASK(AX, M0)
-	LOAD((SI)(DX*ES), A1)
-	TESTQ  R10, R10
-	JEQ    diagonalput
-	MLOAD((DI)(DX*ES), M0, A2)
-	VMUL   V1, A2, A2
-	FMA213 A2, V0, A1
-	JMP    diagonalstore
+putinside:
+	ROWS(PUTINSIDE)
 
-diagonalput:
-	VMUL V0, A1, A1
+across:
+	LEAQ band<>(SB), SI
+	LEAQ (OUTSIDE*ES)(SI)(DX*ES), SI
+	MOVQ WIDTH, DX
+	SETPEEL(DX)
+	ARGS
+	IFNOBETA(putacross)
+	ROWS(ADDACROSS)
 
-diagonalstore:
-	MSTORE(A1, M0, (DI)(DX*ES))
-	ADDQ $W, DX
-	CMPQ DX, WIDTH
-	JLT  diagonalvector
-	ADDQ $(3*VB), SI
-	ADDQ BX, DI
-	INCQ R8
-	INCQ R9
-	DECQ CX
-	JNE  diagonalrow
-	MOVQ 40(SP), R8
-	MOVQ 48(SP), R9
-	MOVQ 56(SP), R10
+putacross:
+	ROWS(PUTACROSS)
+
+peeled:
+	// What is left is a narrower tile, with the same edge.
+	ARGS
+	CMPQ WIDTH, $W
+	JLE  nexttile
+	SUBQ $W, WIDTH
+	ADDQ $W, COL
+	MOVQ tileArgs_bStep(R15), AX
+	ADDQ AX, PANEL
+	ROWS(SHIFT)
+	JMP  place
 
 nexttile:
 	ARGS

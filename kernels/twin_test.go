@@ -86,6 +86,66 @@ func multiplyCase[F dense.Float](s *Precision[F], src testmat.Source) []float64 
 	return testmat.Widened(p.C.Data)
 }
 
+func TestSmall(t *testing.T) { inBothPrecisions(t, 2500, smallCase, smallCase) }
+
+func smallCase[F dense.Float](s *Precision[F], src testmat.Source) []float64 {
+	most := src.Pick(4, 9, 26, 64)
+	p := dense.GemmOf[F]{
+		M: 1 + src.IntN(most), N: 1 + src.IntN(most), K: 1 + src.IntN(most), TransA: src.Flip(), TransB: src.Flip(),
+		Alpha: F(src.Scalar()), Beta: F(src.Scalar()), Part: dense.Part(src.IntN(3)),
+	}
+	stored := func(r, c int, transposed bool) ([]F, int) {
+		if transposed {
+			r, c = c, r
+		}
+		v := matrix[F](src, r, c)
+		return v.Data, v.RS
+	}
+	p.A, p.LDA = stored(p.M, p.K, p.TransA)
+	p.B, p.LDB = stored(p.K, p.N, p.TransB)
+	p.C, p.LDC = stored(p.M, p.N, false)
+	if p.Beta == 0 {
+		p.C[0] = F(math.NaN())
+	}
+	for _, operand := range []*[]F{&p.A, &p.B, &p.C} {
+		whole := *operand
+		*operand = whole[:0]
+		if s.Small(&p) {
+			panic("took an operand that is too short")
+		}
+		*operand = whole
+	}
+	if !s.Small(&p) && p.Alpha != 0 && min(p.M, p.N) > 1 {
+		panic("refused a small product")
+	}
+	return testmat.Widened(p.C)
+}
+
+func TestEliminate(t *testing.T) {
+	compareSets(t, 2500, 1e-12, func(s *Set, src testmat.Source) []float64 {
+		a := src.Matrix(1+src.IntN(30), 1+src.IntN(30))
+		pivots := make([]int, 1+src.IntN(min(a.Rows, a.Cols)))
+		first := max(0, len(pivots)-1-src.IntN(eliminateWidth))
+		// The first column has ties, or is zero, or has a NaN.
+		for i, kind := first, src.IntN(6); i < a.Rows; i++ {
+			switch {
+			case kind == 0:
+				a.Set(i, first, float64(src.IntN(5)-2))
+			case kind == 1:
+				a.Set(i, first, 0)
+			case kind == 2 && src.IntN(8) == 0:
+				a.Set(i, first, math.NaN())
+			}
+		}
+		s.Eliminate(&a, first, pivots)
+		results := slices.Clone(a.Data)
+		for _, p := range pivots {
+			results = append(results, float64(p))
+		}
+		return results
+	})
+}
+
 func TestSubstitute(t *testing.T) { inBothPrecisions(t, 800, substituteCase, substituteCase) }
 
 func substituteCase[F dense.Float](s *Precision[F], src testmat.Source) []float64 {

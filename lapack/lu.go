@@ -1,8 +1,6 @@
 package lapack
 
 import (
-	"math"
-
 	"gonum.org/v1/gonum/blas"
 
 	"github.com/ballast/ballast/internal/args"
@@ -18,8 +16,8 @@ func (l *Implementation) Dgetrf(m, n int, a []float64, lda int, ipiv []int) (ok 
 		return true
 	}
 	args.Exactly("ipiv", len(ipiv), min(m, n))
-	if max(m, n) <= luScalar {
-		luLoops(&v, ipiv)
+	if max(m, n) <= luInPlace {
+		l.luSmall(&v, ipiv)
 	} else {
 		l.threadedFrom(threadedLU, m, n).lu(v, ipiv)
 	}
@@ -57,30 +55,36 @@ func luFactors(a dense.View) (lower, upper dense.Triangle) {
 	return dense.Triangle{View: a, Part: dense.Lower, Unit: true}, dense.Triangle{View: a, Part: dense.Upper}
 }
 
-// luScalar is the size up to which plain loops are fastest.
-const luScalar = 12
+const (
+	// luInPlace is the size up to which columns are eliminated where they lie, a row at a time. Longer ones repay a
+	// copy in which they are contiguous.
+	luInPlace = 96
+	// luStep is the most columns that the kernel eliminates at once.
+	luStep = 12
+)
 
-func luLoops(a *dense.View, ipiv []int) {
-	for k := range ipiv {
-		p, top := k, math.Abs(a.At(k, k))
-		for i := k + 1; i < a.Rows; i++ {
-			if size := math.Abs(a.At(i, k)); size > top {
-				p, top = i, size
-			}
+var unitDiagonal = [luStep]float64{1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1}
+
+// luSmall is Crout's method by blocks: a step brings some columns up to date, eliminates them, and finishes their rows
+// of U. So each tile is written once. The first step leaves a multiple of four columns, which are whole vectors.
+func (l *Implementation) luSmall(a *dense.View, ipiv []int) {
+	w, all := l.k.Width(), len(ipiv)
+	var p dense.Product
+	p.Alpha, p.Beta = -1, 1
+	p.A.RS, p.A.CS, p.A.Step = 1, a.RS, w*a.RS
+	p.B.RS, p.B.CS, p.B.Step = a.RS, 1, w
+	p.C.RS, p.C.CS = a.RS, 1
+	for first, end := 0, min(luStep-(-all&3), all); first < all; first, end = end, min(end+luStep, all) {
+		rows := a.Data[first*a.RS:]
+		if first > 0 {
+			p.K, p.A.Data, p.B.Data = first, rows, a.Data[first:]
+			p.C.Data, p.C.Rows, p.C.Cols = rows[first:], a.Rows-first, end-first
+			l.k.Multiply(&p)
 		}
-		ipiv[k] = p
-		row, other := a.Row(k), a.Row(p)
-		for j := 0; j < len(row) && p != k; j++ {
-			row[j], other[j] = other[j], row[j]
-		}
-		row = row[k:]
-		for i := k + 1; i < a.Rows && top != 0; i++ {
-			below := a.Row(i)[k:][:len(row)]
-			f := below[0] / row[0]
-			below[0] = f
-			for j := 1; j < len(row); j++ {
-				below[j] -= f * row[j]
-			}
+		l.k.Eliminate(a, first, ipiv[:end])
+		if end < a.Cols {
+			p.C.Data, p.C.Rows, p.C.Cols, p.B.Data = rows, end-first, end, a.Data[end:]
+			l.k.Forward(&p.C, unitDiagonal[:], &p.B, a.Cols-end)
 		}
 	}
 }

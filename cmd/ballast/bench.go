@@ -18,7 +18,12 @@ func (a *app) benchCommand() *cobra.Command {
 		Use:   "bench [NAME...]",
 		Short: "Time the routines beside gonum and OpenBLAS",
 		Long: `Bench times each routine on each backend, on gonum, and on OpenBLAS called column-major with no
-copy (the "peer", in a build with -tags openblas). Run it on an idle machine.
+copy (the "peer", in a build with -tags openblas). Run it on an idle machine. The sides scipy,
+cvxopt, ipopt and trust-constr run in $BALLAST_PYTHON, or else in python3. CVXOPT's cell is empty where it
+misses the optimum. A size that would not fit in memory is refused before any runs.
+
+--cores adds rows from a model: the work is cut as for so many threads, whose tasks run one at a time and are
+scheduled on as many clocks. It ignores the memory that real cores share, so its speed-up is a ceiling.
 
 NAME is a benchmark or a group, and defaults to core:
 ` + wrap(bench.Names()) + `

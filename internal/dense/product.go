@@ -15,6 +15,16 @@ type ProductOf[F Float] struct {
 	Cold bool
 }
 
+// GemmOf describes C = Alpha·op(A)·op(B) + Beta·C, in a Part of C, with the arguments of Dgemm.
+type GemmOf[F Float] struct {
+	M, N, K        int
+	Alpha, Beta    F
+	A, B, C        []F
+	LDA, LDB, LDC  int
+	TransA, TransB bool
+	Part           Part
+}
+
 // Flops is an amount of work, in floating-point operations of level 3.
 type Flops float64
 
