@@ -1,7 +1,9 @@
 package bench
 
 import (
+	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/ballast/ballast/internal/pool"
 )
@@ -26,15 +28,37 @@ func (b benchmark) modelled() benchmark {
 	return b
 }
 
-// compareWithOneThread fills in the speed-ups of a modelled row.
-func (r *Row) compareWithOneThread(earlier []Row) {
-	at := slices.IndexFunc(earlier, func(e Row) bool { return e.Name == r.Name && e.N == r.N && e.Threads == 1 })
-	if !r.Modelled || at < 0 {
-		return
-	}
-	for _, one := range earlier[at].Timings {
-		if i := slices.IndexFunc(r.Timings, func(t Timing) bool { return t.Side == one.Side }); i >= 0 {
-			r.Timings[i].SpeedUp = one.Seconds / r.Timings[i].Seconds
+// summarizeCores compares each modelled time with those that were measured on one thread, and on as many.
+func summarizeCores(rows []Row) (notes []string) {
+	for _, row := range rows {
+		if !row.Modelled {
+			continue
+		}
+		for _, t := range row.Timings {
+			var clauses []string
+			if one, ok := measured(rows, row, t.Side, 1); ok {
+				clauses = append(clauses, fmt.Sprintf("%.1f times the speed of one thread", one/t.Seconds))
+			}
+			if same, ok := measured(rows, row, t.Side, row.Threads); ok {
+				clauses = append(clauses, fmt.Sprintf("%.2f times the measured time", t.Seconds/same))
+			}
+			if len(clauses) > 0 {
+				notes = append(notes, fmt.Sprintf("%s at n = %d on %d cores: the model gives %s %s", row.Name, row.N, row.Threads, t.Side, strings.Join(clauses, ", and ")))
+			}
 		}
 	}
+	return notes
+}
+
+// measured returns a side's real time for the problem of a row, on so many threads.
+func measured(rows []Row, like Row, side string, threads int) (seconds float64, ok bool) {
+	for _, row := range rows {
+		if row.Modelled || row.Name != like.Name || row.N != like.N || row.Threads != threads {
+			continue
+		}
+		if i := slices.IndexFunc(row.Timings, func(t Timing) bool { return t.Side == side }); i >= 0 {
+			return row.Timings[i].Seconds, true
+		}
+	}
+	return 0, false
 }

@@ -24,6 +24,7 @@ func hotPathBenchmarks() []benchmark {
 		{"sweep-tridiagonal", "hot", sizes, nil, sweep(trs.Tridiagonal, sweepByDsyevd)},
 		{"sweep-schur", "hot", sizes, nil, sweep(trs.Schur, sweepByDsyevd)},
 		{"sweep-dsytrd", "hot", sizes, nil, sweep(trs.Tridiagonal, sweepByDsytrd)},
+		{"sweep-steps", "hot", sizes, nil, sweepSteps},
 		{"qp", "hot", sizes, nil, equalityQP},
 	}
 }
@@ -98,6 +99,25 @@ func sweepNorms(h mat.Symmetric, g, lambdas []float64, form trs.Form, s side) ([
 		norms[i] = p.Norm
 	}
 	return norms, err
+}
+
+// sweepSteps is sweep that also returns the 1000 steps. The answer is the first of them.
+func sweepSteps(s side, n int) *trial {
+	if s.backend == nil {
+		return nil
+	}
+	h, g, lambdas := mat.NewSymDense(n, indefinite(n)), unitVector(n), floats.LogSpan(make([]float64, 1000), 4, 400)
+	var steps mat.Dense
+	return solving(func() ([]float64, error) {
+		decomposed, err := trs.NewSweep(h, g, trs.Tridiagonal, trs.Options{Backend: s.backend})
+		if err == nil {
+			_, err = decomposed.AtLambdas(lambdas, &steps)
+		}
+		if err != nil {
+			return nil, err
+		}
+		return steps.RawRowView(0), nil
+	})
 }
 
 // sweepByDsyevd times dsyevd, which also forms the eigenvectors that a sweep does without.

@@ -71,8 +71,6 @@ type Timing struct {
 	Peak   float64 `json:"share_of_peak,omitempty"`
 	// Ratio is the reference's time over this side's: above 1 is faster.
 	Ratio float64 `json:"ratio,omitempty"`
-	// SpeedUp, in a modelled row, is the side's measured time on one thread over this one, if the run has that.
-	SpeedUp float64 `json:"speed_up,omitempty"`
 }
 
 // Run measures the benchmarks that o selects. If ctx ends or an answer is wrong,
@@ -117,13 +115,12 @@ func Run(ctx context.Context, o Options) (Report, error) {
 				}
 				row.Threads, row.Modelled = threads, modelled
 				if row.derive(b, report.Peak); len(row.Timings) > 0 {
-					row.compareWithOneThread(report.Rows)
 					report.Rows = append(report.Rows, row)
 				}
 			}
 		}
 	}
-	report.Notes = append(report.Notes, summarizeModels(report.Rows)...)
+	report.Notes = slices.Concat(report.Notes, summarizeModels(report.Rows), summarizeCores(report.Rows))
 	return report, nil
 }
 

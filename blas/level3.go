@@ -66,7 +66,7 @@ func (o *sided[F]) set(s blas.Side, ul blas.Uplo, tA blas.Transpose, d blas.Diag
 	}
 	t.Part, t.Unit = args.Part(ul), args.Unit(d)
 	t.Data, t.Rows, t.Cols = a, bv.Rows, bv.Rows
-	t.RS, t.CS = operand("a", blas.NoTrans, t.Rows, t.Rows, len(a), lda, used)
+	t.RS, t.CS = operand("a", false, t.Rows, t.Rows, len(a), lda, used)
 	if args.Trans(tA) != right {
 		t.RS, t.CS, t.Part = 1, lda, t.Part.T()
 	}

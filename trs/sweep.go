@@ -293,10 +293,17 @@ func (s *Sweep) finishSteps(rows blas64.General, inEigenbasis bool) error {
 	if rows.Data == nil {
 		return nil
 	}
-	if inEigenbasis {
-		s.leaveEigenbasis(rows)
+	change := func(x blas64.General) {
+		if inEigenbasis {
+			s.leaveEigenbasis(x)
+		}
+		s.reduction.reflect(blas.NoTrans, x)
 	}
-	s.reduction.reflect(blas.NoTrans, rows)
+	if p := &s.problem; p.a.isDiagonal {
+		change(rows) // it only moves entries
+	} else {
+		changeBasis(p.stop, p.blas, rows, change)
+	}
 	return s.restoreVariables(rows)
 }
 

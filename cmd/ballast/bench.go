@@ -153,9 +153,6 @@ func timingCell(t bench.Timing) string {
 	if t.Ratio > 0 {
 		cell += fmt.Sprintf(" %5.2f×", t.Ratio)
 	}
-	if t.SpeedUp > 0 {
-		cell += fmt.Sprintf(" (%.1f× one thread)", t.SpeedUp)
-	}
 	return cell
 }
 

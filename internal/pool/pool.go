@@ -148,7 +148,7 @@ func (j *job) finish(crew []*worker, hired int) {
 			j.members.Add(-1)
 		}
 	}
-	if !Spin(func() bool { return j.members.Load() == 0 }) {
+	if !spin(func() bool { return j.members.Load() == 0 }) {
 		if j.members.Add(asleep) != asleep {
 			<-j.left
 		}
@@ -160,8 +160,7 @@ func (j *job) finish(crew []*worker, hired int) {
 	}
 }
 
-// Spin polls done for at most linger, and reports whether it came true. It
-// yields now and then, so that it never keeps a runnable goroutine waiting.
+// Spin is how a task waits for another: it polls done for a short while, and reports whether that came true.
 func Spin(done func() bool) bool {
 	if m := modelling.Load(); m != nil && m.running != nil {
 		for !done() {
@@ -169,6 +168,11 @@ func Spin(done func() bool) bool {
 		}
 		return true
 	}
+	return spin(done)
+}
+
+// spin polls for at most linger. It yields now and then, so that it never keeps a runnable goroutine waiting.
+func spin(done func() bool) bool {
 	var start time.Time
 	for round := 0; ; round++ {
 		for range 8192 {

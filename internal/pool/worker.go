@@ -73,7 +73,7 @@ func staff(n int) []*worker {
 
 func (w *worker) serve() {
 	for {
-		if !Spin(func() bool { return w.offer.Load() != nil }) {
+		if !spin(func() bool { return w.offer.Load() != nil }) {
 			w.sleep()
 		}
 		if j := w.offer.Load(); j != nil && w.offer.CompareAndSwap(j, &engaged) {
