@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/lapack"
 
 	"github.com/ballast/ballast/backend"
+	"github.com/ballast/ballast/internal/pool"
 	"github.com/ballast/ballast/internal/testenv"
 	"github.com/ballast/ballast/internal/testmat"
 )
@@ -124,6 +125,13 @@ func TestTheSameBitsOnAnyNumberOfThreads(t *testing.T) {
 						t.Errorf("%s, n=%d: %d threads give other bits than 1", name, n, threads)
 					}
 				}
+				// On few cores, one thread often does the tasks of many. Under the model all sixteen take part.
+				runtime.GOMAXPROCS(16)
+				pool.Model(func() {
+					if !slices.EqualFunc(o.run(b, name), want, sameBits) {
+						t.Errorf("%s, n=%d: 16 modelled threads give other bits than 1", name, n)
+					}
+				})
 			}
 		}
 	})
