@@ -99,7 +99,7 @@ func smallCase[F dense.Float](s *Precision[F], src testmat.Source) []float64 {
 			r, c = c, r
 		}
 		v := matrix[F](src, r, c)
-		return v.Data, v.RS
+		return v.Data[:(r-1)*v.RS+c], v.RS
 	}
 	p.A, p.LDA = stored(p.M, p.K, p.TransA)
 	p.B, p.LDB = stored(p.K, p.N, p.TransB)
@@ -109,7 +109,7 @@ func smallCase[F dense.Float](s *Precision[F], src testmat.Source) []float64 {
 	}
 	for _, operand := range []*[]F{&p.A, &p.B, &p.C} {
 		whole := *operand
-		*operand = whole[:0]
+		*operand = whole[:len(whole)-1]
 		if s.Small(&p) {
 			panic("took an operand that is too short")
 		}
