@@ -63,13 +63,15 @@ func (f *standardForm) set(p *Problem) error {
 	if f.N == 0 {
 		return errors.New("qp: the problem has no variables")
 	}
-	equalities, errA := valid.Matrix(&f.Space, "A", p.A)
-	others, errRows := valid.Matrix(&f.Space, "Rows", p.Rows)
-	if err := cmp.Or(errA, errRows); err != nil {
+	equalities, err := valid.Matrix(&f.Space, "A", p.A)
+	if err != nil {
+		return refusal(err)
+	}
+	others, err := valid.Matrix(&f.Space, "Rows", p.Rows)
+	if err != nil {
 		return refusal(err)
 	}
 	f.equalities, f.hessian = equalities, dense.View{}
-	var err error
 	if g := banded(p.G); anySparse(g, p.A, p.Rows) {
 		err = f.setSparse(g, p.A, p.Rows)
 	} else {
@@ -177,11 +179,14 @@ func (f *standardForm) setB(b []float64) error {
 }
 
 func setVector(to, from []float64, name, things string) error {
-	err := cmp.Or(valid.Length(name, from, len(to), things), vec.CheckFinite(name, from))
-	if err == nil {
-		valid.CopyOrFill(to, from, 0)
+	if err := valid.Length(name, from, len(to), things); err != nil {
+		return refusal(err)
 	}
-	return refusal(err)
+	if err := vec.CheckFinite(name, from); err != nil {
+		return refusal(err)
+	}
+	valid.CopyOrFill(to, from, 0)
+	return nil
 }
 
 func (f *standardForm) setRowSides(lower, upper []float64) error {

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"sync"
 
 	"github.com/ballast/ballast/internal/dense"
@@ -39,9 +38,7 @@ func Minimize(ctx context.Context, p Problem, opts Options) (Result, error) {
 	if err := m.set(&p, opts, false); err != nil {
 		return Result{}, err
 	}
-	r, err := m.Minimize(ctx)
-	m.results = results{} // they now belong to the caller
-	return r, err
+	return m.Minimize(ctx)
 }
 
 // idleMinimizers keeps the memory of Minimize, whose allocation would take as long as a small solve. The collector
@@ -67,6 +64,7 @@ func (m *Minimizer) retire() {
 		m.equality.release()
 	}
 	m.equality, m.options, m.form.hessian, m.form.G, m.form.A = nil, Options{}, dense.View{}, dense.View{}, dense.View{}
+	m.results = results{} // they now belong to the caller
 	m.driver.Forget()
 	idleMinimizers.Put(m)
 }
@@ -161,13 +159,13 @@ func (m *Minimizer) Minimize(ctx context.Context) (Result, error) {
 		return Result{}, fmt.Errorf("qp: %w", stop.Err())
 	}
 	method := m.options.Method
-	if slices.Contains(Methods(), method) && !m.form.hasInequality() {
+	if method.takesEqualitiesAlone() && !m.form.hasInequality() {
 		// Rows that look dependent in the units of G may be independent in those of the interior point.
 		if r, err := m.solveEqualities(stop); method != Auto || !errors.Is(err, errUnproved) {
 			return r, err
 		}
 	}
-	if !slices.Contains(InequalityMethods(), method) {
+	if !method.takesInequalities() {
 		return Result{}, fmt.Errorf("qp: the method %v takes no inequalities; use auto, interior or active", method)
 	}
 	if k := valid.Crossed(m.form.Lower, m.form.Upper); k >= 0 {

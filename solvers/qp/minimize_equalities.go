@@ -96,7 +96,8 @@ func (m *Minimizer) solveDenseEqualities() (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
-	zeros, _, evidence := m.blank()
+	var zeros Result
+	_, evidence := m.blank(&zeros)
 	r.RowMultipliers, r.BoundMultipliers = zeros.RowMultipliers, zeros.BoundMultipliers
 	if r.Status == Infeasible {
 		_, r.RowCertificate, r.BoundCertificate = split(f, evidence)

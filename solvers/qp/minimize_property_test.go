@@ -394,3 +394,22 @@ func TestWildMagnitudes(t *testing.T) {
 		t.Errorf("only %d have an answer", solved)
 	}
 }
+
+// A small program that is solved once takes a short way, and a Minimizer the general one.
+func TestSmallProgramsTakeEitherWay(t *testing.T) {
+	testenv.Every(t, func(t *testing.T, b backend.Backend) {
+		for seed := range trials(400) {
+			n := 1 + int(seed%34)
+			p := smallProblem(n, seed)
+			for j, g := 0, p.G.(*mat.SymDense); j < n && seed%3 == 0; j++ { // so ill-conditioned that it needs refinement
+				g.SetSym(j, j, g.At(j, j)-0.09999)
+			}
+			want := must(must(qp.NewMinimizer(p, qp.Options{Backend: b})).Minimize(t.Context()))
+			got := must(qp.Minimize(t.Context(), p, qp.Options{Backend: b}))
+			err := planted{Problem: p, status: qp.Optimal, value: want.Value}.check(got)
+			if err != nil || got.Curvature != qp.Definite || got.Method != qp.ActiveSet || got.Residual > 2e-13 {
+				t.Errorf("seed %d: got %v; want %v: %v", seed, got, want, err)
+			}
+		}
+	})
+}

@@ -24,9 +24,9 @@ type results struct {
 	lists  []int
 }
 
-// blank returns a Result with zeros for X and the multipliers, all the multipliers as one slice, and
-// room for the evidence.
-func (m *Minimizer) blank() (r Result, multipliers, evidence []float64) {
+// blank gives r zeros for X and the multipliers. It returns all the multipliers as one slice, and room for the
+// evidence. A Result is so large that it is filled in place.
+func (m *Minimizer) blank(r *Result) (multipliers, evidence []float64) {
 	f, s := &m.form, &m.results
 	all := f.M + f.N
 	if m.driver.Repeated {
@@ -39,7 +39,7 @@ func (m *Minimizer) blank() (r Result, multipliers, evidence []float64) {
 	if f.Compressed() {
 		r.Storage = SparseStorage
 	}
-	return r, multipliers, evidence
+	return multipliers, evidence
 }
 
 // split cuts a value for each constraint into those for A, for Rows and for the bounds.
@@ -47,14 +47,13 @@ func split(f *standardForm, v []float64) (equalities, rows, bounds []float64) {
 	return v[:f.equalities:f.equalities], v[f.equalities:f.M:f.M], v[f.M:len(v):len(v)]
 }
 
-// described returns a blank Result that says what the driver has run.
-func (m *Minimizer) described() (r Result, multipliers, evidence []float64) {
-	r, multipliers, evidence = m.blank()
+// describe is blank for a Result that says what the driver has run.
+func (m *Minimizer) describe(r *Result) (multipliers, evidence []float64) {
 	r.Method, r.Iterations = InteriorPoint, m.driver.Iterations
 	if m.driver.Used == driver.ActiveSet {
 		r.Method = ActiveSet
 	}
-	return r, multipliers, evidence
+	return m.blank(r)
 }
 
 // shortfall returns the error of a solve that has no outcome, with whatever it has found.
@@ -75,7 +74,8 @@ func (m *Minimizer) shortfall(err error) (Result, error) {
 	if !d.HasLast {
 		return Result{}, err
 	}
-	r, multipliers, _ := m.described()
+	var r Result
+	multipliers, _ := m.describe(&r)
 	e, p := d.LastErrors(), &d.Last
 	copy(r.X, p.X)
 	copy(multipliers, p.Y)
@@ -87,12 +87,12 @@ func (m *Minimizer) shortfall(err error) (Result, error) {
 	return r, err
 }
 
-func (m *Minimizer) result(outcome program.Outcome, err error) (Result, error) {
+func (m *Minimizer) result(outcome program.Outcome, err error) (r Result, _ error) {
 	if outcome == program.Undecided {
 		return m.shortfall(err)
 	}
 	d, f := &m.driver, &m.form
-	r, multipliers, evidence := m.described()
+	multipliers, evidence := m.describe(&r)
 	if d.Definite {
 		r.Curvature = Definite
 	}
@@ -130,8 +130,8 @@ func (m *Minimizer) result(outcome program.Outcome, err error) (Result, error) {
 }
 
 // crossedResult is for a constraint whose sides contradict each other.
-func (m *Minimizer) crossedResult(k int) Result {
-	r, _, evidence := m.blank()
+func (m *Minimizer) crossedResult(k int) (r Result) {
+	_, evidence := m.blank(&r)
 	r.Method = m.options.Method
 	if r.Method == Auto {
 		r.Method = ActiveSet

@@ -79,6 +79,10 @@ func (o *Options) check() error {
 	return nil
 }
 
+func (m Method) takesEqualitiesAlone() bool { return m <= LDL }
+
+func (m Method) takesInequalities() bool { return m == Auto || m > LDL }
+
 func (m Method) needsDense() bool { return m == ActiveSet || m == RangeSpace || m == NullSpace }
 
 // DefaultTolerance is the Tolerance of the zero Options.

@@ -3,7 +3,6 @@
 package valid
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"reflect"
@@ -17,7 +16,16 @@ import (
 
 // IsNil reports whether m is nil, or is a nil pointer inside the interface.
 func IsNil(m mat.Matrix) bool {
-	return m == nil || reflect.ValueOf(m).Kind() == reflect.Pointer && reflect.ValueOf(m).IsNil()
+	switch m := m.(type) { // the common cases, without reflection
+	case nil:
+		return true
+	case *mat.Dense:
+		return m == nil
+	case *mat.SymDense:
+		return m == nil
+	}
+	value := reflect.ValueOf(m)
+	return value.Kind() == reflect.Pointer && value.IsNil()
 }
 
 // Dims returns the shape of m, which may be nil.
@@ -69,6 +77,10 @@ func Entries(space *vec.Space, name string, a mat.Matrix) error {
 
 // View checks that every entry in a part of the row-major v is finite.
 func View(space *vec.Space, name string, v dense.View, part dense.Part) error {
+	const shortRows = 64 // for which a call costs more than the entries outside the part
+	if v.RS == v.Cols && v.Cols <= shortRows && space.AllFinite(v.Data[:v.Rows*v.Cols]) {
+		return nil
+	}
 	for i := range v.Rows {
 		lo, hi := part.Span(i, v.Cols)
 		row := v.Row(i)[lo:hi]
@@ -98,7 +110,10 @@ type Sides struct{ Lower, Upper, Things string }
 // Copy checks that each side is absent or as long as its destination, and holds no NaN. Only then does it copy
 // them, with infinities for one that is absent. They may still cross: see Crossed.
 func (s Sides) Copy(toLower, toUpper, lower, upper []float64) error {
-	if err := cmp.Or(s.check(s.Lower, lower, len(toLower)), s.check(s.Upper, upper, len(toUpper))); err != nil {
+	if err := checkSide(s.Lower, lower, len(toLower), s.Things); err != nil {
+		return err
+	}
+	if err := checkSide(s.Upper, upper, len(toUpper), s.Things); err != nil {
 		return err
 	}
 	CopyOrFill(toLower, lower, math.Inf(-1))
@@ -106,8 +121,8 @@ func (s Sides) Copy(toLower, toUpper, lower, upper []float64) error {
 	return nil
 }
 
-func (s Sides) check(name string, side []float64, count int) error {
-	if err := Length(name, side, count, s.Things); err != nil {
+func checkSide(name string, side []float64, count int, things string) error {
+	if err := Length(name, side, count, things); err != nil {
 		return err
 	}
 	for i, v := range side {

@@ -118,6 +118,9 @@ func (s *Solver) takeMultipliers() {
 	}
 }
 
+// passNoise is the share of the length of a pass's steps below which a violation may be their rounding.
+const passNoise = 0x1p-44
+
 // violation is a constraint outside the working set that x does not satisfy.
 type violation struct {
 	constraint int
@@ -127,7 +130,7 @@ type violation struct {
 // findViolations lists them, but for those that may be rounding: of this pass, which the next will
 // remove, or of x itself, which the checker allows.
 func (s *Solver) findViolations() {
-	const passNoise, clearly = 0x1p-44, 0x1p-30
+	const clearly = 0x1p-30
 	d, x := s.data, s.activity[s.data.M:]
 	noise := passNoise * (d.SumAbs(s.gradient) + d.SumAbs(s.change[:len(s.members)]))
 	sure, sized := clearly*weightedSum(x, s.metric.scale[d.M:]), false

@@ -1,9 +1,44 @@
 package driver
 
-import "github.com/ballast/ballast/solvers/qp/internal/program"
+import (
+	"github.com/ballast/ballast/solvers/qp/internal/activeset"
+	"github.com/ballast/ballast/solvers/qp/internal/program"
+	"github.com/ballast/ballast/solvers/qp/internal/proof"
+)
 
 // smallProgram is the number of variables up to which the active set is the faster even for a singular G.
 const smallProgram = 16
+
+// solveSmall is the short way for a small program that is solved once: it needs no analysis and no units. It reports
+// whether the Answer is proved optimal to working precision.
+func (r *Driver) solveSmall() bool {
+	d := r.given
+	if d.N > activeset.SmallOrder || d.M+d.N > SmallOrder || r.Repeated || r.Method == InteriorPoint {
+		return false
+	}
+	if r.Storage == Sparse || d.Expand() != nil {
+		return false
+	}
+	if len(r.Answer.X) != d.N || len(r.Answer.Y) != d.M+d.N {
+		r.Answer.Reset(d)
+	}
+	if !r.small.Solve(d, &r.Answer) {
+		return false
+	}
+	r.checker.Reset(d, &r.units)
+	r.checker.Measure(&r.Answer, false)
+	settled := min(proof.Settled, r.Tolerance)
+	if r.Answer.Residual > settled {
+		r.small.Refine(&r.Answer)
+		r.checker.Measure(&r.Answer, false)
+	}
+	if !(r.Answer.Residual <= settled) {
+		return false
+	}
+	r.Curvature.Reset(d)
+	r.Used, r.Iterations, r.Definite = ActiveSet, r.small.Iterations, true
+	return true
+}
 
 // run tries the methods in turn, until one proves an outcome.
 func (r *Driver) run() program.Outcome {

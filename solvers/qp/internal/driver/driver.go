@@ -65,6 +65,7 @@ type Driver struct {
 
 	interior interior.Solver
 	active   activeset.Solver
+	small    activeset.Small
 	// analysed and factored say whether the Curvature and the active set's factor of G are up to date.
 	analysed, factored bool
 	// stored says that the storage has been chosen, and givenCompressed what it was before.
@@ -99,6 +100,9 @@ func (r *Driver) Forget() {
 // error is the context's, or says that memory is short.
 func (r *Driver) Solve(stop interrupt.Check) (program.Outcome, error) {
 	r.stop, r.Iterations, r.HasLast = stop, 0, false
+	if r.solveSmall() {
+		return program.Optimal, nil
+	}
 	outcome, err := r.solveAsStored()
 	if err == nil && outcome == program.Undecided && r.given.Compressed() && r.denseMayHelp() {
 		err = r.UseDense()

@@ -45,8 +45,10 @@ func (d *Data) SetHessian(g dense.View) {
 	d.Diagonal = vec.Zeros(d.Diagonal, d.N)
 	order := 0
 	for i := range g.Rows {
+		d.Diagonal[i] = g.Data[i*g.RS+i]
+	}
+	for i := 0; i < g.Rows && order < g.Rows; i++ {
 		row := g.Row(i)
-		d.Diagonal[i] = row[i]
 		if tail := row[max(order, i+1):]; len(tail) > 0 && d.SumAbs(tail) != 0 {
 			for order = len(row); row[order-1] == 0; {
 				order--

@@ -41,6 +41,9 @@ type Checker struct {
 // Reset turns c to the program d, whose units it finds when it first needs them.
 func (c *Checker) Reset(d *program.Data, u *units.Units) {
 	c.data, c.units = d, u
+	if len(c.errors) == d.M+d.N {
+		return
+	}
 	for _, v := range []*[]float64{&c.errors, &c.terms, &c.primal, &c.dual, &c.primalScale, &c.dualScale, &c.work} {
 		*v = vec.Resize(*v, d.M+d.N)
 	}
@@ -107,7 +110,7 @@ func (c *Checker) weight(p *program.Point, k int) float64 {
 
 func (c *Checker) findErrors(p *program.Point) {
 	d := c.data
-	lower, upper := d.Lower[d.M:], d.Upper[d.M:]
+	lower, upper := d.Lower[d.M:][:len(p.X)], d.Upper[d.M:][:len(p.X)]
 	for j, x := range p.X {
 		if x < lower[j] {
 			p.X[j] = lower[j]
@@ -116,34 +119,41 @@ func (c *Checker) findErrors(p *program.Point) {
 		}
 	}
 	p.Evaluate(d)
+	errors, inside := c.errors[:d.M], c.inside
 	for i, y := range p.Y[:d.M] {
-		c.errors[i] = math.Abs(d.Violation(i, p.Activity[i]))
-		if y != 0 && !c.inside {
-			c.errors[i] = math.Abs(p.Activity[i] - d.Side(i, y))
+		if y != 0 && !inside {
+			errors[i] = math.Abs(p.Activity[i] - d.Side(i, y))
+		} else {
+			errors[i] = math.Abs(d.Violation(i, p.Activity[i]))
 		}
 	}
-	for j, x := range p.X {
-		slope := p.Force[j] + d.C[j]
-		if !c.inside {
-			p.Y[d.M+j] = 0
-		}
-		c.errors[d.M+j] = math.Abs(slope + p.Y[d.M+j])
+	errors = c.errors[d.M:][:len(lower)]
+	force, cost, bounds := p.Force[:len(lower)], d.C[:len(lower)], p.Y[d.M:][:len(lower)]
+	for j, x := range p.X[:len(lower)] {
+		slope := force[j] + cost[j]
 		if x == lower[j] && slope > 0 || x == upper[j] && slope < 0 {
-			p.Y[d.M+j], c.errors[d.M+j] = -slope, 0
+			bounds[j] = -slope
+		} else if !inside {
+			bounds[j] = 0
 		}
+		errors[j] = math.Abs(slope + bounds[j])
 	}
 }
 
 // objectiveSize returns |xᵀGx| + |cᵀx| + |Σ y·side|, the three terms of the duality gap.
 func (c *Checker) objectiveSize(p *program.Point) float64 {
 	d := c.data
-	sides := d.Dot(p.Y[d.M:], p.X)
+	var curve, slope, sides float64
+	gx, cost, bounds := p.GX[:len(p.X)], d.C[:len(p.X)], p.Y[d.M:][:len(p.X)]
+	for j, x := range p.X {
+		curve, slope, sides = curve+x*gx[j], slope+x*cost[j], sides+x*bounds[j]
+	}
 	for i, y := range p.Y[:d.M] {
 		if y != 0 {
 			sides += y * d.Side(i, y)
 		}
 	}
-	return math.Abs(d.Dot(p.X, p.GX)) + math.Abs(d.Dot(p.X, d.C)) + math.Abs(sides)
+	return math.Abs(curve) + math.Abs(slope) + math.Abs(sides)
 }
 
 // quickBound bounds the relative errors from above, with as few of each equation's terms as show it to
