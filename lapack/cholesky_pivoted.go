@@ -22,11 +22,11 @@ func (l *Implementation) Dpstrf(ul blas.Uplo, n int, a []float64, lda int, piv [
 	args.AtLeast("work", len(work), 2*n)
 	l = l.threadedFrom(threadedLDL, n, n)
 	if u.CS == 1 {
-		rank = l.choleskyPivoted(u, piv, tol, work[:n])
+		rank = l.choleskyPivoted(u, piv, tol)
 	} else {
 		rows, scratch := dense.BorrowMatrix(n, n)
 		l.e.CopyPart(rows, u, dense.Upper)
-		rank = l.choleskyPivoted(rows, piv, tol, work[:n])
+		rank = l.choleskyPivoted(rows, piv, tol)
 		l.e.CopyPart(u, rows, dense.Upper)
 		scratch.Release()
 	}
@@ -46,18 +46,15 @@ func (l *Implementation) Dpstrf(ul blas.Uplo, n int, a []float64, lda int, piv [
 
 const pivotedPanel = 48
 
-// choleskyPivoted keeps the diagonal of what is left in diagonal.
-func (l *Implementation) choleskyPivoted(a dense.View, swaps []int, tol float64, diagonal []float64) (rank int) {
+func (l *Implementation) choleskyPivoted(a dense.View, swaps []int, tol float64) (rank int) {
 	n := a.Rows
 	p := l.newPivoted(a, swaps, pivotedPanel)
 	defer p.finish()
+	diagonal := p.diagonal
 	for ; p.k < n; p.k++ {
 		k := p.k
 		if k-p.first == pivotedPanel {
 			p.flush()
-		}
-		for i := k; i < n && k == p.first; i++ {
-			diagonal[i] = a.At(i, i)
 		}
 		j := k
 		for i := k + 1; i < n; i++ {
@@ -78,12 +75,10 @@ func (l *Implementation) choleskyPivoted(a dense.View, swaps []int, tol float64,
 		x := p.w.Row(k - p.first)
 		p.fetch(x, j)
 		p.exchange(k, j, 1)
-		diagonal[j], x[k] = diagonal[k], math.Sqrt(pivot)
+		x[k] = math.Sqrt(pivot)
 		l.k.Scale(x[k+1:], 1/x[k], x[k+1:])
 		copy(a.Row(k)[k:], x[k:])
-		for i := k + 1; i < n; i++ {
-			diagonal[i] -= x[i] * x[i]
-		}
+		p.updateDiagonal(k, k+1)
 	}
 	return p.k
 }

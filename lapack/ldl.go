@@ -16,9 +16,9 @@ func (l *Implementation) LDL(n int, a []float64, lda int, e []float64, swaps []i
 	f := ldl.Check(n, a, lda, e, swaps)
 	clear(f.E)
 	p := l.threadedFrom(threadedLDL, n, n).newPivoted(f.A, f.Swaps, ldlPanel+1)
-	for p.k < n {
+	for size := 0.0; p.k < n; {
 		for p.k < n && p.k-p.first < ldlPanel {
-			p.ldlStep(f.E)
+			size = p.ldlStep(f.E, p.rookStart(size))
 		}
 		p.flush()
 	}
@@ -48,14 +48,22 @@ func (p *pivoted) largestBeside(x []float64, i int) (at int, size float64) {
 	return at, size
 }
 
-// ldlStep walks from row to row, to the largest element of each, until it meets a
+// rookStart returns the row to try first, given the size of the largest element beside the last pivot. Any row is right,
+// but each that fails costs a fetch. The next one needs no exchange, and the largest diagonal element fails least often.
+func (p *pivoted) rookStart(size float64) int {
+	if math.Abs(p.diagonal[p.k]) >= rookRatio*size {
+		return p.k
+	}
+	return p.k + p.l.e.Largest(p.diagonal[p.k:])
+}
+
+// ldlStep walks from row i to other rows, to the largest element of each, until it meets a
 // diagonal element that is large enough, or an element that is the largest in both
-// its row and its column. Those sizes grow strictly, so the walk ends.
-func (p *pivoted) ldlStep(e []float64) {
+// its row and its column. Those sizes grow strictly, so the walk ends. It returns the last.
+func (p *pivoted) ldlStep(e []float64, i int) float64 {
 	k := p.k
 	x, y := p.w.Row(k-p.first), p.w.Row(k-p.first+1)
-	p.fetch(x, k)
-	i := k
+	p.fetch(x, i)
 	j, size := p.largestBeside(x, i)
 	for math.Abs(x[i]) < rookRatio*size {
 		p.fetch(y, j)
@@ -67,7 +75,7 @@ func (p *pivoted) ldlStep(e []float64) {
 			}
 			p.exchange(k+1, j, 2)
 			p.eliminateTwo(x, y, e)
-			return
+			return size
 		}
 		copy(x[k:], y[k:])
 		i, j, size = j, next, larger
@@ -78,7 +86,9 @@ func (p *pivoted) ldlStep(e []float64) {
 	if row[0] != 0 {
 		p.l.divide(row[1:], row[0])
 	}
+	p.updateDiagonal(k, k+1)
 	p.k++
+	return size
 }
 
 func (p *pivoted) eliminateTwo(x, y, e []float64) {
@@ -91,5 +101,7 @@ func (p *pivoted) eliminateTwo(x, y, e []float64) {
 	kernel.Axpy(first[2:], -t, y[2:])
 	kernel.Scale(second[2:], t*a, y[2:])
 	kernel.Axpy(second[2:], -t, x[2:])
+	p.updateDiagonal(k, k+2)
+	p.updateDiagonal(k+1, k+2)
 	p.k += 2
 }

@@ -12,6 +12,7 @@ type pivoted struct {
 	l        *Implementation
 	a, w     dense.View
 	weights  []float64
+	diagonal []float64 // of what is left
 	swaps    []int
 	first, k int
 	// starts lists the first row of each panel. The columns of the earlier ones
@@ -23,9 +24,26 @@ type pivoted struct {
 
 func (l *Implementation) newPivoted(a dense.View, swaps []int, rows int) pivoted {
 	rows = min(rows, a.Rows+1)
-	all, scratch := dense.BorrowMatrix(rows+2, a.Rows)
+	all, scratch := dense.BorrowMatrix(rows+3, a.Rows)
 	starts := append(all.Row(rows + 1)[:0], 0)
-	return pivoted{l: l, a: a, w: all.RowRange(0, rows), weights: all.Row(rows), swaps: swaps, starts: starts, scratch: scratch}
+	p := pivoted{l: l, a: a, w: all.RowRange(0, rows), weights: all.Row(rows), diagonal: all.Row(rows + 2), swaps: swaps, starts: starts, scratch: scratch}
+	p.readDiagonal()
+	return p
+}
+
+func (p *pivoted) readDiagonal() {
+	for i := p.k; i < len(p.diagonal); i++ {
+		p.diagonal[i] = p.a.At(i, i)
+	}
+}
+
+// updateDiagonal applies the pending update of row r to the diagonal, from index from on.
+func (p *pivoted) updateDiagonal(r, from int) {
+	d := p.diagonal[from:]
+	u, w := p.a.Row(r)[from:][:len(d)], p.w.Row(r - p.first)[from:][:len(d)]
+	for i := range d {
+		d[i] -= u[i] * w[i]
+	}
 }
 
 // fetch sets x[k:] to row i of what is left.
@@ -48,6 +66,7 @@ func (p *pivoted) exchange(i, j, fetched int) {
 		return
 	}
 	a, row := &p.a, p.a.Row(i)
+	p.diagonal[i], p.diagonal[j] = p.diagonal[j], p.diagonal[i]
 	for r := range p.k - p.first + fetched {
 		w := p.w.Row(r)
 		w[i], w[j] = w[j], w[i]
@@ -70,6 +89,7 @@ func (p *pivoted) flush() {
 	if rest > 0 {
 		p.l.e.GemmPart(-1, p.a.Sub(p.first, k, done, rest).T(), p.w.Sub(0, k, done, rest), 1, p.a.Sub(k, k, rest, rest), dense.Upper)
 		p.starts = append(p.starts, float64(k))
+		p.readDiagonal()
 	}
 	p.first = k
 }
