@@ -1,6 +1,9 @@
 package lapack
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // qdArray is a bidiagonal B by the squares of its elements, q on the diagonal and e
 // above it. Fernando and Parlett's dqds step (Numer. Math. 67, 1994) turns it into
@@ -12,6 +15,9 @@ type qdArray struct {
 	shifts []float64
 	// nextQ and nextE take a step that may fail.
 	nextQ, nextE []float64
+	// estimates has all the singular values of B, ascending, each probably within radius.
+	estimates []float64
+	radius    float64
 }
 
 // The elements of B are at most about qdLargest. Ratios of their squares may underflow,
@@ -19,7 +25,7 @@ type qdArray struct {
 const qdLargest, qdFloor = 0x1p480, 0x1p-40
 
 // eigenvaluesBelow appends to found the eigenvalues of B′B that are below limit, in
-// no order, at about five steps each. It destroys a, and reports false if it gives up.
+// no order, at two to five steps each. It destroys a, and reports false if it gives up.
 func (a *qdArray) eigenvaluesBelow(limit float64, found []float64) (_ []float64, ok bool) {
 	clear(a.shifts)
 	stepsLeft := 100 * len(a.q)
@@ -33,7 +39,9 @@ func (a *qdArray) eigenvaluesBelow(limit float64, found []float64) (_ []float64,
 			if stepsLeft--; stepsLeft < 0 {
 				return nil, false
 			}
-			if !a.step(lo, hi, shift, total) {
+			if near := a.nearEstimate(total+shift) - total; near > shift && a.step(lo, hi, near, total) {
+				shift = near
+			} else if !a.step(lo, hi, shift, total) {
 				shift /= 2 // rounding or underflow has put the bound above the eigenvalue
 				continue
 			}
@@ -46,6 +54,13 @@ func (a *qdArray) eigenvaluesBelow(limit float64, found []float64) (_ []float64,
 		hi = lo - 1
 	}
 	return found, true
+}
+
+// nearEstimate raises a lower bound on an eigenvalue to the low end of the first estimate that it has not passed.
+func (a *qdArray) nearEstimate(bound float64) float64 {
+	i, _ := slices.BinarySearch(a.estimates, math.Sqrt(bound)-a.radius)
+	low := max(a.estimates[min(i, len(a.estimates)-1)]-a.radius, 0)
+	return low * low
 }
 
 // split sets the negligible e of rows lo to hi to zero. It returns the first row of

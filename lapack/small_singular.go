@@ -25,6 +25,9 @@ func interleave(room, d, e []float64) golubKahan {
 	return room[:2*len(e)+1]
 }
 
+// estimateError is the share of the largest value within which the first method has probably found each.
+const estimateError = 64 * roundoff
+
 // refine corrects the small values among s, the descending singular values of b.
 // Each takes O(n) time: by dqds, or ten times as long by bisection.
 func (b golubKahan) refine(s []float64) {
@@ -33,7 +36,7 @@ func (b golubKahan) refine(s []float64) {
 		return
 	}
 	for i := b.dqds(s, limit); i < n; i++ {
-		s[i] = b.bisect(n-1-i, s[i], 64*roundoff*s[0])
+		s[i] = b.bisect(n-1-i, s[i], estimateError*s[0])
 		if s[i] == 0 {
 			clear(s[i:])
 			break
@@ -52,9 +55,13 @@ func (b golubKahan) dqds(s []float64, limit float64) (rest int) {
 		x = x * scale * qdLargest
 		return x * x
 	}
-	work, scratch := dense.BorrowMatrix(6, n)
+	work, scratch := dense.BorrowMatrix(7, n)
 	defer scratch.Release()
 	a := qdArray{q: work.Row(0), e: work.Row(1), shifts: work.Row(2), nextQ: work.Row(3), nextE: work.Row(4)}
+	a.estimates, a.radius = work.Row(6), estimateError*s[0]*scale*qdLargest
+	for i, value := range s {
+		a.estimates[n-1-i] = value * scale * qdLargest
+	}
 	for i := range n - 1 {
 		a.q[i], a.e[i] = square(b[2*i]), square(b[2*i+1])
 	}

@@ -3,6 +3,7 @@ package trs
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/blas/blas64"
@@ -34,7 +35,7 @@ func TestChangeOfBasisWorksOnTheSpan(t *testing.T) {
 		want, changed := mat.DenseCopyOf(rows), 0
 		changeBasis(interrupt.Check{}, backend.Default().BLAS(), rows.RawMatrix(), func(x blas64.General) {
 			for i := range x.Rows {
-				floats.Reverse(rowOf(x, i))
+				slices.Reverse(rowOf(x, i))
 				changed++
 			}
 		})
@@ -43,7 +44,7 @@ func TestChangeOfBasisWorksOnTheSpan(t *testing.T) {
 		}
 		for i := range m {
 			row := want.RawRowView(i)
-			floats.Reverse(row)
+			slices.Reverse(row)
 			if miss := floats.Distance(rows.RawRowView(i), row, 2); !(miss <= math.Sqrt(n)*epsilon*floats.Norm(row, 2)) {
 				t.Fatalf("%s: row %d of length %g is off by %g", name, i, floats.Norm(row, 2), miss)
 			}
