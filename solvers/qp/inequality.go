@@ -75,7 +75,7 @@ func (f *standardForm) set(p *Problem) error {
 	if g := banded(p.G); anySparse(g, p.A, p.Rows) {
 		err = f.setSparse(g, p.A, p.Rows)
 	} else {
-		f.setRows([2]mat.Matrix{p.A, p.Rows}, [2]int{equalities, others})
+		f.setRows(p.A, p.Rows, others)
 		err = f.setHessian(p.G)
 	}
 	if err != nil {
@@ -135,24 +135,19 @@ func (f *standardForm) setHessian(g mat.Symmetric) error {
 }
 
 // setRows refers to the caller's memory if all the rows are in one dense matrix.
-func (f *standardForm) setRows(parts [2]mat.Matrix, counts [2]int) {
-	all, first := counts[0]+counts[1], 0
-	for t, part := range parts {
-		if r, ok := part.(mat.RawMatrixer); ok && counts[t] == all && all > 0 {
-			raw := r.RawMatrix()
-			f.SetRows(dense.RowMajor(all, f.N, raw.Data, raw.Stride))
-			return
-		}
-	}
-	f.rowsCopy.Reshape(all, f.N)
-	f.SetRows(f.rowsCopy.View)
-	for t, part := range parts {
-		if counts[t] == 0 {
-			continue
-		}
-		block := f.A.RowRange(first, first+counts[t])
-		copyRows(block, part)
-		first += counts[t]
+func (f *standardForm) setRows(a, rows mat.Matrix, others int) {
+	switch {
+	case f.equalities == 0 && others == 0:
+		f.SetRows(dense.RowMajor[float64](0, f.N, nil, f.N))
+	case others == 0:
+		f.SetRows(rowsView(a, &f.rowsCopy))
+	case f.equalities == 0:
+		f.SetRows(rowsView(rows, &f.rowsCopy))
+	default:
+		f.rowsCopy.Reshape(f.equalities+others, f.N)
+		f.SetRows(f.rowsCopy.View)
+		copyRows(f.A.RowRange(0, f.equalities), a)
+		copyRows(f.A.RowRange(f.equalities, f.M), rows)
 	}
 }
 

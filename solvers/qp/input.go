@@ -59,3 +59,14 @@ func upperView(g mat.Symmetric, spare *vec.Matrix) dense.View {
 	copyPart(spare.View, g, dense.Upper)
 	return spare.View
 }
+
+// rowsView returns a where it lies, if it is stored by rows, and else a copy of it in spare.
+func rowsView(a mat.Matrix, spare *vec.Matrix) dense.View {
+	if r, ok := a.(mat.RawMatrixer); ok {
+		raw := r.RawMatrix()
+		return dense.RowMajor(raw.Rows, raw.Cols, raw.Data, raw.Stride)
+	}
+	spare.Reshape(a.Dims())
+	copyPart(spare.View, a, dense.All)
+	return spare.View
+}

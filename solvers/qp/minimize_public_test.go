@@ -12,6 +12,8 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/ballast/ballast/internal/testenv"
 	"github.com/ballast/ballast/modelfile"
 	"github.com/ballast/ballast/solvers/qp"
@@ -122,5 +124,28 @@ func TestLargePublicProblems(t *testing.T) {
 		if err := cmp.Or(err, p.checkValue(r)); err != nil || r.Note != "" {
 			t.Errorf("%s: %v, with the note %q", p.name, err, r.Note)
 		}
+	}
+}
+
+// Two new variables give STADAT1 a ray. With G but no c, its minimiser is too degenerate to serve as the feasible point.
+func TestARayNeedsOnlyAFeasiblePoint(t *testing.T) {
+	p := must(modelfile.ReadFile(testenv.Data(t, "programs", "STADAT1.qps.gz"))).Problem
+	m, n := p.Rows.Dims()
+	var g, rows entries
+	p.G.(mat.NonZeroDoer).DoNonZero(func(i, j int, v float64) {
+		if i >= j {
+			g.add(i, j, v)
+		}
+	})
+	p.Rows.(mat.NonZeroDoer).DoNonZero(rows.add)
+	for i := 7; i < m; i += m / 4 {
+		rows.add(i, n, 1)
+		rows.add(i, n+1, -2)
+	}
+	cost := largest(p.C)
+	p.G, p.Rows, p.C = g.symmetric(n+2), rows.matrix(m, n+2), append(p.C, cost, -2.1*cost)
+	p.Lower, p.Upper = append(p.Lower, 0, 0), append(p.Upper, inf, inf)
+	if r, err := qp.Minimize(t.Context(), p, qp.Options{}); err != nil || r.Status != qp.Unbounded {
+		t.Errorf("got %v and %v", r.Status, err)
 	}
 }

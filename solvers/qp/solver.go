@@ -101,7 +101,7 @@ func (s *Solver) SetConstraints(a mat.Matrix) error {
 	return err
 }
 
-// rowsOf returns A where it lies, if it is stored by rows, and else a copy.
+// rowsOf checks A, and returns its rows.
 func (s *Solver) rowsOf(a mat.Matrix) (rows dense.View, err error) {
 	if valid.IsNil(a) {
 		return rows, nil
@@ -109,16 +109,8 @@ func (s *Solver) rowsOf(a mat.Matrix) (rows dense.View, err error) {
 	if err := checkRoom("A", a); err != nil {
 		return rows, err
 	}
-	m, n := a.Dims()
-	if r, ok := a.(mat.RawMatrixer); ok {
-		raw := r.RawMatrix()
-		rows = dense.RowMajor(m, n, raw.Data, raw.Stride)
-	} else {
-		s.aCopy.Reshape(m, n)
-		rows = s.aCopy.View
-		copyPart(rows, a, dense.All)
-	}
-	return rows, refusal(valid.View(new(vec.NewSpace(s.host, n)), "A", rows, dense.All))
+	rows = rowsView(a, &s.aCopy)
+	return rows, refusal(valid.View(new(vec.NewSpace(s.host, rows.Cols)), "A", rows, dense.All))
 }
 
 // Factor sets G, does the O(n³) work, and classifies the reduced Hessian. The QR factorisation of Aᵀ,

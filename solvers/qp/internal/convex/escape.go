@@ -30,8 +30,14 @@ func (a *Analysis) lookForEscape(ctx context.Context, d *program.Data, u *units.
 	return err
 }
 
-// examineHolding examines d with some constraints as equalities, and without the others.
 func (a *Analysis) examineHolding(ctx context.Context, d *program.Data, u *units.Units, held func(kind) bool) error {
+	face := faceOf(d, held)
+	u.Reset(face)
+	return a.examine(ctx, face, u)
+}
+
+// faceOf returns d with some constraints as equalities through the origin, and without the others.
+func faceOf(d *program.Data, held func(kind) bool) *program.Data {
 	face := *d
 	face.Lower, face.Upper = make([]float64, d.M+d.N), make([]float64, d.M+d.N)
 	for k := range face.Lower {
@@ -39,8 +45,7 @@ func (a *Analysis) examineHolding(ctx context.Context, d *program.Data, u *units
 			face.Lower[k], face.Upper[k] = math.Inf(-1), math.Inf(1)
 		}
 	}
-	u.Reset(&face)
-	return a.examine(ctx, &face, u)
+	return &face
 }
 
 // escapes reports whether the direction or its opposite curves down and leaves no constraint, and makes it that one.

@@ -13,7 +13,9 @@ import (
 	"github.com/ballast/ballast/internal/symbolic"
 	"github.com/ballast/ballast/solvers/internal/vec"
 	"github.com/ballast/ballast/solvers/qp/internal/program"
+	"github.com/ballast/ballast/solvers/qp/internal/proof"
 	"github.com/ballast/ballast/solvers/qp/internal/saddle"
+	"github.com/ballast/ballast/solvers/qp/internal/units"
 )
 
 // penalties are the multiples of EᵀE that are tried, beside a G of norm 1 and rows of length 1.
@@ -207,10 +209,9 @@ func (a *Analysis) searchDown(ctx context.Context, d *program.Data, start []floa
 		if curvature < 0 {
 			d.Scal(1/scaledNorm(direction, a.scale), direction) // or the sign may be that of an underflow
 			project(direction)
-			if !(a.shiftedCurvature(d, curve, direction) < 0 && a.keepsEqualities(d, direction)) {
+			if !(a.shiftedCurvature(d, curve, direction) < 0 && a.provesDown(d, direction)) {
 				break
 			}
-			d.Scal(1/d.Norm(direction), direction)
 			a.Verdict, a.Direction = NotConvex, direction
 			return nil
 		}
@@ -239,18 +240,14 @@ func (a *Analysis) shiftedCurvature(d *program.Data, curve, direction []float64)
 // projectionError is the cosine, in the scaled variables, that rounding may leave between a direction and an equality.
 func projectionError(n int) float64 { return 8 * noise(n) }
 
-// keepsEqualities checks a projection, which is all rounding if the null space has no part of what was projected.
-func (a *Analysis) keepsEqualities(d *program.Data, direction []float64) bool {
-	allowed := projectionError(d.N) * scaledNorm(direction, a.scale)
-	rates := make([]float64, d.M)
-	d.Apply(rates, direction)
-	for i, rate := range rates {
-		places, values := d.Row(i)
-		if d.IsEquality(i) && !(math.Abs(rate) <= allowed*scaledLength(places, values, a.scale)) {
-			return false
-		}
-	}
-	return true
+// provesDown checks a projection, which is all rounding if the null space has no part of what was projected.
+func (a *Analysis) provesDown(d *program.Data, direction []float64) bool {
+	var u units.Units
+	var checker proof.Checker
+	face := faceOf(d, func(k kind) bool { return k.equal })
+	u.Adopt(face, a.scale)
+	checker.Reset(face, &u)
+	return checker.CurvesDown(direction)
 }
 
 func scaledNorm(x, scale []float64) (norm float64) {

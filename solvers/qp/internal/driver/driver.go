@@ -66,6 +66,8 @@ type Driver struct {
 	interior interior.Solver
 	active   activeset.Solver
 	small    activeset.Small
+	// feasibility solves the constraints of a compressed program alone. It is nil until a ray has called for it.
+	feasibility *Driver
 	// analysed and factored say whether the Curvature and the active set's factor of G are up to date.
 	analysed, factored bool
 	// stored says that the storage has been chosen, and givenCompressed what it was before.
@@ -92,6 +94,7 @@ func (r *Driver) Reset(d *program.Data, s Settings) {
 // Forget drops what refers to the caller's memory, other than through the program. Reset must follow.
 func (r *Driver) Forget() {
 	r.rewritten.A, r.stop, r.Progress = dense.View{}, interrupt.Check{}, nil
+	r.feasibility = nil
 	r.active.Forget()
 	r.interior.System.Forget()
 }
@@ -143,7 +146,7 @@ func (r *Driver) solveAsStored() (program.Outcome, error) {
 	}
 	outcome := r.run()
 	if outcome == program.Descent {
-		outcome = r.findFeasiblePoint()
+		outcome = r.findFeasiblePoint(r.Answer.Ray)
 	}
 	if outcome == program.Infeasible && r.Used == InteriorPoint {
 		r.shortenCertificate()
@@ -235,22 +238,6 @@ func (r *Driver) checkGiven() *proof.Checker {
 func (r *Driver) startAfresh() {
 	r.units.Reset(r.data)
 	r.start, r.factored = nothing, r.Definite
-}
-
-// findFeasiblePoint follows a ray, which proves the objective unbounded only if some point is feasible.
-// Without c the objective is bounded below.
-func (r *Driver) findFeasiblePoint() program.Outcome {
-	r.Ray, r.savedC = append(r.Ray[:0], r.Answer.Ray...), append(r.savedC[:0], r.data.C...)
-	used := r.Used
-	clear(r.data.C)
-	outcome := r.run()
-	copy(r.data.C, r.savedC)
-	r.start = nothing
-	if outcome == program.Optimal {
-		r.Used = used
-		return program.Descent
-	}
-	return outcome
 }
 
 // restore takes a minimiser or a ray of the rewritten program to the given one, and reports whether it

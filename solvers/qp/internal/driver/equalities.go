@@ -10,17 +10,11 @@ import (
 
 // DescendAlong follows a Solve that found G to curve down along a direction. It is Descent if some point is feasible.
 func (r *Driver) DescendAlong(direction []float64) (program.Outcome, error) {
-	d := r.given
-	flat := &program.Data{Space: d.Space, C: d.Vector(), Lower: d.Lower, Upper: d.Upper}
-	flat.SetCompressed(nil, d.Columns())
-	other := new(Driver)
-	other.Reset(flat, Settings{Storage: Sparse, Tolerance: r.Tolerance})
-	outcome, err := other.Solve(r.stop)
-	r.Answer, r.Iterations, r.Curvature.Verdict, r.analysed = other.Answer, other.Iterations, convex.Convex, false
-	if outcome != program.Optimal {
-		return outcome, err
+	d, outcome := r.given, r.findFeasiblePoint(direction)
+	r.Curvature.Verdict, r.analysed = convex.Convex, false
+	if outcome != program.Descent {
+		return outcome, r.stop.Err()
 	}
-	r.Ray = append(r.Ray[:0], direction...)
 	d.Curve(r.Answer.GX, r.Answer.X)
 	if d.Dot(r.Ray, r.Answer.GX)+d.Dot(r.Ray, d.C) > 0 {
 		d.Scal(-1, r.Ray)

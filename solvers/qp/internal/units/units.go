@@ -60,10 +60,11 @@ func (u *Units) Find(d *program.Data) {
 }
 
 // Adopt takes the place of Reset and Find, for units that are known: those of the variables, and then the factors
-// of the rows. They suffice to check a certificate or a ray, but not a minimiser, since they have no Size.
+// of the rows, if any. They suffice to check a certificate or a ray, but not a minimiser, since they have no Size.
 func (u *Units) Adopt(d *program.Data, scale []float64) {
 	u.Reset(d)
 	u.connect(d)
+	vec.Fill(u.Row, 1)
 	copy(u.Variable, scale)
 	copy(u.Row, scale[d.N:])
 	u.found, u.Objective = true, 1
