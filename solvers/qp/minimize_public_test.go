@@ -138,9 +138,9 @@ func TestARayNeedsOnlyAFeasiblePoint(t *testing.T) {
 		}
 	})
 	p.Rows.(mat.NonZeroDoer).DoNonZero(rows.add)
-	for i := 7; i < m; i += m / 4 {
-		rows.add(i, n, 1)
-		rows.add(i, n+1, -2)
+	for i, v := range map[int]float64{649: -2, 890: -2, 1021: 1, 2443: 0.5} {
+		rows.add(i, n, v)
+		rows.add(i, n+1, -2*v)
 	}
 	cost := largest(p.C)
 	p.G, p.Rows, p.C = g.symmetric(n+2), rows.matrix(m, n+2), append(p.C, cost, -2.1*cost)

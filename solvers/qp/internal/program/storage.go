@@ -234,19 +234,20 @@ func (d *Data) Couplings(i int) (columns []int32, values []float64) {
 	return nil, nil
 }
 
-// EachInRow visits the nonzeros in row k of K = [G Aᵀ; A 0], whose first N rows and columns belong to the variables.
-func (d *Data) EachInRow(k int, visit func(column int, value float64)) {
+// EachInRow visits the entries in row k of K = [G Aᵀ; A 0] whose size, their magnitude times scale, is above the floor
+// of their column. The first N rows and columns belong to the variables.
+func (d *Data) EachInRow(k int, scale float64, floors []float64, visit func(column int, size float64)) {
 	along := func(offset int, places []int32, values []float64) {
 		for t, v := range values {
-			if v != 0 {
-				visit(offset+int(places[t]), v)
+			if j, size := offset+int(places[t]), scale*math.Abs(v); size > floors[j] {
+				visit(j, size)
 			}
 		}
 	}
 	down := func(offset int, m *dense.View, rows int) {
-		for i := range rows {
-			if v := m.Data[i*m.RS+k]; v != 0 {
-				visit(offset+i, v)
+		for i, floor := range floors[offset : offset+rows] {
+			if size := scale * math.Abs(m.Data[i*m.RS+k]); size > floor {
+				visit(offset+i, size)
 			}
 		}
 	}

@@ -13,13 +13,14 @@ import (
 // they must not depend on c or the sides. G and A may ask for units that are far apart, so there is one set for each.
 // Each call overwrites the result of the last.
 type Matrices struct {
-	// These have an entry for each row of K. The largest of a row is over the columns that have their scale.
+	// These have an entry for each row of K. The largest of a row is over the columns that have their scale, and
+	// is +Inf once it has its own.
 	scale, largest []float64
 	queue          []int
 
 	// For oddCycle: a tree over rows of K, their sides (±1, or 0 outside the tree), and log₂ of their scales.
-	tree       []int
-	side, logs []float64
+	tree              []int
+	side, logs, zeros []float64
 
 	rows Units
 }
@@ -30,7 +31,7 @@ type Matrices struct {
 func (m *Matrices) ByHessian(d *program.Data) []float64 {
 	size := d.N + d.M
 	m.scale, m.largest, m.queue = vec.Zeros(m.scale, size), vec.Zeros(m.largest, size), vec.Resize(m.queue, size)[:0]
-	m.side, m.logs = vec.Zeros(m.side, size), vec.Resize(m.logs, size)
+	m.side, m.logs, m.zeros = vec.Zeros(m.side, size), vec.Resize(m.logs, size), vec.Zeros(m.zeros, size)
 	for j, g := range d.Diagonal {
 		m.largest[j] = math.Sqrt(math.Abs(g))
 		if g != 0 {
@@ -55,13 +56,8 @@ func (m *Matrices) ByHessian(d *program.Data) []float64 {
 
 // visit gives row k its scale, and queues the rows that it is the first to meet.
 func (m *Matrices) visit(d *program.Data, k int) {
-	scale := 1 / inRange(m.largest[k])
-	m.scale[k] = scale
-	d.EachInRow(k, func(j int, v float64) {
-		size := scale * math.Abs(v)
-		if m.scale[j] != 0 || !(size > m.largest[j]) {
-			return
-		}
+	m.scale[k], m.largest[k] = 1/inRange(m.largest[k]), math.Inf(1)
+	d.EachInRow(k, m.scale[k], m.largest, func(j int, size float64) {
 		if m.largest[j] == 0 {
 			m.queue = append(m.queue, j)
 		}
@@ -71,11 +67,13 @@ func (m *Matrices) visit(d *program.Data, k int) {
 
 // seed starts on variable j, which nothing ties to those that have a scale.
 func (m *Matrices) seed(d *program.Data, j int) {
+	m.largest[j] = 1
 	if exp, ok := m.oddCycle(d, j); ok {
 		m.largest[j] = inRange(math.Exp2(-exp))
+	} else if len(m.queue) > 0 {
+		m.largest[j] = 1 / m.scale[m.queue[0]]
 	}
 	m.queue = append(m.queue, j)
-	m.largest[j] = cmp.Or(m.largest[j], m.largest[m.queue[0]], 1)
 }
 
 // oddCycle returns log₂ of a scale for a seed. With no diagonal, the entries along a spanning tree stay 1
@@ -86,7 +84,7 @@ func (m *Matrices) oddCycle(d *program.Data, seed int) (exp float64, ok bool) {
 	near, far := math.Inf(-1), math.Inf(-1) // the largest entry within the seed's side, and within the other
 	for next := 0; next < len(m.tree); next++ {
 		k := m.tree[next]
-		d.EachInRow(k, func(j int, v float64) {
+		d.EachInRow(k, 1, m.zeros, func(j int, v float64) {
 			if m.side[j] == -m.side[k] {
 				return
 			}
