@@ -11,8 +11,8 @@ import (
 // than a few roundoffs of its own size. The least eigenvalue gathers at the bottom.
 type qdArray struct {
 	q, e []float64
-	// shifts has, at the last row of each waiting block, the sum of its shifts so far.
-	shifts []float64
+	// At the last row of each block, shifts has the sum of its shifts so far, and bounds a lower bound on its eigenvalues.
+	shifts, bounds []float64
 	// nextQ and nextE take a step that may fail.
 	nextQ, nextE []float64
 	// estimates has all the singular values of B, ascending, each probably within radius.
@@ -28,32 +28,42 @@ const qdLargest, qdFloor = 0x1p480, 0x1p-40
 // no order, at two to five steps each. It destroys a, and reports false if it gives up.
 func (a *qdArray) eigenvaluesBelow(limit float64, found []float64) (_ []float64, ok bool) {
 	clear(a.shifts)
+	clear(a.bounds)
 	stepsLeft := 100 * len(a.q)
-	for hi := len(a.q) - 1; hi >= 0; {
-		lo, total := hi, a.shifts[hi]
-		for lo > 0 && a.e[lo-1] != 0 {
-			lo--
-		}
-		lo, shift := a.split(lo, hi, total)
-		for lo < hi && total < limit {
-			if stepsLeft--; stepsLeft < 0 {
-				return nil, false
+	for lo, hi := len(a.q), len(a.q)-1; hi >= 0; {
+		if lo > hi {
+			for lo = hi; lo > 0 && a.e[lo-1] != 0; lo-- {
 			}
-			if near := a.nearEstimate(total+shift) - total; near > shift && a.step(lo, hi, near, total) {
-				shift = near
-			} else if !a.step(lo, hi, shift, total) {
-				shift /= 2 // rounding or underflow has put the bound above the eigenvalue
-				continue
+		}
+		total := a.shifts[hi]
+		if lo == hi || total >= limit {
+			if value := total + a.q[hi]; lo == hi && value < limit {
+				found = append(found, value)
 			}
-			total += shift
-			lo, shift = a.split(lo, hi, total)
+			hi = lo - 1
+			continue
 		}
-		if value := total + a.q[hi]; lo == hi && value < limit {
-			found = append(found, value)
+		if stepsLeft--; stepsLeft < 0 {
+			return nil, false
 		}
-		hi = lo - 1
+		lo = a.advance(lo, hi)
 	}
 	return found, true
+}
+
+// advance tries the best shifts that it has on the block of rows lo to hi. It returns the first row of the last block.
+func (a *qdArray) advance(lo, hi int) int {
+	total, bound := a.shifts[hi], a.bounds[hi]
+	if near := a.nearEstimate(total+bound) - total; near > bound {
+		if first, ok := a.step(lo, hi, near); ok {
+			return first
+		}
+	}
+	first, ok := a.step(lo, hi, bound)
+	if !ok {
+		a.bounds[hi] /= 2 // rounding or underflow has put the bound above the eigenvalue
+	}
+	return first
 }
 
 // nearEstimate raises a lower bound on an eigenvalue to the low end of the first estimate that it has not passed.
@@ -63,62 +73,61 @@ func (a *qdArray) nearEstimate(bound float64) float64 {
 	return low * low
 }
 
-// split sets the negligible e of rows lo to hi to zero. It returns the first row of
-// the last block, and a lower bound on that block's eigenvalues: Laguerre's step
-// from 0, which needs the traces of M = (BB′)⁻¹ and of M².
-func (a *qdArray) split(lo, hi int, total float64) (first int, bound float64) {
+// step shifts the block of rows lo to hi, unless that would make an eigenvalue negative. It splits the result at each
+// negligible e, and returns the first row of the last block. Each pivot waits for a division, which leaves time to find
+// the traces of M = (BB′)⁻¹ and of M² for the next shift.
+func (a *qdArray) step(lo, hi int, shift float64) (first int, ok bool) {
 	const negligibleSquare = roundoff * roundoff
-	unit := a.q[hi] // M is kept multiplied by this, for its squares to stay in range
+	noise, total := roundoff*a.shifts[hi], a.shifts[hi]+shift
+	unit := max(a.q[hi], total) // M is kept multiplied by this, for its squares to stay in range
+	negligible := negligibleSquare * max(total, qdFloor)
 	var trace, traceOfSquare float64
 	var above float64    // the sum of the squares of M's column j, above the diagonal
 	var coupling float64 // e[j]·M[j][j]: dropping e[j] changes a singular value by at most its root, relatively
-	for j := lo; ; j++ {
-		inverse := 1 / a.q[j]
-		if j > lo {
-			above *= a.e[j-1] * inverse
+	q, e, nextQ, nextE := a.q[:hi+1], a.e[:hi], a.nextQ[:hi+1], a.nextE[:hi+1]
+	pivot := q[lo] - shift
+	first = lo
+	for j := lo; j < len(q); j++ {
+		if pivot < -noise {
+			return lo, false
 		}
+		if pivot <= noise {
+			pivot = 0 // it is lost in the total, and the step carries it to the bottom
+		}
+		sum, beside := pivot, 0.0
+		if j < len(e) {
+			sum += e[j]
+			beside, pivot = q[j+1]*(e[j]/sum), q[j+1]*(pivot/sum)-shift
+		}
+		inverse := 1 / sum
 		diagonal := (1 + coupling) * (unit * inverse)
+		if j > first {
+			above *= nextE[j-1] * inverse
+		}
 		trace += diagonal
 		traceOfSquare += diagonal*diagonal + 2*above
-		if j == hi {
-			break
-		}
 		above += diagonal * diagonal
-		coupling = (1 + coupling) * (a.e[j] * inverse)
-		if coupling <= negligibleSquare || a.e[j] <= negligibleSquare*max(total, qdFloor) {
-			a.e[j], a.shifts[j], lo = 0, total, j+1
-			trace, traceOfSquare, above, coupling = 0, 0, 0, 0
+		coupling = (1 + coupling) * (beside * inverse)
+		if j == hi || coupling <= negligibleSquare || beside <= negligible {
+			a.shifts[j], a.bounds[j] = total, laguerre(j-first+1, trace, traceOfSquare)*unit
+			trace, traceOfSquare, above, coupling, beside = 0, 0, 0, 0, 0
+			if j < hi {
+				first = j + 1
+			}
 		}
+		nextQ[j], nextE[j] = sum, beside
 	}
-	n := float64(hi - lo + 1)
-	bound = unit * (n / (trace + math.Sqrt((n-1)*max(n*traceOfSquare-trace*trace, 0))))
-	if !(bound > 0) { // B is singular, or so nearly that it needs no shift
-		return lo, 0
-	}
-	return lo, bound * (1 - 8*n*roundoff)
+	copy(q[lo:], nextQ[lo:])
+	copy(e[lo:], nextE[lo:])
+	return first, true
 }
 
-// step shifts rows lo to hi, unless that would make an eigenvalue negative.
-func (a *qdArray) step(lo, hi int, shift, total float64) bool {
-	// A pivot that is lost in the total becomes zero, which the step carries to the bottom.
-	noise := roundoff * total
-	pivot := a.q[lo] - shift
-	for j := lo; ; j++ {
-		if pivot <= noise {
-			if pivot < -noise {
-				return false
-			}
-			pivot = 0
-		}
-		if j == hi {
-			break
-		}
-		sum := pivot + a.e[j]
-		a.nextQ[j], a.nextE[j] = sum, a.q[j+1]*(a.e[j]/sum)
-		pivot = a.q[j+1]*(pivot/sum) - shift
+// laguerre returns a lower bound on the eigenvalues of a block of that order: Laguerre's step from 0. It is 0 if the
+// traces are out of range, as when the block is singular.
+func laguerre(order int, trace, traceOfSquare float64) float64 {
+	if !(trace > 0x1p-400 && traceOfSquare <= math.MaxFloat64) {
+		return 0
 	}
-	copy(a.q[lo:hi], a.nextQ[lo:])
-	copy(a.e[lo:hi], a.nextE[lo:])
-	a.q[hi] = pivot
-	return true
+	n := float64(order)
+	return n / (trace + math.Sqrt((n-1)*max(n*traceOfSquare-trace*trace, 0))) * (1 - 8*n*roundoff)
 }

@@ -55,9 +55,9 @@ func (b golubKahan) dqds(s []float64, limit float64) (rest int) {
 		x = x * scale * qdLargest
 		return x * x
 	}
-	work, scratch := dense.BorrowMatrix(7, n)
+	work, scratch := dense.BorrowMatrix(8, n)
 	defer scratch.Release()
-	a := qdArray{q: work.Row(0), e: work.Row(1), shifts: work.Row(2), nextQ: work.Row(3), nextE: work.Row(4)}
+	a := qdArray{q: work.Row(0), e: work.Row(1), shifts: work.Row(2), nextQ: work.Row(3), nextE: work.Row(4), bounds: work.Row(7)}
 	a.estimates, a.radius = work.Row(6), estimateError*s[0]*scale*qdLargest
 	for i, value := range s {
 		a.estimates[n-1-i] = value * scale * qdLargest
