@@ -120,6 +120,10 @@ func (b *Implementation) Dgemm(tA, tB blas.Transpose, m, n, k int, alpha float64
 
 // Dsyrk sets a triangle of C to alpha·op(A)·op(A)′ + beta·C.
 func (b *Implementation) Dsyrk(ul blas.Uplo, tA blas.Transpose, n, k int, alpha float64, a []float64, lda int, beta float64, c []float64, ldc int) {
+	if uint(n|k) <= 2 && n*k != 0 && tA == blas.NoTrans { // over before a product is described
+		gonum.Implementation{}.Dsyrk(ul, tA, n, k, alpha, a, lda, beta, c, ldc)
+		return
+	}
 	var p dense.GemmOf[float64]
 	p.M, p.N, p.K, p.Alpha, p.Beta, p.TransA, p.Part = n, n, k, alpha, beta, args.Trans(tA), args.Part(ul)
 	p.A, p.B, p.C, p.LDA, p.LDB, p.LDC, p.TransB = a, a, c, lda, lda, ldc, !p.TransA

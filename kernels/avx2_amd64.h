@@ -49,9 +49,8 @@
 #define UNMASK(r, m) MASK(r, V3); VPANDN m, V3, m
 
 // The tile leaves no register for a mask, so it waits in the frame.
-#define SETEDGE(r)       MASK(r, V3); VMOVUPD V3, EDGEMASK
-#define EDGELOAD(at, v)  VMOVUPD EDGEMASK, V3; MLOAD(at, V3, v)
-#define EDGESTORE(v, at) VMOVUPD EDGEMASK, V3; MSTORE(v, V3, at)
+#define SETEDGE(r)      MASK(r, V3); VMOVUPD V3, EDGEMASK; MOVQ r, EDGELANES
+#define EDGELOAD(at, v) VMOVUPD EDGEMASK, V3; MLOAD(at, V3, v)
 
 #define SETPEEL(r)  MASK(r, V3); VMOVUPD V3, SPILL(SP)
 #define SETBAND(at) VMOVUPD at, V3; VPAND SPILL(SP), V3, V3

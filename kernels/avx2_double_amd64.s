@@ -10,6 +10,17 @@
 #define MLOAD(at, m, v)  VMASKMOVPD at, m, v
 #define MSTORE(v, m, at) VMASKMOVPD v, m, at
 
+// A masked store takes Zen 3 eleven cycles, so the tile stores part of a vector in pieces. Its edge has one to three
+// lanes. The address must start with a displacement. BANDSTORE overwrites V2 and AX.
+#define EDGESTORE(v, at) \
+	VMOVAPD v, Y3; CMPQ EDGELANES, $2; JGE 3(PC); VMOVSD X3, at; JMP 5(PC); \
+	VMOVUPD X3, at; JEQ 3(PC); VEXTRACTF128 $1, Y3, X3; VMOVSD X3, 16+at
+#define LANESTORE(bit, MOVE, x, at) TESTB $bit, AX; JEQ 2(PC); MOVE x, at
+#define BANDSTORE(v, at) \
+	VMOVMSKPD BANDLANES, AX; VMOVAPD v, Y2; VEXTRACTF128 $1, v, X3; \
+	LANESTORE(1, VMOVSD, X2, at); LANESTORE(2, VMOVHPD, X2, 8+at); \
+	LANESTORE(4, VMOVSD, X3, 16+at); LANESTORE(8, VMOVHPD, X3, 24+at)
+
 #define REPEATPAIR VBROADCASTF128
 
 // AVX2 permutes by a variable index only in 32-bit halves: 2r and 2r+1.

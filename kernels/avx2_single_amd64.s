@@ -10,6 +10,9 @@
 #define MLOAD(at, m, v)  VMASKMOVPS at, m, v
 #define MSTORE(v, m, at) VMASKMOVPS v, m, at
 
+#define EDGESTORE(v, at) VMOVUPD EDGEMASK, V3; MSTORE(v, V3, at)
+#define BANDSTORE(v, at) MSTORE(v, BANDLANES, at)
+
 #define EXTRACT       VEXTRACTF128
 #define SWAPHALVES(v) VPERM2F128 $1, v, v, v
 

@@ -81,6 +81,7 @@
 #define SETPEEL(r)  MASK(r, K1)
 #define SETBAND(at) VMOVUPD at, V3; NONZERO V3, V3, K1, K2
 #define BANDLANES   K2
+#define BANDSTORE(v, at) MSTORE(v, K2, at)
 
 // FOLD reduces the lanes of V0 by OP into the first lane of X0.
 #define FOLD(OP) \

@@ -14,6 +14,7 @@
 #define END      16(SP) // end of the columns in this row of tiles
 #define WIDTH    24(SP) // columns in this tile
 #define PANEL    32(SP) // B at COL
+#define EDGELANES 56(SP) // lanes in the last vector, and their mask
 #define EDGEMASK 64(SP)
 #define AHEAD    96(SP) // the next row of A to prefetch
 #define AHEADS   104(SP) // tiles that have yet to prefetch
@@ -48,13 +49,12 @@ loop: \
 #define ADD(a, at, LD, ST) LD(at, V2); VMUL V1, V2, V2; FMA213 V2, V0, a; ST(a, at)
 
 #define NEXTROW ADDQ BX, DI; DECQ CX; JEQ nexttile
-#define OUT1(OP, a, LD, ST)    OP(a, (DI), LD, ST); NEXTROW
+#define OUT1(OP, a, LD, ST)    OP(a, 0(DI), LD, ST); NEXTROW
 #define OUT2(OP, a, b, LD, ST) OP(a, (DI), LOAD, STORE); OP(b, VB(DI), LD, ST); NEXTROW
 #define OUT3(OP, a, b, c, LD, ST) \
 	OP(a, (DI), LOAD, STORE); OP(b, VB(DI), LOAD, STORE); OP(c, (2*VB)(DI), LD, ST); NEXTROW
 
-// A masked store takes some processors six cycles, and none hands its values straight on to a load. So tiles of
-// whole vectors have macros of their own.
+// Storing part of a vector is slow, and so is loading it again at once. So tiles of whole vectors have macros of their own.
 #define PUT1(at, r, a, b, c)      OUT1(PUT, a, EDGELOAD, EDGESTORE)
 #define PUT2(at, r, a, b, c)      OUT2(PUT, a, b, EDGELOAD, EDGESTORE)
 #define PUT3(at, r, a, b, c)      OUT3(PUT, a, b, c, EDGELOAD, EDGESTORE)
@@ -70,9 +70,8 @@ loop: \
 
 // Store the first vector alone, in a tile that crosses an edge of the band. If that vector crosses it too, SI points
 // at its lanes in the table band, one place earlier for each row.
-#define BANDLOAD(at, v)  MLOAD(at, BANDLANES, v)
-#define BANDSTORE(v, at) MSTORE(v, BANDLANES, at)
-#define PEEL(OP, a, LD, ST) OP(a, (DI), LD, ST); ADDQ BX, DI; DECQ CX; JEQ peeled
+#define BANDLOAD(at, v) MLOAD(at, BANDLANES, v)
+#define PEEL(OP, a, LD, ST) OP(a, 0(DI), LD, ST); ADDQ BX, DI; DECQ CX; JEQ peeled
 #define PUTINSIDE(at, r, a, b, c) PEEL(PUT, a, LOAD, STORE)
 #define ADDINSIDE(at, r, a, b, c) PEEL(ADD, a, LOAD, STORE)
 #define PUTACROSS(at, r, a, b, c) SETBAND((-ES*r)(SI)); PEEL(PUT, a, BANDLOAD, BANDSTORE)
@@ -84,13 +83,13 @@ loop: \
 // V2 for FMAn to apply to the rows below. SI is kept one column behind.
 #define REDUCE(a, v, r) VSUB a, v, v; BROADCAST (ES*r)(R15), a; VMUL a, v, v
 #define NEXTPIVOT ADDQ AX, SI; NEXTROW
-#define PIVOTNARROW(r, a, GET, ST) GET; REDUCE(a, V0, r); ST(V0, (DI)); NEXTPIVOT
+#define PIVOTNARROW(r, a, GET, ST) GET; REDUCE(a, V0, r); ST(V0, 0(DI)); NEXTPIVOT
 #define PIVOTMIDDLE(r, a, b, GET, ST) \
 	GET; REDUCE(a, V0, r); REDUCE(b, V1, r); \
-	STORE(V0, (DI)); ST(V1, (DI)(DX*1)); NEXTPIVOT
+	STORE(V0, (DI)); ST(V1, 0(DI)(DX*1)); NEXTPIVOT
 #define PIVOTWIDE(r, a, b, c, GET, ST) \
 	GET; REDUCE(a, V0, r); REDUCE(b, V1, r); REDUCE(c, V2, r); \
-	STORE(V0, (DI)); STORE(V1, (DI)(DX*1)); ST(V2, (DI)(DX*2)); NEXTPIVOT
+	STORE(V0, (DI)); STORE(V1, (DI)(DX*1)); ST(V2, 0(DI)(DX*2)); NEXTPIVOT
 #define PIVOT1(at, r, a, b, c)      PIVOTNARROW(r, a, GET1, EDGESTORE)
 #define PIVOT2(at, r, a, b, c)      PIVOTMIDDLE(r, a, b, GET2, EDGESTORE)
 #define PIVOT3(at, r, a, b, c)      PIVOTWIDE(r, a, b, c, GET3, EDGESTORE)
