@@ -58,7 +58,7 @@ func luFactors(a dense.View) (lower, upper dense.Triangle) {
 const (
 	// luInPlace is the size up to which columns are eliminated where they lie, a row at a time. Longer ones repay a
 	// copy in which they are contiguous.
-	luInPlace = 96
+	luInPlace = 192
 	// luStep is the most columns that the kernel eliminates at once.
 	luStep = 12
 )
