@@ -113,7 +113,7 @@ func (j *stripJob[F]) strip(i int) dense.ViewOf[F] {
 // number of threads for them.
 func (j *stripJob[F]) plan(size int) int {
 	m, n, tile := j.b.Rows, j.b.Cols, 3*j.e.w
-	threads := j.e.Threads(dense.Multiplied(m, n, m) / 5) // B is overwritten in place, so a thread must fetch its share
+	threads := j.e.Threads(dense.Multiplied(m, n, m) / j.e.inPlaceCost)
 	j.strips = min(dense.RoundUp(dense.CeilDiv(n, max(size/m, tile)), threads), dense.CeilDiv(n, tile))
 	return threads
 }

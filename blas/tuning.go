@@ -22,6 +22,9 @@ type tuning struct {
 	// threadFlops is the least work for which a further thread pays: 3.5 µs, where
 	// starting and ending a loop takes up to 2 µs between the chips of an EPYC.
 	threadFlops dense.Flops
+	// inPlaceCost is how many times that a thread needs for a triangle, since it must fetch its share of the B that it
+	// overwrites. Narrower kernels take longer for the same fetch.
+	inPlaceCost dense.Flops
 	// packAlways is for a set whose kernel is faster on packed operands.
 	packAlways bool
 }
@@ -35,9 +38,13 @@ func tune(set *kernels.Set, cpu kernels.CPU, size int) tuning {
 		near:        cmp.Or(cpu.L1, 32<<10) / size,
 		leaf:        192,
 		threadFlops: 400e3 * dense.Flops(8/size),
+		inPlaceCost: 5,
 	}
 	if l2 >= 1<<20 {
 		t.depth = 512
+	}
+	if set.Width() == 4 {
+		t.inPlaceCost = 2
 	}
 	if set.Name() == "go" {
 		t.depth, t.threadFlops, t.packAlways = 256, 40e3, true

@@ -37,12 +37,20 @@
 
 #define PAIR(F) ROW0(F); ROW1(F)
 
+#define TERM(GET, EACH, FMA) GET; EACH(FMA); ADDQ AX, SI; ADDQ BX, DI
 #define ACCUMULATE(loop, GET, EACH, FMA) \
 	PCALIGN $32; \
 loop: \
-	GET; EACH(FMA); \
-	ADDQ AX, SI; ADDQ BX, DI; DECQ CX; JNE loop; \
+	TERM(GET, EACH, FMA); DECQ CX; JNE loop; \
 	JMP accumulated
+
+// UNROLLED is ACCUMULATE for a full tile. Four terms in a pass are 2% faster, with AVX2.
+#define UNROLLED(four, one, GET) \
+	CMPQ CX, $4; JLT one; PCALIGN $32; \
+four: \
+	TERM(GET, ROWS, FMA3); TERM(GET, ROWS, FMA3); TERM(GET, ROWS, FMA3); TERM(GET, ROWS, FMA3); \
+	SUBQ $4, CX; CMPQ CX, $4; JGE four; TESTQ CX, CX; JEQ accumulated; \
+	ACCUMULATE(one, GET, ROWS, FMA3)
 
 // Store: V0 is alpha and V1 is beta. PUT is for beta = 0, and never reads C.
 #define PUT(a, at, LD, ST) VMUL V0, a, a; ST(a, at)
@@ -232,11 +240,11 @@ sumfull:
 	MOVQ AHEAD, R15
 	DECQ AHEADS
 	JGE  ahead
-	ACCUMULATE(sumnear, GETFULL, ROWS, FMA3)
+	UNROLLED(sumnear4, sumnear, GETFULL)
 
 ahead:
 	ADDQ R8, AHEAD
-	ACCUMULATE(sumahead, GETAHEAD, ROWS, FMA3)
+	UNROLLED(sumahead4, sumahead, GETAHEAD)
 
 half:
 	CMPQ NROWS, $2
