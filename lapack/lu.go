@@ -16,9 +16,12 @@ func (l *Implementation) Dgetrf(m, n int, a []float64, lda int, ipiv []int) (ok 
 		return true
 	}
 	args.Exactly("ipiv", len(ipiv), min(m, n))
-	if max(m, n) <= luInPlace {
+	switch {
+	case n <= min(m, luStep) && m <= luInPlace:
+		l.k.Eliminate(&v, 0, ipiv)
+	case max(m, n) <= luInPlace:
 		l.luSmall(&v, ipiv)
-	} else {
+	default:
 		l.threadedFrom(threadedLU, m, n).lu(v, ipiv)
 	}
 	for i := range ipiv {
@@ -128,9 +131,10 @@ func (l *Implementation) lu(a dense.View, ipiv []int) {
 }
 
 func (l *Implementation) luLookAhead(a dense.View, ipiv []int, first, end int, left, top dense.View) {
-	l.lookAhead(left, top, a.Sub(first, first, left.Rows, top.Cols), end-first, func() {
-		l.serial.luFactorPanel(a, ipiv, first, end)
-	})
+	rest := a.Sub(first, first, left.Rows, top.Cols)
+	near, scratch := dense.BorrowMatrix(end-first, rest.Rows)
+	l.lookAhead(left, top, rest, panelWork{rest.ColRange(0, end-first), near, func() { l.serial.luFactorCopy(near, ipiv, first) }})
+	scratch.Release()
 }
 
 // luRowsJob brings the rows of the panel first..len(ipiv) up to date on both
@@ -162,9 +166,15 @@ func (l *Implementation) luFactorPanel(a dense.View, ipiv []int, first, end int)
 	panel := a.Sub(first, first, a.Rows-first, end-first).T()
 	p, scratch := dense.BorrowMatrix(panel.Rows, panel.Cols)
 	l.e.Copy(p, panel)
-	l.luRecursive(&p, 0, p.Rows, ipiv[first:end])
+	l.luFactorCopy(p, ipiv, first)
 	l.e.Copy(panel, p)
 	scratch.Release()
+}
+
+// luFactorCopy factors the panel that starts at column first, and whose transpose is p.
+func (l *Implementation) luFactorCopy(p dense.View, ipiv []int, first int) {
+	end := first + p.Rows
+	l.luRecursive(&p, 0, p.Rows, ipiv[first:end])
 	for i := first; i < end; i++ {
 		ipiv[i] += first
 	}

@@ -38,12 +38,13 @@ func (l *Implementation) qr(a dense.View, tau []float64) {
 }
 
 // qrLookAhead applies b to c, and factors the next panel meanwhile.
-func (l *Implementation) qrLookAhead(b block, c dense.View, tau []float64) (next block, scratch *dense.Scratch) {
+func (l *Implementation) qrLookAhead(b block, c dense.View, tau []float64) (block, *dense.Scratch) {
 	k := len(tau)
 	w, held := l.weights(b, true, c)
-	l.lookAhead(b.v.T(), w, c, k, func() {
-		next, scratch = l.serial.qrPanel(c.Sub(b.v.Rows, 0, c.Rows-b.v.Rows, k), tau, true)
-	})
+	panel := c.Sub(b.v.Rows, 0, c.Rows-b.v.Rows, k)
+	next, scratch := borrowBlock(k, panel.Rows)
+	l.lookAhead(b.v.T(), w, c, panelWork{panel, next.v, func() { l.serial.qrRecursive(next, 0, k, tau, true) }})
+	next.storeR(panel)
 	held.Release()
 	return next, scratch
 }
@@ -55,15 +56,19 @@ func (l *Implementation) qrPanel(a dense.View, tau []float64, wanted bool) (bloc
 	b, scratch := borrowBlock(k, a.Rows)
 	l.e.Copy(b.v, a.T())
 	l.qrRecursive(b, 0, k, tau, wanted)
-	// R′ has waited in the free triangle of M, and its diagonal in b.beta.
 	l.e.Copy(a.T(), b.v)
-	for i := range k {
+	b.storeR(a)
+	return b, scratch
+}
+
+// storeR puts R into the panel a. R′ has waited in the free triangle of M, and its diagonal in beta.
+func (b block) storeR(a dense.View) {
+	for i := range a.Cols {
 		for j, x := range b.m.Row(i)[:i] {
 			a.Set(j, i, x)
 		}
 		a.Set(i, i, b.beta[i])
 	}
-	return b, scratch
 }
 
 // qrLeaf is the number of reflectors that are found without blocking: the rows

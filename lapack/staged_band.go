@@ -50,7 +50,7 @@ var (
 func (l *Implementation) reduceToBand(stop interrupt.Check, a dense.View, tau []float64) {
 	const b = bandwidth
 	n := a.Rows
-	partialRows, vtyRows := cutsOf(n)*n, (dense.CeilDiv(n, weightRows)+1)*b
+	partialRows, vtyRows := cutsOf(n, n)*n, (dense.CeilDiv(n, weightRows)+1)*b
 	held := dense.Borrow((2*n + 2*b + partialRows + vtyRows) * b)
 	defer held.Release()
 	packed, packedHeld := dense.BorrowPanels(3*b, n, l.k.Width())
@@ -70,7 +70,7 @@ func (l *Implementation) reduceToBand(stop interrupt.Check, a dense.View, tau []
 func (r *banding) step(l *Implementation) {
 	const b = bandwidth
 	m := r.a.Rows - r.first
-	r.cuts = cutsOf(m)
+	r.cuts = cutsOf(m, r.a.Rows)
 	panel, scratch := r.l.qrPanel(r.a.Sub(r.first-b, r.first, b, m).T(), r.tau[r.first-b:r.first], true)
 	defer scratch.Release()
 	r.panel = panel

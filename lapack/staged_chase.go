@@ -29,6 +29,7 @@ type chase struct {
 	leaving dense.BandVector  // the row that has last left the first run
 	kept    []dense.BandBlock // the reflectors, if they are wanted
 
+	sweeps  int          // in a wave
 	claimed atomic.Int64 // the number of waves that a thread has begun
 	// progress has, for each wave, the number of runs that its last sweep has passed.
 	progress []paddedCounter
@@ -41,6 +42,7 @@ type paddedCounter struct {
 
 // waveSweeps is the number of sweeps that one thread takes down the band together, each one run behind the last.
 // Another thread follows with the next wave. A block then moves between their caches once for so many steps.
+// Many threads take waves of half the length, of which more fit into the band.
 const waveSweeps = 8
 
 var (
@@ -55,14 +57,20 @@ func (l *Implementation) chaseBulges(stop interrupt.Check, q dense.Staged, d, e 
 	defer scratch.Release()
 	clear(scratch.Data)
 	c, _ := chases.Get().(*chase)
-	waves := dense.CeilDiv(n, waveSweeps)
+	// A wave is as many runs long as it has sweeps. A second thread pays only with room for four.
+	threads := min(l.e.Threads(3*dense.Multiplied(n, n, bandwidth)), max(1, dense.CeilDiv(n, bandwidth)/waveSweeps-2))
+	sweeps := waveSweeps
+	if threads > 4 {
+		sweeps /= 2
+	}
+	waves := dense.CeilDiv(n, sweeps)
 	*c = chase{
 		l: l.serial, stop: stop, n: n, d: d, e: e, blocks: dense.BandBlocks(scratch.Data), kept: dense.BandBlocks(q.Chased),
-		progress: append(c.progress[:0], make([]paddedCounter, waves)...),
+		sweeps: sweeps, progress: append(c.progress[:0], make([]paddedCounter, waves)...),
 	}
 	c.load(q)
-	// A wave is as many runs long as it has sweeps. A second thread pays only with room for four.
-	threads := min(l.e.Threads(3*dense.Multiplied(n, n, bandwidth)), max(1, c.runs(0)/waveSweeps-2))
+	// Fresh memory is mapped by all threads at once. In a wave, each fault would hold up all that follow.
+	l.byRows(dense.RowMajor(len(c.kept), bandwidth*bandwidth, q.Chased, bandwidth*bandwidth), dense.View.Zero)
 	chaseLoop.Run(threads, threads, c)
 	*c = chase{progress: c.progress}
 	chases.Put(c)
@@ -103,8 +111,8 @@ func (c *chase) Do(int) {
 // runWave keeps the order in which step k of a sweep follows step k+1 of the sweep before.
 func (c *chase) runWave(wave int) {
 	var reflectors [2][waveSweeps]bandReflector // for even runs, and for odd ones
-	first := wave * waveSweeps
-	sweeps, allowed := min(waveSweeps, c.n-first), 0
+	first := wave * c.sweeps
+	sweeps, allowed := min(c.sweeps, c.n-first), 0
 	for front := 0; front < c.runs(first)+sweeps; front++ {
 		if wave > 0 && allowed < front+2 {
 			allowed = c.await(wave-1, front+2)

@@ -1,6 +1,8 @@
 package lapack
 
 import (
+	"math"
+
 	"github.com/ballast/ballast/internal/dense"
 	"github.com/ballast/ballast/internal/pool"
 )
@@ -14,12 +16,13 @@ import (
 // A pass goes over blocks of this shape. One stays in L2 while it is used three times, with the operands of its columns.
 const passRows, passColumns = 72, 360
 
-// cutsOf returns the number of ranges for order m. Clearing and adding the terms costs about 7g/m of the pass.
-func cutsOf(m int) int {
-	switch {
-	case m < 600:
+// cutsOf returns the number of ranges where order m is left of n. Clearing and adding the terms costs about 7g/m of
+// the pass, which matters the less, the smaller a share of the whole reduction that pass is.
+func cutsOf(m, n int) int {
+	switch order := math.Sqrt(float64(m) * float64(n)); {
+	case order < 1100 || m < 4*passRows:
 		return 2
-	case m < 1400:
+	case order < 2100 || m < 8*passRows:
 		return 4
 	case m < 6000:
 		return 8

@@ -61,9 +61,9 @@ func TestStagesMultiplyBack(t *testing.T) {
 	}
 }
 
-// These orders have several blocks in a pass, several parts, and room for several waves.
+// These orders have several blocks in a pass, several tiles, and room for several waves.
 func TestLargeStagesOnAnyNumberOfThreads(t *testing.T) {
-	orders := []int{1301, 2100}
+	orders := []int{1301, 2150}
 	if testing.Short() {
 		orders = []int{610}
 	}

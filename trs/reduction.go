@@ -76,7 +76,9 @@ func (r *reduction) tridiagonalize() {
 	}
 	p.a.loadShifted(p.stop, 0)
 	if r.stages = p.stagesFor(n); r.stages != nil {
-		r.chased = resize(r.chased, dense.ChasedLen(n))
+		if len(r.chased) != dense.ChasedLen(n) {
+			r.chased = dense.Reserve(dense.ChasedLen(n))
+		}
 		r.stages.TridiagonalizeInStages(p.stop, r.staged(), r.diagonal, r.off[:n-1])
 	} else {
 		r.reduceStorage()

@@ -104,6 +104,7 @@ func New(an *symbolic.Analysis, b backend.Backend) (*Factor, error) {
 		func() {
 			f.Layout = an.Layout()
 			f.tasks = f.planTasks()
+			f.orderUpdates()
 			f.solver = newSolver(f)
 		},
 		func() {

@@ -1,6 +1,12 @@
 package supernodal
 
-import "github.com/ballast/ballast/internal/tasktree"
+import (
+	"cmp"
+	"slices"
+
+	"github.com/ballast/ballast/internal/symbolic"
+	"github.com/ballast/ballast/internal/tasktree"
+)
 
 // A task takes at least some tens of microseconds, and a thread is woken only for several.
 const (
@@ -23,6 +29,32 @@ func (f *Factor) planTasks() *tasktree.Tree {
 		}
 	}
 	return tasktree.New(parent, cycles, taskCycles)
+}
+
+// orderUpdates has each supernode take first the updates of the tasks that end first. In the order of their sources, it
+// would wait for the top of one branch before it took those from the foot of the next.
+func (f *Factor) orderUpdates() {
+	type run struct {
+		height  float64
+		updates []symbolic.Update
+	}
+	var runs []run
+	var before []symbolic.Update
+	for _, task := range f.tasks.Tasks {
+		for s := task.First; s < task.End && len(task.Children) > 0; s++ {
+			updates := f.UpdatesOf(s)
+			runs, before = runs[:0], append(before[:0], updates...)
+			for rest := before; len(rest) > 0; {
+				source := f.tasks.TaskOf(int(rest[0].Source))
+				end, _ := slices.BinarySearchFunc(rest, source.End, func(u symbolic.Update, node int) int { return int(u.Source) - node })
+				runs, rest = append(runs, run{source.Height, rest[:end]}), rest[end:]
+			}
+			slices.SortStableFunc(runs, func(a, b run) int { return cmp.Compare(a.height, b.height) })
+			for _, r := range runs {
+				updates = updates[copy(updates, r.updates):]
+			}
+		}
+	}
 }
 
 // threads returns the number of threads that a factorisation may use now.

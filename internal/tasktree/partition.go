@@ -19,7 +19,9 @@ type Task struct {
 	Exit int
 	// Children are the tasks whose Exit is in this one, in ascending order.
 	Children []int
-	work     float64
+	// Height is the most work on a path from a leaf to the end of the task. With threads enough, it ends after so much.
+	Height float64
+	work   float64
 }
 
 // Tree is a forest that has been cut into tasks. It runs one sweep at a time.
@@ -58,15 +60,19 @@ func New(parent []int32, work []float64, grain float64) *Tree {
 		}
 	}
 	for i, task := range t.Tasks {
+		t.Tasks[i].Height += task.work
 		if task.Exit >= 0 {
 			above := &t.Tasks[t.owner[task.Exit]]
-			above.Children = append(above.Children, i)
+			above.Children, above.Height = append(above.Children, i), max(above.Height, t.Tasks[i].Height)
 		}
 	}
 	t.Branching = total / t.rank()
 	t.state, t.ended.L = make([]atomic.Int32, len(t.Tasks)), &t.mu
 	return t
 }
+
+// TaskOf returns the task that has a node.
+func (t *Tree) TaskOf(node int) *Task { return &t.Tasks[t.owner[node]] }
 
 // partition takes each largest subtree that is within the limit, and each node above those. It joins
 // one to the task before if that is its sibling or its child, and the two are within the limit.
