@@ -164,9 +164,9 @@ const MaxWidth = 240
 const panelUnit = 24
 
 // panels returns the number of pieces to cut a supernode into. Threads work on consecutive pieces
-// at once, so there must be several. Wide ones make faster products.
+// at once, about one thread for every five times that the width goes into the height. Wide ones make faster products.
 func (s shape) panels() int {
-	const leastWidth, rowsPerColumn = 4 * panelUnit, 8
+	const leastWidth, rowsPerColumn = 4 * panelUnit, 24
 	width := int(s.width+s.below) / rowsPerColumn / panelUnit * panelUnit
 	return dense.CeilDiv(int(s.width), min(max(width, leastWidth), MaxWidth))
 }
