@@ -16,14 +16,6 @@ func plain(r, c, length, stride int) bool {
 	return uint((r-1)|(c-1)|stride) < 1<<15 && c <= stride && (r-1)*stride+c <= length
 }
 
-// blend returns alpha·x + beta·y, in which y counts for nothing if beta is 0.
-func blend[F dense.Float](alpha, x, beta, y F) F {
-	if beta == 0 {
-		return alpha * x
-	}
-	return alpha*x + beta*y
-}
-
 // smallTriangular applies a triangle to B, which is not empty, if that is too little
 // to repay strips or threads, and reports whether it has.
 func (e *engine[F]) smallTriangular(op triangular, t *dense.TriangleOf[F], b *dense.ViewOf[F]) bool {
@@ -78,9 +70,9 @@ func gemvLoops[F dense.Float](m, n int, alpha F, a []F, rs, cs int, x []F, incX 
 			s0 += a[at] * x[ix]
 			s1 += a[at+next] * x[ix]
 		}
-		y[i*incY] = blend(alpha, s0, beta, y[i*incY])
+		y[i*incY] = dense.Blend(alpha, s0, beta, y[i*incY])
 		if i+1 < m {
-			y[(i+1)*incY] = blend(alpha, s1, beta, y[(i+1)*incY])
+			y[(i+1)*incY] = dense.Blend(alpha, s1, beta, y[(i+1)*incY])
 		}
 	}
 }
@@ -93,6 +85,6 @@ func symvLoops[F dense.Float](n int, alpha F, a []F, rs, cs int, x strided[F], b
 		for j := range n {
 			sum += a[min(i, j)*rs+max(i, j)*cs] * x.data[j*x.inc]
 		}
-		y.data[i*y.inc] = blend(alpha, sum, beta, y.data[i*y.inc])
+		y.data[i*y.inc] = dense.Blend(alpha, sum, beta, y.data[i*y.inc])
 	}
 }

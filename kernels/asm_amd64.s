@@ -50,6 +50,7 @@
 	DEAL(Z26, Z30, Z10, Z14); DEAL(Z27, Z31, Z11, Z15)
 
 #define TILE    ·tileAVX512
+#define PLAIN   ·plainAVX512
 #define LEAF    ·leafAVX512
 #define MOVE    ·moveAVX512
 #define TWIST   ·twistAVX512

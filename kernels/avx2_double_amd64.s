@@ -35,6 +35,7 @@
 	DEAL(Y8, Y10, Y4, Y6); DEAL(Y9, Y11, Y5, Y7)
 
 #define TILE    ·tileAVX2
+#define PLAIN   ·plainAVX2
 #define LEAF    ·leafAVX2
 #define MOVE    ·moveAVX2
 #define TWIST   ·twistAVX2

@@ -20,6 +20,7 @@
 #define TRANSPOSE TURN4(Y4, Y5, Y6, Y7, Y8, Y9, Y10, Y11)
 
 #define TILE    ·tileSingleAVX2
+#define PLAIN   ·plainSingleAVX2
 #define MOVE    ·moveSingleAVX2
 #define TWIST   ·twistSingleAVX2
 #define DOTS    ·dotsSingleAVX2

@@ -26,6 +26,7 @@
 	JOIN(Z8, Z12); JOIN(Z9, Z13); JOIN(Z10, Z14); JOIN(Z11, Z15)
 
 #define TILE    ·tileSingleAVX512
+#define PLAIN   ·plainSingleAVX512
 #define MOVE    ·moveSingleAVX512
 #define TWIST   ·twistSingleAVX512
 #define DOTS    ·dotsSingleAVX512

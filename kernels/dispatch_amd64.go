@@ -60,6 +60,19 @@ func (t *target) tile(p *tileArgs) {
 	}
 }
 
+func (t *target) plain(p *tileArgs) {
+	switch {
+	case t.isa == avx512 && t.float32:
+		plainSingleAVX512(p)
+	case t.isa == avx512:
+		plainAVX512(p)
+	case t.float32:
+		plainSingleAVX2(p)
+	default:
+		plainAVX2(p)
+	}
+}
+
 func (s *Set) leaf(a *float64, stride, n int, inv *float64) int {
 	if s.isa == avx512 {
 		return leafAVX512(a, stride, n, inv)

@@ -34,6 +34,8 @@ func (t *target) tile(p *tileArgs) {
 	}
 }
 
+func (t *target) plain(p *tileArgs) { t.tile(p) }
+
 func (t *target) move(p *moveArgs) {
 	if t.float32 {
 		moveSingleNEON(p)

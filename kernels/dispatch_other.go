@@ -9,6 +9,7 @@ func assemblySets() []*Set { return nil }
 const noAssembly = "kernels: no assembly in this build"
 
 func (t *target) tile(p *tileArgs)                              { panic(noAssembly) }
+func (t *target) plain(p *tileArgs)                             { panic(noAssembly) }
 func (s *Set) leaf(a *float64, stride, n int, inv *float64) int { panic(noAssembly) }
 func (t *target) move(p *moveArgs)                              { panic(noAssembly) }
 func (t *target) twist(p *twistArgs)                            { panic(noAssembly) }

@@ -13,12 +13,19 @@ const (
 	smallOrder = 64
 	// tinyProduct is the number of multiplications up to which plain loops beat the call of a kernel.
 	tinyProduct = 8
+	// tinyTriangle is the same for a triangle of A·B′: the loops do half of it, and the kernel needs a transposed copy.
+	tinyTriangle = 125
 	// nearLen is the size up to which clearing room on the stack is quicker than borrowing some.
 	nearLen = 64
 )
 
-// holds reports whether a slice has room for r rows of c elements, stride apart. All three are modest and positive.
-func holds(length, r, c, stride int) bool { return c <= stride && (r-1)*stride+c <= length }
+// holds reports whether a slice has room for an r×c matrix, or its transpose. All sizes are modest and positive.
+func holds(length, r, c, stride int, transposed bool) bool {
+	if transposed {
+		r, c = c, r
+	}
+	return c <= stride && (r-1)*stride+c <= length
+}
 
 // Small computes p and reports true, if p is valid, small, and best left to the tile kernel as it is. Otherwise it does
 // nothing.
@@ -26,27 +33,23 @@ func holds(length, r, c, stride int) bool { return c <= stride && (r-1)*stride+c
 // Only this module can call it: an operand has an internal type.
 func (s *Precision[F]) Small(p *dense.GemmOf[F]) bool {
 	m, n, k := p.M, p.N, p.K
-	if uint((m-1)|(n-1)|(k-1)) >= smallOrder || !modest(p.LDA|p.LDB|p.LDC) || !holds(len(p.C), m, n, p.LDC) {
+	if uint((m-1)|(n-1)|(k-1)) >= smallOrder || !modest(p.LDA|p.LDB|p.LDC) || !holds(len(p.C), m, n, p.LDC, false) {
 		return false
 	}
 	// A single row or column has kernels of its own, and rows of B that lie far apart may fall into few cache sets.
-	if p.Alpha == 0 || n == 1 && k >= 16 || m == 1 && n >= 16 || p.LDB > 256 && k > 8 {
+	if p.Alpha == 0 || (n|k) >= 16 && (min(m, n) == 1 || p.LDB > 256) {
 		return false
 	}
-	aRow, aK, aRows, aCols := p.LDA, 1, m, k
+	aRow, aK := p.LDA, 1
 	if p.TransA {
-		// A single row or column has kernels of its own, and rows of B that lie far apart may fall into few cache sets.
-		if p.Alpha == 0 || n == 1 && k >= 16 || m == 1 && n >= 16 || p.LDB > 256 && k > 8 {
-			return false
-		}
-		aRow, aK, aRows, aCols = 1, p.LDA, k, m
+		aRow, aK = 1, p.LDA
 	}
-	bRows, bCols := k, n
-	if p.TransB {
-		bRows, bCols = n, k
-	}
-	if !holds(len(p.A), aRows, aCols, p.LDA) || !holds(len(p.B), bRows, bCols, p.LDB) {
+	if !holds(len(p.A), m, k, p.LDA, p.TransA) || !holds(len(p.B), k, n, p.LDB, p.TransB) {
 		return false
+	}
+	if p.TransB && !p.TransA && m*n*k <= tinyTriangle && (p.Part != dense.All || s.isa == portable) {
+		multiplyRows(p)
+		return true
 	}
 	if s.isa == portable || m*n*k <= tinyProduct {
 		s.smallGo(p, aRow, aK)
@@ -59,26 +62,33 @@ func (s *Precision[F]) Small(p *dense.GemmOf[F]) bool {
 	t.aDown[0], t.aDown[1] = t.aRow*s.height, t.aRow*s.height
 	t.c, t.ldc, t.bStep = unsafe.Pointer(unsafe.SliceData(p.C)), size*p.LDC, size*s.Width()
 	t.setBand(p.Part, 0)
-	switch padded := (n + s.Width() - 1) & -s.Width(); {
+	switch {
 	case !p.TransB:
 		t.b, t.bK = unsafe.Pointer(unsafe.SliceData(p.B)), size*p.LDB
 		if s.leavesLone(n, k, aK) && p.Part == dense.All {
 			t.n--
 			t.lone = unsafe.Pointer(&p.B[t.n])
 		}
-		s.tile(&t)
-	case k*padded <= nearLen:
+		if p.Part == dense.All && t.lone == nil {
+			s.plain(&t)
+		} else {
+			s.tile(&t)
+		}
+	case k*s.padded(n) <= nearLen:
 		var near [nearLen]F
-		t.b, t.bK = unsafe.Pointer(&near), size*padded
+		t.b, t.bK = unsafe.Pointer(&near), size*s.padded(n)
 		s.tileTransposed(&t, p)
 	default:
-		scratch := dense.BorrowOf[F](k * padded)
-		t.b, t.bK = unsafe.Pointer(&scratch.Data[0]), size*padded
+		scratch := dense.BorrowOf[F](k * s.padded(n))
+		t.b, t.bK = unsafe.Pointer(&scratch.Data[0]), size*s.padded(n)
 		s.tileTransposed(&t, p)
 		scratch.Release()
 	}
 	return true
 }
+
+// padded rounds n up to whole vectors.
+func (s *Precision[F]) padded(n int) int { return (n + s.Width() - 1) & -s.Width() }
 
 // tileTransposed copies the transpose of p.B to where t expects its B, and calls the tile kernel.
 func (s *Precision[F]) tileTransposed(t *tileArgs, p *dense.GemmOf[F]) {
@@ -89,13 +99,16 @@ func (s *Precision[F]) tileTransposed(t *tileArgs, p *dense.GemmOf[F]) {
 	m.dst, m.dstRow, m.dstRight = t.b, t.bK, t.bK*s.Width()
 	m.dstDown[0], m.dstDown[1] = size*s.height, size*s.height
 	s.move(&m)
-	s.tile(t)
+	if p.Part == dense.All {
+		s.plain(t)
+	} else {
+		s.tile(t)
+	}
 }
 
 // smallGo is Small in Go, given the strides of op(A).
 func (s *Precision[F]) smallGo(p *dense.GemmOf[F], aRow, aK int) {
-	const loopsMost = 128 // multiplications, beyond which the portable tile is faster
-	if size := p.M * p.N * p.K; size <= loopsMost/4 || p.TransB && size <= loopsMost {
+	if p.M*p.N*p.K <= 4*tinyProduct { // the portable tile is no faster
 		multiplyLoops(p, aRow, aK)
 		return
 	}
@@ -125,11 +138,22 @@ func multiplyLoops[F dense.Float](p *dense.GemmOf[F], aRow, aK int) {
 			for x, y, k := i*aRow, j*bCol, p.K; k > 0; x, y, k = x+aK, y+bK, k-1 {
 				sum += a[x] * b[y]
 			}
-			if p.Beta == 0 {
-				row[j] = p.Alpha * sum
-			} else {
-				row[j] = p.Alpha*sum + p.Beta*row[j]
+			row[j] = dense.Blend(p.Alpha, sum, p.Beta, row[j])
+		}
+	}
+}
+
+// multiplyRows is multiplyLoops for A·B′, where each sum runs over two contiguous rows.
+func multiplyRows[F dense.Float](p *dense.GemmOf[F]) {
+	for i := range p.M {
+		lo, hi := p.Part.Span(i, p.N)
+		x, row := p.A[i*p.LDA:][:p.K], p.C[i*p.LDC:][:hi]
+		for j := lo; j < len(row); j++ {
+			var sum F
+			for k, v := range p.B[j*p.LDB:][:len(x)] {
+				sum += x[k] * v
 			}
+			row[j] = dense.Blend(p.Alpha, sum, p.Beta, row[j])
 		}
 	}
 }

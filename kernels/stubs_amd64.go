@@ -6,6 +6,9 @@ package kernels
 func tileAVX512(p *tileArgs)
 
 //go:noescape
+func plainAVX512(p *tileArgs)
+
+//go:noescape
 func leafAVX512(a *float64, stride, n int, inv *float64) int
 
 //go:noescape
@@ -39,6 +42,9 @@ func peakAVX512(n int)
 
 //go:noescape
 func tileAVX2(p *tileArgs)
+
+//go:noescape
+func plainAVX2(p *tileArgs)
 
 //go:noescape
 func leafAVX2(a *float64, stride, n int, inv *float64) int
@@ -76,6 +82,9 @@ func peakAVX2(n int)
 func tileSingleAVX512(p *tileArgs)
 
 //go:noescape
+func plainSingleAVX512(p *tileArgs)
+
+//go:noescape
 func moveSingleAVX512(p *moveArgs)
 
 //go:noescape
@@ -100,6 +109,9 @@ func swapSingleAVX512(x, y []float32)
 
 //go:noescape
 func tileSingleAVX2(p *tileArgs)
+
+//go:noescape
+func plainSingleAVX2(p *tileArgs)
 
 //go:noescape
 func moveSingleAVX2(p *moveArgs)

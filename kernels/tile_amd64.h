@@ -140,6 +140,47 @@ GLOBL band<>(SB), RODATA|NOPTR, $(8*VB)
 	MOVQ tileArgs_c(R15), DI; MOVQ COL, BX; LEAQ (DI)(BX*ES), DI; \
 	MOVQ tileArgs_ldc(R15), BX; MOVQ NROWS, CX
 
+// SIZETILE sets the width of a tile, given the columns left in AX. Four vectors go as two and two: a tile of one is
+// bound by its loads.
+#define SIZETILE \
+	CMPQ AX, $(3*W); JLE sized; CMPQ AX, $(4*W); MOVQ $(3*W), AX; JGT sized; MOVQ $(2*W), AX; \
+sized: \
+	MOVQ AX, WIDTH; DECQ AX; ANDQ $(W-1), AX; INCQ AX; SETEDGE(AX); ARGS
+
+// SUMS accumulates a tile whose A is at a, and goes to accumulated. For a full tile it goes to sumfull instead.
+#define SUMS(a) \
+	ROWS(CLEAR3); \
+	MOVQ a, SI; MOVQ tileArgs_aK(R15), AX; \
+	MOVQ PANEL, DI; MOVQ tileArgs_bK(R15), BX; MOVQ tileArgs_bStep(R15), DX; \
+	MOVQ tileArgs_k(R15), CX; TESTQ CX, CX; JEQ accumulated; \
+	CMPQ NROWS, $(H/2); JLE half; \
+	BYEDGE(sumfull, sum3, sumwhole2, sum2, sumwhole1); \
+	ACCUMULATE(sum1, GET1, ROWS, FMA1); ACCUMULATE(sum2, GET2, ROWS, FMA2); ACCUMULATE(sum3, GET3, ROWS, FMA3); \
+	ACCUMULATE(sumwhole1, GETWHOLE1, ROWS, FMA1); ACCUMULATE(sumwhole2, GETWHOLE2, ROWS, FMA2); \
+half: \
+	CMPQ NROWS, $2; JLE pair; \
+	BYWIDTH(half3, half3, half2); \
+	ACCUMULATE(half1, GET1, HALF, FMA1); ACCUMULATE(half2, GET2, HALF, FMA2); ACCUMULATE(half3, GET3, HALF, FMA3); \
+pair: \
+	BYWIDTH(pair3, pair3, pair2); \
+	ACCUMULATE(pair1, GET1, PAIR, FMA1); ACCUMULATE(pair2, GET2, PAIR, FMA2); ACCUMULATE(pair3, GET3, PAIR, FMA3)
+
+// STORES stores the CX rows of a tile at DI, and goes to nexttile.
+#define STORES \
+	IFNOBETA(put); \
+	BYEDGE(addfull, add3, addwhole2, add2, addwhole1); ROWS(ADD1); \
+add2:      ROWS(ADD2); \
+add3:      ROWS(ADD3); \
+addwhole1: ROWS(ADDWHOLE1); \
+addwhole2: ROWS(ADDWHOLE2); \
+addfull:   ROWS(ADDFULL); \
+put:       BYEDGE(putfull, put3, putwhole2, put2, putwhole1); ROWS(PUT1); \
+put2:      ROWS(PUT2); \
+put3:      ROWS(PUT3); \
+putwhole1: ROWS(PUTWHOLE1); \
+putwhole2: ROWS(PUTWHOLE2); \
+putfull:   ROWS(PUTFULL)
+
 TEXT TILE(SB), 0, $1216-8
 	ARGS
 	MOVQ  tileArgs_lone(R15), DI
@@ -185,24 +226,10 @@ tilerow:
 	MOVQ    DI, PANEL
 
 tile:
-	// Four vectors go as two and two: a tile of one is bound by its loads.
 	MOVQ END, AX
 	SUBQ COL, AX
 	JLE  lone
-	CMPQ AX, $(3*W)
-	JLE  sized
-	CMPQ AX, $(4*W)
-	MOVQ $(3*W), AX
-	JGT  sized
-	MOVQ $(2*W), AX
-
-sized:
-	MOVQ AX, WIDTH
-	DECQ AX
-	ANDQ $(W-1), AX
-	INCQ AX
-	SETEDGE(AX)
-	ARGS
+	SIZETILE
 	CMPB tileArgs_cold(R15), $0
 	JEQ  start
 	CTILE
@@ -217,23 +244,7 @@ prefetch:
 	JNE        prefetch
 
 start:
-	ROWS(CLEAR3)
-	MOVQ  tileArgs_a(R15), SI
-	MOVQ  tileArgs_aK(R15), AX
-	MOVQ  PANEL, DI
-	MOVQ  tileArgs_bK(R15), BX
-	MOVQ  tileArgs_bStep(R15), DX
-	MOVQ  tileArgs_k(R15), CX
-	TESTQ CX, CX
-	JEQ   accumulated
-	CMPQ  NROWS, $(H/2)
-	JLE   half
-	BYEDGE(sumfull, sum3, sumwhole2, sum2, sumwhole1)
-	ACCUMULATE(sum1, GET1, ROWS, FMA1)
-	ACCUMULATE(sum2, GET2, ROWS, FMA2)
-	ACCUMULATE(sum3, GET3, ROWS, FMA3)
-	ACCUMULATE(sumwhole1, GETWHOLE1, ROWS, FMA1)
-	ACCUMULATE(sumwhole2, GETWHOLE2, ROWS, FMA2)
+	SUMS(tileArgs_a(R15))
 
 sumfull:
 	// The first tiles of a row each fetch two rows of the next strip of A.
@@ -245,20 +256,6 @@ sumfull:
 ahead:
 	ADDQ R8, AHEAD
 	UNROLLED(sumahead4, sumahead, GETAHEAD)
-
-half:
-	CMPQ NROWS, $2
-	JLE  pair
-	BYWIDTH(half3, half3, half2)
-	ACCUMULATE(half1, GET1, HALF, FMA1)
-	ACCUMULATE(half2, GET2, HALF, FMA2)
-	ACCUMULATE(half3, GET3, HALF, FMA3)
-
-pair:
-	BYWIDTH(pair3, pair3, pair2)
-	ACCUMULATE(pair1, GET1, PAIR, FMA1)
-	ACCUMULATE(pair2, GET2, PAIR, FMA2)
-	ACCUMULATE(pair3, GET3, PAIR, FMA3)
 
 accumulated:
 	ARGS
@@ -280,43 +277,7 @@ place:
 	ADDQ WIDTH, AX
 	CMPQ AX, tileArgs_hi(R15)
 	JGT  right
-	IFNOBETA(put)
-	BYEDGE(addfull, add3, addwhole2, add2, addwhole1)
-	ROWS(ADD1)
-
-addwhole1:
-	ROWS(ADDWHOLE1)
-
-addwhole2:
-	ROWS(ADDWHOLE2)
-
-add2:
-	ROWS(ADD2)
-
-add3:
-	ROWS(ADD3)
-
-addfull:
-	ROWS(ADDFULL)
-
-put:
-	BYEDGE(putfull, put3, putwhole2, put2, putwhole1)
-	ROWS(PUT1)
-
-putwhole1:
-	ROWS(PUTWHOLE1)
-
-putwhole2:
-	ROWS(PUTWHOLE2)
-
-put2:
-	ROWS(PUT2)
-
-put3:
-	ROWS(PUT3)
-
-putfull:
-	ROWS(PUTFULL)
+	STORES
 
 stairs:
 	MOVQ NROWS, CX
@@ -472,6 +433,72 @@ nexttilerow:
 	ADDQ $(H*ES), tileArgs_diag(R15)
 	ADDQ $H, tileArgs_k(R15)
 	JMP  tilerow
+
+done:
+	VZEROUPPER
+	RET
+
+// PLAIN is TILE for a small product with no band, no lone column and nothing to prefetch, whose A is in place. All of
+// it stays in L1, so the tiles may go down the columns, and need little planning from one to the next.
+
+#define ROWSLEFT 16(SP)
+#define TILEA    96(SP)
+#define TILEC    104(SP)
+
+TEXT PLAIN(SB), NOSPLIT, $112-8
+	ARGS
+	MOVQ tileArgs_b(R15), AX
+	MOVQ AX, PANEL
+
+column:
+	MOVQ tileArgs_n(R15), AX
+	SIZETILE
+	MOVQ tileArgs_a(R15), AX
+	MOVQ AX, TILEA
+	MOVQ tileArgs_c(R15), AX
+	MOVQ AX, TILEC
+	MOVQ tileArgs_m(R15), CX
+	MOVQ CX, ROWSLEFT
+
+height:
+	MOVQ $H, AX
+	ATMOST(AX, CX)
+	MOVQ CX, NROWS
+	MOVQ tileArgs_aRow(R15), AX
+	SETROWS
+
+start:
+	SUMS(TILEA)
+	ACCUMULATE(sumfull, GETFULL, ROWS, FMA3)
+
+accumulated:
+	SCALAR(tileArgs_alpha(R15), V0)
+	SCALAR(tileArgs_beta(R15), V1)
+	MOVQ TILEC, DI
+	MOVQ tileArgs_ldc(R15), BX
+	MOVQ NROWS, CX
+	STORES
+
+nexttile:
+	MOVQ ROWSLEFT, CX
+	SUBQ $H, CX
+	JLE  nextcolumn
+	MOVQ CX, ROWSLEFT
+	MOVQ DI, TILEC
+	MOVQ tileArgs_aDown(R15), AX
+	ADDQ AX, TILEA
+	CMPQ CX, $H
+	JGE  start
+	JMP  height
+
+nextcolumn:
+	MOVQ WIDTH, AX
+	SUBQ AX, tileArgs_n(R15)
+	JLE  done
+	IMUL3Q $ES, AX, AX
+	ADDQ AX, PANEL
+	ADDQ AX, tileArgs_c(R15)
+	JMP  column
 
 done:
 	VZEROUPPER

@@ -115,7 +115,7 @@ func smallCase[F dense.Float](s *Precision[F], src testmat.Source) []float64 {
 		}
 		*operand = whole
 	}
-	if !s.Small(&p) && p.Alpha != 0 && min(p.M, p.N) > 1 {
+	if !s.Small(&p) && p.Alpha != 0 && min(p.M, p.N) > 1 && p.LDB <= 256 {
 		panic("refused a small product")
 	}
 	return testmat.Widened(p.C)

@@ -25,6 +25,14 @@ type GemmOf[F Float] struct {
 	Part           Part
 }
 
+// Blend returns alpha·x + beta·y, in which y counts for nothing if beta is 0.
+func Blend[F Float](alpha, x, beta, y F) F {
+	if beta == 0 {
+		return alpha * x
+	}
+	return alpha*x + beta*y
+}
+
 // Flops is an amount of work, in floating-point operations of level 3.
 type Flops float64
 
