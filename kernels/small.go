@@ -13,8 +13,6 @@ const (
 	smallOrder = 64
 	// tinyProduct is the number of multiplications up to which plain loops beat the call of a kernel.
 	tinyProduct = 8
-	// tinyTriangle is the same for a triangle of A·B′: the loops do half of it, and the kernel needs a transposed copy.
-	tinyTriangle = 125
 	// nearLen is the size up to which clearing room on the stack is quicker than borrowing some.
 	nearLen = 64
 )
@@ -47,7 +45,7 @@ func (s *Precision[F]) Small(p *dense.GemmOf[F]) bool {
 	if !holds(len(p.A), m, k, p.LDA, p.TransA) || !holds(len(p.B), k, n, p.LDB, p.TransB) {
 		return false
 	}
-	if p.TransB && !p.TransA && m*n*k <= tinyTriangle && (p.Part != dense.All || s.isa == portable) {
+	if p.TransB && !p.TransA && s.prefersRows(m*n*k, p.Part) {
 		multiplyRows(p)
 		return true
 	}
@@ -85,6 +83,16 @@ func (s *Precision[F]) Small(p *dense.GemmOf[F]) bool {
 		scratch.Release()
 	}
 	return true
+}
+
+// prefersRows reports whether plain loops are fastest for so many multiplications of A·B′. They need no transposed copy,
+// and do just half of them for a triangle.
+func (s *Precision[F]) prefersRows(multiplications int, part dense.Part) bool {
+	const order5, order7 = 5 * 5 * 5, 7 * 7 * 7
+	if s.isa == portable {
+		return multiplications <= order5 || part != dense.All && multiplications <= order7
+	}
+	return part != dense.All && multiplications <= order5
 }
 
 // padded rounds n up to whole vectors.
