@@ -13,13 +13,17 @@ import (
 
 const bandwidth = dense.Bandwidth
 
-// stagedOrder is the order from which two stages are faster than one.
-const stagedOrder = 600
+// stagedOrder and stagedOrderNarrow are the orders from which two stages are faster than one. Kernels of half the width
+// wait less for memory, so they gain less.
+const stagedOrder, stagedOrderNarrow = 600, 900
 
 // PrefersStages reports whether TridiagonalizeInStages is faster than Tridiagonalize for a matrix of a's order.
 // Its operand has an internal type, so it is for this module alone.
 func (l *Implementation) PrefersStages(a dense.View) bool {
-	return a.Rows >= stagedOrder && !l.portable()
+	if l.k.Width() == 4 {
+		return a.Rows >= stagedOrderNarrow && !l.portable()
+	}
+	return a.Rows >= stagedOrder
 }
 
 // TridiagonalizeInStages reduces q.A to T = Q′AQ, with diagonal d and off-diagonal e, and leaves Q in q. It does not

@@ -17,7 +17,7 @@ const (
 	// spanRound is the number of rows that a round tries for the basis.
 	spanRound = 32
 	// spanLeast is the number of rows, and of columns, from which the search for a basis repays itself.
-	spanLeast = 192
+	spanLeast = 128
 )
 
 // rowSpan holds some rows as weights·basis + rest. That is true, to rounding, of any basis of unit vectors.
@@ -37,7 +37,7 @@ func changeBasis(stop interrupt.Check, b blas.Float64, rows blas64.General, chan
 		change(rows)
 		return
 	}
-	most := min(m/2, n/3, 8*spanRound)
+	most := min(2*m/3, n/3, 8*spanRound)
 	scratch := dense.Borrow(most*(m+n) + m)
 	defer scratch.Release()
 	s := rowSpan{

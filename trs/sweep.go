@@ -24,9 +24,9 @@ const (
 	// not determine the step of a radius to full accuracy, so a call with such a radius takes its steps as Schur
 	// does.
 	//
-	// From n = 600 the SIMD kernels reach T faster in two stages, by way of a band. That takes n²/2 more floats and
-	// 6n² operations a step. Many steps in one call cost less: they span few dimensions, and Q is applied only to a
-	// basis of those.
+	// From n = 900, or 600 with AVX-512, the SIMD kernels reach T faster in two stages, by way of a band. That takes
+	// n²/2 more floats and 6n² operations a step. Many steps in one call cost less: they span few dimensions, and Q is
+	// applied only to a basis of those.
 	Tridiagonal Form = iota
 	// Schur is the spectral form, H = VΘVᵀ with Θ diagonal. It goes on from T, in O(n²) time, and each λ is then one
 	// sum. Each step takes 2n² more operations, and the first forms the eigenvectors of T.

@@ -135,7 +135,7 @@ func TestSweepAgainstDenseSolves(t *testing.T) {
 
 // At this order the SIMD kernels reduce H in two stages. The metric makes A share its storage with the reflectors.
 func TestLargeSweepAgainstDenseSolves(t *testing.T) {
-	const n = 810
+	const n = 905
 	if testing.Short() || testenv.Race {
 		t.Skip("it makes 22 large factorisations in plain gonum")
 	}
