@@ -6,8 +6,9 @@
 // only after checking the optimality conditions in the caller's data, and proves a problem infeasible by a
 // certificate and unbounded by a ray. A [Minimizer] solves it again for a new c or new sides, from the
 // last factors and active set. The matrices may be those of package sparse, and are factored in whichever
-// [Storage] is predicted to be faster. There is no presolve: fixed variables, and rows that are empty, repeated
-// or redundant, stay in the problem.
+// [Storage] is predicted to be faster. Fixed variables, and rows that are empty, repeated or redundant, stay in the
+// problem. The only presolve is a search of large sparse rows for a contradiction with the bounds that they imply. It
+// comes first, so such a problem is infeasible with no iteration, whether or not G is convex.
 //
 // # Equalities alone
 //

@@ -69,7 +69,7 @@ type Result struct {
 	// RowCertificate and BoundCertificate complete the Certificate to a unit vector. Together they weigh the
 	// constraints so that the coefficients cancel and the sides have a positive sum. A positive weight takes the
 	// lower side, and a negative one the upper. As a rule they name no constraint that could be spared, but in
-	// sparse storage, above 1,000 rows and variables, they may name many. A constraint whose lower side is above
+	// sparse storage they may name more, and many above 1,000 rows and variables. A constraint whose lower side is above
 	// its upper one is named alone, and has the weight 0.
 	RowCertificate, BoundCertificate []float64
 	// ConflictingRows and ConflictingBounds list the rows of Problem.Rows and the variables whose sides

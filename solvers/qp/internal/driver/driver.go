@@ -10,6 +10,7 @@ import (
 	"github.com/ballast/ballast/solvers/internal/vec"
 	"github.com/ballast/ballast/solvers/qp/internal/activeset"
 	"github.com/ballast/ballast/solvers/qp/internal/convex"
+	"github.com/ballast/ballast/solvers/qp/internal/implied"
 	"github.com/ballast/ballast/solvers/qp/internal/interior"
 	"github.com/ballast/ballast/solvers/qp/internal/program"
 	"github.com/ballast/ballast/solvers/qp/internal/proof"
@@ -66,6 +67,7 @@ type Driver struct {
 	interior interior.Solver
 	active   activeset.Solver
 	small    activeset.Small
+	implied  implied.Bounds
 	// feasibility solves the constraints of a compressed program alone. It is nil until a ray has called for it.
 	feasibility *Driver
 	// analysed and factored say whether the Curvature and the active set's factor of G are up to date.
@@ -105,6 +107,9 @@ func (r *Driver) Solve(stop interrupt.Check) (program.Outcome, error) {
 	r.stop, r.Iterations, r.HasLast = stop, 0, false
 	if r.solveSmall() {
 		return program.Optimal, nil
+	}
+	if r.boundsContradict() {
+		return program.Infeasible, nil
 	}
 	outcome, err := r.solveAsStored()
 	if err == nil && outcome == program.Undecided && r.given.Compressed() && r.denseMayHelp() {

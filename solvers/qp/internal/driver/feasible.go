@@ -48,3 +48,19 @@ func (r *Driver) solveWithoutObjective() program.Outcome {
 	r.Iterations += other.Iterations
 	return outcome
 }
+
+// boundsContradict reports whether the bounds that the rows imply prove a large sparse program infeasible. That takes
+// less time than its analysis, so it comes first.
+func (r *Driver) boundsContradict() bool {
+	d := r.given
+	if r.analysed || !d.Compressed() || r.Storage == Dense || r.Method == ActiveSet || d.M+d.N <= SmallOrder {
+		return false
+	}
+	r.Answer.Reset(d)
+	if !r.implied.Contradict(d, r.Answer.Y) || !r.checkGiven().Infeasible(r.Answer.Y) {
+		return false
+	}
+	r.Curvature.Reset(d)
+	r.Used, r.Definite = InteriorPoint, false
+	return true
+}
