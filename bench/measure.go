@@ -97,7 +97,8 @@ func (t *trial) median(ctx context.Context, span time.Duration) float64 {
 	return max(samples[(len(samples)-1)/2]-idle[len(idle)/2], 1).Seconds() / float64(batch)
 }
 
-func measure(ctx context.Context, b benchmark, n int, sides []side, span time.Duration) (Row, error) {
+// measure times a slow call only once, unless twice is set: the first also pays for fresh memory.
+func measure(ctx context.Context, b benchmark, n int, sides []side, span time.Duration, twice bool) (Row, error) {
 	row := Row{Name: b.name, N: n}
 	var trials []*trial
 	var taking []side
@@ -110,7 +111,7 @@ func measure(ctx context.Context, b benchmark, n int, sides []side, span time.Du
 	for round := range rounds {
 		for i, t := range trials {
 			best := &row.Timings[i].Seconds
-			if round > 0 && *best > slow.Seconds() {
+			if round > 0 && *best > slow.Seconds() && (round > 1 || !twice) {
 				continue
 			}
 			if err := ctx.Err(); err != nil {

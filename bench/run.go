@@ -109,7 +109,7 @@ func Run(ctx context.Context, o Options) (Report, error) {
 				b = b.modelled()
 			}
 			for _, n := range sizes {
-				row, err := measure(ctx, b, n, sides, o.Time)
+				row, err := measure(ctx, b, n, sides, o.Time, len(o.Cores) > 0)
 				if err != nil {
 					return report, fmt.Errorf("%s at n = %d: %w", b.name, n, err)
 				}

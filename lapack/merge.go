@@ -201,7 +201,7 @@ func (m *merge) vacate(oldV, oldU *dense.View) {
 type vectorJob struct {
 	merge
 	oldV, oldU dense.View
-	each       int
+	tasks      int
 }
 
 var vectorLoop pool.Loop[vectorJob]
@@ -213,21 +213,26 @@ func (m *merge) transform() {
 	oldU, heldU := dense.BorrowMatrix(n, m.u.Cols)
 	m.vacate(&oldV, &oldU)
 	threads := m.l.e.Threads(dense.Multiplied(n, n, 12+m.v.Cols/2))
-	// A task packs all of the old vectors, so it should make many new ones. Their
-	// number depends on n alone, since the shape of a product decides its order of
-	// additions.
-	each := 32
-	if !m.thin {
-		each = max(64, dense.RoundUp(dense.CeilDiv(n, 2*dense.CeilDiv(n, 512)), 8))
+	// A task packs all of the old vectors, so it should make many new ones. The shape of a thin or small product decides
+	// its order of additions, so only a large one is cut by the number of threads.
+	var tasks int
+	switch {
+	case m.thin:
+		tasks = dense.CeilDiv(n, 32)
+	case n <= 512:
+		tasks = min(dense.CeilDiv(n, 64), 2)
+	default:
+		tasks = max(2*dense.CeilDiv(n, 512), min(threads, n/32))
 	}
-	vectorLoop.Run(threads, dense.CeilDiv(n, each), vectorJob{*m, oldV, oldU, each})
+	vectorLoop.Run(threads, tasks, vectorJob{*m, oldV, oldU, tasks})
 	heldV.Release()
 	heldU.Release()
 }
 
 func (j vectorJob) Do(t int) {
-	n, first, k := len(j.rows), t*j.each, j.l.k
-	weights, scratch := dense.BorrowMatrix(min(j.each, n-first), n)
+	n, k := len(j.rows), j.l.k
+	first, end := dense.Share(t, j.tasks, n, 8)
+	weights, scratch := dense.BorrowMatrix(end-first, n)
 	for i := range weights.Rows {
 		w := weights.Row(i)
 		k.Gaps(w, j.byRow, j.equation.origin[first+i], j.bidiagonal)
