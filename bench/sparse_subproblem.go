@@ -15,12 +15,12 @@ import (
 
 const gridGroup = "grid"
 
-// gridBenchmarks work on the Laplacian of a square grid of about n points. Its eigenvalues fill (0, 8).
+// gridBenchmarks work on the Laplacian of a grid of about n points. For a square one, its eigenvalues fill (0, 8).
 func gridBenchmarks() []benchmark {
 	sizes := []int{90_000}
 	return []benchmark{
 		{"grid-factor", gridGroup, sizes, nil, onGrid(0, gridFactor)},
-		{"cube-factor", gridGroup, []int{60 * 60 * 60}, nil, cubeFactor},
+		{"cube-factor", "cube", []int{60 * 60 * 60}, nil, cubeFactor},
 		{"grid-trs-definite", gridGroup, sizes, nil, onGrid(0, gridSubproblem(1))},
 		{"grid-trs-indefinite", gridGroup, sizes, nil, onGrid(-1, gridSubproblem(1))},
 		{"grid-trs-nearly-hard", gridGroup, sizes, nil, onGrid(-1, gridSubproblem(1e4))},
