@@ -51,3 +51,27 @@ func TestChangeOfBasisWorksOnTheSpan(t *testing.T) {
 		}
 	}
 }
+
+func TestManyStepsSolveTheirEquations(t *testing.T) {
+	const n = 240
+	h, g := gaussian(n, false), unitVector(seeded(1), n)
+	weights := floats.Span(make([]float64, n), 1, 2)
+	for _, form := range []Form{Tridiagonal, Schur} {
+		s := mustSweep(t, h, g, form, Options{Metric: mat.NewDiagDense(n, weights)})
+		lambdas := floats.LogSpan(make([]float64, 2*spanLeast), 1e-3, 1e3)
+		floats.AddConst(-s.LeastEigenvalue(), lambdas)
+		var steps, residuals mat.Dense
+		mustLambdas(t, s, &steps, lambdas...)
+		residuals.Mul(&steps, h)
+		for i, lambda := range lambdas {
+			step, residual := steps.RawRowView(i), residuals.RawRowView(i)
+			for j, v := range step {
+				residual[j] += lambda*weights[j]*v + g[j]
+			}
+			size := (mat.Norm(h, 1) + 2*lambda) * floats.Norm(step, 2)
+			if miss := floats.Norm(residual, 2); !(miss <= 16*epsilon*size) {
+				t.Fatalf("%v, λ = %v: the residual is %g of its terms", form, lambda, miss/size)
+			}
+		}
+	}
+}
