@@ -25,6 +25,8 @@ const (
 	press = 0.25
 	// returned is the share of that distance within which the projection has led back to x. The next rung looks there.
 	returned = 1e-3
+	// straying is the share of a distance by which the feasible set may leave a direction that it follows.
+	straying = 1e-2
 )
 
 // ladder holds the distances of those samples. A cubic term shows above rounding at the first. A slope that the last

@@ -170,9 +170,8 @@ func (s *projector) solve(q *kkt.Point) (qp.Result, bool) {
 	return res, err == nil && res.Status == qp.Optimal
 }
 
-// multipliers returns those of the active constraints at q, or nil if they leave a part of the gradient unbalanced. They
-// come from projecting that on the linearised constraints, so it does not matter if those are dependent.
-func (s *projector) multipliers(q *kkt.Point) []float64 {
+// projectGradient projects the negative gradient at q, over its steepest entry, on the linearised active constraints.
+func (s *projector) projectGradient(q *kkt.Point) (qp.Result, bool) {
 	p, unit := s.p, steepest(q)
 	vec.Fill(s.weights, 1)
 	for k := range q.V {
@@ -188,7 +187,28 @@ func (s *projector) multipliers(q *kkt.Point) []float64 {
 	for j, g := range q.G {
 		s.linear[j] = min(max(g*q.Extent[j]/unit, -1), 1)
 	}
-	res, ok := s.solve(q)
+	return s.solve(q)
+}
+
+// descent returns the direction, one extent long, in which f falls fastest under the linearised constraints. It is nil if
+// multipliers balance the gradient.
+func (s *projector) descent(q *kkt.Point) []float64 {
+	res, ok := s.projectGradient(q)
+	length := vec.MaxAbs(res.X)
+	if !ok || length <= touching {
+		return nil
+	}
+	for j := range res.X {
+		res.X[j] *= q.Extent[j] / length
+	}
+	return res.X
+}
+
+// multipliers returns those of the active constraints at q, or nil if they leave a part of the gradient unbalanced. They
+// come from projecting that on the linearised constraints, so it does not matter if those are dependent.
+func (s *projector) multipliers(q *kkt.Point) []float64 {
+	unit := steepest(q)
+	res, ok := s.projectGradient(q)
 	if !ok || vec.MaxAbs(res.X) > touching {
 		return nil
 	}

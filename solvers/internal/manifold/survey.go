@@ -64,6 +64,26 @@ func (v *survey) run(directions [][]float64) verify.Verdict {
 	return verify.Verdict{}
 }
 
+// blind reports whether the rounding of f hides, even in the longest samples, as much slope as multipliers may leave
+// unbalanced. Values then vouch for nothing, and a short Newton step is no proof where the constraints are dependent.
+func (v *survey) blind() bool { return v.noise > touching*v.steepest*ladder[0] }
+
+// hasWayDown reports whether the feasible set follows the direction in which the linearised constraints let f fall. A
+// minimiser lacks multipliers only if it does not, as at a cusp. Between nearly dependent constraints that way may be
+// a narrow wedge, which the samples miss, and along which f falls too slowly to show.
+func (v *survey) hasWayDown() bool {
+	d, distance := v.descent(v.origin), ladder[1]
+	if d == nil {
+		return false
+	}
+	target := floats.AddScaledTo(v.p.Vector(), v.origin.X, distance, d)
+	copy(v.move, target)
+	if !v.project(v.move, distance*returned, 1) {
+		return false
+	}
+	return v.origin.Span(floats.SubTo(v.move, v.point.X, target))+v.doubt <= distance*straying
+}
+
 func (v *survey) foundLower() bool { return v.lowestF < math.Inf(1) }
 
 // descendLadder samples one way at each distance, unless a lower point is known.

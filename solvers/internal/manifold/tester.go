@@ -95,8 +95,11 @@ func (t *Tester) surveyAfter(open verify.Verdict, directions [][]float64) verify
 	if v := survey.run(directions); v.Decided() {
 		return v
 	}
-	if t.multipliers == nil && (survey.rough || survey.blurred && !t.stationary()) {
+	if t.multipliers == nil && (survey.rough || survey.blurred && (survey.blind() || !t.stationary())) {
 		return verify.Because(verify.Stalled, "the constraints have no multipliers at the point, and errors hide the slope of f along them")
+	}
+	if t.multipliers == nil && survey.hasWayDown() {
+		return verify.Because(verify.Stalled, "f falls along a feasible direction, between constraints that are nearly dependent")
 	}
 	// Multipliers bound what a violation is worth to f. Without them, one far below the tolerance may be worth much.
 	if violation := t.p.Violation(t.p.Current); t.multipliers == nil && violation > kkt.Exactly {
