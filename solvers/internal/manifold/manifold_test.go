@@ -130,3 +130,21 @@ func TestVerdicts(t *testing.T) {
 		}
 	}
 }
+
+func TestAWayDownIsOneThatTheFeasibleSetFollows(t *testing.T) {
+	wedge := rows{positive("y-x+1e-6*(x-1)"), positive("x-y+1e-6*(x-1)")}
+	for name, c := range map[string]struct {
+		point
+		want bool
+	}{
+		"into a narrow wedge":  {point{F: "y-1.0001*x", X: at(1, 1), Rows: wedge}, true},
+		"the wedge's best end": {point{F: "y-0.9999*x", X: at(1, 1), Rows: wedge}, false},
+		"beyond a cusp":        {point{F: "(x-2)^2+y^2", X: at(1, 0), Lower: at(0, 0), Rows: rows{positive("(1-x)^3-y")}}, false},
+		"off a squared circle": {point{F: "x", X: at(-1, 0), Rows: rows{equal("(x^2+y^2-1)^2", 0)}}, false},
+	} {
+		p := c.Program(t)
+		if got := newSurvey(newProjector(p), p.Current).hasWayDown(); got != c.want {
+			t.Errorf("%s: got %v", name, got)
+		}
+	}
+}

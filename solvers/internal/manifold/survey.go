@@ -81,7 +81,12 @@ func (v *survey) hasWayDown() bool {
 	if !v.project(v.move, distance*returned, 1) {
 		return false
 	}
-	return v.origin.Span(floats.SubTo(v.move, v.point.X, target))+v.doubt <= distance*straying
+	strayed := v.origin.Span(floats.SubTo(v.move, v.point.X, target)) + v.doubt
+	if strayed > distance*straying || !v.p.Evaluate(v.point) || !v.p.Differentiate(v.point) {
+		return false
+	}
+	onward := v.descent(v.point) // it turns back if the minimiser was nearer than that
+	return onward != nil && v.origin.Span(floats.SubTo(onward, onward, d)) < 0.5
 }
 
 func (v *survey) foundLower() bool { return v.lowestF < math.Inf(1) }
