@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"reflect"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"testing"
@@ -324,6 +325,8 @@ func TestSolvingAgainIsShortAndAllocatesNothing(t *testing.T) {
 	if testenv.Race {
 		t.Skip("sync.Pool allocates under the race detector")
 	}
+	// A collection makes every sync.Pool allocate again, and the garbage of the set-up could start one.
+	defer debug.SetGCPercent(debug.SetGCPercent(-1))
 	for _, method := range qp.InequalityMethods() {
 		for _, rank := range []int{60, 30} {
 			p, s := denseProblem(60, rank), newSource(1)
