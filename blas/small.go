@@ -7,7 +7,7 @@ import (
 
 // Small calls take a few nanoseconds, so their paths copy no view and plan nothing.
 
-// tinyProduct is the number of multiplications up to which plain loops beat the packing of an operand.
+// tinyProduct is the number of multiplications up to which plain loops beat gathering the vectors of an outer product.
 const tinyProduct = 27
 
 // plain reports whether an r×c matrix is valid, not empty, and so small that its extent

@@ -22,8 +22,8 @@ type tuning struct {
 	// threadFlops is the least work for which a further thread pays: 3.5 µs, where
 	// starting and ending a loop takes up to 2 µs between the chips of an EPYC.
 	threadFlops dense.Flops
-	// inPlaceCost is how many times that a thread needs for a triangle, since it must fetch its share of the B that it
-	// overwrites. Narrower kernels take longer for the same fetch.
+	// inPlaceCost multiplies threadFlops for a triangle, since a thread must fetch its share of the B that it overwrites.
+	// Beside the arithmetic of narrower kernels, that fetch counts for less.
 	inPlaceCost dense.Flops
 	// packAlways is for a set whose kernel is faster on packed operands.
 	packAlways bool

@@ -77,8 +77,9 @@ func (l *Implementation) luSmall(a *dense.View, ipiv []int) {
 	p.A.RS, p.A.CS, p.A.Step = 1, a.RS, w*a.RS
 	p.B.RS, p.B.CS, p.B.Step = a.RS, 1, w
 	p.C.RS, p.C.CS = a.RS, 1
-	for first, end := 0, min(luStep-(-all&3), all); first < all; first, end = end, min(end+luStep, all) {
-		rows := a.Data[first*a.RS:]
+	width := luStep - (dense.RoundUp(all, 4) - all)
+	for first := 0; first < all; first, width = first+width, luStep {
+		end, rows := min(first+width, all), a.Data[first*a.RS:]
 		if first > 0 {
 			p.K, p.A.Data, p.B.Data = first, rows, a.Data[first:]
 			p.C.Data, p.C.Rows, p.C.Cols = rows[first:], a.Rows-first, end-first

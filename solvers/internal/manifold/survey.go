@@ -77,8 +77,7 @@ func (v *survey) hasWayDown() bool {
 		return false
 	}
 	target := floats.AddScaledTo(v.p.Vector(), v.origin.X, distance, d)
-	copy(v.move, target)
-	if !v.project(v.move, distance*returned, 1) {
+	if !v.project(target, distance*returned, 1) {
 		return false
 	}
 	strayed := v.origin.Span(floats.SubTo(v.move, v.point.X, target)) + v.doubt
