@@ -168,11 +168,11 @@ func TestRepeatedCallsDoNotAllocate(t *testing.T) {
 			o.b, o.l, o.x = b.BLAS(), b.LAPACK(), make([]float64, n)
 			s := slices.Clone(o.s)
 			for _, name := range []string{"Dgemm", "Dgemm TT", "Dsyrk", "Dtrsm", "Dsymv", "Dpotrf", "Dpotrf L"} {
-				if count := testing.AllocsPerRun(10, func() {
+				if count := testenv.Allocations(func() {
 					copy(o.s, s)
 					calls[name](&o, n)
 				}); count != 0 {
-					t.Errorf("%s, n=%d: %g allocations", name, n, count)
+					t.Errorf("%s, n=%d: %d allocations", name, n, count)
 				}
 			}
 		}

@@ -163,11 +163,11 @@ func TestSmallSingularValuesNeedNoAllocation(t *testing.T) {
 			hilbert := testmat.New(n, n, func(i, j int) float64 { return 1 / float64(i+j+1) })
 			a, s, work := testmat.Clone(hilbert).Data, make([]float64, n), make([]float64, 5*n)
 			original := slices.Clone(a)
-			if count := testing.AllocsPerRun(10, func() {
+			if count := testenv.Allocations(func() {
 				copy(a, original)
 				b.LAPACK().Dgesvd(lapack.SVDNone, lapack.SVDNone, n, n, a, n, s, nil, 1, nil, 1, work, len(work))
 			}); count != 0 {
-				t.Errorf("n=%d: %g allocations", n, count)
+				t.Errorf("n=%d: %d allocations", n, count)
 			}
 		}
 	})

@@ -186,14 +186,9 @@ func lineRuleAllocation(t *testing.T, opts Options) {
 		problems = append(problems, free)
 	}
 	for _, p := range problems {
-		allocations := func(iterations int) float64 {
+		allocations := func(iterations int) int {
 			opts.MaxIterations = iterations
-			// A collection empties the pools of scratch, so take the least of several runs.
-			least := math.Inf(1)
-			for range 5 {
-				least = min(least, testing.AllocsPerRun(1, func() { lineSolve(t, p, x0, opts) }))
-			}
-			return least
+			return testenv.Allocations(func() { lineSolve(t, p, x0, opts) })
 		}
 		if few, more := allocations(1), allocations(5); more > few {
 			t.Errorf("%v allocations in 1 iteration and %v in 5", few, more)

@@ -6,7 +6,6 @@ import (
 	"math"
 	"math/rand/v2"
 	"runtime"
-	"runtime/debug"
 	"strings"
 	"testing"
 
@@ -111,12 +110,10 @@ func TestLeastSquaresAllocatesOnlyAtTheStart(t *testing.T) {
 		t.Skip("the race detector makes pools allocate")
 	}
 	p := curveFit(t, "a*exp(-b*x)+c*d", 4, func(x float64) float64 { return decayData(x) + fitRipple(x) })
-	// A collection would empty the pools of scratch.
-	defer debug.SetGCPercent(debug.SetGCPercent(-1))
 	p.Loss, p.LossScale, p.Upper = solvers.HuberLoss, 1e-3, []float64{2.9, 99, 99, 99}
 	for _, p.Jacobian = range []func(*mat.Dense, []float64){p.Jacobian, nil} {
-		allocations := func(iterations int) float64 {
-			return testing.AllocsPerRun(5, func() {
+		allocations := func(iterations int) int {
+			return testenv.Allocations(func() {
 				res, _ := solvers.LeastSquares(t.Context(), p, []float64{1, 9, 1, 1}, solvers.Options{MaxIterations: iterations})
 				if res.Iterations != iterations {
 					t.Fatalf("ended after %d iterations", res.Iterations)

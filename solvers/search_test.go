@@ -237,8 +237,8 @@ func TestSearchesDoNotAllocateAsTheyIterate(t *testing.T) {
 	}
 	p := Problem{Func: functions.ExtendedRosenbrock{}.Func}
 	for _, m := range localSearches {
-		allocations := func(iterations int) float64 {
-			return testing.AllocsPerRun(2, func() {
+		allocations := func(iterations int) int {
+			return testenv.Allocations(func() {
 				if r, _ := Minimize(t.Context(), p, []float64{-1.2, 1, 0}, Options{Method: m, MaxIterations: iterations}); r.Iterations != iterations {
 					t.Errorf("%v ends early: %+v", m, r)
 				}

@@ -161,7 +161,7 @@ func TestProductsDoNotAllocate(t *testing.T) {
 	product := diagonalProduct(p.d)
 	for _, m := range []Method{CG, Lanczos} {
 		s := newSolver(t, Options{Method: m, Preconditioner: func(dst, v []float64) { copy(dst, v) }})
-		allocs := testing.AllocsPerRun(2, func() {
+		allocs := testenv.Allocations(func() {
 			if err := s.SetHessianProduct(product); err != nil {
 				t.Fatal(err)
 			}

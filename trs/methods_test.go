@@ -242,7 +242,7 @@ func TestNoMethodAllocatesAgain(t *testing.T) {
 				for i, spectrum := range spectra {
 					problems = append(problems, randomProblem(seeded(i), n, spectrum, gradients[i%len(gradients)]))
 				}
-				allocs := testing.AllocsPerRun(2, func() {
+				allocs := testenv.Allocations(func() {
 					for _, p := range problems {
 						solveNew(t, s, p.h, p.g, 10)
 						solveNew(t, s, nil, nil, 1)

@@ -52,7 +52,7 @@ func TestSolveAllocatesOnlyItsStep(t *testing.T) {
 		t.Skip("the race detector allocates")
 	}
 	h, g := gaussian(50, false), unitVector(seeded(1), 50)
-	if allocs := testing.AllocsPerRun(20, func() { mustSolve(t, h, g, 1, Options{}) }); allocs > 1 {
+	if allocs := testenv.Allocations(func() { mustSolve(t, h, g, 1, Options{}) }); allocs > 1 {
 		t.Errorf("%v allocations", allocs)
 	}
 }

@@ -205,7 +205,7 @@ func TestSparseSolverKeepsItsWork(t *testing.T) {
 		t.Errorf("a smaller radius took %d factorisations, or is wrong", r.Factorizations)
 	}
 	analysis := s.problem.a.sparse.analysis
-	allocs := testing.AllocsPerRun(2, func() { solveNew(t, s, second, g, 1) })
+	allocs := testenv.Allocations(func() { solveNew(t, s, second, g, 1) })
 	if s.problem.a.sparse.analysis != analysis || allocs > 0 && !testenv.Race {
 		t.Errorf("new values took a new analysis, or %v allocations", allocs)
 	}

@@ -268,7 +268,7 @@ func TestRefactoringAndSolvingDoNotAllocate(t *testing.T) {
 	}
 	a := must(mesh.Grid(14, 3))
 	f, x := newFactor(a, must(backend.Open("auto"))), make([]float64, a.SymmetricDim())
-	allocations := testing.AllocsPerRun(5, func() {
+	allocations := testenv.Allocations(func() {
 		if err := f.Cholesky(t.Context(), a.Lower.Value, 1); err != nil {
 			t.Fatal(err)
 		}

@@ -71,9 +71,10 @@ func (m *Minimizer) retire() {
 
 // Minimizer solves one problem many times, with new vectors: for a controller, or along an efficient
 // frontier. Each solve starts from the active set of the last, with its dense factors or its sparse
-// analysis, and allocates nothing once each method that it needs has run. If that takes too long it starts
-// afresh, as it does after any status but Optimal, and always under the method InteriorPoint. In sparse storage
-// a solve takes one factorisation if the last active set still holds.
+// analysis. If that takes too long it starts afresh, as it does after any status but Optimal, and always under
+// the method InteriorPoint. In sparse storage a solve takes one factorisation if the last active set still holds.
+//
+// A solve allocates only when it is the first to need a method, or an active set of about its size.
 //
 // A Minimizer refers to G, A and Rows, which must not change while it is in use, and copies the vectors.
 // It comes from NewMinimizer and is not safe for concurrent use.

@@ -6,7 +6,6 @@ import (
 	"math"
 	"math/rand/v2"
 	"reflect"
-	"runtime/debug"
 	"slices"
 	"strings"
 	"testing"
@@ -325,27 +324,36 @@ func TestSolvingAgainIsShortAndAllocatesNothing(t *testing.T) {
 	if testenv.Race {
 		t.Skip("sync.Pool allocates under the race detector")
 	}
-	// A collection makes every sync.Pool allocate again, and the garbage of the set-up could start one.
-	defer debug.SetGCPercent(debug.SetGCPercent(-1))
+	const solves = 20
 	for _, method := range qp.InequalityMethods() {
 		for _, rank := range []int{60, 30} {
 			p, s := denseProblem(60, rank), newSource(1)
 			m := must(qp.NewMinimizer(p, qp.Options{Method: method}))
-			must(m.Minimize(t.Context()))
-			iterations := 0
-			allocations := testing.AllocsPerRun(20, func() {
+			var c, upper [solves][]float64
+			for k := range solves {
 				for j := range p.C {
 					p.C[j] *= 1 + 0.01*s.NormFloat64()
 					p.Upper[j] *= 1 + 0.01*s.NormFloat64()
 				}
-				err := errors.Join(m.SetC(p.C), m.SetBounds(p.Lower, p.Upper))
-				r := must(m.Minimize(t.Context()))
-				if iterations += r.Iterations; err != nil || r.Status != qp.Optimal {
-					t.Fatal(r.Status, err)
+				c[k], upper[k] = slices.Clone(p.C), slices.Clone(p.Upper)
+			}
+			iterations := 0
+			solveAll := func() {
+				for k := range solves {
+					err := errors.Join(m.SetC(c[k]), m.SetBounds(p.Lower, upper[k]))
+					r := must(m.Minimize(t.Context()))
+					if iterations += r.Iterations; err != nil || r.Status != qp.Optimal {
+						t.Fatal(r.Status, err)
+					}
 				}
-			})
-			if allocations > 0 || method != qp.InteriorPoint && iterations > 21*8 {
-				t.Errorf("%v with rank %d: %v allocations, and %d iterations in 21 solves", method, rank, allocations, iterations)
+			}
+			must(m.Minimize(t.Context()))
+			solveAll()
+			if method != qp.InteriorPoint && iterations > solves*8 {
+				t.Errorf("%v with rank %d: %d iterations in %d solves", method, rank, iterations, solves)
+			}
+			if allocations := testenv.Allocations(solveAll); allocations > 0 {
+				t.Errorf("%v with rank %d: %d allocations in %d solves", method, rank, allocations, solves)
 			}
 		}
 	}

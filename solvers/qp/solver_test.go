@@ -236,8 +236,8 @@ func TestNoAllocation(t *testing.T) {
 				t.Fatal(err)
 			}
 			must(s.Factor(g)) // the Solver may keep scratch that the backend must then replace, once
-			factor := testing.AllocsPerRun(20, func() { must(s.Factor(g)) })
-			if solve := testing.AllocsPerRun(20, func() { must(s.Solve(p.c, p.b)) }); factor+solve > 0 {
+			factor := testenv.Allocations(func() { must(s.Factor(g)) })
+			if solve := testenv.Allocations(func() { must(s.Solve(p.c, p.b)) }); factor+solve > 0 {
 				t.Errorf("seed %d, %v, %v: Factor allocates %v times, and Solve %v", seed, p.status, method, factor, solve)
 			}
 		}

@@ -249,7 +249,7 @@ func TestSolvingAgainInSparseStorage(t *testing.T) {
 		}
 		p = other
 	}
-	allocations := testing.AllocsPerRun(5, func() {
+	allocations := testenv.Allocations(func() {
 		floats.Scale(1.01, p.C) // which keeps the active set
 		err := m.SetC(p.C)
 		if r := must(m.Minimize(t.Context())); err != nil || r.Status != qp.Optimal || r.Iterations != 1 {

@@ -15,11 +15,11 @@ type Matrix struct {
 // Reshape leaves the elements unspecified.
 func (m *Matrix) Reshape(rows, cols int) {
 	stride := dense.Stride(cols)
-	if m.held == nil || len(m.held.Data) < rows*stride {
+	if m.held == nil || cap(m.held.Data) < rows*stride {
 		m.held.Release()
 		m.held = dense.Borrow(rows * stride)
 	}
-	m.View = dense.RowMajor(rows, cols, m.held.Data, stride)
+	m.View = dense.RowMajor(rows, cols, m.held.Data[:rows*stride], stride)
 }
 
 // Release returns the memory to the pool.
