@@ -148,3 +148,13 @@ func TestAWayDownIsOneThatTheFeasibleSetFollows(t *testing.T) {
 		}
 	}
 }
+
+// The point is short of the cusp by a hundred times the tolerance, and Newton's step there is short all the same.
+func TestAConstantInFHidesNoFallToACusp(t *testing.T) {
+	for constant, want := range map[string]verify.Outcome{"0": verify.Better, "1e8": verify.Better, "1e10": verify.Stalled, "1e12": verify.Stalled} {
+		p := point{F: "(x-2)^2+y^2+" + constant, X: at(1-1e-6, 0), Lower: at(0, 0), Rows: rows{positive("(1-x)^3-y")}}
+		if v := New(p.Program(t)).Test(); v.Outcome != want {
+			t.Errorf("with the constant %s: got %+v", constant, v)
+		}
+	}
+}
