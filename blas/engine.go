@@ -34,6 +34,7 @@ type engine[F dense.Float] struct {
 type loops[F dense.Float] struct {
 	long     pool.Loop[longJob[F]]
 	pack     pool.Loop[packJob[F]]
+	triangle pool.Loop[triangleJob[F]]
 	gemv     pool.Loop[gemvJob[F]]
 	symv     pool.Loop[symvJob[F]]
 	outer    pool.Loop[outerJob[F]]

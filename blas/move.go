@@ -67,6 +67,20 @@ func (e *engine[F]) Copy(dst, src dense.ViewOf[F]) {
 	e.packAll(dst.Panels(e.w), src)
 }
 
+// triangleJob copies a triangle between row-major matrices, moveSide rows to a task.
+type triangleJob[F dense.Float] struct {
+	dst, src dense.ViewOf[F]
+	part     dense.Part
+}
+
+func (j triangleJob[F]) Do(t int) {
+	n := j.dst.Rows
+	for i := t * moveSide; i < min((t+1)*moveSide, n); i++ {
+		lo, hi := j.part.Span(i, n)
+		copy(j.dst.Row(i)[lo:hi], j.src.Row(i)[lo:hi])
+	}
+}
+
 // CopyPart is Copy for one triangle of square matrices, or for all of them. It
 // writes no other element, so src may be the transpose of dst.
 //
@@ -80,10 +94,8 @@ func (e *engine[F]) CopyPart(dst, src dense.ViewOf[F], part dense.Part) {
 	case part == dense.All:
 		e.Copy(dst, src)
 	case src.CS == 1:
-		for i := range n {
-			lo, hi := part.Span(i, n)
-			copy(dst.Row(i)[lo:hi], src.Row(i)[lo:hi])
-		}
+		// A serial step has probably just used the matrix, so threads pay only once it has outgrown the caches.
+		e.loops.triangle.Run(e.streamThreads(n, n/32), dense.CeilDiv(n, moveSide), triangleJob[F]{dst, src, part})
 	case n <= 8:
 		for i := range n {
 			lo, hi := part.Span(i, n)
