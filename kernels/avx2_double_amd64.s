@@ -36,6 +36,7 @@
 
 #define TILE    ·tileAVX2
 #define PLAIN   ·plainAVX2
+#define ROWDOTS ·rowsAVX2
 #define LEAF    ·leafAVX2
 #define MOVE    ·moveAVX2
 #define TWIST   ·twistAVX2
@@ -65,4 +66,5 @@
 #define REFLECTBOTH  ·reflectBothAVX2
 
 #include "kernels_amd64.h"
+#include "rows_amd64.h"
 #include "band_amd64.h"

@@ -21,6 +21,7 @@
 
 #define TILE    ·tileSingleAVX2
 #define PLAIN   ·plainSingleAVX2
+#define ROWDOTS ·rowsSingleAVX2
 #define MOVE    ·moveSingleAVX2
 #define TWIST   ·twistSingleAVX2
 #define DOTS    ·dotsSingleAVX2
@@ -35,3 +36,4 @@
 #define SWAP    ·swapSingleAVX2
 
 #include "kernels_amd64.h"
+#include "rows_amd64.h"

@@ -6,11 +6,11 @@ import "golang.org/x/sys/cpu"
 
 var avx512Set = &Set{
 	name: "avx512",
-	Precision: Precision[float64]{target{isa: avx512, shift: 3, height: 8}, vectorKernels[float64]{
+	Precision: Precision[float64]{target{isa: avx512, shift: 3, height: 8, rowsOrder: 7}, vectorKernels[float64]{
 		dot: dotAVX512, sumAbs: sumAbsAVX512, maxAbs: maxAbsAVX512,
 		axpy: axpyAVX512, scale: scaleAVX512, rotate: rotateAVX512, swap: swapAVX512,
 	}},
-	single: Precision[float32]{target{isa: avx512, float32: true, shift: 4, height: 8}, vectorKernels[float32]{
+	single: Precision[float32]{target{isa: avx512, float32: true, shift: 4, height: 8, rowsOrder: 7}, vectorKernels[float32]{
 		dot: dotSingleAVX512, sumAbs: sumAbsSingleAVX512, maxAbs: maxAbsSingleAVX512,
 		axpy: axpySingleAVX512, scale: scaleSingleAVX512, rotate: rotateSingleAVX512, swap: swapSingleAVX512,
 	}},
@@ -20,11 +20,11 @@ var avx512Set = &Set{
 
 var avx2Set = &Set{
 	name: "avx2",
-	Precision: Precision[float64]{target{isa: avx2, shift: 2, height: 4}, vectorKernels[float64]{
+	Precision: Precision[float64]{target{isa: avx2, shift: 2, height: 4, rowsOrder: 14}, vectorKernels[float64]{
 		dot: dotAVX2, sumAbs: sumAbsAVX2, maxAbs: maxAbsAVX2,
 		axpy: axpyAVX2, scale: scaleAVX2, rotate: rotateAVX2, swap: swapAVX2,
 	}},
-	single: Precision[float32]{target{isa: avx2, float32: true, shift: 3, height: 4}, vectorKernels[float32]{
+	single: Precision[float32]{target{isa: avx2, float32: true, shift: 3, height: 4, rowsOrder: 14}, vectorKernels[float32]{
 		dot: dotSingleAVX2, sumAbs: sumAbsSingleAVX2, maxAbs: maxAbsSingleAVX2,
 		axpy: axpySingleAVX2, scale: scaleSingleAVX2, rotate: rotateSingleAVX2, swap: swapSingleAVX2,
 	}},
@@ -70,6 +70,16 @@ func (t *target) plain(p *tileArgs) {
 		plainSingleAVX2(p)
 	default:
 		plainAVX2(p)
+	}
+}
+
+// rows is tile for a B whose element (p, j) is at b + j·bStep + p·e, and an A whose aK is e. It has one routine for
+// both sets, since its sums are too short for wider vectors.
+func (t *target) rows(p *tileArgs) {
+	if t.float32 {
+		rowsSingleAVX2(p)
+	} else {
+		rowsAVX2(p)
 	}
 }
 

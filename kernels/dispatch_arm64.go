@@ -36,6 +36,8 @@ func (t *target) tile(p *tileArgs) {
 
 func (t *target) plain(p *tileArgs) { t.tile(p) }
 
+func (t *target) rows(*tileArgs) { panic("kernels: NEON has no kernel of rows") }
+
 func (t *target) move(p *moveArgs) {
 	if t.float32 {
 		moveSingleNEON(p)

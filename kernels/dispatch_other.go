@@ -10,6 +10,7 @@ const noAssembly = "kernels: no assembly in this build"
 
 func (t *target) tile(p *tileArgs)                              { panic(noAssembly) }
 func (t *target) plain(p *tileArgs)                             { panic(noAssembly) }
+func (t *target) rows(p *tileArgs)                              { panic(noAssembly) }
 func (s *Set) leaf(a *float64, stride, n int, inv *float64) int { panic(noAssembly) }
 func (t *target) move(p *moveArgs)                              { panic(noAssembly) }
 func (t *target) twist(p *twistArgs)                            { panic(noAssembly) }

@@ -34,6 +34,9 @@ type target struct {
 	float32 bool
 	shift   uint // log₂ of the vector width
 	height  int  // the width, or half of it
+	// rowsOrder is the order up to which a triangle of A·B′ goes by dot products of rows, if there is a kernel for those.
+	// With AVX2 they are a third faster than a transposed copy at order 6, and level at 15. One tile of AVX-512 holds order 8.
+	rowsOrder int
 }
 
 // tallest is the greatest height of a tile.

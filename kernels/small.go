@@ -61,6 +61,9 @@ func (s *Precision[F]) Small(p *dense.GemmOf[F]) bool {
 	t.c, t.ldc, t.bStep = unsafe.Pointer(unsafe.SliceData(p.C)), size*p.LDC, size*s.Width()
 	t.setBand(p.Part, 0)
 	switch {
+	case p.TransB && !p.TransA && p.Part != dense.All && n <= s.rowsOrder:
+		t.b, t.bStep = unsafe.Pointer(unsafe.SliceData(p.B)), size*p.LDB
+		s.rows(&t)
 	case !p.TransB:
 		t.b, t.bK = unsafe.Pointer(unsafe.SliceData(p.B)), size*p.LDB
 		if s.leavesLone(n, k, aK) && p.Part == dense.All {
@@ -92,7 +95,7 @@ func (s *Precision[F]) prefersRows(multiplications int, part dense.Part) bool {
 	if s.isa == portable {
 		return multiplications <= order5 || part != dense.All && multiplications <= order7
 	}
-	return part != dense.All && multiplications <= order5
+	return s.rowsOrder == 0 && part != dense.All && multiplications <= order5
 }
 
 // padded rounds n up to whole vectors.

@@ -47,6 +47,9 @@ func tileAVX2(p *tileArgs)
 func plainAVX2(p *tileArgs)
 
 //go:noescape
+func rowsAVX2(p *tileArgs)
+
+//go:noescape
 func leafAVX2(a *float64, stride, n int, inv *float64) int
 
 //go:noescape
@@ -112,6 +115,9 @@ func tileSingleAVX2(p *tileArgs)
 
 //go:noescape
 func plainSingleAVX2(p *tileArgs)
+
+//go:noescape
+func rowsSingleAVX2(p *tileArgs)
 
 //go:noescape
 func moveSingleAVX2(p *moveArgs)
