@@ -126,6 +126,7 @@ func TestAPointWithoutMultipliersShowsNone(t *testing.T) {
 }
 
 func TestASearchPlotsTheRunThatWonAndNamesATie(t *testing.T) {
+	t.Chdir(t.TempDir())
 	r := ballast("minimize x*y --subject-to x^2+y^2<=4 --subject-to x+y=1 --plot won.svg", "")
 	if r.status != exitSolved || !strings.Contains(r.stderr, "another point has the same value") {
 		t.Errorf("got %+v", r)
