@@ -46,6 +46,8 @@
 //
 //   - The header is the line above the numbers, even a comment, that has the most of the names that are asked for.
 //     Without one, as in Matrix Market and .npy files, the columns are col1, col2 and so on.
+//   - Failing such a line, the first row is the header, with a note, if it has a word above a column of numbers, as in
+//     "time,1,2", or is the ",0,1" above an index.
 //   - If the header has one name too few, as R and pandas print a table, the first column is taken for row numbers, with
 //     a note. It must count up from 0 or 1, or hold distinct whole numbers that are quoted or have a blank above them.
 //     With commas or semicolons they must be quoted.

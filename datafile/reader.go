@@ -33,6 +33,7 @@ type Reader struct {
 
 	path   string
 	stream io.Reader
+	spent  bool // the stream has been read
 }
 
 // streamPath is the path by which package matfile reads a stream.
@@ -46,7 +47,7 @@ func File(path string) *Reader {
 	return &Reader{path: path}
 }
 
-// NewReader returns a Reader of r. The first call of a method reads r to its end.
+// NewReader returns a Reader of r. It serves for one call of a method, which reads r to its end.
 func NewReader(r io.Reader) *Reader { return &Reader{path: streamPath, stream: r} }
 
 // read runs one reading under the settings of r, and keeps its notes.
@@ -57,6 +58,7 @@ func read[T any](r *Reader, parse func(files *matfile.Reader, path string) (T, e
 	if err != nil {
 		return none, fmt.Errorf("datafile: %w", err)
 	}
+	r.spent = r.stream != nil
 	content, err := parse(files, r.path)
 	r.Notes = files.Notes
 	if err != nil {
@@ -70,6 +72,8 @@ func (r *Reader) settings() (*matfile.Reader, error) {
 	switch {
 	case r.path == "" || r.path == streamPath && r.stream == nil:
 		return nil, errors.New("there is no input: give a path to File, or a reader to NewReader")
+	case r.spent:
+		return nil, errors.New("the input has been read already: a Reader from NewReader serves for one call")
 	case !known:
 		return nil, fmt.Errorf("the Decimal must be '.' or ',', not %q", r.Decimal)
 	case r.Limit < 0:

@@ -94,6 +94,8 @@ func TestColumns(t *testing.T) {
 		{"x,y\n1,2\n3,4\n", nil, columns{"x": {1, 3}, "y": {2, 4}}, 0},
 		{"1 2\n3 4\n", nil, columns{"col1": {1, 3}, "col2": {2, 4}}, 0},
 		{"site,y\nnorth,2\nsouth,4\nTotal,6\n", nil, columns{"y": {2, 4}}, 2},
+		{"x,y\n1,NA\n3,NA\n", nil, columns{"x": {1, 3}}, 1},
+		{"x,2020\n1,2\n3,4\n", nil, columns{"x": {1, 3}, "2020": {2, 4}}, 1},
 		{"x,y\n1,oops\n3,4\n", []string{"x", "x"}, columns{"x": {1, 3}}, 0},
 		{"Flow rate (l/s),y\n1,2\n", []string{"flow_rate", "col2"}, columns{"flow_rate": {1}, "col2": {2}}, 2},
 		{coordinate + "general\n2 2 1\n2 2 7\n", []string{"col2"}, columns{"col2": {0, 7}}, 0},
@@ -114,6 +116,8 @@ func errorOf[T any](content T, err error) error {
 
 func TestErrorsNameTheCause(t *testing.T) {
 	small, negative, dashed := from(coordinate+"general\n99 99 0\n"), from("1"), from("1")
+	spent := from("1")
+	_, _ = spent.Vector()
 	small.Limit, negative.Limit, dashed.Decimal = 1000, -1, '-'
 	for words, err := range map[string]error{
 		"(see Reader.Limit)":             errorOf(small.Dense()),
@@ -121,6 +125,7 @@ func TestErrorsNameTheCause(t *testing.T) {
 		"the Decimal must be":            errorOf(dashed.Dense()),
 		"there is no input":              errorOf(new(Reader).Matrix()),
 		"or a reader to NewReader":       errorOf(NewReader(nil).Matrix()),
+		"has been read already":          errorOf(spent.Vector()),
 		"set Reader.Decimal":             errorOf(from("1,5\n2,5\n").Vector()),
 		"line 2, column 1":               errorOf(from("1\ninf\n").Vector()),
 		"line 2, column 2":               errorOf(from("1 2\n3 x\n").Matrix()),

@@ -91,8 +91,13 @@ func (t *Table) find(name string) []int {
 // Names returns the names of the columns, as the file spells them.
 func (t *Table) Names() []string { return slices.Clone(t.names) }
 
-// HasNumbers reports whether any cell of column j, from 0, is meant as a number.
-func (t *Table) HasNumbers(j int) bool { return t.text == nil || t.text.hasNumbers(j) }
+// HasNumbers reports whether any cell of column j, from 0, is meant as a number, and is no mark of a missing one.
+func (t *Table) HasNumbers(j int) bool {
+	if t.text == nil {
+		return slices.ContainsFunc(t.kept, func(i int) bool { return !t.lacks(i, j) })
+	}
+	return slices.ContainsFunc(t.text.rows, func(r record) bool { return meantAsNumber(r.cell(j)) && !isMissing(r.cell(j)) })
+}
 
 // Place names entry k of a column, from 0, for a message: "data.csv: line 7".
 func (t *Table) Place(k int) string {

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 )
 
 // findHeader chooses the header, and checks that no row is longer. Without one, its cells are empty.
@@ -17,6 +19,11 @@ func (g *grid) findHeader(wanted []string) (record, error) {
 	}
 	if header.cells != nil {
 		g.reclaimRows(header)
+	} else if g.startsWithNames() {
+		header = g.rows[0]
+		g.promoteFirstRow()
+		g.setRows(g.rows)
+		g.notef("line %d (%s) is taken for the header, though some of its names are numbers", header.line, g.show(header))
 	}
 	g.noteAbove(header)
 	g.dropSummaries()
@@ -35,6 +42,28 @@ func (g *grid) findHeader(wanted []string) (record, error) {
 		}
 	}
 	return header, nil
+}
+
+// startsWithNames reports whether the first row is a header in spite of its numbers. It has a word above a column of
+// numbers, as in "time,1,2", or is the ",0,1" that pandas writes above its index.
+func (g *grid) startsWithNames() bool {
+	first, body := g.rows[0], g.rows[1:]
+	if len(body) == 0 {
+		return false
+	}
+	if first.cell(0) == "" && countsUp(first.cells[1:]) && countsUp(g.column(0)[1:]) {
+		return true
+	}
+	isText := func(cell string) bool { return !meantAsNumber(cell) && !isMissing(cell) }
+	for j, cell := range first.cells {
+		if initial, _ := utf8.DecodeRuneInString(cell); !unicode.IsLetter(initial) || !isText(cell) {
+			continue
+		}
+		if below := g.column(j)[1:]; slices.ContainsFunc(below, meantAsNumber) && !slices.ContainsFunc(below, isText) {
+			return true
+		}
+	}
+	return false
 }
 
 // isEllipsis reports whether r is the row of dots that pandas prints for the middle of a long table.

@@ -39,6 +39,9 @@ var tables = []string{
 	"    time     y\n   <int> <num>\n1:     1   0.5\n2:     2  -3.0\n",
 	"# A tibble: 2 × 3\n  id     time     y\n  <chr> <dbl> <dbl>\n1 a         1   0.5\n2 b         2  -3\n",
 	"  time    y\n     s   °C\n1    1  0.5\n2    2 -3.0\n",
+	// Names that are numbers.
+	"time,y,2020\n1,0.5,7\n2,-3,8\n",
+	"Plate 1\n0.1;time;y\n7;1;0,5\n8;2;-3\n",
 	// Units.
 	"id,time,y\n-,s,°C\n1,1,0.5\n2,2,-3\n",
 	"id,time,y\nunit,min,mg/L\na,1,0.5\nb,2,-3\n",
@@ -196,5 +199,28 @@ func TestSkipMissingInNPY(t *testing.T) {
 	count, _, _ := table.SkipMissing("col1", "col2")
 	if got, err := table.Column("col2"); count != 1 || !reflect.DeepEqual(got, []float64{7, 8}) {
 		t.Errorf("%d rows skipped, and %v, %v", count, got, err)
+	}
+}
+
+func TestAHeaderWithNumbersIsNoObservation(t *testing.T) {
+	for text, want := range map[string][]float64{
+		"time,1,2\n0,5,7\n1,6,8\n":       {7, 8},
+		"nm 0.1 0.2\n400 5 7\n410 6 8\n": {7, 8},
+		",0,1\n0,5,7\n1,6,8\n":           {7, 8},
+		"a,1,2\nb,5,7\n3,6,8\n":          {2, 7, 8},
+		"NA,1,2\n0,5,7\n1,6,8\n":         {2, 7, 8},
+		",1,2\n4,5,7\n9,6,8\n":           {2, 7, 8},
+		"1O,1,2\n20,5,7\n30,6,8\n":       {2, 7, 8},
+		"first,1,2\n,5,7\n,6,8\n":        {2, 7, 8},
+	} {
+		r := from(text)
+		table, err := r.Table("-")
+		if err != nil {
+			t.Fatalf("%q: %v", text, err)
+		}
+		got, err := table.Column("col3")
+		if err != nil || !reflect.DeepEqual(got, want) || len(r.Notes) != 3-len(want) {
+			t.Errorf("%q: got %v, %v, with the notes %q", text, got, err, r.Notes)
+		}
 	}
 }
