@@ -20,7 +20,7 @@ type builder struct {
 
 	maximize    bool
 	constant    float64
-	doubt       float64 // Model.Doubt
+	doubt       float64 // Model.ConstantDoubt
 	columns     []column
 	columnIndex map[string]int
 	rows        []row
@@ -149,7 +149,7 @@ func (b *builder) model() (*Model, error) {
 		return nil, errors.New("the model has no columns")
 	}
 	b.relax()
-	m := &Model{Maximize: b.maximize, Notes: b.notes, Doubt: b.doubt, ColumnNames: make([]string, n)}
+	m := &Model{Maximize: b.maximize, Notes: b.notes, ConstantDoubt: b.doubt, ColumnNames: make([]string, n)}
 	if b.opts.Sense != AsWritten {
 		m.Maximize = b.opts.Sense == Maximize
 	}

@@ -21,7 +21,7 @@
 //     with a note.
 //   - COLUMNS: a repeated entry is refused. A column that only a later section names is added, with a note.
 //   - RHS of the objective: minus its constant, as CPLEX, Clp and HiGHS mean it. GLPK and lp_solve mean plus: see
-//     [Model.Doubt].
+//     [Model.ConstantDoubt].
 //   - RANGES with the value R: a row of type G lies in [rhs, rhs + |R|], and one of type L in [rhs − |R|, rhs]. One of
 //     type E lies between rhs and rhs + R.
 //   - BOUNDS: LO, UP, FX, FR, MI and PL. A negative UP with no lower bound makes that −∞, with a note.
@@ -45,8 +45,9 @@
 //   - A bound is like x <= 4, -inf <= x <= 4, x = 4 or x free. A negative upper bound leaves the lower one at 0,
 //     with a note.
 //   - A name starts with no digit, and has none of + - * ^ < > = : but within an index, as in ship[New-York,2].
-//     Columns are in the order of first use.
-//   - GLPK's comment "constant term = 5" is left out, as GLPK leaves it out: see [Model.Doubt].
+//     So x/2 and x² are names, and get a note if x is one too. Columns are in the order of first use.
+//   - A variable that first occurs in a bound or a declaration gets a note, and so does any text after End.
+//   - GLPK's comment "constant term = 5" is left out, as GLPK leaves it out: see [Model.ConstantDoubt].
 //   - The sections General, Binary and Semi-continuous need Relax, unless they are empty.
 //
 // # Limits

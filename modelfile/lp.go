@@ -21,8 +21,8 @@ type lpReader struct {
 // lpSection reads one statement of a section.
 type lpSection func(*lpReader) error
 
-// lpSections has the keywords in lower case, with one space between two words. It is set by init, since
-// the readers look for keywords themselves.
+// lpSections has the keywords but End, in lower case, with one space between two words. It is set by init,
+// since the readers look for keywords themselves.
 var lpSections map[string]lpSection
 
 func init() {
@@ -41,7 +41,6 @@ func init() {
 		{"user cuts", refusing("user cuts")},
 		{"general constraints", refusing("general constraints")},
 		{"pwlobj,pwl", refusing("piecewise linear functions")},
-		{"end", refusing("statements after End")},
 	} {
 		for keyword := range strings.SplitSeq(s.keywords, ",") {
 			lpSections[keyword] = s.read
@@ -79,11 +78,7 @@ func readLP(text string, opts Options) (*builder, error) {
 		}
 		return nil, fmt.Errorf("line %d: %w", r.scanner.line, err)
 	}
-	for _, c := range r.columns {
-		if c.upper < 0 && !c.hasLower {
-			r.note("negative", "column %s has a negative upper bound, and its lower one is 0 unless the file gives another", quote(c.name))
-		}
-	}
+	r.noteSlips()
 	return r.builder, nil
 }
 
@@ -96,6 +91,9 @@ func (r *lpReader) readSections() error {
 		keyword, after := r.keyword()
 		switch {
 		case keyword == "end":
+			if after.kind != endOfFile {
+				r.note("end", "line %d: what follows End is left out", after.line)
+			}
 			return nil
 		case keyword != "":
 			read, r.scanner = lpSections[keyword], after
@@ -126,7 +124,7 @@ func (r *lpReader) keyword() (keyword string, after scanner) {
 			after.next()
 		}
 		return keyword, after
-	case lpSections[keyword] == nil || after.is(":"):
+	case lpSections[keyword] == nil && keyword != "end" || after.is(":"):
 		return "", after
 	case r.isColumn(s.word):
 		// It is the keyword only at the margin and alone on its line, or for End, last in the file.
@@ -234,10 +232,12 @@ func (r *lpReader) readBound() error {
 	if err != nil {
 		return err
 	}
+	known := len(r.columns)
 	j, err := r.readVariable()
 	if err != nil {
 		return err
 	}
+	r.noteUnused(known)
 	var after lpSide
 	switch {
 	case before == (lpSide{}) && s.is("free"):
@@ -274,8 +274,10 @@ func (r *lpReader) readBinary() error {
 }
 
 func (r *lpReader) readDeclaration(declare func(j int) error) error {
+	known := len(r.columns)
 	j, err := r.variable()
 	if err == nil {
+		r.noteUnused(known)
 		err = declare(j)
 	}
 	if err == nil {

@@ -74,6 +74,9 @@ func (r *lpReader) readCoefficient(negative bool) (v float64, written bool, err 
 func (r *lpReader) readLinearTerm(negative bool) (constant float64, err error) {
 	s := &r.scanner
 	v, written, err := r.readCoefficient(negative)
+	if err == nil && s.kind == numberToken && !s.opensLine {
+		return 0, fmt.Errorf("%s follows a number; a variable's name cannot start with a digit or a point, as it can in MPS", quote(s.word))
+	}
 	if err != nil || written && !r.atVariable() {
 		return v, err
 	}

@@ -176,7 +176,7 @@ var endsName = func() (ends [256]bool) {
 // nameLength stops once the name is too long to be accepted.
 func nameLength(text string) int {
 	end := 1
-	for end < min(len(text), longestWord+1) && !endsName[text[end]] {
+	for end < min(len(text), longestWord+1) && !endsName[text[end]] && !strings.HasPrefix(text[end:], typographersMinus) {
 		end += groupLength(text[end:])
 	}
 	return end

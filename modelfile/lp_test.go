@@ -36,14 +36,14 @@ func TestSpellingsOfOneLPModel(t *testing.T) {
 		"shared lines":     edited(lp, "Maximize\n", "MAX", "To\n", "to", "10\n", "10", "Bounds\n", "BOUND", "8\n", "8"),
 		"colons":           edited(lp, "Maximize", "maximise:", "Subject To", "such that:", "cap:", "cap :"),
 		"other relations":  edited(lp, "6 <=", "6 <", "<= 10", "=< 10", "6 >=", "6 >", ">= 1", "=> 1", "= 4", "== 4"),
-		"other numbers":    edited(lp, "- 2 y", "+ -.2E+1y", "2 x + z", "2. * x - - 1e0 z", "- 4 y", "− 4 y", "x <= 8", "x <= +8"),
+		"other numbers":    edited(lp, "- 2 y", "+ -.2E+1y", "2 x + z", "2. * x - - 1e0 z", "y - 4 y", "y−4 y", "x <= 8", "x <= +8"),
 		"repeated terms":   edited(lp, "gain: x", "gain: 3 x + 1 - 2 x - 1", "2 x + z", "x + z + x", "2 x * y", "3 x * y - y * x", "exact: y", "exact: y + z - z"),
 		"constants":        edited(lp, "y = 4", "1 + y - 3 = 2", "2 <= y <= 3", "3 <= y + 1 <= 4"),
 		"sides first":      edited(lp, "y = 4", "4 = y", "x <= 8", "8 >= x", "z = 0.5", "0.5 <= z\n z <= .5"),
 		"infinite bounds":  edited(lp, "y free", "-Inf <= y <= +infinity"),
 		"1e30 for no side": edited(lp, "y free", "y >= -1e+30"),
 		"two brackets":     edited(lp, "[ - 2 x ^ 2 + 2 x * y", "[ ]/2 - [2 x*x]/2.0 + [2 x*y"),
-		"empty sections":   edited(lp, "End", "bin\ngen\nsemi\nSemi-Continuous\nSOS\nend\nwhat follows is not read"),
+		"empty sections":   edited(lp, "End", "bin\ngen\nsemi\nSemi-Continuous\nSOS\nend\n\\ the last comment"),
 		"comments":         edited(lp, " + z", " \\ tonnes: 5 <= z\n\\* more *\\\n + z", "End\n", "End\\"),
 	} {
 		wantModel(t, name, text, demo(), "")
@@ -98,9 +98,29 @@ func TestLPAsProgramsWriteIt(t *testing.T) {
 		}
 	}
 	m := parsed(t, "Minimize\n obj: + a\n\\* constant term = -7.5 *\\\n\nSubject To\nEnd\n", Options{})
-	if m.Constant != 0 || m.Doubt != -7.5 || len(m.Notes) != 1 {
-		t.Errorf("GLPK's constant: got %v and %+v", m.Constant, m.Doubt)
+	if m.Constant != 0 || m.ConstantDoubt != -7.5 || len(m.Notes) != 1 {
+		t.Errorf("GLPK's constant: got %v and %+v", m.Constant, m.ConstantDoubt)
 	}
+}
+
+func TestLikelySlipsInLPGetANote(t *testing.T) {
+	for _, name := range []string{"x/2", "y;", "x,y", "x²", "×x", "·y", "–y", "y≥2"} {
+		m := parsed(t, edited(lp, "+ 7", "+ 3 "+name), Options{})
+		if len(m.Notes) != 1 || !strings.Contains(m.Notes[0], quote(name)+" is read as the name of one variable") {
+			t.Errorf("%s: got the notes %q", name, m.Notes)
+		}
+	}
+	for _, name := range []string{"ship[x,y,z]", "w(x,y)", "x_y", "MN/CR"} {
+		if m := parsed(t, edited(lp, "+ 7", "+ 3 "+name), Options{}); m.Notes != nil {
+			t.Errorf("%s: got the notes %q", name, m.Notes)
+		}
+	}
+	for _, text := range []string{edited(lp, "x <= 8", "X <= 8"), edited(lp, "End", "General\n X\nEnd")} {
+		if m := parsed(t, text, Options{Relax: true}); len(m.Notes) == 0 || !strings.Contains(m.Notes[0], `"X" is in neither`) {
+			t.Errorf("a misspelt variable: got the notes %q", m.Notes)
+		}
+	}
+	wantModel(t, "a row after End", lp+" late: x >= 5\n", demo(), "line 15: what follows End is left out")
 }
 
 func TestRelaxedLP(t *testing.T) {
@@ -123,6 +143,7 @@ var lpRefusals = []refusal{
 	{"\\ a comment", "/* a comment */", "lp_solve"},
 	{"Subject To\n", "", `line 4: expected a sign, or a section such as Subject To, but found "cap"`},
 	{"x - 2 y", "x 2 y", `line 3: expected a sign`},
+	{"x - 2 y", "x - 2 010106", "cannot start with a digit"},
 	{"x - 2 y", "x^2", "square brackets"},
 	{"x - 2 y", "2 (x - y)", "no parentheses"},
 	{"x - 2 y", "x - 1/3", "fractions"},

@@ -24,9 +24,9 @@ type Model struct {
 	RowNames, ColumnNames []string
 	// Notes has a line for each thing that was assumed or left out.
 	Notes []string
-	// Doubt is 0 unless the file's writer may have meant another constant, which a note then explains. It is
+	// ConstantDoubt is 0 unless the file's writer may have meant another constant, which a note then explains. It is
 	// what that reading adds to the Objective. The minimiser is the same.
-	Doubt float64
+	ConstantDoubt float64
 }
 
 // Objective returns the model's own objective at x, with its constant and its sense. It is NaN unless x has an

@@ -139,11 +139,11 @@ func TestWhatIsAssumedInMPSGetsANote(t *testing.T) {
 
 func TestTheSignOfTheConstantIsInDoubt(t *testing.T) {
 	m := parsed(t, free, Options{})
-	if m.Objective(make([]float64, 3))+m.Doubt != -7 || !strings.Contains(m.Notes[0], "GLPK and lp_solve mean -7") {
-		t.Errorf("got %v with the notes %q", m.Doubt, m.Notes)
+	if m.Objective(make([]float64, 3))+m.ConstantDoubt != -7 || !strings.Contains(m.Notes[0], "GLPK and lp_solve mean -7") {
+		t.Errorf("got %v with the notes %q", m.ConstantDoubt, m.Notes)
 	}
-	if m := parsed(t, edited(free, "gain -7", "gain 0"), Options{}); m.Doubt != 0 || m.Notes != nil {
-		t.Errorf("with no constant: got %v with the notes %q", m.Doubt, m.Notes)
+	if m := parsed(t, edited(free, "gain -7", "gain 0"), Options{}); m.ConstantDoubt != 0 || m.Notes != nil {
+		t.Errorf("with no constant: got %v with the notes %q", m.ConstantDoubt, m.Notes)
 	}
 }
 

@@ -101,8 +101,8 @@ func (a *app) minimizeQP(p *namedProblem, opts qp.Options) (head summary, r qp.R
 	if r.Note != "" {
 		a.files.Notes = append(a.files.Notes, r.Note)
 	}
-	if p.Doubt != 0 && r.X != nil && !math.IsInf(r.Value, 0) {
-		a.files.Notes = append(a.files.Notes, fmt.Sprintf("with the constant read the other way, the value is %v", p.value(r.Value)+number(p.Doubt)))
+	if p.ConstantDoubt != 0 && r.X != nil && !math.IsInf(r.Value, 0) {
+		a.files.Notes = append(a.files.Notes, fmt.Sprintf("with the constant read the other way, the value is %v", p.value(r.Value)+number(p.ConstantDoubt)))
 	}
 	return head, r, err
 }
