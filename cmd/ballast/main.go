@@ -27,6 +27,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ballast/ballast/internal/matfile"
+	"github.com/ballast/ballast/internal/printable"
 	"github.com/ballast/ballast/modelfile"
 )
 
@@ -92,7 +93,7 @@ func advice(err error) string {
 // say writes one line to standard error, where a failure to write has nowhere to be reported.
 func (a *app) say(message string) {
 	oneLine := strings.NewReplacer("\n\n", ". ", "\n\t", " ", "\n", " ")
-	_, _ = fmt.Fprintln(a.stderr, "ballast:", matfile.Printable(oneLine.Replace(strings.TrimSpace(message))))
+	_, _ = fmt.Fprintln(a.stderr, "ballast:", printable.Escape(oneLine.Replace(strings.TrimSpace(message))))
 }
 
 func (a *app) rootCommand() *cobra.Command {

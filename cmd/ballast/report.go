@@ -8,7 +8,7 @@ import (
 	"strings"
 	"text/tabwriter"
 
-	"github.com/ballast/ballast/internal/matfile"
+	"github.com/ballast/ballast/internal/printable"
 )
 
 // report is a command's result. encoding/json gives its JSON form, so a float that may not be
@@ -76,7 +76,7 @@ func writeText(w io.Writer, r report) error {
 	var p page
 	r.text(&p)
 	aligned := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	if _, err := io.WriteString(aligned, matfile.Printable(p.String())); err != nil {
+	if _, err := io.WriteString(aligned, printable.Escape(p.String())); err != nil {
 		return err
 	}
 	return aligned.Flush()

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
 
-	"github.com/ballast/ballast/internal/matfile"
+	"github.com/ballast/ballast/internal/printable"
 )
 
 // Axis is a label and a scale. Its range follows the data.
@@ -36,7 +36,7 @@ func (e *extent) include(v float64) {
 }
 
 func (a Axis) configure(axis *plot.Axis, e extent) {
-	axis.Label.Text, axis.Label.Padding, axis.Padding = matfile.Printable(a.Label), vg.Points(4), 0
+	axis.Label.Text, axis.Label.Padding, axis.Padding = printable.Escape(a.Label), vg.Points(4), 0
 	if !e.seen {
 		e.include(1)
 	}

@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
-	"github.com/ballast/ballast/internal/matfile"
+	"github.com/ballast/ballast/internal/printable"
 )
 
 // Panel is one pair of axes.
@@ -111,7 +111,7 @@ func (p Panel) measureIntervals(y *extent) {
 
 func (p Panel) plot(x, y extent) *plot.Plot {
 	out := plot.New()
-	out.Title.Text = matfile.Printable(p.Title)
+	out.Title.Text = printable.Escape(p.Title)
 	for _, style := range []*draw.TextStyle{
 		&out.Title.TextStyle, &out.Legend.TextStyle,
 		&out.X.Label.TextStyle, &out.Y.Label.TextStyle, &out.X.Tick.Label, &out.Y.Tick.Label,
@@ -137,7 +137,7 @@ func (p Panel) plot(x, y extent) *plot.Plot {
 		}
 		traces = append(traces, t)
 		if s.Name != "" {
-			out.Legend.Add(matfile.Printable(s.Name), t)
+			out.Legend.Add(printable.Escape(s.Name), t)
 		}
 		crowd.count(t.runs, out)
 	}

@@ -41,3 +41,11 @@ func TestAPublicErrorHasOneKind(t *testing.T) {
 		t.Errorf("got %v and %v", plain, large)
 	}
 }
+
+func TestControlCharactersAreEscaped(t *testing.T) {
+	const name = "a\x1b[2J"
+	text := Table(name, [][]string{{name, "1"}}, []string{name}) + Public("p", errors.New(List([]string{name}))).Error()
+	if strings.Count(text, `a\x1b[2J`) != 4 {
+		t.Errorf("got %q", text)
+	}
+}

@@ -8,6 +8,7 @@ import (
 	"text/tabwriter"
 
 	"github.com/ballast/ballast/internal/expression"
+	"github.com/ballast/ballast/internal/printable"
 	"github.com/ballast/ballast/solvers"
 )
 
@@ -44,21 +45,22 @@ func Table(heading string, rows [][]string, notes []string) string {
 	var text strings.Builder
 	aligned := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
 	for _, cells := range rows {
-		_, _ = fmt.Fprintln(aligned, strings.Join(cells, "\t")) // a Builder takes all
+		_, _ = fmt.Fprintln(aligned, printable.Escape(strings.Join(cells, "\t"))) // a Builder takes all
 	}
 	_ = aligned.Flush()
 	for _, note := range notes {
-		text.WriteString("note: " + note + "\n")
+		text.WriteString("note: " + printable.Escape(note) + "\n")
 	}
-	return strings.TrimSuffix(heading+"\n"+text.String(), "\n")
+	return strings.TrimSuffix(printable.Escape(heading)+"\n"+text.String(), "\n")
 }
 
 // Refuse returns an error with the message of the cause that also matches a kind, such as solvers.ErrNotFinite.
+// The message may list a file's columns, so it is escaped, as a Table is.
 func Refuse(kind, cause error) error { return refusal{kind, cause} }
 
 type refusal struct{ kind, cause error }
 
-func (r refusal) Error() string   { return r.cause.Error() }
+func (r refusal) Error() string   { return printable.Escape(r.cause.Error()) }
 func (r refusal) Unwrap() []error { return []error{r.kind, r.cause} }
 
 // Public returns an error as the named package gives it to its caller: of the kind solvers.ErrInvalid, unless it

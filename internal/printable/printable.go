@@ -1,4 +1,5 @@
-package matfile
+// Package printable makes text from a file safe to show.
+package printable
 
 import (
 	"strconv"
@@ -6,9 +7,9 @@ import (
 	"unicode"
 )
 
-// Printable escapes, as Go would, each character of text from a file that could command a terminal or
-// that XML forbids. Tabs and line ends stay.
-func Printable(text string) string {
+// Escape spells as Go would each character that could command a terminal, or that XML forbids. Tabs and line
+// ends stay.
+func Escape(text string) string {
 	if !strings.ContainsFunc(text, needsEscape) {
 		return text
 	}
