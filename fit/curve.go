@@ -19,7 +19,8 @@ type Options struct {
 	// start outside them is moved to the nearer one, with a note.
 	Bounds map[string][2]float64
 
-	// Sigma is a column, or a formula of columns and numbers, for the standard deviation of each row.
+	// Sigma is a column, or a formula of columns and numbers, for the standard deviation of each row. As in the model,
+	// a name with spaces or signs stands in quotes.
 	Sigma string
 	// Weights may take its place. It is the weight of each squared residual, 1/σ². A row of weight 0 is left out.
 	Weights string

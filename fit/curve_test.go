@@ -170,8 +170,18 @@ func TestAContextEndsAFit(t *testing.T) {
 			if !errors.Is(err, context.Canceled) || r.Status != solvers.Canceled || len(r.Params) != 3 || after > 0 && !(r.RSS < 6) {
 				t.Errorf("from %v, after %d iterations: got %v, %v", start, after, r, err)
 			}
+			if start != nil {
+				wantClose(t, "the rss", []float64{r.RSS}, floats.Dot(r.Residuals, r.Residuals))
+			}
 			roundTrip(t, r)
 		}
+	}
+}
+
+func TestSquaresThatOverflowAreNamed(t *testing.T) {
+	_, err := fit.Curve(t.Context(), "y = a + b*x", columns{"x": {1, 2, 3}, "y": {1e200, 3e200, 4e200}}, fit.Options{})
+	if !errors.Is(err, solvers.ErrNotFinite) || !strings.Contains(err.Error(), "rescale") {
+		t.Errorf("got %v", err)
 	}
 }
 

@@ -17,7 +17,7 @@ import (
 // table, and marshals to JSON as a [solvers.Result] does. One that is read back can still predict.
 type Result struct {
 	// Status says why the run ended, and Reason by which test. Only [solvers.Converged] claims a best fit, and a local
-	// one at that. Otherwise the parameters are the best that were found.
+	// one at that. Otherwise the parameters are the best that were found, or NaN if a search ended before it tried any.
 	Status solvers.Status
 	Reason solvers.Reason
 	// Method and Counts are those of the run that is reported, or of the whole search.
@@ -92,6 +92,9 @@ func (r *Result) critical() float64 {
 
 // describe gives a fit its names and its statistics.
 func (c *curve) describe(found solvers.LeastSquaresResult) Result {
+	if found.Status == solvers.Canceled || found.Status == solvers.EvaluationLimit { // it may have seen only a sample, or no row
+		found.RSS = c.rss(found.X)
+	}
 	measured, predicted := c.sides(c.Names)
 	r := Result{
 		Status: found.Status, Reason: found.Reason, Method: found.Method, Counts: found.Counts,

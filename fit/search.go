@@ -103,9 +103,6 @@ func (c *curve) search(ctx context.Context, o solvers.Options) (solvers.LeastSqu
 	}
 	o.Multistart = &settings
 	found, err := solvers.LeastSquares(ctx, p, c.Start, o)
-	if found.Status == solvers.Canceled || found.Status == solvers.EvaluationLimit { // it may have known only the sample
-		found.RSS = c.rss(found.X)
-	}
 	for j, value := range found.X { // whole turns change neither the fit nor its uncertainty
 		turn := tape.Turn(j)
 		if angle := math.Remainder(value, turn); turn > 0 && c.Lower[j] < angle && angle < c.Upper[j] && found.States[j] == solvers.Determined {

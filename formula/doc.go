@@ -12,8 +12,8 @@
 // and docs/formulas.md has the whole language.
 //
 // A constraint compares two formulas by =, <= or >=, as in "x + y = 1", or is a chain such as "1 <= x^2 + y^2 <= 4".
-// The signs < and > are taken as <= and >=.
+// The signs < and > are taken as <= and >=, and a side may be inf or -inf.
 //
-// Every name but pi is a variable. There is no constant e: write exp(x). So that e^x does not quietly gain a variable,
+// Every other name but pi is a variable. There is no constant e: write exp(x). So that e^x does not quietly gain a variable,
 // it is refused, unless e has a start or bounds in [Options].
 package formula

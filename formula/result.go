@@ -26,7 +26,8 @@ type Result struct {
 	Maximize bool
 	// Names lists the variables in order of first use.
 	Names []string
-	// X is the solution if Status is Converged, and otherwise the best point found. F is the objective there.
+	// X is the solution if Status is Converged, and otherwise the best point found. F is the objective there. A run
+	// that ends before it has tried a point has NaN for F, and for what has no start.
 	X map[string]float64
 	F float64
 	// GradientNorm is as in a [solvers.Result].
