@@ -73,15 +73,15 @@ func (c *curve) explainSearch() error {
 			}
 		}
 	}
-	const advice = " check the model and the bounds, or give a start"
+	const advice = "check the model and the bounds, or give a start"
 	most := slices.Max(failures)
 	if most == 0 {
 		return errors.New("the search found no parameters at which the derivatives and the sum of squares are finite; " +
-			"rescale data beyond about 1e150, or else" + advice)
+			"rescale data beyond about 1e150, or else " + advice)
 	}
 	const failure = "the search found no parameters at which the model is finite in every row, and failed most often in this one"
 	i := slices.Index(failures, most)
-	return &RowError{i, errors.New(failure + c.cellsAt(i, c.difference) + ";" + advice)}
+	return &RowError{i, errors.New(failure + c.cellsAt(i, c.difference) + "; " + advice)}
 }
 
 // faultAt describes a value of f, or of what derives from it, that is not finite in row i.

@@ -6,8 +6,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"unicode"
-	"unicode/utf8"
 )
 
 // findHeader chooses the header, and checks that no row is longer. Without one, its cells are empty.
@@ -44,6 +42,9 @@ func (g *grid) findHeader(wanted []string) (record, error) {
 	return header, nil
 }
 
+// wordCell matches a cell that has a letter before any digit, and so is no mistyped number.
+var wordCell = regexp.MustCompile(`^\D*\pL`)
+
 // startsWithNames reports whether the first row is a header in spite of its numbers. It has a word above a column of
 // numbers, as in "time,1,2", or is the ",0,1" that pandas writes above its index.
 func (g *grid) startsWithNames() bool {
@@ -54,9 +55,11 @@ func (g *grid) startsWithNames() bool {
 	if first.cell(0) == "" && countsUp(first.cells[1:]) && countsUp(g.column(0)[1:]) {
 		return true
 	}
-	isText := func(cell string) bool { return !meantAsNumber(cell) && !isMissing(cell) }
+	isText := func(cell string) bool {
+		return !meantAsNumber(cell) && !isMissing(cell) && !summaryLabel.MatchString(cell)
+	}
 	for j, cell := range first.cells {
-		if initial, _ := utf8.DecodeRuneInString(cell); !unicode.IsLetter(initial) || !isText(cell) {
+		if !isText(cell) || !wordCell.MatchString(cell) {
 			continue
 		}
 		if below := g.column(j)[1:]; slices.ContainsFunc(below, meantAsNumber) && !slices.ContainsFunc(below, isText) {

@@ -41,6 +41,7 @@ var tables = []string{
 	"  time    y\n     s   °C\n1    1  0.5\n2    2 -3.0\n",
 	// Names that are numbers.
 	"time,y,2020\n1,0.5,7\n2,-3,8\n",
+	"7,id,time,y\n0,1,1,0.5\n0,2,2,-3\n,Total,3,-2.5\n",
 	"Plate 1\n0.1;time;y\n7;1;0,5\n8;2;-3\n",
 	// Units.
 	"id,time,y\n-,s,°C\n1,1,0.5\n2,2,-3\n",
@@ -206,6 +207,7 @@ func TestAHeaderWithNumbersIsNoObservation(t *testing.T) {
 	for text, want := range map[string][]float64{
 		"time,1,2\n0,5,7\n1,6,8\n":       {7, 8},
 		"nm 0.1 0.2\n400 5 7\n410 6 8\n": {7, 8},
+		"[H+],1,2\n0,5,7\n1,6,8\n":       {7, 8},
 		",0,1\n0,5,7\n1,6,8\n":           {7, 8},
 		"a,1,2\nb,5,7\n3,6,8\n":          {2, 7, 8},
 		"NA,1,2\n0,5,7\n1,6,8\n":         {2, 7, 8},
