@@ -111,9 +111,11 @@ func TestDependentRowsHideNoRay(t *testing.T) {
 		rank, q := 1+rng.IntN(n-1), orthogonal(rng, n)
 		m := rank + 1 + rng.IntN(5)
 		a := testmat.Mul(normal(rng, m, rank), q.RowRange(0, rank))
-		p := qp.Problem{C: plus(times(a.T(), vector(rng, m)), 1e-7, q.Row(n-1)), A: rowsOf(n, a.Data...)}
-		if r, err := qp.Minimize(t.Context(), p, qp.Options{Method: qp.InteriorPoint}); r.Status != qp.Unbounded {
-			t.Errorf("seed %d: got %v and %v", seed, r.Status, err)
+		p := qp.Problem{C: plus(times(a.T(), vector(rng, m)), 1e-8, q.Row(n-1)), A: rowsOf(n, a.Data...)}
+		for _, storage := range []qp.Storage{qp.DenseStorage, qp.SparseStorage} {
+			if r, err := qp.Minimize(t.Context(), p, qp.Options{Method: qp.InteriorPoint, Storage: storage}); r.Status != qp.Unbounded {
+				t.Errorf("seed %d, %v: got %v and %v", seed, storage, r.Status, err)
+			}
 		}
 	}
 }

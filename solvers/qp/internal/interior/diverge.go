@@ -100,6 +100,30 @@ func (s *Solver) findRay(answer *program.Point) bool {
 	})
 }
 
+// driftsAlongRay follows a refineHeld that has stalled. If the objective falls on the held constraints, each further
+// proximal step is the same step along a ray. It reports whether that is so, and leaves the polished point as it is.
+func (s *Solver) driftsAlongRay(answer *program.Point) bool {
+	const mostSteps = 3
+	d, v := &s.scaled.Data, s.correction
+	for range mostSteps { // of inverse iteration, which keeps only what the proximal term alone resists
+		s.System.Solve(v)
+		for j, held := range s.held[d.M:] {
+			if held != 0 {
+				v[j] = 0
+			}
+		}
+		s.scaled.RestoreVariables(answer.Ray, v)
+		if s.checker.Descends(answer.Ray) {
+			return true
+		}
+		for j, h := range s.System.H {
+			v[j] *= h
+		}
+		clear(v[d.N:])
+	}
+	return false
+}
+
 // purify takes proximal steps from the polished point on the equations of the active set, with zeros for c
 // and the sides, until it proves what is asked. That projects it on their null space. Small entries may change
 // their signs on the way, so after each round the active set becomes what is wanted, unless the

@@ -28,15 +28,15 @@ func (p *polish) reset(d *program.Data) {
 	p.held, p.correction = vec.Resize(p.held, d.M+d.N), vec.Resize(p.correction, d.M+d.N)
 }
 
-// polishPoint solves for the active set that the iterate suggests. It reports whether answer is then proved optimal.
-func (s *Solver) polishPoint(answer *program.Point) bool {
+// polishPoint solves for the active set that the iterate suggests. That proves answer optimal, or may meet a ray.
+func (s *Solver) polishPoint(answer *program.Point) program.Outcome {
 	s.guessActiveSet()
 	copy(s.polished.X, s.X)
 	copy(s.polished.Y, s.Y)
 	if s.relativeError() < noise { // on a nearly degenerate face, solving would only move it off
 		s.impose(1)
 		if s.check(answer) && answer.Residual <= proof.Settled {
-			return true
+			return program.Optimal
 		}
 	}
 	return s.settle(answer)
@@ -58,18 +58,18 @@ func (s *Solver) Resume(d *program.Data, answer *program.Point, stop interrupt.C
 			s.held[k] = 0
 		}
 	}
-	return s.settle(answer)
+	return s.settle(answer) == program.Optimal
 }
 
 // settle solves for the held constraints, and mends that set a few times.
-func (s *Solver) settle(answer *program.Point) bool {
+func (s *Solver) settle(answer *program.Point) program.Outcome {
 	// The solution of inconsistent equations means little, unless it asks for no more than a few changes.
 	const mostRounds, few = 4, 8
 	last := math.MaxInt
 	for range mostRounds {
-		residual, proved := s.solveActiveSet(answer)
-		if proved || math.IsInf(residual, 1) {
-			return proved
+		residual, outcome := s.solveActiveSet(answer)
+		if outcome != program.Undecided || math.IsInf(residual, 1) {
+			return outcome
 		}
 		changes := s.mendActiveSet(func(k int) float64 { return s.wanted(k, noise) })
 		if changes == 0 {
@@ -80,7 +80,7 @@ func (s *Solver) settle(answer *program.Point) bool {
 		}
 		last = changes
 	}
-	return false
+	return program.Undecided
 }
 
 // solveActiveSet returns the relative residual of the equations, which is +Inf if they cannot be factored.
@@ -88,7 +88,10 @@ func (s *Solver) settle(answer *program.Point) bool {
 // If refinement gets well beyond the iterate but not to rounding, they are ill-conditioned, and smaller
 // proximal terms take over. Those come second because they need the stable factors, and let rounding
 // push x and y along null vectors. Sparse factors are not stable, so there a Krylov method takes over.
-func (s *Solver) solveActiveSet(answer *program.Point) (residual float64, proved bool) {
+//
+// But refinement also stalls where the equations have no solution, and those means would then pass off a slight slope
+// as the rounding of huge multipliers. So a ray is looked for first.
+func (s *Solver) solveActiveSet(answer *program.Point) (residual float64, _ program.Outcome) {
 	const settled = 16 * vec.Epsilon
 	pivots := s.System.Pivots
 	defer func() { s.System.Pivots = pivots }()
@@ -96,18 +99,24 @@ func (s *Solver) solveActiveSet(answer *program.Point) (residual float64, proved
 		if stage > 0 && s.scaled.Compressed() {
 			s.correctExactly()
 		} else if !s.factorHeld(proximal) {
-			return math.Inf(1), false
+			return math.Inf(1), program.Undecided
 		}
 		residual = s.refineHeld()
 		if residual <= noise && s.fits() && s.provesOptimal(answer) {
-			return residual, true
+			return residual, program.Optimal
+		}
+		if stage == 0 && residual > noise && s.driftsAlongRay(answer) {
+			return residual, program.Descent
 		}
 		if residual <= settled || !(residual < s.relativeError()/10) {
 			break
 		}
 		s.System.Pivots = true
 	}
-	return residual, residual > noise && s.fits() && s.provesOptimal(answer)
+	if residual > noise && s.fits() && s.provesOptimal(answer) {
+		return residual, program.Optimal
+	}
+	return residual, program.Undecided
 }
 
 // provesOptimal has the polished point checked. Equations whose terms are small can gain from more

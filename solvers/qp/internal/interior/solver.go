@@ -109,8 +109,8 @@ func (s *Solver) follow(answer *program.Point) program.Outcome {
 		}
 		stalled := idle > 0 && idle%(patience/4) == 0
 		if s.looksSolved() && s.relativeGap() <= polishBelow || stalled {
-			if s.polishPoint(answer) {
-				return program.Optimal
+			if outcome := s.polishPoint(answer); outcome != program.Undecided {
+				return outcome
 			}
 			polishBelow = min(polishBelow, s.relativeGap()/10)
 			if s.MayStayInside && s.keepIfOptimal(answer) {
