@@ -43,6 +43,16 @@ func (s *Solver) contradiction(p *program.Point) (sum float64) {
 	return sum
 }
 
+// heldContradiction is the same over the sides that are held.
+func (s *Solver) heldContradiction(p *program.Point) (sum float64) {
+	for k, held := range s.held {
+		if held != 0 {
+			sum -= p.Y[k] * s.scaled.Side(k, held)
+		}
+	}
+	return sum
+}
+
 // descent returns −cᵀx, which is positive for a ray.
 func (s *Solver) descent(p *program.Point) float64 { return -s.scaled.Dot(s.scaled.C, p.X) }
 
@@ -74,13 +84,14 @@ func (s *Solver) rayError() float64 {
 	return max(residual*min(s.dualSize, s.dualUnit), vec.MaxAbs(s.GX)*s.primalUnit) / descent
 }
 
-// findCertificate starts from y, and lets go of the constraints whose multipliers take a side that is not there.
+// findCertificate starts from y, and lets go of the inequalities whose multipliers change sign. Their other side
+// has no say, since it may be absent or very far away.
 func (s *Solver) findCertificate(answer *program.Point) bool {
 	d, p := &s.scaled.Data, &s.polished
 	clear(p.X)
 	copy(p.Y, s.Y)
-	return s.purify(answer, s.contradiction, s.provesInfeasible, func(k int) float64 {
-		if p.Y[k] != 0 && !vec.Finite(d.Side(k, p.Y[k])) {
+	return s.purify(answer, s.heldContradiction, s.provesInfeasible, func(k int) float64 {
+		if s.held[k]*p.Y[k] < 0 && !d.IsEquality(k) {
 			return 0
 		}
 		return s.held[k]

@@ -60,18 +60,23 @@ func (c *Checker) isRay(ray, z []float64, property func(ray, z []float64) bool) 
 	return false
 }
 
+// falls takes a ray whose largest equilibrated entry is 1. The rows and G cannot tell an entry that is within their
+// allowance from zero, so the slope must not rest on such entries.
 func (c *Checker) falls(ray, z []float64) bool {
 	d := c.data
-	slope, terms := 0.0, 0.0
+	slope, terms, noise := 0.0, 0.0, 0.0
 	for j, v := range ray {
-		slope, terms = slope+d.C[j]*v, terms+math.Abs(d.C[j]*v)
+		if v != 0 {
+			slope, terms = slope+d.C[j]*v, terms+math.Abs(d.C[j]*v)
+			noise = max(noise, exact*math.Abs(d.C[j])*c.units.Variable[j])
+		}
 	}
 	for k, v := range z {
 		if v != 0 {
 			slope, terms = slope-d.Lower[k]*v, terms+math.Abs(d.Lower[k]*v)
 		}
 	}
-	return slope < -Margin*terms
+	return slope < -max(Margin*terms, noise)
 }
 
 // DescendsFrom reports whether the objective falls at x along a ray, which has passed Descends with a rewritten G.

@@ -12,11 +12,13 @@ import (
 // part estimates the size of one connected part of a balanced program. Zero stands for no estimate.
 type part struct {
 	forced float64 // what the sides that exclude the origin ask of a variable
-	// nearest and farthest are of the other sides, zero aside.
+	// slope and curvature are typical of c and G. Without constraints, a variable would go as far as their ratio.
+	slope, curvature float64
+	// nearest is of the other sides, zero aside, and farthest of those that are not beyond that ratio.
 	nearest, farthest float64
 	// primal is the size of the variables, and dual that of the gradient.
 	primal, dual float64
-	curvature    float64
+	variables    int
 	// guessed says that primal is only the distance to a side, which may never be reached.
 	guessed bool
 }
@@ -26,26 +28,20 @@ type part struct {
 // factor then makes both 1 on average.
 func (u *Units) sizeParts(d *program.Data) {
 	clear(u.parts)
+	u.measureObjective(d)
 	u.measureSides(d)
-	for j := range u.members {
-		u.members[j] = j
-	}
-	partOf := u.Part[d.M:]
-	slices.SortFunc(u.members, func(i, j int) int { return partOf[i] - partOf[j] })
 	logs, count, leastGuess := 0.0, 0, math.Inf(1) // of the values of the objective
-	for rest := u.members; len(rest) > 0; {
-		n := 1
-		for n < len(rest) && partOf[rest[n]] == partOf[rest[0]] {
-			n++
+	for root := range u.parts {
+		p := &u.parts[root]
+		if p.variables == 0 {
+			continue
 		}
-		p := &u.parts[partOf[rest[0]]]
-		u.measureObjective(d, p, rest[:n])
+		p.estimate()
 		if value := math.Log(p.primal) + math.Log(p.dual); p.guessed && vec.Finite(value) {
 			leastGuess = min(leastGuess, value)
 		} else if vec.Finite(value) {
-			logs, count = logs+float64(n)*value, count+n
+			logs, count = logs+float64(p.variables)*value, count+p.variables
 		}
-		rest = rest[n:]
 	}
 	if count == 0 && vec.Finite(leastGuess) {
 		logs = leastGuess
@@ -72,17 +68,26 @@ func (u *Units) measureSides(d *program.Data) {
 		p.forced = max(p.forced, forced)
 		for _, side := range [2]float64{-d.Lower[k], d.Upper[k]} {
 			side *= factor
-			if side > 0 && vec.Finite(side) {
-				p.nearest, p.farthest = min(cmp.Or(p.nearest, side), side), max(p.farthest, side)
+			if !(side > 0 && vec.Finite(side)) {
+				continue
+			}
+			p.nearest = min(cmp.Or(p.nearest, side), side)
+			if side*p.curvature <= p.slope {
+				p.farthest = max(p.farthest, side)
 			}
 		}
 	}
 }
 
-// measureObjective completes the estimates. They err on the low side, since sides such as 1e30 and
-// costs such as 1e9 often stand for what is never reached.
-func (u *Units) measureObjective(d *program.Data, p *part, variables []int) {
-	typical := func(of []float64, squared bool) float64 {
+// measureObjective takes the medians of the costs and the curvatures in each part, zeros aside.
+func (u *Units) measureObjective(d *program.Data) {
+	partOf := u.Part[d.M:]
+	for j, root := range partOf {
+		u.members[j] = j
+		u.parts[root].variables++
+	}
+	slices.SortFunc(u.members, func(i, j int) int { return partOf[i] - partOf[j] })
+	typical := func(of []float64, variables []int, squared bool) float64 {
 		samples := u.samples[:0]
 		for _, j := range variables {
 			v := math.Abs(of[j]) * u.Variable[j]
@@ -95,15 +100,22 @@ func (u *Units) measureObjective(d *program.Data, p *part, variables []int) {
 		}
 		return median(samples)
 	}
-	slope := typical(d.C, false)
-	p.curvature = typical(d.Diagonal, true)
-	if slope > 0 && p.curvature > 0 {
-		p.primal = min(slope/p.curvature, cmp.Or(p.farthest, math.Inf(1)))
+	for rest := u.members; len(rest) > 0; {
+		p := &u.parts[partOf[rest[0]]]
+		p.slope, p.curvature = typical(d.C, rest[:p.variables], false), typical(d.Diagonal, rest[:p.variables], true)
+		rest = rest[p.variables:]
+	}
+}
+
+// estimate errs on the low side, since sides such as 1e30 and costs such as 1e9 often stand for what is never reached.
+func (p *part) estimate() {
+	if p.slope > 0 && p.curvature > 0 {
+		p.primal = cmp.Or(p.farthest, p.slope/p.curvature)
 	} else if p.forced == 0 {
 		p.primal, p.guessed = p.nearest, true
 	}
 	p.primal = max(p.primal, p.forced)
-	p.dual = slope + p.curvature*p.primal
+	p.dual = p.slope + p.curvature*p.primal
 }
 
 // unit returns the part's unit for its variables, and their size in it.
