@@ -40,8 +40,8 @@
 //   - the duality gap that those errors could cause, relative to |xᵀGx| + |cᵀx| + |Σ multiplier·side|.
 //
 // Rounding is allowed for, but only up to a small share of the data. So a minimiser that is some 1e12 times
-// larger than the data suggest may end with [ErrNotConverged]. A slope that is within the rounding of the
-// multipliers' terms may be missed, and its ray with it.
+// larger than the data suggest may end with [ErrNotConverged]. A slope that is within the tolerance, or the
+// rounding of the multipliers' terms, may be missed, and its ray with it.
 //
 // The coefficients of a certificate cancel to 1e-12 of their terms, and a ray keeps each row to that. The
 // contradiction, or the slope, exceeds 1.5e-11 of its own terms. They have no other allowance, so xᵢ ≥ 2xᵢ₋₁ is
@@ -56,7 +56,8 @@
 // none, since the objective is then unbounded. Not every direction that moves away from a side can be tried.
 //
 // Sparse storage tests an indefinite G by adding multiples of EᵀE, where E has the equalities with at most
-// max(100, 3√n) entries. If that does not make it convex, and no direction is found to curve down, the error is
-// [ErrNotConverged]. That can happen if G is singular on the null space, or needs a longer row. AutoStorage gives
+// max(100, 3√n) entries. That may neither make it convex nor show a direction that curves down, if G is singular on the
+// null space or needs a longer row. Then each part that G and the equalities connect is tested as in dense storage,
+// unless one has over 200 variables and equalities, in which case the error is [ErrNotConverged]. AutoStorage gives
 // such a G to dense storage, if the problem is small or came dense.
 package qp

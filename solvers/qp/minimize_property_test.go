@@ -92,8 +92,6 @@ type planted struct {
 	qp.Problem
 	status qp.Status
 	value  float64
-	// needsDense allows sparse storage to make no claim.
-	needsDense bool
 }
 
 // assemble takes the equalities, the rows and then the bounds.
@@ -200,9 +198,6 @@ func (p planted) solveDisguised(t *testing.T, b backend.Backend, seed uint64, de
 	for _, options := range ways {
 		options.Backend = b
 		r, err := qp.Minimize(t.Context(), d.apply(p.Problem), options)
-		if p.needsDense && options.Storage == qp.SparseStorage && errors.Is(err, qp.ErrNotConverged) {
-			continue
-		}
 		if err == nil {
 			err = p.check(d.undo(p.Problem, r))
 		}
@@ -273,8 +268,7 @@ func TestConvexOnTheEqualities(t *testing.T) {
 			g.RankTwo(g, 1, mat.NewVecDense(n, mat.Row(nil, i, p.A)), mat.NewVecDense(n, v))
 			floats.AddScaled(p.C, -b, v)
 		}
-		// No multiple of AᵀA makes up for this term where G is flat on the null space of A.
-		p.G, p.needsDense = g, p.G == nil || mat.Cond(p.G, 2) > 1e6
+		p.G = g
 		p.solveDisguised(t, nil, seed, 0)
 		p.solveDisguised(t, nil, seed, 8)
 	}

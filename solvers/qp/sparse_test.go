@@ -157,6 +157,20 @@ func TestLargeConvexity(t *testing.T) {
 	}
 }
 
+// The objective is Σ xᵢyᵢ with each yᵢ fixed, which is linear. No multiple of the squared equalities makes it convex.
+func TestLargeProductsWithFixedFactors(t *testing.T) {
+	var g entries
+	lower, upper, want := repeated(large, -1), repeated(large, 1), repeated(large, -1)
+	for j := 1; j < large; j += 2 {
+		g.add(j, j-1, 1)
+		lower[j], upper[j], want[j] = 2, 2, 2
+	}
+	p := qp.Problem{G: g.symmetric(large), Rows: differences(large-1, large), RowUpper: repeated(large-1, 5), Lower: lower, Upper: upper}
+	if r, err := qp.Minimize(t.Context(), p, qp.Options{}); err != nil || !at(1e-12, want...)(r) || r.Note != "" || math.Abs(r.BoundMultipliers[1]-1) > 1e-12 {
+		t.Errorf("got %v, the note %q and %v", r.Status, r.Note, err)
+	}
+}
+
 func TestLargeEqualitiesAlone(t *testing.T) {
 	constant := func(v float64) mat.Symmetric { return sparseDiagonal(large, func(int) float64 { return v }) }
 	path, ring, zeros := differences(large-1, large), differences(large, large), make([]float64, large)

@@ -34,9 +34,9 @@ const (
 // Analysis is what is known about the curvature of one program.
 type Analysis struct {
 	Verdict Verdict
-	// Definite says that G is known to be positive definite.
+	// Definite says that G, or else its rewriting, is known to be positive definite.
 	Definite bool
-	// Shift is a diagonal that makes the Hessian, rewritten or not, positive semidefinite.
+	// Shift is a diagonal that makes the Hessian of a dense program, rewritten or not, positive semidefinite.
 	Shift []float64
 	// Direction is, for NotConvex, a unit vector that keeps the equalities and has dᵀGd < 0.
 	Direction []float64
@@ -81,7 +81,10 @@ func (a *Analysis) examine(ctx context.Context, d *program.Data, u *units.Units)
 	a.Definite = false
 	a.scaleByDiagonal(d)
 	if d.Compressed() {
-		return a.examineCompressed(ctx, d)
+		if err := a.examineCompressed(ctx, d); err != nil || a.Verdict != Unknown {
+			return err
+		}
+		return a.examineParts(ctx, d)
 	}
 	if a.definiteWith(d, noise(d.N)) {
 		return nil

@@ -28,6 +28,7 @@ func (a *Analysis) examineOnNullSpace(d *program.Data, u *units.Units) error {
 	if err := factor(); err != nil {
 		return err
 	}
+	a.Definite = test.Curvature == equality.Definite
 	if test.Curvature == equality.Indefinite {
 		a.Verdict, a.Direction = NotConvex, slices.Clone(test.Direction())
 		if a.strict || d.CurvesDown(a.Direction, DataRounding, d.Vector(), d.Vector()) {

@@ -19,11 +19,36 @@ import (
 )
 
 // penalties are the multiples of EᵀE that are tried, beside a G of norm 1 and rows of length 1.
-var penalties = [...]float64{1, 1e3, 1e6}
+var penalties = [...]float64{1, 1e3, 3e4, 1e6}
 
 // mildPenalty is the largest that may prove a G semidefinite. Beside a larger one, what it fails to make up for
 // is lost in its own rounding.
 const mildPenalty = 1e3
+
+// entries are the terms of a sparse Hessian, on and below its diagonal.
+type entries struct {
+	rows, columns []int32
+	values        []float64
+}
+
+func (e *entries) add(i, j int32, v float64) {
+	e.rows, e.columns, e.values = append(e.rows, i), append(e.columns, j), append(e.values, v)
+}
+
+// addHessian adds the G of d, whose variables take the given places.
+func (e *entries) addHessian(d *program.Data, variables []int32) {
+	for i, place := range variables {
+		e.add(place, place, d.Diagonal[i])
+		others, couplings := d.Couplings(i)
+		for t, j := range others {
+			e.add(variables[j], place, couplings[t])
+		}
+	}
+}
+
+func (e *entries) symmetric(n int) (*csc.Symmetric, error) {
+	return csc.NewSymmetric(n, e.rows, e.columns, e.values)
+}
 
 // sparseTest is the Cholesky factorisation of a Hessian with a shifted diagonal.
 type sparseTest struct {
@@ -42,27 +67,17 @@ func newSparseTest(ctx context.Context, d *program.Data, e *program.Lines, penal
 	if err := memory.Check("the test of convexity", 8*products); err != nil {
 		return nil, err
 	}
-	var rows, columns []int32
-	var values []float64
-	add := func(i, j int32, v float64) {
-		rows, columns, values = append(rows, i), append(columns, j), append(values, v)
-	}
-	for i := range int32(d.N) {
-		add(i, i, d.Diagonal[i])
-		places, couplings := d.Couplings(int(i))
-		for t, j := range places {
-			add(j, i, couplings[t])
-		}
-	}
+	var sum entries
+	sum.addHessian(d, d.AllPlaces())
 	for k := range len(e.Start) - 1 {
-		places, entries := e.Line(k)
+		places, values := e.Line(k)
 		for s, i := range places {
 			for t, j := range places[:s+1] {
-				add(i, j, penalty*entries[s]*entries[t])
+				sum.add(i, j, penalty*values[s]*values[t])
 			}
 		}
 	}
-	hessian, err := csc.NewSymmetric(d.N, rows, columns, values)
+	hessian, err := sum.symmetric(d.N)
 	if err != nil {
 		return nil, err
 	}
