@@ -94,6 +94,15 @@ func solveSparseInUnits(draw func(*rand.Rand, int) instance, most int, seed uint
 	return p, r, err
 }
 
+// Rounding stalls the polish on these, and its steps follow a level ray. Only their noise has a slope.
+func TestNoiseGivesARayNoSlope(t *testing.T) {
+	for seed, draw := range map[uint64]func(*rand.Rand, int) instance{1424: sparseIntegers, 4766: sparseIntegers, 15826: scattered} {
+		if p, r, err := solveSparseInUnits(draw, 8, seed); r.Status != p.status && !errors.Is(err, qp.ErrNotConverged) {
+			t.Errorf("seed %d: got %v and %v; want %v", seed, r.Status, err, p.status)
+		}
+	}
+}
+
 // One column of A is tiny, so the penalty that makes G convex is huge. In the units of that, multipliers of 1e13
 // along the dependent rows would hide the slope.
 func TestAPenaltyHidesNoRay(t *testing.T) {
@@ -114,6 +123,24 @@ func TestDependentRowsHideNoRay(t *testing.T) {
 		p := qp.Problem{C: plus(times(a.T(), vector(rng, m)), 1e-8, q.Row(n-1)), A: rowsOf(n, a.Data...)}
 		for _, storage := range []qp.Storage{qp.DenseStorage, qp.SparseStorage} {
 			if r, err := qp.Minimize(t.Context(), p, qp.Options{Method: qp.InteriorPoint, Storage: storage}); r.Status != qp.Unbounded {
+				t.Errorf("seed %d, %v: got %v and %v", seed, storage, r.Status, err)
+			}
+		}
+	}
+}
+
+// So can x grow, until the rounding of dependent rows is as large as their contradiction.
+func TestDependentRowsHideNoContradiction(t *testing.T) {
+	for seed := range trials(500) {
+		rng := rand.New(rand.NewPCG(seed, 79))
+		n := 2 + rng.IntN(6)
+		rank := 1 + rng.IntN(n-1)
+		m := rank + 1 + rng.IntN(5)
+		q := orthogonal(rng, m)
+		a := testmat.Mul(q.RowRange(0, rank).T(), normal(rng, rank, n))
+		p := qp.Problem{C: vector(rng, n), A: rowsOf(n, a.Data...), B: plus(times(a, vector(rng, n)), 1e-6, q.Row(m-1))}
+		for _, storage := range []qp.Storage{qp.DenseStorage, qp.SparseStorage} {
+			if r, err := qp.Minimize(t.Context(), p, qp.Options{Method: qp.InteriorPoint, Storage: storage}); r.Status != qp.Infeasible {
 				t.Errorf("seed %d, %v: got %v and %v", seed, storage, r.Status, err)
 			}
 		}

@@ -127,6 +127,21 @@ func TestLargePublicProblems(t *testing.T) {
 	}
 }
 
+func TestLooseSidesChangeNothing(t *testing.T) {
+	for file, optimum := range map[string]float64{"STADAT1.qps.gz": -2.8526864e7, "pang.mps.gz": inf} {
+		p := publicProblem{Problem: must(modelfile.ReadFile(testenv.Data(t, "programs", file))).Problem, optimum: optimum}
+		for _, sides := range [][]float64{p.Lower, p.Upper, p.RowLower, p.RowUpper} {
+			for k, side := range sides {
+				sides[k] = min(max(side, -1e13), 1e13)
+			}
+		}
+		r, err := qp.Minimize(t.Context(), p.Problem, qp.Options{Storage: qp.SparseStorage})
+		if err := cmp.Or(err, p.checkValue(r)); err != nil {
+			t.Errorf("%s: %v", file, err)
+		}
+	}
+}
+
 // Two new variables give STADAT1 a ray. With G but no c, its minimiser is too degenerate to serve as the feasible point.
 func TestARayNeedsOnlyAFeasiblePoint(t *testing.T) {
 	p := must(modelfile.ReadFile(testenv.Data(t, "programs", "STADAT1.qps.gz"))).Problem

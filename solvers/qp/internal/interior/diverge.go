@@ -6,6 +6,7 @@ import (
 	"github.com/ballast/ballast/internal/interrupt"
 	"github.com/ballast/ballast/solvers/internal/vec"
 	"github.com/ballast/ballast/solvers/qp/internal/program"
+	"github.com/ballast/ballast/solvers/qp/internal/proof"
 )
 
 // The errors at which an iterate looks enough like a certificate or a ray to be worth a factorisation:
@@ -111,28 +112,38 @@ func (s *Solver) findRay(answer *program.Point) bool {
 	})
 }
 
-// driftsAlongRay follows a refineHeld that has stalled. If the objective falls on the held constraints, each further
-// proximal step is the same step along a ray. It reports whether that is so, and leaves the polished point as it is.
-func (s *Solver) driftsAlongRay(answer *program.Point) bool {
+// followDrift follows a refineHeld that has stalled. If the equations have no solution, each further proximal step is
+// the same: a ray in x, or a certificate in y. It has those checked, and leaves the polished point as it is.
+func (s *Solver) followDrift(answer *program.Point) program.Outcome {
 	const mostSteps = 3
 	d, v := &s.scaled.Data, s.correction
-	for range mostSteps { // of inverse iteration, which keeps only what the proximal term alone resists
+	x, y := v[:d.N], v[d.N:]
+	for range mostSteps { // of inverse iteration, which keeps what only the proximal terms resist
 		s.System.Solve(v)
-		for j, held := range s.held[d.M:] {
-			if held != 0 {
-				v[j] = 0
+		for k, held := range s.held {
+			if k < d.M && held == 0 {
+				y[k] = 0
+			} else if k >= d.M && held != 0 {
+				x[k-d.M] = 0
 			}
 		}
-		s.scaled.RestoreVariables(answer.Ray, v)
-		if s.checker.Descends(answer.Ray) {
-			return true
+		s.scaled.RestoreMultipliers(answer.Y, y)
+		if s.checker.Infeasible(answer.Y) {
+			return program.Infeasible
+		}
+		s.scaled.RestoreVariables(answer.Ray, x)
+		falls := -d.Dot(d.C, x) > proof.Margin*vec.MaxAbs(d.C)*vec.MaxAbs(x) // rounding drifts along level rays too
+		if falls && s.checker.Descends(answer.Ray) {
+			return program.Descent
 		}
 		for j, h := range s.System.H {
-			v[j] *= h
+			x[j] *= h
 		}
-		clear(v[d.N:])
+		for i, soft := range s.System.S {
+			y[i] *= -soft
+		}
 	}
-	return false
+	return program.Undecided
 }
 
 // purify takes proximal steps from the polished point on the equations of the active set, with zeros for c

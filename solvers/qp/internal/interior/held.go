@@ -16,7 +16,9 @@ func (s *Solver) guessActiveSet() {
 		s.held[k] = 1
 	}
 	for t := range s.sides {
-		if side := &s.sides[t]; side.active && side.sign*s.Y[side.constraint] > 0 {
+		side := &s.sides[t]
+		distant := s.primalSize < vanished*side.slack // its indicator is only noise
+		if side.active && !distant && side.sign*s.Y[side.constraint] > 0 {
 			s.held[side.constraint] = side.sign
 		}
 	}

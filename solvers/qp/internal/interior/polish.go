@@ -15,6 +15,10 @@ var polishProximals = [...]float64{1e-9, 1e-12, 1e-15}
 // noise is the relative size of a violation, or of a multiplier, that rounding in the polish may cause.
 const noise = 0x1p-42
 
+// diverged is the relative residual of a polish whose factors have broken down. Its point has run so far away that
+// it may satisfy any constraints to the rounding of their terms.
+const diverged = 1 / vec.Epsilon
+
 // polish is a point at which the active constraints hold as equalities, and the others have no multiplier.
 type polish struct {
 	polished program.Point
@@ -28,7 +32,7 @@ func (p *polish) reset(d *program.Data) {
 	p.held, p.correction = vec.Resize(p.held, d.M+d.N), vec.Resize(p.correction, d.M+d.N)
 }
 
-// polishPoint solves for the active set that the iterate suggests. That proves answer optimal, or may meet a ray.
+// polishPoint solves for the active set that the iterate suggests. That proves answer optimal, or may meet a ray or a certificate.
 func (s *Solver) polishPoint(answer *program.Point) program.Outcome {
 	s.guessActiveSet()
 	copy(s.polished.X, s.X)
@@ -83,14 +87,15 @@ func (s *Solver) settle(answer *program.Point) program.Outcome {
 	return program.Undecided
 }
 
-// solveActiveSet returns the relative residual of the equations, which is +Inf if they cannot be factored.
+// solveActiveSet returns the relative residual of the equations, which is +Inf if their factors are of no use.
 //
-// If refinement gets well beyond the iterate but not to rounding, they are ill-conditioned, and smaller
-// proximal terms take over. Those come second because they need the stable factors, and let rounding
-// push x and y along null vectors. Sparse factors are not stable, so there a Krylov method takes over.
+// If refinement does not get well beyond the iterate, the active set is a wrong guess. If it stops short of rounding
+// otherwise, they are ill-conditioned, and smaller proximal terms take over. Those come second because they need the
+// stable factors, and let rounding push x and y along null vectors. Sparse factors are not stable, so there a Krylov
+// method takes over.
 //
-// But refinement also stalls where the equations have no solution, and those means would then pass off a slight slope
-// as the rounding of huge multipliers. So a ray is looked for first.
+// But refinement also stalls where the equations have no solution, and those means would then pass off a slight slope,
+// or contradiction, as the rounding of huge unknowns. So those are looked for first.
 func (s *Solver) solveActiveSet(answer *program.Point) (residual float64, _ program.Outcome) {
 	const settled = 16 * vec.Epsilon
 	pivots := s.System.Pivots
@@ -105,10 +110,16 @@ func (s *Solver) solveActiveSet(answer *program.Point) (residual float64, _ prog
 		if residual <= noise && s.fits() && s.provesOptimal(answer) {
 			return residual, program.Optimal
 		}
-		if stage == 0 && residual > noise && s.driftsAlongRay(answer) {
-			return residual, program.Descent
+		if !(residual < diverged) {
+			return math.Inf(1), program.Undecided
 		}
-		if residual <= settled || !(residual < s.relativeError()/10) {
+		if stage == 0 && residual > noise && s.fits() {
+			if outcome := s.followDrift(answer); outcome != program.Undecided {
+				return residual, outcome
+			}
+		}
+		wrongGuess := len(s.sides) > 0 && !(residual < s.relativeError()/10)
+		if residual <= settled || wrongGuess {
 			break
 		}
 		s.System.Pivots = true

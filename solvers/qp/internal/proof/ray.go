@@ -60,15 +60,14 @@ func (c *Checker) isRay(ray, z []float64, property func(ray, z []float64) bool) 
 	return false
 }
 
-// falls takes a ray whose largest equilibrated entry is 1. The rows and G cannot tell an entry that is within their
-// allowance from zero, so the slope must not rest on such entries.
+// falls takes a ray whose largest equilibrated entry is 1. The other checks cannot tell an entry within their
+// allowance from zero, so such a one does not count in favour of the slope.
 func (c *Checker) falls(ray, z []float64) bool {
 	d := c.data
-	slope, terms, noise := 0.0, 0.0, 0.0
+	slope, terms := 0.0, 0.0
 	for j, v := range ray {
-		if v != 0 {
-			slope, terms = slope+d.C[j]*v, terms+math.Abs(d.C[j]*v)
-			noise = max(noise, exact*math.Abs(d.C[j])*c.units.Variable[j])
+		if term := d.C[j] * v; term > 0 || math.Abs(v) > exact*c.units.Variable[j] {
+			slope, terms = slope+term, terms+math.Abs(term)
 		}
 	}
 	for k, v := range z {
@@ -76,7 +75,7 @@ func (c *Checker) falls(ray, z []float64) bool {
 			slope, terms = slope-d.Lower[k]*v, terms+math.Abs(d.Lower[k]*v)
 		}
 	}
-	return slope < -max(Margin*terms, noise)
+	return slope < -Margin*terms
 }
 
 // DescendsFrom reports whether the objective falls at x along a ray, which has passed Descends with a rewritten G.

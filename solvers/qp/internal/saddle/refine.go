@@ -80,13 +80,15 @@ func (k *System) improve(v []float64, step int) bool {
 	for i, s := range k.scale {
 		image[i] *= s
 	}
+	removed := 0.0
 	for earlier := range step {
 		along := d.Dot(image, k.images.Row(earlier))
+		removed += along * along
 		d.Axpy(-along, k.images.Row(earlier), image)
 		d.Axpy(-along, k.corrections.Row(earlier), correction)
 	}
 	inverse := 1 / d.Norm(image)
-	if !vec.Finite(inverse) {
+	if !(vec.Epsilon*removed*inverse*inverse < 1) { // what is left of the image is rounding
 		return false
 	}
 	d.Scal(inverse, image)
