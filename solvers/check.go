@@ -57,7 +57,8 @@ func (c DerivativeCheck) excess() float64 {
 // Each entry has its own tolerance: one part in a million, plus the error of its difference, which is
 // measured. So scaling, rounding and noise raise no alarm, though they may hide a small fault. Check at a
 // point with nothing special about it, since a missing term may vanish at 0, and beside a minimiser the
-// rounding of f can pass for a fault.
+// rounding of f can pass for a fault. A wave that is shorter than about 1e-3 of the variable, such as sin(1e5·x) at 1,
+// looks like rounding too, and its slope may be left out unseen.
 //
 // No function is evaluated outside the bounds, and variables that they fix are left out; Ax = b is
 // ignored, as are the sides of the constraints. Each variable costs about 35 calls of each function that

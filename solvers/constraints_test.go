@@ -454,3 +454,38 @@ func checkConstrainedAllocations(t *testing.T, x0 []float64) {
 		t.Errorf("%v allocations in 1 iteration, and %v in 12", few, many)
 	}
 }
+
+// Beside a pole the derivatives are so large that errors in proportion to them would hide any fall.
+func TestAPoleAtTheEdgeOfTheFeasibleSetIsNoMinimum(t *testing.T) {
+	for _, f := range []string{"log(x)", "-1/x", "-1/x^2", "log(x)+x", "log(x)+1e9", "-log(1-log(x))"} {
+		for _, w := range []written{
+			subjectTo(f, at(1), atLeast("x", 0)),
+			subjectTo(f, at(1), atLeast("x^3+x", 0)),
+			subjectTo(f, at(1, 1), equal("x-y", 0), atLeast("y", 0)),
+			subjectTo(f, at(1, 1), equal("x-y", 0)).within(at(math.Inf(-1), 0), nil),
+			subjectTo(f, at(1, 0.5), atLeast("x-y^2", 0)),
+			subjectTo(f, at(0.5, 0.5), equal("x+y", 1), atMost("y", 1)),
+			subjectTo(f, at(0.6, 0.8), equal("x^2+y^2", 1), atLeast("x", 0)),
+		} {
+			w.eachSupply(t, func(way string, res Result) {
+				if res.Status == Converged {
+					t.Errorf("%s: converged at %v (%v)", way, res.X, res.Reason)
+				}
+			})
+		}
+	}
+}
+
+func TestAConstraintMayStopShortOfAPole(t *testing.T) {
+	for _, least := range []float64{1e-4, 1e-9, 1e-12} {
+		for _, w := range []written{
+			subjectTo("log(x)", at(1), atLeast("x", least)),
+			subjectTo("log(x)", at(1, 1), equal("x-y", 0), atLeast("y", least)),
+		} {
+			res := mustMinimize(t, w.problem(t), w.x0, Options{})
+			if res.Status != Converged || !(math.Abs(res.X[0]/least-1) < 1e-8) {
+				t.Errorf("%v: %v at %v (%v)", w.rows, res.Status, res.X, res.Reason)
+			}
+		}
+	}
+}

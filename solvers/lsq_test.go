@@ -216,3 +216,15 @@ func TestSumOfSquaresIsNeverUnbounded(t *testing.T) {
 		t.Errorf("%v (%v), error %v", res.Status, res.Reason, err)
 	}
 }
+
+// The least-squares line through (1, 1), (2, 2.1) and (3, 3) has the slope 1 and the intercept 1/30.
+func TestAParameterFarBelowItsDueSize(t *testing.T) {
+	for _, unit := range []float64{1e20, 1e36, 1e140} {
+		p := residualsOf(t, fmt.Sprintf("a+b-%g; 2*a+b-%g; 3*a+b-%g", unit, 2.1*unit, 3*unit), 2)
+		res, err := solvers.LeastSquares(t.Context(), p, []float64{unit, 1}, solvers.Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		fitsAt(1e-10, unit, unit/30)(t, res)
+	}
+}

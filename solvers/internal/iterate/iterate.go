@@ -143,7 +143,7 @@ func (it *Iterate) Extent(i int) float64 { return it.Scale.Extent(i, it.X[i]) }
 func (it *Iterate) Relative(step []float64) (worst float64) {
 	for i, s := range step {
 		if s, size := math.Abs(s), it.Size(i); !(s <= worst*size) {
-			worst = s / size
+			worst = max(worst, s/size) // which keeps a NaN
 		}
 	}
 	return worst
@@ -153,7 +153,7 @@ func (it *Iterate) Relative(step []float64) (worst float64) {
 func (it *Iterate) Span(step []float64) (worst float64) {
 	for i, s := range step {
 		if s, extent := math.Abs(s), it.Extent(i); !(s <= worst*extent) {
-			worst = s / extent
+			worst = max(worst, s/extent)
 		}
 	}
 	return worst

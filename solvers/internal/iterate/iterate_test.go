@@ -87,3 +87,10 @@ func TestStepsAreMeasuredAgainstEachVariable(t *testing.T) {
 		}
 	}
 }
+
+func TestAStepWithNaNHasNoLength(t *testing.T) {
+	it, step := fixture.Point{F: "x + y + z", X: v{1, 1, 1}}.Iterate(t), v{5, math.NaN(), 0}
+	if relative, span := it.Relative(step), it.Span(step); !math.IsNaN(relative) || !math.IsNaN(span) {
+		t.Errorf("got %v and %v", relative, span)
+	}
+}

@@ -149,3 +149,15 @@ func TestTheDeviationOfARobustFitIsHubers(t *testing.T) {
 		t.Errorf("got %+v, want the deviation %v", got, want)
 	}
 }
+
+func TestTheSpreadLeavesTheGradientOfARobustLoss(t *testing.T) {
+	r, x, before, after := decay(t, Huber, 1, false), v{2, 0.5}, v{0, 0}, v{0, 0}
+	r.objectiveGradient(before, x)
+	if _, ok := r.Spread(x, make([]bool, 2)); !ok {
+		t.Fatal("no spread")
+	}
+	r.objectiveGradient(after, x)
+	if !slices.Equal(before, after) {
+		t.Errorf("the gradient was %v, and is %v", before, after)
+	}
+}

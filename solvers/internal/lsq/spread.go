@@ -36,6 +36,7 @@ func (s *Residuals) Spread(x []float64, active []bool) (Spread, bool) {
 	s.weigh(r)
 	if s.given.Loss != Squared {
 		s.Counts.Factorizations++
+		s.linearAt[0] = math.NaN() // the model is about to be that of another loss
 		if !s.linear.Factor(linear.Rows{J: s.rows.J, Weight: s.jacobianWeights(), RHS: r, Skip: s.rows.Skip}) {
 			return Spread{}, false
 		}

@@ -15,6 +15,10 @@ const (
 	// farthestRepair is how far the test may move a point to make it feasible.
 	farthestRepair = 1e-2
 
+	// poleShare is the most of its change over the distance roomy that f may have within the play of a variable. A smooth f
+	// has under 2e-6 there, and log x at least 1e-3, however near to 0 it is.
+	poleShare = 1e-4
+
 	// maxRetractions limits the Newton steps that solve the rows of a chart, and maxProjections those towards the nearest
 	// feasible point. At a cusp each of the latter gains only a third of the distance.
 	maxRetractions, maxProjections = 30, 100

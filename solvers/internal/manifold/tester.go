@@ -40,6 +40,9 @@ func (t *Tester) Test() verify.Verdict {
 	if v.Outcome == verify.Minimiser && v.X != nil && t.chart.turnsBefore(v.X) {
 		v.Outcome = verify.Better
 	}
+	if (v.Outcome == verify.Minimiser || v.Passed) && t.chart.besidePole() {
+		v = verify.Because(verify.Stalled, "f changes steeply within the errors of the point, as beside a pole")
+	}
 	if v.Outcome != verify.Minimiser {
 		defer p.ForgetHessian() // one that is kept over several steps would slow them
 	}

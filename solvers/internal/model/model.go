@@ -58,7 +58,7 @@ type Exact interface {
 	// Each is written to way.
 	SoftDirections(share float64, axes []bool, way []float64) iter.Seq[[]float64]
 	// StepAcross writes Newton's step in the other directions, from a point x near the current one where the
-	// value is f, and reports whether it could. It serves only while SoftDirections runs.
+	// value is f, and reports whether it could. Unless the model is Ranked, it serves only while SoftDirections runs.
 	StepAcross(step, x []float64, f float64) bool
 }
 

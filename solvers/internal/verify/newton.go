@@ -118,6 +118,16 @@ func (t *Tester) descend() Verdict {
 	return undecided
 }
 
+// tryFitStep tries the Gauss-Newton step of a fit, if that is longer than the other stages go. A parameter may be so far
+// below its due size that no move within its extent shows in f, or in a differenced Hessian.
+func (t *Tester) tryFitStep() Verdict {
+	it, step := t.it, t.gradient
+	if t.Fit != nil && t.Fit.StepAcross(step, it.X, it.F) && it.Span(step) > 1 && it.Place(t.trial, 1, step) {
+		t.judgeTrial(0)
+	}
+	return undecided
+}
+
 // tryStep offers a step that lowers f by a fair share of what is predicted, or if f cannot tell, that halves a
 // gradient which does not come from f.
 func (t *Tester) tryStep(step []float64, p model.Proposal) Verdict {

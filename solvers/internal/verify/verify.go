@@ -3,8 +3,7 @@
 // A small gradient or a short step proves nothing without a scale. The step to the minimiser of the true
 // quadratic model has one: it is the distance left to go, whatever the units of f, and it is short only where
 // the Hessian is semidefinite. That makes a claim. Values of f at feasible points must then bear it out: they check
-// the
-// derivatives themselves, and the directions in which the model has too little curvature to vouch for anything.
+// the derivatives themselves, and the directions in which the model has too little curvature to vouch for anything.
 //
 // The test knows bounds and Ax = b. Package manifold presents any other constraints to it as bounds.
 //
@@ -67,6 +66,7 @@ var stages = [...]func(*Tester) Verdict{
 	(*Tester).tryNewtonStep,
 	(*Tester).probeSmoothness,
 	(*Tester).descend,
+	(*Tester).tryFitStep,
 	(*Tester).probeBounds,
 	(*Tester).searchFaces,
 	(*Tester).probeFlatAxes,
