@@ -177,6 +177,8 @@ func TestNoFalseConvergenceUnderConstraints(t *testing.T) {
 		subjectTo("1+exp(-x)+y^2", at(0, 1), atLeast("x+y", 0)),
 		subjectTo("1+exp(-x)", at(0, 1), equal("x-y", 0)),
 		subjectTo("-log(x)", at(1, 1), equal("x-y", 0)),
+		subjectTo("-log(1+x^2)+(y-x^2)", at(0.9, 2), atLeast("y-x^2", 0)), // the curvatures of f and of the row cancel
+		subjectTo("-1e-9*sqrt(1+x^2)+(y-x^2)", at(0.9, 2), atLeast("y-x^2", 0)),
 		subjectTo("1e-18*(x+y)", at(1, 2), atMost("x-y", 0)),
 	} {
 		w.eachSupply(t, func(way string, res Result) {

@@ -34,6 +34,9 @@ const (
 	// the default tolerance of an inflection has up to a tenth of the first. The others are a hundred times the
 	// errors of a Hessian that is differenced.
 	softnessExact, softnessFromGradients, softnessFromValues = 1e-7, 1e-5, 1e-2
+	// cancelled is the share of the change across the constraints that Hessians may leave as a false curvature along
+	// them, when they are differenced or kept from a point near by.
+	cancelled = 1e-2
 	// These are the errors of such a direction, when it comes from a supplied Hessian and from a differenced one.
 	strayExact, strayDifferenced = 1e4 * vec.Epsilon, 1e-6
 	// curving is how many times the rise from that error shows a valley to be curved.

@@ -34,8 +34,12 @@ func (t *Tester) probeFlatAxes() Verdict {
 	if it.N <= model.DenseLimit {
 		left = it.N
 	}
+	least := min(t.softness(), softnessFromGradients) * t.variation / float64(it.N)
+	if !it.HasCurvature() {
+		least = max(least, cancelled*it.Across)
+	}
 	for i := range t.axes.flat {
-		t.axes.flat[i] = !it.Active(i) && t.axisRise(i) <= min(t.softness(), softnessFromGradients)*t.variation/float64(it.N)
+		t.axes.flat[i] = !it.Active(i) && t.axisRise(i) <= least
 	}
 	for i, flat := range t.axes.flat {
 		if !flat || left == 0 || t.foundLower() || !t.aimAlong(i) {
