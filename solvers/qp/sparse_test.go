@@ -169,6 +169,15 @@ func TestLargeProductsWithFixedFactors(t *testing.T) {
 	if r, err := qp.Minimize(t.Context(), p, qp.Options{}); err != nil || !at(1e-12, want...)(r) || r.Note != "" || math.Abs(r.BoundMultipliers[1]-1) > 1e-12 {
 		t.Errorf("got %v, the note %q and %v", r.Status, r.Note, err)
 	}
+
+	var sum entries // joins all the parts
+	for j := range large {
+		sum.add(0, j, 1)
+	}
+	p.A, p.B = sum.matrix(1, large), []float64{large}
+	if r, err := solveLarge(t, p); !errors.Is(err, qp.ErrNotConverged) {
+		t.Errorf("in one part: got %v and %v", r.Status, err)
+	}
 }
 
 func TestLargeEqualitiesAlone(t *testing.T) {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/ballast/ballast/internal/dense"
 	"github.com/ballast/ballast/solvers/internal/vec"
+	"github.com/ballast/ballast/solvers/qp/internal/proof"
 )
 
 // factorization solves with K, by the independent rows of A.
@@ -160,12 +161,5 @@ func (s *system) residuals() (dual, primal float64) {
 	if !dense.Finite(s.v) || !dense.Finite(s.r) {
 		return math.Inf(1), math.Inf(1)
 	}
-	return ratio(scaledMax(s.r[:n], s.scale), s.dual), ratio(scaledMax(s.r[n:], s.scale[n:]), s.primal)
-}
-
-func ratio(part, whole float64) float64 {
-	if part == 0 {
-		return 0
-	}
-	return part / whole
+	return proof.Ratio(scaledMax(s.r[:n], s.scale), s.dual), proof.Ratio(scaledMax(s.r[n:], s.scale[n:]), s.primal)
 }

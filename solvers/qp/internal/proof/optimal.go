@@ -70,14 +70,14 @@ func (c *Checker) Measure(p *program.Point, lenient bool) {
 	for k, e := range c.errors {
 		gap += c.weight(p, k) * e
 	}
-	p.Residual = max(ratio(gap, objective), c.quickBound(p))
+	p.Residual = max(Ratio(gap, objective), c.quickBound(p))
 	if p.Residual <= min(Settled, c.Tolerance) {
 		return
 	}
 	c.findTerms(p)
-	p.Residual = ratio(gap, objective)
+	p.Residual = Ratio(gap, objective)
 	for k, e := range c.errors {
-		p.Residual = max(p.Residual, ratio(e, c.yardstick(p, k)))
+		p.Residual = max(p.Residual, Ratio(e, c.yardstick(p, k)))
 	}
 	if lenient && !c.Accepts(p) {
 		c.measureLeniently(p)
@@ -97,7 +97,7 @@ func (c *Checker) MeasureInside(p *program.Point) {
 			products += math.Abs(y * (p.Activity[k] - d.Side(k, y)))
 		}
 	}
-	p.Residual += ratio(products, c.objectiveSize(p))
+	p.Residual += Ratio(products, c.objectiveSize(p))
 }
 
 // weight returns the magnitude of the unknown that multiplies equation k in the duality gap.
@@ -225,8 +225,8 @@ func (c *Checker) yardstick(p *program.Point, k int) float64 {
 	return min(c.terms[k], sums+Settled/c.Tolerance*c.terms[k])
 }
 
-// ratio is a/b, with 0/0 = 0.
-func ratio(a, b float64) float64 {
+// Ratio is a/b, with 0/0 = 0.
+func Ratio(a, b float64) float64 {
 	if a == 0 {
 		return 0
 	}
@@ -254,8 +254,8 @@ func (c *Checker) Errors(p *program.Point) program.Errors {
 	}
 	curve, slope := d.Dot(p.X, p.GX), d.Dot(p.X, d.C)
 	return program.Errors{
-		Primal: ratio(violation, max(size, violation)),
-		Dual:   ratio(gradient, terms),
-		Gap:    ratio(math.Abs(curve+slope+sides), math.Abs(curve)+math.Abs(slope)+math.Abs(sides)),
+		Primal: Ratio(violation, max(size, violation)),
+		Dual:   Ratio(gradient, terms),
+		Gap:    Ratio(math.Abs(curve+slope+sides), math.Abs(curve)+math.Abs(slope)+math.Abs(sides)),
 	}
 }

@@ -89,13 +89,13 @@ func (c *Checker) lenientResidual(p *program.Point) (worst float64) {
 		floor := min(rounding*size*unit, c.Tolerance*given)
 		allowed := min(rounding*c.terms[k]+floor, swamped*scale*unit)
 		if e > allowed {
-			worst = max(worst, ratio(e-allowed, min(c.yardstick(p, k), scale*unit/swamped)))
+			worst = max(worst, Ratio(e-allowed, min(c.yardstick(p, k), scale*unit/swamped)))
 		}
 		gap += c.weight(p, k) * e
 		gapRounding += c.weight(p, k) * rounding * c.terms[k]
 		gapScale = max(gapScale, c.primalScale[part]*u.Size[part]/u.Objective)
 	}
-	return max(worst, ratio(max(gap-min(gapRounding, widestGap*gapScale), 0), objective))
+	return max(worst, Ratio(max(gap-min(gapRounding, widestGap*gapScale), 0), objective))
 }
 
 // sizeGradient finds the size of the multipliers in each part. Where they are small, the terms of the
