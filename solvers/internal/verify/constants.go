@@ -34,8 +34,8 @@ const (
 	// the default tolerance of an inflection has up to a tenth of the first. The others are a hundred times the
 	// errors of a Hessian that is differenced.
 	softnessExact, softnessFromGradients, softnessFromValues = 1e-7, 1e-5, 1e-2
-	// cancelled is the share of the change across the constraints that Hessians may leave as a false curvature along
-	// them, when they are differenced or kept from a point near by.
+	// cancelled is the share of the change across the constraints that may be left as a false curvature along them, by
+	// Hessians that are differenced from gradients, or kept from a point near by.
 	cancelled = 1e-2
 	// These are the errors of such a direction, when it comes from a supplied Hessian and from a differenced one.
 	strayExact, strayDifferenced = 1e4 * vec.Epsilon, 1e-6

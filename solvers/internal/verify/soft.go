@@ -35,7 +35,11 @@ func (t *Tester) probeFlatAxes() Verdict {
 		left = it.N
 	}
 	least := min(t.softness(), softnessFromGradients) * t.variation / float64(it.N)
-	if !it.HasCurvature() {
+	// The Hessians of f and of the constraints may cancel, and leave their errors as a false curvature.
+	switch {
+	case it.FromValues():
+		least = max(least, it.Across) // these samples cost less than one gradient
+	case !it.HasCurvature():
 		least = max(least, cancelled*it.Across)
 	}
 	for i := range t.axes.flat {
