@@ -89,7 +89,7 @@ func (s *Precision[F]) Small(p *dense.GemmOf[F]) bool {
 }
 
 // prefersRows reports whether plain loops are fastest for so many multiplications of A·B′. They need no transposed copy,
-// and do just half of them for a triangle.
+// and do just half of them for a triangle. A kernel of rows has those merits too, and is faster still.
 func (s *Precision[F]) prefersRows(multiplications int, part dense.Part) bool {
 	const order5, order7 = 5 * 5 * 5, 7 * 7 * 7
 	if s.isa == portable {
