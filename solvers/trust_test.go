@@ -275,7 +275,7 @@ func lateAllocations(t *testing.T, p Problem, x0 []float64, opts Options) int {
 	t.Helper()
 	var stats runtime.MemStats
 	least := math.MaxInt
-	for try := 0; try < 4 && least > 0; try++ {
+	for try := 0; try < testenv.AllocationTries && least > 0; try++ {
 		before, allocating := uint64(0), 0
 		opts.Callback = func(it Iteration) error {
 			if runtime.ReadMemStats(&stats); it.Iterations > 1 && stats.Mallocs > before {

@@ -1,6 +1,7 @@
 package trs
 
 import (
+	"math"
 	"runtime"
 	"runtime/debug"
 	"slices"
@@ -16,16 +17,16 @@ import (
 func firstAllocs(create func() *Solver, use func(*Solver)) uint64 {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
 	defer debug.SetGCPercent(debug.SetGCPercent(-1))
-	var counts []uint64
-	for range 3 {
+	least := uint64(math.MaxUint64)
+	for try := 0; try < testenv.AllocationTries && least > 0; try++ {
 		var before, after runtime.MemStats
 		s := create()
 		runtime.ReadMemStats(&before)
 		use(s)
 		runtime.ReadMemStats(&after)
-		counts = append(counts, after.Mallocs-before.Mallocs)
+		least = min(least, after.Mallocs-before.Mallocs)
 	}
-	return slices.Min(counts)
+	return least
 }
 
 func TestNothingAllocatesAfterReserve(t *testing.T) {
