@@ -8,7 +8,6 @@ import (
 	"math"
 	"math/rand/v2"
 	"reflect"
-	"runtime/debug"
 	"slices"
 	"strings"
 	"testing"
@@ -16,6 +15,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/ballast/ballast/internal/testenv"
 	"github.com/ballast/ballast/solvers/internal/fixture"
 )
 
@@ -437,20 +437,15 @@ func TestConstrainedIterationsAllocateNothing(t *testing.T) {
 
 func checkConstrainedAllocations(t *testing.T, x0 []float64) {
 	t.Helper()
-	defer debug.SetGCPercent(debug.SetGCPercent(-1)) // a collection would empty the pools, and more often in the longer run
 	n := len(x0)
 	p := Problem{Func: func(x []float64) float64 { return math.Exp(floats.Sum(x)) + x[0] }, Lower: slices.Repeat(at(-50), n)}
 	p.Constraints = &Constraints{Lower: at(1, 0), Upper: at(1, math.Inf(1)), Func: func(c, x []float64) { c[0], c[1] = floats.Dot(x, x), x[1]-x[2] }}
-	allocations := func(iterations int) float64 {
-		least := math.Inf(1) // the race detector empties pools at random
-		for range 10 {
-			least = min(least, testing.AllocsPerRun(1, func() {
-				if res := mustMinimize(t, p, x0, Options{MaxIterations: iterations}); res.Iterations != iterations {
-					t.Fatalf("ended after %d iterations", res.Iterations)
-				}
-			}))
-		}
-		return least
+	allocations := func(iterations int) int {
+		return testenv.Allocations(func() {
+			if res := mustMinimize(t, p, x0, Options{MaxIterations: iterations}); res.Iterations != iterations {
+				t.Fatalf("ended after %d iterations", res.Iterations)
+			}
+		})
 	}
 	if few, many := allocations(1), allocations(12); many > few {
 		t.Errorf("%v allocations in 1 iteration, and %v in 12", few, many)

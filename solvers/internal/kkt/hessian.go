@@ -100,9 +100,8 @@ func (p *Program) PartOfHessian(q *Point, ofF, ofRows bool) []float64 {
 
 // clearAtBounds reports whether that has made row i of the Hessian, given from its diagonal on, finite.
 func (p *Program) clearAtBounds(q *Point, i int, row []float64) bool {
-	onBound := func(j int) bool { return q.X[j] == p.Lower[j] || q.X[j] == p.Upper[j] }
 	for k, v := range row {
-		if !vec.Finite(v) && (onBound(i) || onBound(i+k)) {
+		if !vec.Finite(v) && (p.OnBound(q, i) || p.OnBound(q, i+k)) {
 			row[k] = 0
 		}
 	}

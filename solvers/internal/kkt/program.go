@@ -274,6 +274,9 @@ func (p *Program) Sharpen(q *Point) bool {
 	return true
 }
 
+// OnBound reports whether variable j is exactly on one of its bounds at q.
+func (p *Program) OnBound(q *Point, j int) bool { return q.X[j] == p.Lower[j] || q.X[j] == p.Upper[j] }
+
 // SlopePrecision returns about the relative error of the first derivatives, once they are no longer Coarse.
 func (p *Program) SlopePrecision() float64 {
 	switch {

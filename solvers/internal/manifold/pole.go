@@ -17,7 +17,7 @@ func (c *chart) besidePole() bool {
 	p, q := c.p, c.origin
 	steepest, slope := -1, 0.0
 	for j, g := range q.G {
-		if s := math.Abs(g) * q.Extent[j]; s > slope && !c.variableOnBound(j) {
+		if s := math.Abs(g) * q.Extent[j]; s > slope && !p.OnBound(q.Point, j) {
 			steepest, slope = j, s
 		}
 	}
@@ -39,7 +39,7 @@ func (c *chart) besidePole() bool {
 // side, and the play of their other variables.
 func (c *chart) play(j int) float64 {
 	p, q, k := c.p, c.origin, len(c.rows)
-	if c.variableOnBound(j) {
+	if p.OnBound(q.Point, j) {
 		return 0
 	}
 	most, at := vec.SqrtEpsilon*q.Extent[j], slices.Index(c.basic, j)
@@ -58,8 +58,4 @@ func (c *chart) play(j int) float64 {
 	}
 	c.solve(q, moves, k)
 	return min(most, p.BLAS.Dasum(k, moves[at*k:], 1))
-}
-
-func (c *chart) variableOnBound(j int) bool {
-	return c.origin.X[j] == c.p.Lower[j] || c.origin.X[j] == c.p.Upper[j]
 }
